@@ -302,3 +302,12 @@ fn engines_on_two_threads_do_not_interfere() {
     });
     assert_eq!(results.map(|it| it.unwrap().unwrap()), ["(#<left n: left> #t)", "(#<right n: right> #t)"]);
 }
+
+#[test]
+fn a_limit_is_reported_without_the_flags_of_the_command() {
+    let mut engine = engine();
+    let stack = failure(&mut engine, "(let deep () (+ 1 (deep)))");
+    assert_eq!(stack.message(), "the stack is full at 1 MiB");
+    let heap = failure(&mut engine, "(let grow ((all '())) (grow (cons all all)))");
+    assert_eq!(heap.message(), "the heap is full at 16 MiB");
+}

@@ -77,8 +77,19 @@ fn errors_leave_the_definitions_intact() {
                    (parameterize ((current-output-port (open-output-string))) (raise 'inside)) x
                    (list #\nonsense "\q" #u8(300 1)
                      (set! x 3)) ) (nothing) x"#;
-    let messages =
-        ["car", "malformed", "stack", "stack", "heap", "inside", "nonsense", "closes nothing", "unbound"];
+    let messages = [
+        "car",
+        "malformed",
+        "stack",
+        "stack",
+        "heap",
+        "inside",
+        "nonsense",
+        "escape",
+        "bytevector",
+        "closes nothing",
+        "unbound",
+    ];
     check(input, "1 1 1", &messages);
 }
 

@@ -83,6 +83,8 @@ pub struct Binder {
     /// As the source spells it. Different variables may have one name.
     pub name: Symbol,
     pub span: Span,
+    /// Whether the expander made it up, so that the user would not know its name.
+    pub is_temporary: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -9,8 +9,10 @@ use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{Context, FinalizedRelocTarget};
 use cranelift_frontend::FunctionBuilderContext;
+use rustc_hash::FxHashMap;
 use thence_cps::Origin;
 use thence_runtime::abi::{Frame, Stub, arity_check};
+use thence_runtime::layout::WORD;
 
 use crate::constants::Constants;
 use crate::first_order::{Code, Unit};
@@ -168,13 +170,22 @@ impl Compiler<'_> {
             let range = ranges.get(ranges.partition_point(|range| range.end < call.ret_addr))?;
             Some((start + call.ret_addr, mark(range.loc)?.frame.clone()?))
         });
-        let frames: Vec<_> = frames.collect();
+        let mut frames: Vec<_> = frames.collect();
         // Cranelift has by now removed the calls that nothing reaches.
         let func = &context.func;
         let calls = (func.layout.blocks().flat_map(|block| func.layout.block_insts(block)))
             .filter(|&inst| func.dfg.insts[inst].opcode().is_call())
             .filter(|&inst| mark(func.srcloc(inst)).is_some_and(|mark| mark.frame.is_some()));
         assert_eq!(frames.len(), calls.count(), "a call lost its frame");
+        if let Some((slot, layout)) = lowered.caller.zip(buffer.frame_layout()) {
+            // Any call may fail, and an heir's backtrace then needs its caller.
+            let mut described: FxHashMap<u32, Frame> = frames.drain(..).collect();
+            let caller = Some(layout.stackslots[slot].offset / WORD as u32);
+            let returns = buffer.call_sites().map(|call| start + call.ret_addr);
+            frames.extend(
+                returns.map(|at| (at, Frame { caller, ..described.remove(&at).unwrap_or_default() })),
+            );
+        }
         let mut origins = vec![(0, self.unit.program[code.fun].origin)];
         origins
             .extend(ranges.iter().filter_map(|range| Some((start + range.start, mark(range.loc)?.origin))));

@@ -26,6 +26,8 @@ impl Unit {
 pub struct Code {
     pub fun: Fun,
     pub convention: Convention,
+    /// Whether its frame holds the site of its call.
+    pub is_heir: bool,
     pub clauses: Vec<Body>,
 }
 

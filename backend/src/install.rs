@@ -50,9 +50,7 @@ impl From<ModuleError> for JitError {
 impl fmt::Display for JitError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            JitError::NoAddressSpace => {
-                f.write_str("not enough address space (--max-stack lowers what is reserved)")
-            }
+            JitError::NoAddressSpace => f.write_str("not enough address space"),
             JitError::CodeFull => write!(f, "compiled code has filled its {}", Bytes(CODE_BYTES)),
             JitError::Internal(cause) => write!(f, "internal error in the compiler: {cause}"),
         }
@@ -206,7 +204,7 @@ impl Jit {
             let arities = code.clauses.iter().map(|body| body.arity).collect();
             self.machine.describe_procedure(
                 address,
-                ProcedureInfo { name: unit.program.home(code.fun).name, arities },
+                ProcedureInfo { name: unit.program.home(code.fun).run_time_name(), arities },
             );
         }
         let sites =

@@ -14,22 +14,9 @@ pub fn live_in(body: &Body) -> Vec<Vec<Var>> {
         block.steps.iter().for_each(|step| step.for_each_definition(|var| _ = defined.insert(var, position)));
         block.for_each_use(|atom| uses.extend(atom.as_var().map(|var| (var, position))));
     }
-    uses.sort_unstable();
-
-    // Each variable is followed from its uses back to its definition, so the time is that of the answer.
-    let mut live = vec![Vec::new(); body.blocks.len()];
-    let mut pending = Vec::new();
-    for (var, position) in uses {
-        let definition = defined.get(&var).copied();
-        pending.push(position);
-        while let Some(position) = pending.pop() {
-            if Some(position) != definition && live[position].last() != Some(&var) {
-                live[position].push(var);
-                pending.extend(&body.graph.predecessors[position]);
-            }
-        }
-    }
-    live
+    let binds = |var: Var, position: usize| defined.get(&var) == Some(&position);
+    uses.retain(|&(var, position)| !binds(var, position));
+    body.graph.live_in(uses, binds)
 }
 
 /// The variables that die in a block, each with the count of steps after which it is dead. The

@@ -29,6 +29,15 @@ impl Program {
         self.funs.push(Function { clauses: smallvec![Clause { entry, rest: false }], ..self[model].clone() })
     }
 
+    /// Makes the tail call that ends `cont` wait for its result, so that the caller keeps its frame.
+    /// Returns the continuation in which it waits.
+    pub fn await_result(&mut self, cont: Cont) -> Cont {
+        let result = self.temporary();
+        let next = self.continuation([result], Exit::jump(Cont::RETURN, [result.into()]));
+        self[cont].exit.for_each_target_mut(|target| *target = next);
+        next
+    }
+
     pub fn literal(&mut self, datum: Datum) -> Atom {
         Atom::Literal(self.literals.add(datum))
     }

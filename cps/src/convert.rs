@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 use thence_ast::{self as ast, Expr, Kind};
 use thence_runtime::abi::MAX_ARGUMENTS;
 use thence_runtime::primitive::Inline;
-use thence_runtime::{Datum, Literal, Primitive, Span, deep};
+use thence_runtime::{Datum, Literal, Primitive, RECEIVER, Span, deep};
 
 use crate::*;
 
@@ -80,7 +80,7 @@ pub fn convert(source: &ast::Program) -> Program {
 
 fn new_function(program: &mut Program, home: HomeId, origin: Origin) -> Fun {
     let clauses = Default::default();
-    program.funs.push(Function { home, origin, clauses, pinned: false, returns_unboxed: false, cold: false })
+    program.funs.push(Function { home, origin, clauses, pinned: false, returns_unboxed: false })
 }
 
 /// The innermost frame of the evaluation context.
@@ -251,7 +251,9 @@ impl Converter<'_> {
     fn declare(&mut self, lambda: ast::Lambda) -> Fun {
         let ast::Procedure { name, span, builtin, .. } = self.source.lambdas[lambda];
         let parent = Some(self.program[self.fun].home);
-        let home = self.program.origins.homes.push(Home { name, span, builtin, parent });
+        let is_receiver = name.is_some_and(|name| name.name() == RECEIVER);
+        let name = name.filter(|_| !is_receiver);
+        let home = self.program.origins.homes.push(Home { name, span, builtin, parent, is_receiver });
         let origin = self.program.origins.source(span, home);
         new_function(&mut self.program, home, origin)
     }
@@ -288,7 +290,7 @@ impl Converter<'_> {
     /// Binds the parameters beyond [`MAX_ARGUMENTS`], which arrive in a list.
     fn unpack(&mut self, list: Var, excess: &[Var], clause: &ast::Clause) {
         let origin = self.program[self.fun].origin;
-        let name = self.program.home(self.fun).name.map_or(Datum::Boolean(false), Datum::Symbol);
+        let name = self.program.home(self.fun).run_time_name().map_or(Datum::Boolean(false), Datum::Symbol);
         let name = self.program.literal(name);
         let [passed, required] =
             [MAX_ARGUMENTS, clause.parameters.len()].map(|n| self.program.index_literal(n));
@@ -486,7 +488,8 @@ impl Converter<'_> {
     fn variable(&mut self, name: ast::Var) -> Var {
         let binder = self.source.vars[name];
         let origin = self.origin(binder.span);
-        let var = self.program.vars.push(Variable { name: Some(binder.name), origin, ..Variable::default() });
+        let name_shown = (!binder.is_temporary).then_some(binder.name);
+        let var = self.program.vars.push(Variable { name: name_shown, origin, ..Variable::default() });
         self.atoms[name] = var.into();
         var
     }

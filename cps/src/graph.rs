@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::{Cont, Fun, Program};
+use crate::{Cont, Fun, Program, Var};
 
 /// The continuations that one entry reaches. Each is known by its position in reverse postorder.
 pub struct Graph {
@@ -64,6 +64,25 @@ impl Graph {
         let mut body: Vec<usize> = inside.into_iter().collect();
         body.sort_unstable();
         body
+    }
+
+    /// For each continuation, the variables that are live on entry, in order. `uses` has each variable
+    /// with each continuation that needs it from outside.
+    ///
+    /// A variable is followed from its uses back to where it is bound, so the time is that of the answer.
+    pub fn live_in(&self, mut uses: Vec<(Var, usize)>, binds: impl Fn(Var, usize) -> bool) -> Vec<Vec<Var>> {
+        uses.sort_unstable();
+        let (mut live, mut pending) = (vec![Vec::new(); self.conts.len()], Vec::new());
+        for (var, position) in uses {
+            pending.push(position);
+            while let Some(position) = pending.pop() {
+                if live[position].last() != Some(&var) {
+                    live[position].push(var);
+                    pending.extend(self.predecessors[position].iter().filter(|&&from| !binds(var, from)));
+                }
+            }
+        }
+        live
     }
 
     /// For each continuation, whether it lies on a cycle.

@@ -72,8 +72,6 @@ pub struct Function {
     pub pinned: bool,
     /// It always returns a flonum, as a bare double. Then so does every function that it tail-calls.
     pub returns_unboxed: bool,
-    /// It serves the cases that the optimizer expects not to arise.
-    pub cold: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -359,6 +357,11 @@ impl Continuation {
             Statement::Let(var, operation) => Some((*var, operation)),
             Statement::Funs(_) => None,
         })
+    }
+
+    /// Its parameters, then what its statements name.
+    pub fn bound(&self) -> impl Iterator<Item = Var> {
+        self.parameters.iter().copied().chain(self.lets().map(|(var, _)| var))
     }
 
     pub fn operations_mut(&mut self) -> impl Iterator<Item = &mut Operation> {

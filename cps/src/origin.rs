@@ -1,7 +1,7 @@
 //! Where an operation came from: a place in the source, and the calls that it was inlined through.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-use thence_runtime::{Span, Symbol};
+use thence_runtime::{RECEIVER, Span, Symbol};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
 pub struct Origin(u32);
@@ -19,6 +19,15 @@ pub struct Home {
     pub builtin: bool,
     /// The procedure whose text encloses this one. Only the top level has none.
     pub parent: Option<HomeId>,
+    /// Whether it is the body of a `let-values`, which the user does not think of as a procedure.
+    pub is_receiver: bool,
+}
+
+impl Home {
+    /// The name by which the runtime knows it.
+    pub fn run_time_name(&self) -> Option<Symbol> {
+        if self.is_receiver { Some(Symbol::new(RECEIVER)) } else { self.name }
+    }
 }
 
 impl HomeId {
@@ -85,6 +94,12 @@ impl Origins {
         self.entries.push(Entry::Inlined { inner, call, in_user_code })
     }
 
+    /// The procedure that the user would say this one's code is in, then those around it.
+    pub fn enclosing(&self, home: HomeId) -> impl Iterator<Item = &Home> {
+        let all = std::iter::successors(Some(&self.homes[home]), |home| Some(&self.homes[home.parent?]));
+        all.filter(|home| !home.is_receiver)
+    }
+
     /// Whether any of the places is outside the built-in libraries.
     pub fn in_user_code(&self, origin: Origin) -> bool {
         match self.entries[origin] {
@@ -96,7 +111,8 @@ impl Origins {
 
     /// Whether a place is no form of a procedure's body, but its entry or a body that has no text.
     pub fn is_whole_procedure(&self, place: Place) -> bool {
-        place.home != HomeId::TOP_LEVEL && place.span == self.homes[place.home].span
+        let home = &self.homes[place.home];
+        home.parent.is_some() && place.span == home.span
     }
 
     /// The operation's own place, then each call that it was inlined through, from the innermost.

@@ -7,6 +7,8 @@ use thence_runtime::Span;
 
 use crate::source::Sources;
 
+/// A unit is given up after so many errors.
+pub const MAX_ERRORS: usize = 100;
 /// A longer line is generated text, which is no help to look at.
 const LONGEST_SHOWN_LINE: usize = 4000;
 

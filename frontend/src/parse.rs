@@ -5,17 +5,24 @@ use std::ops::Range;
 use thence_runtime::reader::{Atom, Builder, Fault, ReadError, Reader, Stop, Text};
 use thence_runtime::{Datum, SourceId, Span, Symbol};
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, MAX_ERRORS};
 use crate::source::File;
 use crate::syntax::{Form, Forms, Id, Syntax};
 
 pub struct Parser<'a> {
-    pub forms: &'a mut Forms,
-    pub file: &'a File,
-    pub source: SourceId,
+    forms: &'a mut Forms,
+    file: &'a File,
+    source: SourceId,
+    /// The faults that reading has gone past.
+    pub errors: Vec<Diagnostic>,
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    pub fn new(forms: &'a mut Forms, file: &'a File, source: SourceId) -> Parser<'a> {
+        Parser { forms, file, source, errors: Vec::new() }
+    }
+
+    /// Fails at a fault after which the nesting is unclear.
     pub fn all(&mut self, fold_case: bool) -> Result<Vec<Syntax>, Box<Diagnostic>> {
         if u32::try_from(self.file.text.len()).is_err() {
             return Err(Diagnostic::error(format!("{} is larger than 4 GiB", self.file.name)).into());
@@ -66,15 +73,10 @@ impl Parser<'_> {
 
     /// `after` is where the last complete form ended.
     fn explain(&mut self, error: &ReadError, after: usize) -> Diagnostic {
+        if let Some(cause) = self.garbling(error.place.start) {
+            return cause;
+        }
         let span = self.span(error.place.clone());
-        if let Some(at) = self.file.text.find("\x1b[").filter(|&at| at <= error.place.start) {
-            return Diagnostic::error("this text has a terminal's colour codes in it")
-                .at(self.span(at..at + 2));
-        }
-        if let Some((at, quote)) = self.half_typographic_string(error.place.start) {
-            let error = ReadError { fault: Fault::TypographicQuote(quote), place: at..at + quote.len_utf8() };
-            return Diagnostic::error(error.to_string()).at(self.span(error.place));
-        }
         match &error.fault {
             Fault::Unclosed { closers } => self.unclosed(span, closers, after),
             Fault::WrongCloser { opener, .. } => Diagnostic::error(error.to_string())
@@ -86,6 +88,17 @@ impl Parser<'_> {
                 None => Diagnostic::error(error.to_string()).at(span),
             },
         }
+    }
+
+    /// Damage before `end` that makes nonsense of the text after it.
+    fn garbling(&self, end: usize) -> Option<Diagnostic> {
+        if let Some(at) = self.file.text.find("\x1b[").filter(|&at| at <= end) {
+            let message = "this text has a terminal's colour codes in it";
+            return Some(Diagnostic::error(message).at(self.span(at..at + 2)));
+        }
+        let (at, quote) = self.half_typographic_string(end)?;
+        let error = ReadError { fault: Fault::TypographicQuote(quote), place: at..at + quote.len_utf8() };
+        Some(Diagnostic::error(error.to_string()).at(self.span(error.place)))
     }
 
     /// A string that ends in a typographic quote runs on, and turns the rest of the file inside out.
@@ -107,7 +120,8 @@ impl Parser<'_> {
     fn unclosed(&mut self, innermost: Span, closers: &str, after: usize) -> Diagnostic {
         let first_new = self.forms.size();
         let closed = format!("{}\n{closers}", self.file.text);
-        let _ = Reader::default().read(&mut Text::new(&closed, after), self);
+        let _ = Reader::default()
+            .read(&mut Text::new(&closed, after), &mut Parser::new(self.forms, self.file, self.source));
         let items = self
             .forms
             .all()
@@ -183,5 +197,16 @@ impl Builder for Parser<'_> {
 
     fn refill(&mut self, container: Syntax, items: &[Syntax], tail: Option<Syntax>) {
         self.forms.refill(container, items, tail);
+    }
+
+    fn tolerate(&mut self, error: ReadError) -> Result<(), ReadError> {
+        let is_garbled =
+            self.garbling(error.place.start).is_some() || self.file.undecodable_in(&error.place).is_some();
+        if is_garbled || self.errors.len() == MAX_ERRORS {
+            return Err(error);
+        }
+        let span = self.span(error.place.clone());
+        self.errors.push(Diagnostic { from_reader: true, ..Diagnostic::error(error.to_string()).at(span) });
+        Ok(())
     }
 }

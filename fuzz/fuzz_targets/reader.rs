@@ -36,7 +36,7 @@ fn read_all(machine: &mut Machine, text: &str) -> Outcome<()> {
 const INPUTS_PER_MACHINE: usize = 1000;
 
 fn new_machine() -> Machine {
-    let limits = Limits { heap_bytes: Some(256 << 20), stack_bytes: Some(1 << 20), stress: false };
+    let limits = Limits { heap_bytes: Some(256 << 20), stack_bytes: Some(1 << 20), ..Limits::default() };
     Machine::new(limits, Box::new(System::new(Vec::new()))).unwrap()
 }
 

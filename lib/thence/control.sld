@@ -15,7 +15,7 @@
     (define-syntax A (syntax-rules () ((_ expression) (abort (lambda () expression)))))
 
     (define (C receiver)
-      (unless (procedure? receiver) (error "C: expected a procedure, found" receiver))
+      (unless (procedure? receiver) (%expected 'C "a procedure" receiver))
       (let ((stack (%capture)) (captured (%dynamic)))
         (define (continuation . results)
           (let* ((here (%dynamic))

@@ -89,7 +89,7 @@ fn sole_return_points(program: &Program, census: &Census) -> Vec<(Node, Vec<Fun>
     let mut successors: FxHashMap<Node, Vec<Node>> = FxHashMap::default();
     let mut edge = |from: Node, to: Node| successors.entry(from).or_default().push(to);
     for &fun in &census.funs {
-        if !census.is_known(fun) || program[fun].pinned || program[fun].cold {
+        if !census.is_known(fun) || program[fun].pinned {
             edge(Node::Root, Node::Fun(fun));
         }
         let mut calls = |call: &Call, returns: Node| {

@@ -4,8 +4,8 @@
 //!    (call f j x)   =>   (letfun f' (k x) body of f) (call f' j x)
 //! ~~~
 //!
-//! The pass only copies the callee to the call. Shrinking then finds the copy used once, and inlines
-//! it. A recursive function that is given a known procedure, and passes it on unchanged, is copied
+//! The pass only copies the callee to the call, which is β_w. Shrinking then finds the copy used once, and
+//! inlines it. A recursive function that is given a known procedure, and passes it on unchanged, is copied
 //! too, with that procedure in place of the parameter. Callees are done before their callers.
 
 use cranelift_entity::SecondaryMap;
@@ -90,11 +90,7 @@ impl Inliner<'_, '_> {
         let Optimizer { program, log, .. } = &mut *self.optimizer;
         let Some(call) = call_at(program, cont).cloned() else { return };
         let is_recursive = self.calls.recursive[callee];
-        if program[callee].pinned
-            || program[callee].cold
-            || callee == caller
-            || self.census.fun_uses[callee].all == 1
-        {
+        if program[callee].pinned || callee == caller || self.census.fun_uses[callee].all == 1 {
             return;
         }
         let size = self.sizes[callee];
@@ -119,15 +115,13 @@ impl Inliner<'_, '_> {
                 format!("{} was not inlined: {objection}", name())
             });
         }
-        let (rule, message) = match procedures.first().filter(|_| specializes) {
-            Some(&(_, procedure)) => {
-                (Rule::Specialize, format!("made a copy of {} for {}", name(), describe(program, procedure)))
-            }
-            None => (Rule::BetaK, String::new()),
+        let specialty = procedures.first().filter(|_| specializes).map(|&(_, procedure)| procedure);
+        let rule = if specializes { Rule::Specialize } else { Rule::BetaW };
+        let message = || match specialty {
+            Some(procedure) => format!("made a copy of {} for {}", name(), describe(program, procedure)),
+            None => format!("copied {} to this call", name()),
         };
-        if !log.rewrite(program, rule, call.origin, || {
-            if message.is_empty() { format!("inlined {}", name()) } else { message }
-        }) {
+        if !log.rewrite(program, rule, call.origin, message) {
             return;
         }
         self.budget = self.budget.saturating_sub(size.saturating_sub(TRIVIAL_SIZE));

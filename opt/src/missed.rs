@@ -21,7 +21,7 @@ pub fn run(program: &Program, log: &mut Log) {
     withdraw(program, &census, log);
     let survey = Survey::of(program, &census);
     survey.closures(log);
-    for &fun in census.funs.iter().filter(|&&fun| !program[fun].cold) {
+    for &fun in &census.funs {
         for clause in &program[fun].clauses {
             let graph = Graph::of(program, clause.entry);
             for ((&cont, in_loop), is_usual) in
@@ -118,8 +118,7 @@ impl<'a> Survey<'a> {
             {
                 sources.extend(program[call.next].parameters.iter().map(|&var| (var, Source::Result(call))));
             }
-            let vars =
-                program[cont].parameters.iter().copied().chain(program[cont].lets().map(|(var, _)| var));
+            let vars = program[cont].bound();
             binders.extend(
                 vars.map(Atom::Var).chain(program[cont].funs().map(Atom::Fun)).map(|atom| (atom, fun)),
             );

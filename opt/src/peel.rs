@@ -89,11 +89,13 @@ fn base_of(program: &Program, census: &Census, fun: Fun) -> Option<Base> {
 /// Leaves the function its base cases, and returns a new one that does the rest.
 fn split(program: &mut Program, fun: Fun, base: &Base) -> Fun {
     let tests: FxHashSet<Cont> = base.conts.iter().copied().step_by(2).collect();
-    let bound = |cont: &Cont| {
-        program[*cont].parameters.iter().copied().chain(program[*cont].lets().map(|(var, _)| var))
-    };
-    let parameters: Vec<Var> =
-        base.conts.iter().filter(|cont| tests.contains(cont)).flat_map(bound).collect();
+
+    let parameters: Vec<Var> = base
+        .conts
+        .iter()
+        .filter(|cont| tests.contains(cont))
+        .flat_map(|&cont| program[cont].bound())
+        .collect();
     let entry = program.continuation(parameters.iter().copied(), Exit::jump(base.rest, []));
     let worker = program.function_like(fun, entry);
 

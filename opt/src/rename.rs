@@ -55,20 +55,7 @@ pub fn live_in(program: &Program, graph: &Graph, vars: &FxHashSet<Var>) -> Vec<V
         }
         continuation.exit.for_each_atom(|atom| note(atom, &binds));
     }
-    uses.sort_unstable();
-    let mut live = vec![Vec::new(); graph.conts.len()];
-    for (var, position) in uses {
-        let mut pending = vec![position];
-        while let Some(position) = pending.pop() {
-            if live[position].last() != Some(&var) {
-                live[position].push(var);
-                pending.extend(
-                    graph.predecessors[position].iter().filter(|&&from| !binds.contains(&(var, from))),
-                );
-            }
-        }
-    }
-    live
+    graph.live_in(uses, |var, position| binds.contains(&(var, position)))
 }
 
 /// Reads each binding of these variables as an assignment, and gives it a variable of its own. Where

@@ -94,9 +94,7 @@ fn unbox_results(program: &mut Program, log: &mut Log, census: &Census, bindings
         let message = || format!("{} returns a bare double", describe(program, fun));
         program[fun].returns_unboxed = log.rewrite(program, Rule::Unbox, program[fun].origin, message);
         for (_, cont) in callers(Some(fun)).filter(|&(caller, _)| is_tagged.contains(caller)) {
-            let result = program.temporary();
-            let next = program.continuation([result], Exit::jump(Cont::RETURN, [result.into()]));
-            program[cont].exit.for_each_target_mut(|target| *target = next);
+            program.await_result(cont);
         }
     }
 }

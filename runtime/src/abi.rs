@@ -43,6 +43,8 @@ pub struct State {
     pub request: Shared<u64>,
     /// The result of a stub that preserves every register.
     pub result: Shared<Value>,
+    /// What the heir that is being entered inherits.
+    pub caller: Shared<Caller>,
     /// The vector that [`Dynamic`] indexes.
     pub dynamic: Shared<Value>,
     /// The segment that holds the frames beyond the return barrier.
@@ -109,6 +111,32 @@ impl Site {
     pub const NONE: Site = Site(0);
 }
 
+/// What an *heir*, a built-in procedure that may be reached by a tail call, keeps in its frame in place of
+/// the frames that are gone: above, the site of the call into the library; below, that of the first tail
+/// call since, if any.
+///
+/// A known heir finds it in `State::caller`. So does a generic one if its [`CallInfo`] says so, and
+/// otherwise it takes the info's site. An heir hands it on with each of its own tail calls.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(transparent)]
+pub struct Caller(pub u64);
+
+impl Caller {
+    pub const ENTRY_SHIFT: u32 = 32;
+
+    pub const fn new(entry: Site) -> Caller {
+        Caller((entry.0 as u64) << Self::ENTRY_SHIFT)
+    }
+
+    pub(crate) fn entry(self) -> Site {
+        Site((self.0 >> Self::ENTRY_SHIFT) as u32)
+    }
+
+    pub(crate) fn first_tail_call(self) -> Site {
+        Site(self.0 as u32)
+    }
+}
+
 /// What the runtime does for compiled code, apart from running primitives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u16)]
@@ -137,6 +165,8 @@ pub struct CallInfo(pub u64);
 impl CallInfo {
     pub const TARGET_SHIFT: u32 = 8;
     pub const SITE_SHIFT: u32 = 24;
+    /// Set in a tail call from an heir, which has left its [`Caller`] in the state.
+    pub const BEQUEATHED: u64 = 1 << 63;
 
     pub const fn new(site: Site, count: usize) -> CallInfo {
         CallInfo((site.0 as u64) << Self::SITE_SHIFT | count as u64)

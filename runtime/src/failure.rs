@@ -2,6 +2,9 @@
 
 use crate::{Symbol, Value};
 
+/// The name of the procedure that `let-values` and its kin make to receive the values.
+pub const RECEIVER: &str = "let-values";
+
 pub type Outcome<T> = Result<T, Failure>;
 
 /// Boxed, so that an [`Outcome`] of a value fits in two registers.
@@ -113,8 +116,11 @@ impl Failure {
     /// The error for a call with `given` arguments of a procedure that accepts these counts.
     #[cold]
     pub fn arity(name: Option<Symbol>, accepted: &[Arity], given: usize) -> Failure {
-        let name = name.map_or("this procedure", Symbol::name);
-        Failure::error(format!("{name} {}", Arity::mismatch(accepted, given)), &[]).unnamed()
+        let message = match name.map_or("this procedure", Symbol::name) {
+            RECEIVER => format!("expected {}, but got {given}", Arity::counted(accepted, "value")),
+            name => format!("{name} {}", Arity::mismatch(accepted, given)),
+        };
+        Failure::error(message, &[]).unnamed()
     }
 }
 
@@ -151,6 +157,10 @@ impl Arity {
 
     /// Says `takes 2 arguments, but was given 3`.
     pub fn mismatch(accepted: &[Arity], given: usize) -> String {
+        format!("takes {}, but was given {given}", Arity::counted(accepted, "argument"))
+    }
+
+    fn counted(accepted: &[Arity], noun: &str) -> String {
         let counts: Vec<String> = (Arity::merged(accepted).iter())
             .map(|arity| match arity.most {
                 None => format!("at least {}", arity.least),
@@ -161,6 +171,6 @@ impl Arity {
             .collect();
         let counts = if counts.is_empty() { "no number of".to_owned() } else { counts.join(" or ") };
         let plural = if counts == "1" || counts == "at least 1" { "" } else { "s" };
-        format!("takes {counts} argument{plural}, but was given {given}")
+        format!("{counts} {noun}{plural}")
     }
 }

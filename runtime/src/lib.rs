@@ -27,9 +27,9 @@ pub mod world;
 
 pub use abi::{Cell, Dynamic};
 pub use datum::{Datum, Literal, Literals};
-pub use failure::{Arity, ErrorKind, Failure, Outcome};
+pub use failure::{Arity, ErrorKind, Failure, Outcome, RECEIVER};
 pub use heap::{Heap, HeapStats, Held, Root};
-pub use limits::{Bytes, Limits};
+pub use limits::{Bytes, Limit, Limits};
 pub use machine::{Activity, Interrupter, LoadedLiterals, Machine, Sample, Sampler, Stop, Trace};
 pub use number::Number;
 pub use primitive::Primitive;

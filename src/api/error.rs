@@ -81,7 +81,7 @@ impl Error {
         Error(Box::new(Details {
             kind,
             message: first.map(|first| first.message.clone()).unwrap_or_default(),
-            report: diagnostics.iter().map(|it| it.render(sources, false)).collect::<Vec<_>>().join("\n"),
+            report: diagnostics.iter().map(|it| it.render(sources, false)).collect::<Vec<_>>().join("\n\n"),
             place: place.map(|place| (place.file.to_owned(), place.line, place.column)),
         }))
     }

@@ -75,7 +75,12 @@ impl Options {
                 assume_typed: self.assume_typed,
             },
             fuel: self.fuel,
-            limits: Limits { heap_bytes: self.max_heap, stack_bytes: self.max_stack, stress: self.gc_stress },
+            limits: Limits {
+                heap_bytes: self.max_heap,
+                stack_bytes: self.max_stack,
+                stress: self.gc_stress,
+                names_flags: true,
+            },
             search_path: self.include.iter().cloned().chain(path).collect(),
         }
     }

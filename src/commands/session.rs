@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 
+use thence_backend::JitError;
 use thence_frontend::{Compiled, Diagnostic};
 use thence_runtime::SourceId;
 use thence_runtime::world::{System, World};
@@ -53,8 +54,11 @@ impl Session {
     }
 
     pub fn in_world(options: Options, world: Box<dyn World>) -> Step<Session> {
-        let mut engine =
-            Engine::new(options.settings(), world).map_err(|error| complain(PROGRAM_ERROR, error))?;
+        let mut engine = Engine::new(options.settings(), world).map_err(|error| {
+            let is_cramped = matches!(error, JitError::NoAddressSpace);
+            let advice = if is_cramped { " (--max-stack lowers what is reserved)" } else { "" };
+            complain(PROGRAM_ERROR, format_args!("{error}{advice}"))
+        })?;
         if options.perf_map {
             let failed =
                 |error| complain(USAGE_ERROR, format_args!("cannot write {}: {error}", PerfMap::path()));
@@ -110,8 +114,9 @@ impl Session {
     }
 
     pub fn report(&self, diagnostics: &[Diagnostic]) {
-        for diagnostic in diagnostics {
-            tell(diagnostic.render(self.engine.frontend.sources(), wants_colour(&io::stderr())));
+        for (index, diagnostic) in diagnostics.iter().enumerate() {
+            let text = diagnostic.render(self.engine.frontend.sources(), wants_colour(&io::stderr()));
+            tell(format_args!("{}{text}", if index == 0 { "" } else { "\n" }));
         }
     }
 

@@ -6,7 +6,7 @@
 
 use std::fmt::Write;
 
-use thence_cps::{HomeId, Origins, Place};
+use thence_cps::{Origins, Place};
 use thence_frontend::Sources;
 use thence_runtime::{Span, Trace};
 
@@ -81,15 +81,15 @@ impl Engine {
 }
 
 fn frame(origins: &Origins, place: Place) -> Frame {
-    let (home, span) = (&origins.homes[place.home], place.span);
-    let enclosing = std::iter::successors(Some(home), |home| Some(&origins.homes[home.parent?]));
+    let (span, mut enclosing) = (place.span, origins.enclosing(place.home).peekable());
+    let home = *enclosing.peek().expect("the top level encloses every place");
     let mut names = enclosing.filter_map(|home| Some(home.name?.name()));
     if home.builtin {
         let name = names.last();
         return if name == Some(RAISE) { Frame::Raise } else { Frame::Library { name, span } };
     }
     let procedure = match home.name {
-        _ if place.home == HomeId::TOP_LEVEL => Procedure::TopLevel,
+        _ if home.parent.is_none() => Procedure::TopLevel,
         Some(name) => Procedure::Named(name.name()),
         None => Procedure::Inside(names.next()),
     };

@@ -2,7 +2,7 @@
 
 use thence_frontend::Diagnostic;
 use thence_runtime::printer::{Style, brief, to_text};
-use thence_runtime::{Bytes, ErrorKind, Failure, Primitive, Stop, Trace, Value};
+use thence_runtime::{ErrorKind, Failure, Primitive, Stop, Trace, Value};
 
 use super::{Engine, Halt};
 
@@ -29,11 +29,7 @@ impl Engine {
             Stop::Uncaught(raised, trace) => (self.uncaught(raised), trace),
             Stop::Interrupted(trace) => (Diagnostic::error("interrupted"), trace),
             Stop::HeapFull(trace) => {
-                let limit = Bytes(self.jit.machine.heap.limit());
-                (
-                    Diagnostic::error(format!("the heap is full at {limit} (--max-heap raises the limit)")),
-                    trace,
-                )
+                (Diagnostic::error(format!("the heap is full at {}", self.jit.machine.heap.limit())), trace)
             }
             Stop::Suspended { .. } => unreachable!("the engine serves every request"),
         };

@@ -113,7 +113,8 @@ impl Engine {
 
     /// The error object has the first message. If nothing catches it, they are all shown in full.
     fn reject(&mut self, errors: Vec<Diagnostic>) -> Option<Value> {
-        let first = errors.iter().find(|it| it.is_error())?;
+        let first =
+            errors.iter().find(|it| it.from_reader).or_else(|| errors.iter().find(|it| it.is_error()))?;
         let kind = if first.from_reader { ErrorKind::Read } else { ErrorKind::General };
         let message = first.summary(self.frontend.sources());
         let error = self.machine().error_object(kind, &message, &[]).ok();

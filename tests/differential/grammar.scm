@@ -184,6 +184,10 @@
 
 ;;; What a test tells about a number, and what it does not
 
+;; The outcome is settled if the test returns at all.
+(rule bool
+  @6 (< (if [bool] 1 {any}) [- (datum any)]) (< (if [bool] -1 'a) 0) (if (+ {T} 1) #t #f) (if (vector-length {T}) #t #f))
+
 (rule R
   @5 (if ([- (op order)] {int $x} [- (datum int)]) [R $x int] [R $x int])
      (if ([- (op order)] {small $i} {small $j}) [R $i small $j small] [R $i small $j small])

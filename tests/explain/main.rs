@@ -152,3 +152,11 @@ fn assembly_names_callees_and_constants_and_tells_data_from_code() {
         assert!(text.contains(&format!("\n{label}:")), "{label} is not the start of an instruction:\n{text}");
     }
 }
+
+#[test]
+fn a_remark_counts_calls_and_names_only_what_the_user_wrote() {
+    let program =
+        "(define (twice x) (* x 2)) (define (f a b) (or (twice a) (twice b))) (write f) (write twice)";
+    let text = thence(&["explain", "--all", "-"], program).printed();
+    assert!(text.contains("inlined `twice`\n") && !text.contains("`value`"), "{text}");
+}

@@ -22,9 +22,13 @@ const LEAST: &str = "-1152921504606846976";
 
 /// These end the program, or would have it compiled for later units to change, with no call in line.
 const LEFT_OUT: &str = "exit emergency-exit C load eval interaction-environment test-read-eval-string";
+/// Of the internal primitives, these end the program or take over its handling of errors.
+const LEFT_OUT_INTERNAL: &str = "%abort %restart %set-raise!";
 /// A name with one of these words may answer differently each time, and only has to survive.
-const UNREPEATABLE: [&str; 7] =
-    ["random", "current-", "runtime", "delete-file", "test-", "identity", "eq-hash"];
+const UNREPEATABLE: &str =
+    "random current- runtime delete-file test- identity eq-hash %hash %capture %apply %dynamic";
+/// In line, these look at the name that they are given only if they fail.
+const LENIENT: &str = "%initialized %bound";
 /// These rightly take for ever, or fill the heap, when given a huge count.
 const COUNTING: &str = "iota";
 
@@ -62,6 +66,19 @@ fn exports() -> Vec<Export> {
     exports
 }
 
+/// What only `(thence internal)` exports.
+fn internal_exports() -> Vec<Export> {
+    let export = |primitive: Primitive| {
+        let name = primitive.row().name;
+        let import = format!("(only (thence internal) {name})");
+        Export { name, alias: name.to_owned(), import, primitive: Some(primitive) }
+    };
+    Primitive::all()
+        .map(export)
+        .filter(|it| it.name.starts_with('%') && !is_among(LEFT_OUT_INTERNAL, it.name))
+        .collect()
+}
+
 /// Runs the checks in an empty folder, since some make files.
 fn run(level: &str, exports: &[Export], checks: &str) {
     let imports: String = exports.iter().map(|export| format!("{}\n", export.import)).collect();
@@ -76,7 +93,9 @@ fn run(level: &str, exports: &[Export], checks: &str) {
         execute(Command::new(THENCE).current_dir(&folder).args([level, "--max-heap=64M", "-"]), &program);
     let is_fault = |line: &&str| {
         let name = line.strip_prefix("(disagreement ").and_then(|rest| rest.split(' ').next());
-        name.is_some_and(|name| !UNREPEATABLE.iter().any(|word| name.contains(word)))
+        name.is_some_and(|name| {
+            !UNREPEATABLE.split(' ').any(|word| name.contains(word)) && !is_among(LENIENT, name)
+        })
     };
     let faults: Vec<_> = outcome.errors.lines().filter(is_fault).collect();
     assert!(
@@ -85,6 +104,7 @@ fn run(level: &str, exports: &[Export], checks: &str) {
         faults.len(),
         faults.iter().step_by(faults.len() / 20 + 1).copied().collect::<Vec<_>>().join("\n")
     );
+    assert!(!outcome.errors.contains("panicked"), "{}", outcome.errors);
     assert_eq!(outcome.status, Some(0), "{}", outcome.errors.rsplit("\nerror").next().unwrap());
     assert!(outcome.output.parse::<usize>().unwrap() > 10_000);
 }
@@ -195,8 +215,8 @@ fn in_line_code_agrees(level: &str) {
     run(level, &exports, &checks);
 }
 
-fn every_export_survives(level: &str) {
-    let (mut exports, mut checks) = (exports(), String::new());
+fn all_survive(level: &str, mut exports: Vec<Export>) {
+    let mut checks = String::new();
     exports.retain(|export| !is_among(LEFT_OUT, export.name));
     for Export { name, alias, primitive, .. } in &exports {
         let clauses =
@@ -224,10 +244,16 @@ fn in_line_code_agrees_optimized() {
 
 #[test]
 fn every_export_survives_unoptimized() {
-    every_export_survives("-O0");
+    all_survive("-O0", exports());
 }
 
 #[test]
 fn every_export_survives_optimized() {
-    every_export_survives("-O2");
+    all_survive("-O2", exports());
+}
+
+#[test]
+fn every_internal_primitive_survives() {
+    all_survive("-O0", internal_exports());
+    all_survive("-O2", internal_exports());
 }

@@ -17,18 +17,23 @@ use crate::first_order::*;
 use plan::Plan;
 
 pub fn close(mut program: Program) -> Unit {
-    let mut census = blame::keep_users_calls(&mut program);
+    let mut census = Census::of(&program);
+    let heirs = blame::keep_users_calls(&mut program, &mut census);
     if pack::pack_distant_variables(&mut program, &census) {
         census = Census::of(&program);
     }
     let plan = plan::plan(&mut program, &census);
     // Whether a call is plain depends on the callee's parameters, so those stay where they are.
-    let codes: Vec<Code> = census.funs.iter().map(|&fun| code(&mut program, &census, &plan, fun)).collect();
+    let codes: Vec<Code> = census
+        .funs
+        .iter()
+        .map(|&fun| code(&mut program, &census, &plan, fun, heirs.contains(&fun)))
+        .collect();
     let indices = codes.iter().enumerate().map(|(index, code)| (code.fun, index)).collect();
     Unit { program, codes, indices }
 }
 
-fn code(program: &mut Program, census: &Census, plan: &Plan, fun: Fun) -> Code {
+fn code(program: &mut Program, census: &Census, plan: &Plan, fun: Fun, is_heir: bool) -> Code {
     let known = census.is_known(fun);
     let clauses = program[fun].clauses.clone().into_iter().map(|clause| {
         let graph = Graph::of(program, clause.entry);
@@ -46,7 +51,7 @@ fn code(program: &mut Program, census: &Census, plan: &Plan, fun: Fun) -> Code {
     });
     let convention =
         if known { Convention::Known } else { Convention::Generic(plan.needs[fun].first().copied()) };
-    Code { fun, convention, clauses: clauses.collect() }
+    Code { fun, convention, is_heir, clauses: clauses.collect() }
 }
 
 fn block(program: &mut Program, census: &Census, plan: &Plan, cont: Cont) -> Block {

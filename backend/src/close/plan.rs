@@ -72,14 +72,7 @@ fn free_atoms(
     for &fun in letfuns.iter().rev().flat_map(|(_, funs)| funs) {
         let (mut used, mut bound) = (Vec::new(), FxHashSet::default());
         for continuation in census.conts[fun].iter().map(|&cont| &program[cont]) {
-            bound.extend(
-                continuation
-                    .parameters
-                    .iter()
-                    .copied()
-                    .chain(continuation.lets().map(|(var, _)| var))
-                    .map(Atom::Var),
-            );
+            bound.extend(continuation.bound().map(Atom::Var));
             continuation.for_each_atom(|atom| used.push(atom));
             for inner in continuation.funs() {
                 bound.insert(Atom::Fun(inner));

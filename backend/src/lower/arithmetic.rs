@@ -10,9 +10,9 @@ use thence_runtime::primitive::{Comparison, Inline};
 
 use super::Lowering;
 use super::calls::Values;
+use super::emit::SHIFT;
 use super::operation::Out;
 
-const SHIFT: i64 = TAG_BITS as i64;
 const ONE: i64 = 1 << TAG_BITS;
 const FIXNUM_BITS: i64 = 64 - SHIFT;
 

@@ -17,7 +17,7 @@ use super::emit::{TRUSTED, state};
 use super::frame::{Debt, Locals};
 use super::jumps::Flow;
 use super::{Lowering, Target};
-use crate::first_order::{Body, Convention};
+use crate::first_order::{Body, Code, Convention};
 
 const WORD_REGISTERS: usize = REGISTER_ARGUMENTS + 2;
 const DOUBLE_REGISTERS: usize = 8;
@@ -219,10 +219,14 @@ impl Lowering<'_> {
             self.locals.keep(|var| flow.is_live(to, var));
             self.spill_all();
         }
+        let code = call.callee.as_fun().or(call.code).map(|fun| self.unit.code(fun));
         let (callee, arguments) = match (known, operator) {
-            (Some(code), _) => (Callee::Direct(Target::Direct(code.fun)), self.pass_to_known(&values)),
-            (None, Some(closure)) => self.pass_to_closure(call, closure, &values),
-            (None, None) => self.pass_to_closure(call, values[0], &values[1..]),
+            (Some(known), _) => {
+                self.bequeath(call, code);
+                (Callee::Direct(Target::Direct(known.fun)), self.pass_to_known(&values))
+            }
+            (None, Some(closure)) => self.pass_to_closure(call, code, closure, &values),
+            (None, None) => self.pass_to_closure(call, code, values[0], &values[1..]),
         };
         if call.next == Cont::RETURN {
             return self.emit_tail_call(callee, &arguments);
@@ -255,8 +259,13 @@ impl Lowering<'_> {
         registers
     }
 
-    fn pass_to_closure(&mut self, call: &Call, closure: Value, values: &[Value]) -> (Callee, Values) {
-        let fun = call.callee.as_fun().or(call.code);
+    fn pass_to_closure(
+        &mut self,
+        call: &Call,
+        code: Option<&Code>,
+        closure: Value,
+        values: &[Value],
+    ) -> (Callee, Values) {
         if call.callee.as_fun().is_none() && !call.proven {
             let (is_procedure, fail) = (self.has_tag(closure, PROCEDURE_TAG), self.cold_block());
             let next = self.new_block();
@@ -266,28 +275,32 @@ impl Lowering<'_> {
             });
             self.builder.switch_to_block(next);
         }
-        let fits = call.spread.is_none()
-            && fun.is_some_and(|fun| self.unit.code(fun).fixed_count() == Some(values.len()));
+        let fits = call.spread.is_none() && code.is_some_and(|code| code.fixed_count() == Some(values.len()));
+        let info = self.bequeath(call, code.filter(|_| fits));
         let mut arguments = match call.spread {
-            None if fits => self.pass_generically(CallInfo(0), values),
-            None => self.pass_generically(self.info(values.len()), values),
-            Some(spread) => self.spread(spread, values),
+            None if fits && code.is_some_and(|code| !code.is_heir) => {
+                self.pass_generically(CallInfo(0), values)
+            }
+            None => self.pass_generically(CallInfo(info.0 | values.len() as u64), values),
+            Some(spread) => self.spread(spread, info, values),
         };
         arguments.insert(1, closure);
-        let callee = match fun {
-            Some(fun) => Callee::Direct(if fits { Target::Direct(fun) } else { Target::Checked(fun) }),
+        let callee = match code {
+            Some(&Code { fun, .. }) => {
+                Callee::Direct(if fits { Target::Direct(fun) } else { Target::Checked(fun) })
+            }
             None => Callee::Indirect(self.load(closure, PROCEDURE_TAG, 1)),
         };
         (callee, arguments)
     }
 
-    fn spread(&mut self, spread: Spread, values: &[Value]) -> Values {
+    fn spread(&mut self, spread: Spread, site: CallInfo, values: &[Value]) -> Values {
         let (stub, service) = match spread {
             Spread::List => (Stub::SpreadList, Service::SpreadList),
             Spread::Values => (Stub::Native, Service::SpreadValues),
         };
         let count = self.call_native(stub, self.info(values.len()).service(service), values);
-        let (count, site) = (self.ins().ushr_imm_u(count, i64::from(TAG_BITS)), self.info(0));
+        let count = self.ins().ushr_imm_u(count, i64::from(TAG_BITS));
         let info = self.ins().bor_imm_u(count, site.0 as i64);
         std::iter::once(info)
             .chain((0..REGISTER_ARGUMENTS).map(|index| self.load_state(I64, buffer(index))))
@@ -318,6 +331,7 @@ impl Lowering<'_> {
         let forms: SmallVec<[Type; 8]> = parameters.iter().map(|&var| self.form(var)).collect();
         let (words, doubles, places) = assign(forms.iter().copied());
         let registers = self.begin(words, doubles);
+        self.inherit(None);
         for (place, &var) in places.zip(parameters) {
             let value = place.map_or_else(
                 |index| self.load_state(self.form(var), buffer(index)),
@@ -330,11 +344,12 @@ impl Lowering<'_> {
 
     fn enter_generic(&mut self, closure: Option<Var>) {
         let code = self.code;
-        if let Some(count) = code.fixed_count() {
-            let registers = self.begin(2 + count.min(REGISTER_ARGUMENTS), 0);
+        let registers =
+            self.begin(code.fixed_count().map_or(WORD_REGISTERS, |count| WORD_REGISTERS.min(2 + count)), 0);
+        self.inherit(Some(registers[0]));
+        if code.fixed_count().is_some() {
             return self.enter_clause(&code.clauses[0], closure, &registers);
         }
-        let registers = self.begin(WORD_REGISTERS, 0);
         for body in &code.clauses {
             let (next, count) = (self.builder.create_block(), self.ins().ireduce(I8, registers[0]));
             let test =

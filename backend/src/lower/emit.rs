@@ -7,12 +7,15 @@ use cranelift_frontend::FuncInstBuilder;
 use smallvec::SmallVec;
 use thence_cps::Origin;
 use thence_runtime::abi::Frame;
-use thence_runtime::layout::{TAG_MASK, WORD};
+use thence_runtime::layout::{PAYLOAD_SHIFT, TAG_BITS, TAG_MASK, WORD};
 
 use super::{Lowering, Mark};
 
 /// Never `readonly` or `can_move`: a load must not cross a call that may move its object.
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+/// How far the value of a fixnum, and that of a character or a record type, is shifted in its word.
+pub const SHIFT: i64 = TAG_BITS as i64;
+pub const PAYLOAD: i64 = PAYLOAD_SHIFT as i64;
 
 /// The offset of a field of the runtime's state.
 macro_rules! state {

@@ -179,7 +179,7 @@ impl Lowering<'_> {
 
     /// Emits one call that may collect, after every root has been given a slot.
     pub(super) fn with_roots<T>(&mut self, call: impl FnOnce(&mut Self) -> T) -> T {
-        let mut frame = Frame { site: self.compiler.constants.site(self.origin).0, roots: SmallVec::new() };
+        let mut frame = Frame { site: self.compiler.constants.site(self.origin).0, ..Frame::default() };
         for (_, place) in self.locals.places.iter().filter(|(var, _)| self.is_root(**var)) {
             set_bit(&mut frame.roots, place.slot.expect("a root has a slot"));
         }
@@ -264,7 +264,10 @@ impl Lowering<'_> {
         }
         let site =
             self.compiler.constants.site(self.allocator.unwrap_or(self.program[self.code.fun].origin)).0;
-        self.mark(self.origin, Some(Frame { site, roots: [u64::from(is_root)].into_iter().collect() }));
+        self.mark(
+            self.origin,
+            Some(Frame { site, roots: [u64::from(is_root)].into_iter().collect(), caller: None }),
+        );
         self.call_preserving(Stub::Poll);
         self.mark(self.origin, None);
         let slots = self.out.slots;

@@ -3,16 +3,20 @@
 //! A continuation becomes a block. The lowering keeps its own account of where each variable is (see
 //! [`frame`]), so that it can give the collector exact roots and spill only on the paths that call.
 
+mod allocation;
 mod arithmetic;
 mod calls;
 mod data;
 mod emit;
 mod flonums;
 mod frame;
+mod heirs;
 mod jumps;
 mod lists;
 mod operation;
 mod predicates;
+mod records;
+mod text;
 
 use cranelift_codegen::ir::{self, FuncRef, Function, SigRef, StackSlot, StackSlotData, StackSlotKind};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -51,8 +55,10 @@ pub struct Lowered {
     /// By the index of their external names.
     pub targets: Vec<Target>,
     pub marks: Vec<Mark>,
-    /// The one stack slot, which holds all that is spilled.
+    /// The stack slot that holds all that is spilled.
     pub slots: StackSlot,
+    /// The one in which an heir keeps its caller.
+    pub caller: Option<StackSlot>,
 }
 
 struct Lowering<'a> {
@@ -88,14 +94,16 @@ pub fn lower(
     function: &mut Function,
     context: &mut FunctionBuilderContext,
 ) -> Lowered {
-    let slots = function.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3));
+    let mut slot =
+        |bytes| function.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3));
+    let (slots, caller) = (slot(0), code.is_heir.then(|| slot(WORD as u32)));
     let mut lowering = Lowering {
         compiler,
         unit: compiler.unit,
         program: &compiler.unit.program,
         code,
         builder: FunctionBuilder::new(function, context),
-        out: Lowered { targets: Vec::new(), marks: Vec::new(), slots },
+        out: Lowered { targets: Vec::new(), marks: Vec::new(), slots, caller },
         signatures: FxHashMap::default(),
         callees: FxHashMap::default(),
         slot_count: 0,

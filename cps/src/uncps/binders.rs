@@ -125,7 +125,7 @@ impl Forms<'_> {
             && let [(formals, body)] = &clauses[..]
         {
             let escaping = fun.filter(|&fun| !self.uses.census.is_known(fun));
-            let name = escaping.map(|fun| self.program.home(fun).name);
+            let name = escaping.map(|fun| self.program.home(fun).run_time_name());
             if name.is_none_or(|name| name.is_some_and(|name| self.is_spelt(variable, name))) {
                 self.mark(fun.map_or(Origin::NOWHERE, |fun| self.program[fun].origin));
                 return self.form("define", Style::Body(2), NEVER, |forms| {
@@ -154,7 +154,7 @@ impl Forms<'_> {
         let Expr::Lambda(fun, clauses) = &self.tree[id] else { return };
         let escaping = fun.filter(|&fun| !self.uses.census.is_known(fun));
         let origin = fun.map_or(Origin::NOWHERE, |fun| self.program[fun].origin);
-        match (escaping.map(|fun| self.program.home(fun).name), variable) {
+        match (escaping.map(|fun| self.program.home(fun).run_time_name()), variable) {
             (None, _) | (Some(None), None) => self.lambda(clauses, origin),
             (Some(None), Some(_)) => {
                 self.form("values", Style::Call, ALWAYS, |forms| forms.lambda(clauses, origin))

@@ -35,7 +35,7 @@ impl Builder<'_> {
         match (call.spread, &self.tree[callee], &parts[1..]) {
             (None, ..) => self.tree.add(Expr::Apply(parts, call.origin)),
             (Some(Spread::Values), Expr::Lambda(Some(fun), clauses), &[producer])
-                if clauses.len() == 1 && self.program.home(*fun).name.is_none() =>
+                if clauses.len() == 1 && self.program.home(*fun).is_receiver =>
             {
                 let (formals, body) = clauses[0].clone();
                 self.tree.add(Expr::Block(vec![Step::Values(formals, producer)], body))

@@ -52,6 +52,7 @@ impl Expander<'_> {
                 Ok(())
             });
             if scanned.is_none() {
+                self.excuse_names_in(form);
                 steps.push(self.nothing(form));
                 pending.truncate(if self.budget.exhausted { 0 } else { pending.len() });
             }

@@ -4,7 +4,7 @@ use thence_ast::{Expr, Kind};
 use thence_runtime::{Arity, Datum, Span};
 
 use super::{Expanded, Expander, Reported};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, MAX_ERRORS};
 use crate::keyword::Keyword;
 use crate::source::MacroUse;
 use crate::syntax::{Id, Items, Syntax};
@@ -22,7 +22,7 @@ pub mod cost {
 }
 
 const MAX_DEPTH: usize = 100_000;
-const MAX_ERRORS: usize = 100;
+
 const LONGEST_MACRO_CYCLE: usize = 4;
 
 pub struct Budget {

@@ -7,6 +7,9 @@ use crate::binding::{Binding, Env, Top};
 use crate::keyword::Keyword;
 use crate::syntax::{Form, Id, Items, Syntax};
 
+/// The most parts of a failed definition that are searched for names.
+const MOST_EXCUSED: usize = 1000;
+
 /// What a step does with the value of its expression.
 #[derive(Clone)]
 pub enum Target<N> {
@@ -78,6 +81,14 @@ impl Expander<'_> {
             }
             _ => return self.malformed(keyword, form),
         })
+    }
+
+    /// Keeps a form that could not be scanned from being blamed again wherever its names are used.
+    pub(super) fn excuse_names_in(&mut self, form: Syntax) {
+        let forms = &self.world.forms;
+        let parts =
+            forms.cars(form).take(MOST_EXCUSED).flat_map(|part| forms.cars(part).take(3).chain([part]));
+        self.excused.extend(parts.filter_map(|part| forms.symbol(part)));
     }
 
     /// `(define ((f a) b) …)` is `(define (f a) (lambda (b) …))`.

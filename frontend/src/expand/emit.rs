@@ -1,7 +1,7 @@
 //! Shorthand for making core expressions.
 
 use thence_ast::{Binder, Clause, Expr, Kind, Lambda, Procedure, Var};
-use thence_runtime::{Datum, Literal, Primitive, Span, Symbol};
+use thence_runtime::{Datum, Literal, Primitive, RECEIVER, Span, Symbol};
 
 use super::Expander;
 
@@ -33,7 +33,7 @@ impl Expander<'_> {
     }
 
     pub fn temporary(&mut self, name: &str, span: Span) -> Var {
-        self.program.vars.push(Binder { name: Symbol::new(name), span })
+        self.program.vars.push(Binder { name: Symbol::new(name), span, is_temporary: true })
     }
 
     /// A new variable with the name and place of another.
@@ -92,6 +92,7 @@ impl Expander<'_> {
                 Layer::Values(mut parameters, has_rest, producer) => {
                     let (span, rest) = (self.program.exprs[producer].span, parameters.pop_if(|_| has_rest));
                     let consumer = self.procedure(vec![Clause { parameters, rest, body: result }], span);
+                    self.name_procedure(consumer, Some(Symbol::new(RECEIVER)));
                     self.primitive_call("%apply-values", vec![consumer, producer], span)
                 }
             };

@@ -36,7 +36,9 @@ const FEATURES: &[&str] = &[
 impl Expander<'_> {
     pub(super) fn parse(&mut self, source: SourceId, fold_case: bool) -> Expanded<Vec<Syntax>> {
         let (file, before) = (self.world.sources.file(source).ok_or(Reported)?, self.world.forms.size());
-        let forms = Parser { forms: &mut self.world.forms, file, source }.all(fold_case);
+        let mut parser = Parser::new(&mut self.world.forms, file, source);
+        let forms = parser.all(fold_case);
+        parser.errors.into_iter().for_each(|error| self.report(error));
         self.budget.earn(self.world.forms.size() - before);
         forms.or_else(|error| self.give_up(*error))
     }

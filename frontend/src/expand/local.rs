@@ -46,7 +46,11 @@ impl Expander<'_> {
     /// Binds a new variable in the innermost scope.
     pub(super) fn bind(&mut self, name: Syntax) -> Expanded<Var> {
         let id = self.identifier(name)?;
-        let var = self.program.vars.push(Binder { name: self.forms().name(id), span: self.span(name) });
+        let var = self.program.vars.push(Binder {
+            name: self.forms().name(id),
+            span: self.span(name),
+            is_temporary: false,
+        });
         self.bind_to(name, Binding::Local(var))?;
         Ok(var)
     }

@@ -28,9 +28,9 @@ pub use definition::Target;
 pub use emit::Layer;
 pub use expression::ADVISED_NAMES;
 pub use local::{Access, Local, Use};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use thence_ast::{Program, Var};
-use thence_runtime::{Literal, Span};
+use thence_runtime::{Literal, Span, Symbol};
 pub use top::{Init, Pending, Step};
 pub use unit::Purpose;
 
@@ -59,6 +59,8 @@ pub struct Expander<'a> {
     pub locals: SecondaryMap<Var, Local>,
     /// The first use of each name that nothing defines, with the nearest local spelling.
     pub unbound: FxHashMap<Variable, (Span, Option<&'static str>)>,
+    /// The names that a definition might have bound, had it not failed.
+    pub excused: FxHashSet<Symbol>,
     /// The unit's own top level.
     pub home: Top,
 
@@ -96,6 +98,7 @@ impl<'a> Expander<'a> {
             steps: Vec::new(),
             locals: SecondaryMap::new(),
             unbound: FxHashMap::default(),
+            excused: FxHashSet::default(),
             home,
             top: home,
             builtin: false,

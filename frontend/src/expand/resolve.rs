@@ -141,7 +141,7 @@ impl Expander<'_> {
     ) -> Expanded<()> {
         let (top, source) = self.world.builtin_top(library);
         let file = self.world.sources.file(source).ok_or(Reported)?;
-        let read = Parser { forms: &mut self.world.forms, file, source }.one(position);
+        let read = Parser::new(&mut self.world.forms, file, source).one(position);
         let form = read.or_else(|error| self.fail(*error))?.ok_or(Reported)?;
         let mut bindings = Vec::new();
         match self.scan(form)? {

@@ -53,7 +53,12 @@ impl Expander<'_> {
                 );
             }
             self.budget.form = self.span(form);
-            self.recovering(|this| this.scan_form(form, printed, &mut pending, &mut may_be_program));
+            if self
+                .recovering(|this| this.scan_form(form, printed, &mut pending, &mut may_be_program))
+                .is_none()
+            {
+                self.excuse_names_in(form);
+            }
         }
     }
 

@@ -7,6 +7,7 @@ use thence_runtime::{SourceId, Span};
 
 use super::{Expander, Init, Pending, Target};
 use crate::binding::Top;
+use crate::diagnostic::Diagnostic;
 use crate::link::{Exposure, Linked};
 use crate::reflect::Reflection;
 use crate::syntax::{Id, Mark, Syntax};
@@ -137,6 +138,7 @@ impl<'a> Expander<'a> {
             self.world.forms.release(self.journal.forms);
             self.world.macros.truncate(self.journal.macros);
         }
+        self.drop_echoes();
         self.sort_diagnostics();
         if self.has_errors() {
             Err(self.diagnostics)
@@ -176,6 +178,19 @@ impl<'a> Expander<'a> {
         let level = &mut self.world.tops[self.home];
         level.imports.truncate(self.journal.imports);
         level.imported.clear();
+    }
+
+    /// A form that could not be read properly is not also blamed for its shape.
+    fn drop_echoes(&mut self) {
+        let place = |message: &Diagnostic| message.labels.first().map(|label| label.span);
+        let misread: Vec<Span> =
+            self.diagnostics.iter().filter(|it| it.from_reader).filter_map(place).collect();
+        let holds = |outer: Span, inner: &Span| {
+            outer.source == inner.source && outer.start <= inner.start && inner.end <= outer.end
+        };
+        self.diagnostics.retain(|it| {
+            it.from_reader || place(it).is_none_or(|span| !misread.iter().any(|fault| holds(span, fault)))
+        });
     }
 
     /// Puts the messages in the order of the text, with those about a macro's output at its use.

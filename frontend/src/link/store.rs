@@ -168,7 +168,8 @@ impl Linker<'_, '_> {
     }
 
     fn new_var(&mut self, variable: Variable, span: Span) -> Var {
-        self.expander.program.vars.push(Binder { name: self.expander.world.variables[variable].name, span })
+        let name = self.expander.world.variables[variable].name;
+        self.expander.program.vars.push(Binder { name, span, is_temporary: false })
     }
 
     fn global(&mut self, variable: Variable, span: Span) -> Global {

@@ -34,7 +34,9 @@ impl Linker<'_, '_> {
 
     fn warn_of_unbound_names(&mut self) {
         let mut unbound: Vec<_> = std::mem::take(&mut self.expander.unbound).into_iter().collect();
-        unbound.retain(|&(variable, _)| !self.has_cell(variable));
+        let is_excused =
+            |variable| self.expander.excused.contains(&self.expander.world.variables[variable].name);
+        unbound.retain(|&(variable, _)| !self.has_cell(variable) && !is_excused(variable));
         unbound.sort_by_key(|&(variable, _)| variable.as_u32());
         for (count, (variable, (span, local))) in unbound.into_iter().enumerate() {
             let world = &mut *self.expander.world;

@@ -7,7 +7,7 @@
           dynamic-wind with-exception-handler raise-continuable make-parameter
           current-input-port current-output-port current-error-port exit
           %guard %parameterize %host)
-  (import (thence syntax) (thence primitives) (thence core dynamic))
+  (import (thence syntax) (thence primitives) (thence core checks) (thence core dynamic))
   (begin
     (define apply
       (case-lambda
@@ -21,13 +21,8 @@
     (define (call-with-values producer consumer)
       (%apply-values consumer (producer)))
 
-    (define-syntax check-procedure
-      (syntax-rules ()
-        ((_ message value) (if (procedure? value) #t (error message value)))))
-
     (define (dynamic-wind before thunk after)
-      (check-procedure "dynamic-wind: expected a procedure, found" thunk)
-      (check-procedure "dynamic-wind: expected a procedure, found" after)
+      (expect-procedure 'dynamic-wind thunk after)
       (before)
       (let ((result (call-within (wound (%dynamic) (cons before after)) thunk)))
         (after)
@@ -71,7 +66,7 @@
             (error "the handler returned from a non-continuable raise of" raised))))
 
     (define (with-exception-handler handler thunk)
-      (check-procedure "with-exception-handler: expected a procedure, found" handler)
+      (expect-procedure 'with-exception-handler handler)
       (%set-raise! pass-to-handler)
       (let ((dynamic (%dynamic)))
         (call-within (changed dynamic 1 (cons handler (handlers dynamic))) thunk)))
@@ -131,7 +126,7 @@
       (check-request request)
       (if (suitable? port)
           (changed (changed dynamic slot port) 2 (cons (list slot) (parameters dynamic)))
-          (error "parameterize: expected a port of the right direction, found" port)))
+          (%expected 'parameterize "a port of the right direction" port)))
 
     (define (assign-port! port slot suitable?)
       (define (binding dynamic)
@@ -166,4 +161,4 @@
         (cond ((null? keys) (call-within (changed inside 6 (%dynamic)) thunk))
               ((%parameter? (car keys))
                (bind (cdr keys) (cdr new-values) ((car keys) (binding-request) (car new-values) inside)))
-              (else (error "parameterize: expected a parameter, found" (car keys))))))))
+              (else (%expected 'parameterize "a parameter" (car keys))))))))

@@ -16,21 +16,21 @@
       (let ((answer (%host request subject detail)))
         (if (error-object? answer) (raise answer) answer)))
 
-    (define (checked-number environment complaint)
-      (if (environment? environment) (number-of environment) (error complaint environment)))
+    (define (checked-number who environment)
+      (if (environment? environment) (number-of environment) (%expected who "an environment" environment)))
 
     (define eval
       (case-lambda
         ((form) ((ask 'eval form #f)))
         ((form environment)
-         ((ask 'eval form (checked-number environment "eval: expected an environment, found"))))))
+         ((ask 'eval form (checked-number 'eval environment))))))
 
     (define load
       (case-lambda
         ((file) (load file interaction))
         ((file environment)
-         (unless (string? file) (error "load: expected a string, found" file))
-         ((ask 'load file (checked-number environment "load: expected an environment, found"))))))
+         (unless (string? file) (%expected 'load "a string" file))
+         ((ask 'load file (checked-number 'load environment))))))
 
     ;; Runs the end of a file, which could not be compiled before a `load` in it had run.
     (define (%continue number)
@@ -54,11 +54,11 @@
       (importing sets #f))
 
     (define (scheme-report-environment version)
-      (unless (eqv? version 5) (error "scheme-report-environment: expected version 5, found" version))
+      (unless (eqv? version 5) (%expected 'scheme-report-environment "version 5" version))
       (importing '((scheme r5rs)) #t))
 
     (define (null-environment version)
-      (unless (eqv? version 5) (error "null-environment: expected version 5, found" version))
+      (unless (eqv? version 5) (%expected 'null-environment "version 5" version))
       (importing '((only (scheme r5rs) ... => _ and begin case cond define define-syntax delay do else
                          if lambda let let* let-syntax letrec letrec-syntax or quasiquote quote set!
                          syntax-rules unquote unquote-splicing))

@@ -5,7 +5,7 @@
   (begin
     (define (call-with-port port use)
       (unless (port? port)
-        (error "call-with-port: expected a port, found" port))
+        (%expected 'call-with-port "a port" port))
       (call-with-values (lambda () (use port))
         (lambda results
           (close-port port)

@@ -3,25 +3,20 @@
 ;;; A mapping gathers its results in a list and makes the new sequence last, so a continuation that
 ;;; returns into it twice leaves the first result as it was.
 (define-library (thence core sequences)
-  (import (thence syntax) (thence primitives) (thence core control) (thence core lists))
+  (import (thence syntax) (thence primitives) (thence core checks) (thence core control) (thence core lists))
   (export vector-map vector-for-each string-map string-for-each)
   (begin
     ;; A procedure of `f` and one or more sequences. It calls `(traverse count (index) call)`, a
     ;; macro, where `call` applies `f` to the elements at `index`.
     (define-syntax traversal
       (syntax-rules ()
-        ((_ traverse sequence? size ref complaint)
+        ((_ who traverse size ref)
          (case-lambda
-           ((f a)
-            (unless (sequence? a) (error complaint a))
-            (traverse (size a) (index) (f (ref a index))))
-           ((f a b)
-            (unless (sequence? a) (error complaint a))
-            (unless (sequence? b) (error complaint b))
-            (traverse (min (size a) (size b)) (index) (f (ref a index) (ref b index))))
+           ((f a) (traverse (size who a) (index) (f (ref a index))))
+           ((f a b) (traverse (min (size who a) (size who b)) (index) (f (ref a index) (ref b index))))
            ((f a b . more)
             (let ((all (cons a (cons b more))))
-              (traverse (apply min (map (lambda (s) (if (sequence? s) (size s) (error complaint s))) all))
+              (traverse (apply min (map (lambda (s) (size who s)) all))
                         (index)
                         (apply f (map (lambda (s) (ref s index)) all)))))))))
 
@@ -53,18 +48,13 @@
     (define (reversed->string items count)
       (do ((result (make-string count)) (items items (cdr items)) (index (- count 1) (- index 1)))
           ((null? items) result)
-        (unless (char? (car items))
-          (error "string-map: expected the procedure to return a character, found" (car items)))
+        (expect 'string-map char? "the procedure to return a character" (car items))
         (string-set! result index (car items))))
 
-    (define vector-map
-      (traversal into-vector vector? vector-length vector-ref "vector-map: expected a vector, found"))
+    (define vector-map (traversal 'vector-map into-vector vector-size vector-ref))
 
-    (define vector-for-each
-      (traversal for-effect vector? vector-length vector-ref "vector-for-each: expected a vector, found"))
+    (define vector-for-each (traversal 'vector-for-each for-effect vector-size vector-ref))
 
-    (define string-map
-      (traversal into-string string? string-length string-ref "string-map: expected a string, found"))
+    (define string-map (traversal 'string-map into-string string-size string-ref))
 
-    (define string-for-each
-      (traversal for-effect string? string-length string-ref "string-for-each: expected a string, found"))))
+    (define string-for-each (traversal 'string-for-each for-effect string-size string-ref))))

@@ -118,7 +118,7 @@ impl Shrinker<'_> {
     fn beta_k(&mut self, call: &Call, context: Context) -> Option<Cont> {
         let fun = self.program.plain_callee(call)?;
         let (uses, function) = (self.census.fun_uses[fun], &self.program[fun]);
-        if uses.all != 1 || function.pinned || function.cold || self.kept_funs.contains(fun) {
+        if uses.all != 1 || function.pinned || self.kept_funs.contains(fun) {
             return None;
         }
         let (entry, name) = (function.clauses[0].entry, || describe(self.program, fun));
@@ -341,7 +341,7 @@ impl Shrinker<'_> {
         origin: Origin,
         body: &mut Vec<Statement>,
     ) -> Atoms {
-        let name = self.program.home(consumer).name.map_or(Datum::Boolean(false), Datum::Symbol);
+        let name = self.program.home(consumer).run_time_name().map_or(Datum::Boolean(false), Datum::Symbol);
         let check = [values, self.program.index_literal(count), self.program.literal(name)];
         self.recount(values, count as u32, 0);
         self.name(Operation::builtin("%expect-values", check, origin), body);

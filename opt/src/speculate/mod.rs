@@ -108,7 +108,7 @@ pub(crate) fn run(Optimizer { program, log, bindings, .. }: &mut Optimizer) {
 fn captured(program: &Program, census: &Census) -> FxHashSet<Var> {
     let mut owners: FxHashMap<Var, Fun> = FxHashMap::default();
     for (fun, cont) in census.all_conts() {
-        owners.extend(bound_in(&program[cont]).map(|var| (var, fun)));
+        owners.extend(program[cont].bound().map(|var| (var, fun)));
     }
     let mut captured = FxHashSet::default();
     for (fun, cont) in census.all_conts() {
@@ -116,10 +116,6 @@ fn captured(program: &Program, census: &Census) -> FxHashSet<Var> {
             .for_each_atom(|atom| captured.extend(atom.as_var().filter(|var| owners.get(var) != Some(&fun))));
     }
     captured
-}
-
-fn bound_in(continuation: &Continuation) -> impl Iterator<Item = Var> {
-    continuation.parameters.iter().copied().chain(continuation.lets().map(|(var, _)| var))
 }
 
 /// Makes the generic copy, and puts the tests into the original.
@@ -179,7 +175,7 @@ fn split(program: &mut Program, graph: &Graph, plan: Plan) {
     }
     let (reached, mut once) = (Graph::of(program, graph.conts[0]).conts, FxHashSet::default());
     let twice =
-        reached.iter().flat_map(|&cont| bound_in(&program[cont])).filter(|&var| !once.insert(var)).collect();
+        reached.iter().flat_map(|&cont| program[cont].bound()).filter(|&var| !once.insert(var)).collect();
     repair(program, graph.conts[0], &twice);
 }
 

@@ -9,7 +9,7 @@ use thence_runtime::Type;
 use thence_runtime::primitive::{Inline, Transcendental};
 
 use super::guess::Guess;
-use super::{bound_in, computes_on_flonums, step_of};
+use super::{computes_on_flonums, step_of};
 
 /// In a longer loop the checks are too small a part to pay for a copy.
 const MAX_TIGHT_LOOP: usize = 70;
@@ -231,7 +231,7 @@ impl Planner<'_> {
         let continuations: Vec<Continuation> =
             body.iter().map(|&inside| self.program[graph.conts[inside]].clone()).collect();
         let parameters = &continuations[0].parameters;
-        let varying: FxHashSet<Var> = continuations.iter().flat_map(bound_in).collect();
+        let varying: FxHashSet<Var> = continuations.iter().flat_map(Continuation::bound).collect();
         // A trial run through the loop shows what it would test.
         let (mut trial, mut guards) = (Path::default(), Vec::new());
         for continuation in continuations.iter().filter(|continuation| !continuation.cold) {
@@ -282,7 +282,7 @@ impl Planner<'_> {
                 _ => true,
             })
         };
-        let mut varying: FxHashSet<Var> = continuations().flat_map(bound_in).collect();
+        let mut varying: FxHashSet<Var> = continuations().flat_map(Continuation::bound).collect();
         varying.retain(|&var| {
             !program[header]
                 .parameters

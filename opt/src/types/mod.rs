@@ -62,7 +62,7 @@ pub(crate) fn run(Optimizer { program, log, bindings, .. }: &mut Optimizer) {
             }
             None => changes.push((cont, Change::Unreached)),
         }
-        for var in program[cont].parameters.iter().copied().chain(program[cont].lets().map(|(var, _)| var)) {
+        for var in program[cont].bound() {
             (bindings.vars[var], bindings.code[var]) = (analysis.binding(var).ty, analysis.binding(var).code);
         }
         bindings.results[fun] = analysis.result(fun).ty;

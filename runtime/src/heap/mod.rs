@@ -32,7 +32,7 @@ use crate::abi::State;
 use crate::layout::*;
 use crate::mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};
 use crate::port::Port;
-use crate::{Cell, Failure, Outcome, Symbol, Value};
+use crate::{Cell, Failure, Limit, Outcome, Symbol, Value};
 use identities::Identities;
 use policy::Policy;
 use remembered::Remembered;
@@ -120,15 +120,16 @@ pub struct Heap {
     /// What the symbols that the program has made take. They are never freed.
     symbol_bytes: usize,
     needs_major: bool,
+    limit: Limit,
     policy: Policy,
     stats: HeapStats,
 }
 
 impl Heap {
-    pub(crate) fn new(limit: usize, stress: bool) -> Outcome<Heap> {
+    pub(crate) fn new(limit: Limit, stress: bool) -> Outcome<Heap> {
         let region = Mapping::aligned(REGION_BYTES).ok_or_else(Failure::heap_full)?;
         prefer_huge_pages(region.start() + NURSERY_OFFSET..region.end());
-        let policy = Policy::new(limit, stress);
+        let policy = Policy::new(limit.bytes, stress);
         let mut heap = Heap {
             // A state of zeroes is valid: its values are fixnums.
             state: region.start() as *const State,
@@ -149,6 +150,7 @@ impl Heap {
             external_bytes: 0,
             symbol_bytes: 0,
             needs_major: false,
+            limit,
             policy,
             stats: HeapStats::default(),
         };
@@ -219,8 +221,8 @@ impl Heap {
         (self.stats.collections, self.stats.major_collections)
     }
 
-    pub fn limit(&self) -> usize {
-        self.policy.limit
+    pub fn limit(&self) -> Limit {
+        self.limit
     }
 
     /// Whether the next collection, even a minor one, moves this object.
@@ -240,11 +242,7 @@ impl Heap {
         if count.saturating_mul(bytes_each) <= self.policy.limit {
             return Ok(());
         }
-        let limit = crate::Bytes(self.policy.limit);
-        Err(Failure::error(
-            format!("the result is too large for a heap of {limit} (--max-heap raises the limit)"),
-            &[],
-        ))
+        Err(Failure::error(format!("the result is too large for a heap of {}", self.limit), &[]))
     }
 
     /// Counts memory or another resource that an object holds outside the heap, so that it is

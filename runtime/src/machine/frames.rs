@@ -8,7 +8,7 @@
 use rustc_hash::FxHashMap;
 
 use super::x86_64::failure_return_address;
-use crate::abi::Site;
+use crate::abi::{Caller, Site};
 use crate::layout::{TAG_BITS, WORD, object_words};
 use crate::{Arity, Symbol};
 
@@ -22,6 +22,8 @@ pub struct Frame {
     pub site: u32,
     /// Bit `i` says that word `i` above the stack pointer holds a value.
     pub roots: smallvec::SmallVec<[u64; 2]>,
+    /// For an heir, the word that holds its [`Caller`].
+    pub caller: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -109,13 +111,16 @@ impl Frames {
         }
     }
 
-    /// The site of each call in progress, from the innermost.
-    pub fn sites(self, table: &FrameTable) -> impl Iterator<Item = Site> {
-        self.links().filter_map(move |link| match self.read(link + WORD) {
-            address if address == failure_return_address() => {
-                Some(Site((self.read(link + LINK_BYTES) >> TAG_BITS) as u32))
+    /// The site of each call in progress, from the innermost, with what its frame has inherited.
+    pub fn sites(self, table: &FrameTable) -> impl Iterator<Item = (Site, Caller)> {
+        self.links().filter_map(move |link| {
+            let word = |index: u32| self.read(link + LINK_BYTES + index as usize * WORD) as u64;
+            let address = self.read(link + WORD);
+            if address == failure_return_address() {
+                return Some((Site((word(0) >> TAG_BITS) as u32), Caller(word(1))));
             }
-            address => table.frames.get(&address).map(|frame| Site(frame.site)),
+            let frame = table.frames.get(&address)?;
+            Some((Site(frame.site), Caller(frame.caller.map_or(0, word))))
         })
     }
 }

@@ -38,6 +38,9 @@ pub unsafe extern "C" fn serve(machine: *mut Machine, info: CallInfo, link: usiz
         Err(_) => Failure::error("internal error in the runtime", &[]),
     };
     let site = if matches!(info.target(), Err(Service::GatherRest)) { Site::NONE } else { info.site() };
+    if info.0 & CallInfo::BEQUEATHED == 0 {
+        state.caller.take();
+    }
     // SAFETY: the caller's promise.
     unsafe { machine.fail(failure, site, link) };
     FAILED
@@ -124,9 +127,7 @@ impl Machine {
         if !overflowed {
             return Ok(());
         }
-        let size = crate::limits::Bytes(self.stack.bytes);
-        let message =
-            self.heap.string(&format!("the stack is full at {size} (--max-stack raises the limit)"))?;
+        let message = self.heap.string(&format!("the stack is full at {}", self.stack.limit))?;
         let error = self.heap.error(ErrorKind::StackFull, message.into(), Value::NULL)?.into();
         Err(Failure::new(if can_handle { Cause::Raise(error) } else { Cause::Abort(error) }))
     }

@@ -11,10 +11,10 @@ use smallvec::SmallVec;
 
 use super::Machine;
 use super::frames::{Frames, SEGMENT_PREFIX_WORDS};
-use crate::abi::{Site, State};
+use crate::abi::{Caller, Site, State};
 use crate::layout::{Kind, WORD};
 use crate::mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};
-use crate::{Heap, Outcome, Value};
+use crate::{Heap, Limit, Outcome, Value};
 
 /// Below the limit, room for the handlers of an overflow.
 const HANDLER_RESERVE_BYTES: usize = 256 << 10;
@@ -27,22 +27,22 @@ const TRACE_RUNS: usize = 256;
 
 pub struct Stack {
     pub mapping: Arc<Mapping>,
-    pub bytes: usize,
+    pub limit: Limit,
     /// The permanent segment with no frames, which ends every chain.
     pub bottom: Value,
 }
 
 impl Stack {
-    pub fn new(bytes: usize, heap: &mut Heap) -> Option<Stack> {
-        let mapping = Mapping::new(bytes.checked_add(HANDLER_RESERVE_BYTES + RUNTIME_RESERVE_BYTES)?)?;
+    pub fn new(limit: Limit, heap: &mut Heap) -> Option<Stack> {
+        let mapping = Mapping::new(limit.bytes.checked_add(HANDLER_RESERVE_BYTES + RUNTIME_RESERVE_BYTES)?)?;
         mapping.guard_first_page();
         prefer_huge_pages(mapping.start()..mapping.end() - HUGE_PAGE / 8);
         let (state, base) = (heap.state(), mapping.end() - 2 * WORD);
         state.stack_base.set(base);
-        state.usual_stack_floor.set(mapping.end() - bytes);
+        state.usual_stack_floor.set(mapping.end() - limit.bytes);
         // SAFETY: an empty run of frames is never read.
         let bottom = heap.permanently(|heap| unsafe { segment(heap, Value::FALSE, base, base) }).ok()?;
-        Some(Stack { mapping: Arc::new(mapping), bytes, bottom })
+        Some(Stack { mapping: Arc::new(mapping), limit, bottom })
     }
 }
 
@@ -116,16 +116,24 @@ impl Machine {
     pub(super) unsafe fn trace(&self, site: Site, link: usize) -> Trace {
         // SAFETY: the caller's promise.
         let live = unsafe { self.live_frames(link) };
-        self.trace_of(site, std::iter::once(live).chain(captured(self.heap.state().parent.get())))
+        let innermost = (site, self.heap.state().caller.get());
+        self.trace_of(innermost, std::iter::once(live).chain(captured(self.heap.state().parent.get())))
     }
 
     /// The calls in progress in a captured continuation.
     pub fn trace_of_stack(&self, stack: crate::value::Segment) -> Trace {
-        self.trace_of(Site::NONE, captured(stack.into()))
+        self.trace_of((Site::NONE, Caller::default()), captured(stack.into()))
     }
 
-    fn trace_of(&self, site: Site, frames: impl Iterator<Item = Frames>) -> Trace {
-        let sites = std::iter::once(site).chain(frames.flat_map(|frames| frames.sites(&self.table)));
+    fn trace_of(&self, innermost: (Site, Caller), frames: impl Iterator<Item = Frames>) -> Trace {
+        let mut frames =
+            std::iter::once(innermost).chain(frames.flat_map(|frames| frames.sites(&self.table))).peekable();
+        let sites = std::iter::from_fn(|| {
+            let (site, caller) = frames.next()?;
+            // Unless the library was entered by a tail call, that call has a frame of its own.
+            let has_frame = frames.peek().is_some_and(|&(next, _)| next == caller.entry());
+            Some([site, caller.first_tail_call(), if has_frame { Site::NONE } else { caller.entry() }])
+        });
         let mut trace = Trace::default();
         let cut = |trace: &mut Trace| {
             let middle = TRACE_RUNS.min(trace.runs.len())..trace.runs.len().saturating_sub(TRACE_RUNS);
@@ -133,7 +141,7 @@ impl Machine {
                 trace.omitted += trace.runs.drain(middle).map(|(_, count)| count).sum::<usize>();
             }
         };
-        for site in sites.filter(|&site| site != Site::NONE) {
+        for site in sites.flatten().filter(|&site| site != Site::NONE) {
             match trace.runs.last_mut() {
                 Some((last, count)) if *last == site => *count += 1,
                 _ => trace.runs.push((site, 1)),

@@ -120,7 +120,8 @@ pub fn arity_check(count: u8) -> ([u8; 16], usize) {
     ([0x40, 0x80, 0xFF, count, 0x0F, 0x85, 0, 0, 0, 0, 0x66, 0x0F, 0x1F, 0x44, 0, 0], 6)
 }
 
-/// The frame that this returns to holds the site of the failure, as a fixnum, in its first word.
+/// The frame that this returns to holds the site of the failure, as a fixnum, in its first word,
+/// and a [`Caller`](crate::abi::Caller) in its second.
 pub(super) fn failure_return_address() -> usize {
     thence_failure_return as *const () as usize
 }
@@ -166,6 +167,7 @@ global_asm!(
     usual_stack_floor = const offset_of!(State, usual_stack_floor),
     host_stack_pointer = const offset_of!(State, host_stack_pointer),
     machine = const offset_of!(State, machine),
+    caller = const offset_of!(State, caller),
     failed_site = const offset_of!(State, failed_site),
     underflow_stub = const offset_of!(State, underflow_stub),
     failure_stub = const offset_of!(State, failure_stub),

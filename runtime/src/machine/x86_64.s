@@ -334,7 +334,7 @@ stub thence_failure
     cmp rdx, rax
     je .Lleave
     mov rsp, rbp
-    push qword ptr [r11 + {failed_site}]
+    push qword ptr [r11 + {caller}]
     push qword ptr [r11 + {failed_site}]
     mov rsi, [r11 + {raise}]
     mov edi, 1

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Input;
-use crate::reader::{Atom, Builder, Source, Stop};
+use crate::reader::{Atom, Builder, Source, Stop, ascii_run};
 use crate::{ErrorKind, Failure, Heap, Outcome, Value};
 
 impl Input<'_> {
@@ -33,9 +33,9 @@ struct Characters<'a, 'port> {
     failure: Option<Failure>,
 }
 
-impl Source for Characters<'_, '_> {
-    #[inline]
-    fn peek(&mut self) -> Option<char> {
+impl Characters<'_, '_> {
+    #[inline(never)]
+    fn peek_slowly(&mut self) -> Option<char> {
         if self.failure.is_some() {
             return None;
         }
@@ -46,10 +46,30 @@ impl Source for Characters<'_, '_> {
         self.next_size = size;
         Some(c)
     }
+}
+
+impl Source for Characters<'_, '_> {
+    #[inline]
+    fn peek(&mut self) -> Option<char> {
+        match self.input.unread().first() {
+            Some(&byte) if byte.is_ascii() => {
+                self.next_size = 1;
+                Some(byte.into())
+            }
+            _ => self.peek_slowly(),
+        }
+    }
 
     #[inline]
     fn advance(&mut self) {
         self.consumed += self.input.take(std::mem::take(&mut self.next_size)).len();
+    }
+
+    #[inline]
+    fn take_run(&mut self, wanted: impl Fn(char) -> bool) -> &str {
+        let size = ascii_run(self.input.unread(), wanted);
+        self.consumed += size;
+        str::from_utf8(self.input.take(size)).unwrap_or_default()
     }
 
     fn position(&self) -> usize {

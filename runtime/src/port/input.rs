@@ -54,7 +54,7 @@ impl Input<'_> {
             Direction::In(inlet) => (&mut port.window.input, inlet),
             Direction::Out(_) => unreachable!("the direction was checked"),
         });
-        Ok(Input { buffer, inlet, in_line, tied, limit: machine.heap.limit() })
+        Ok(Input { buffer, inlet, in_line, tied, limit: machine.heap.limit().bytes })
     }
 
     /// Whether reading a byte, or a whole character, would return without waiting.
@@ -153,7 +153,7 @@ impl Input<'_> {
     }
 
     #[inline]
-    fn unread(&self) -> &[u8] {
+    pub(super) fn unread(&self) -> &[u8] {
         &self.buffer.bytes()[self.buffer.position..self.inlet.filled]
     }
 

@@ -101,7 +101,7 @@ impl Output<'_> {
             _ => Flushing::WhenFull,
         };
         let mut output =
-            Output { port: state, flushing, limit: machine.heap.limit(), grown: 0, failure: None };
+            Output { port: state, flushing, limit: machine.heap.limit().bytes, grown: 0, failure: None };
         write(machine, &mut output)?;
         if output.grown > 0 {
             machine.heap.note_external(output.grown);

@@ -53,6 +53,12 @@ impl Fault {
         ReadError { fault: self, place }
     }
 
+    /// Whether the lexer has passed the whole of one bad token, so that what follows can still be trusted.
+    pub(super) fn is_within_token(&self) -> bool {
+        use Fault::*;
+        matches!(self, UnknownCharacter(_) | UnknownEscape(_) | UnknownSyntax(_) | BadNumber(..) | NotAByte)
+    }
+
     /// Whether more input could make the text right.
     pub fn is_incomplete(&self) -> bool {
         matches!(self, Fault::Unclosed { .. } | Fault::Unterminated(_) | Fault::EndsBeforeDatum)

@@ -28,8 +28,19 @@ pub trait Source {
     /// Consumes the character that `peek` has just returned.
     fn advance(&mut self);
 
+    /// Consumes some of the wanted characters that come next, or none. It is only a short cut.
+    fn take_run(&mut self, _wanted: impl Fn(char) -> bool) -> &str {
+        ""
+    }
+
     /// Where the next character starts, in any unit. The reader only hands it on.
     fn position(&self) -> usize;
+}
+
+/// The wanted ASCII characters that some bytes start with.
+#[inline]
+pub(crate) fn ascii_run(bytes: &[u8], wanted: impl Fn(char) -> bool) -> usize {
+    bytes.iter().position(|&byte| !byte.is_ascii() || !wanted(byte.into())).unwrap_or(bytes.len())
 }
 
 /// Text in memory, with positions in bytes.
@@ -56,6 +67,13 @@ impl Source for Text<'_> {
     #[inline]
     fn advance(&mut self) {
         self.position += self.peek().map_or(0, char::len_utf8);
+    }
+
+    #[inline]
+    fn take_run(&mut self, wanted: impl Fn(char) -> bool) -> &str {
+        let start = self.position;
+        self.position += ascii_run(&self.text.as_bytes()[start..], wanted);
+        &self.text[start..self.position]
     }
 
     fn position(&self) -> usize {
@@ -95,6 +113,12 @@ pub trait Builder {
 
     /// Ties a cycle: overwrites the parts of a list or vector that was made with as many.
     fn refill(&mut self, container: Self::Datum, items: &[Self::Datum], tail: Option<Self::Datum>);
+
+    /// Hears of a fault that leaves the nesting clear. If it accepts that, reading goes on with `#f` for a
+    /// faulty token, and without a misplaced dot.
+    fn tolerate(&mut self, error: ReadError) -> Result<(), ReadError> {
+        Err(error)
+    }
 }
 
 /// What lasts from one datum to the next.
@@ -119,7 +143,11 @@ impl Reader {
         let mut lexer = Lexer { source, text: &mut self.text, fold_case: &mut self.fold_case };
         let mut parser = Parser { builder, open: Vec::new(), items: Vec::new(), labels: Labels::default() };
         loop {
-            let (token, place) = lexer.next()?;
+            let (token, place) = match lexer.next() {
+                Ok(token) => token,
+                Err(error) if error.fault.is_within_token() => parser.stand_in(error)?,
+                Err(error) => return Err(error.into()),
+            };
             if matches!(token, Token::End) {
                 return parser.unfinished().map_or(Ok(None), |error| Err(error.into()));
             }
@@ -171,7 +199,11 @@ impl<B: Builder> Parser<'_, B> {
             Token::Bytes(bytes) => return Ok(Some(Item::Done(self.atom(Atom::Bytevector(&bytes), place)?))),
             Token::Close(closer) => return self.close(closer, place).map(|datum| Some(Item::Done(datum))),
             Token::Reference(label) => {
-                return Ok(Some(self.labels.find(label).ok_or(Fault::UnknownLabel(label).at(place))?));
+                if let Some(item) = self.labels.find(label) {
+                    return Ok(Some(item));
+                }
+                let (token, place) = self.stand_in(Fault::UnknownLabel(label).at(place))?;
+                return self.shift(token, place);
             }
             Token::Dot => return self.dot(place).map(|()| None),
             Token::End => return Ok(None),
@@ -185,17 +217,26 @@ impl<B: Builder> Parser<'_, B> {
         Ok(None)
     }
 
+    #[cold]
+    fn stand_in(&mut self, error: ReadError) -> Parsed<(Token<'static>, Range<usize>), B> {
+        let place = error.place.clone();
+        self.builder.tolerate(error)?;
+        Ok((Token::Atom(Atom::Boolean(false)), place))
+    }
+
     /// Hands a finished datum to whatever waits for it, and returns it if nothing does.
     #[inline]
     fn reduce(&mut self, mut item: Item<B::Datum>, last: Range<usize>) -> Parsed<Option<B::Datum>, B> {
         loop {
-            let Some(open) = self.open.last() else {
+            let Some(open) = self.open.last_mut() else {
                 return item.done().map(Some).ok_or(Fault::EmptyCycle.at(last).into());
             };
             let (base, place) = (open.base, open.place.start..last.end);
             match open.shape {
-                Shape::List { dot: Some(dot), .. } if self.items.len() > dot => {
-                    return Err(Fault::AfterTail.at(last).into());
+                Shape::List { dot: Some(dot), closer } if self.items.len() > dot => {
+                    self.builder.tolerate(Fault::AfterTail.at(last.clone()))?;
+                    open.shape = Shape::List { dot: None, closer };
+                    continue;
                 }
                 Shape::List { .. } | Shape::Vector => return self.push(item, last).map(|()| None),
                 Shape::Comment => {
@@ -246,7 +287,7 @@ impl<B: Builder> Parser<'_, B> {
                 *dot = Some(self.items.len());
                 Ok(())
             }
-            _ => Err(Fault::MisplacedDot.at(place).into()),
+            _ => Ok(self.builder.tolerate(Fault::MisplacedDot.at(place))?),
         }
     }
 
@@ -261,8 +302,10 @@ impl<B: Builder> Parser<'_, B> {
             Shape::List { dot: None, .. } => (self.builder.list(parts, None, place), false),
             Shape::List { dot: Some(dot), .. } => {
                 let (items, tail) = parts.split_at(dot - open.base);
-                let tail = *tail.first().ok_or(Fault::NoTail.at(last))?;
-                (self.builder.list(items, Some(tail), place), true)
+                if tail.is_empty() {
+                    self.builder.tolerate(Fault::NoTail.at(last))?;
+                }
+                (self.builder.list(items, tail.first().copied(), place), !tail.is_empty())
             }
             _ => (self.builder.vector(parts, place), false),
         };

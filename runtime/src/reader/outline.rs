@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::token::{Lexer, Token};
-use super::{Atom, Fault, Reader, Source};
+use super::{Atom, Reader, Source};
 
 /// A token, by what it does to the nesting.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,8 +42,7 @@ impl Reader {
             Ok((Token::Atom(Atom::Symbol(_)), place)) => (Piece::Symbol, place),
             Ok((_, place)) => (Piece::Constant, place),
             Err(error) if error.fault.is_incomplete() => (Piece::Unterminated, error.place),
-            // The rest of the bytevector, with its closer, is still to come.
-            Err(error) if error.fault == Fault::NotAByte => (Piece::Open, error.place),
+
             Err(error) => (Piece::Constant, error.place),
         })
     }

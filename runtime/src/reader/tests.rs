@@ -73,6 +73,7 @@ fn reads_every_kind_of_datum() {
         ("'a `(,b ,@c)", "(<quote> <a>) (<quasiquote> ((<unquote> <b>) (<unquote-splicing> <c>)))"),
         (r"#\a #\( #\x41 #\x #\space #\λ", r"#\a #\( #\A #\x #\  #\λ"),
         ("\"a\\x41;\\n\\  \r\n  b\r\nc\" |a\\|b c| ||", r#""aA\nb\nc" <a|b c> <>"#),
+        ("#u8(#;(1 #;2 #u8(3)) 4 #;'a) b", "[4] <b>"),
         ("#u8(1 #xff #;7 ; one\n 0) + ... 1+ -", "[1, 255, 0] <+> <...> <1+> <->"),
         ("(a #| #| |# |# #;#;b c . #;d e #;f) ; x\rg", "*(<a> <e>) <g>"),
         ("#! /bin/thence\nAa #!fold-case Straße |B| #!no-fold-case C", "<Aa> <strasse> <B> <C>"),

@@ -212,30 +212,54 @@ impl<S: Source> Lexer<'_, S> {
         Ok(())
     }
 
+    /// Goes on to the closer after a fault, as [`Lexer::quoted`] does.
     fn bytevector(&mut self, start: usize) -> Result<Vec<u8>, ReadError> {
-        let (mut bytes, mut commented) = (Vec::new(), 0_usize);
+        let (mut bytes, mut commented, mut depth, mut first_fault) = (Vec::new(), 0_usize, 0_usize, None);
         loop {
             self.skip_while(is_space);
             let at = self.source.position();
-            let byte = match self.lexeme(at)? {
-                None => continue,
-                Some(Lexeme::Token(Token::Comment)) => {
-                    commented += 1;
-                    continue;
-                }
-                Some(Lexeme::Token(Token::Close(')'))) if commented == 0 => return Ok(bytes),
-                Some(Lexeme::Token(Token::End)) => {
+            let byte = match self.lexeme(at) {
+                Ok(None) => continue,
+                Ok(Some(Lexeme::Token(Token::End))) => {
                     return Err(Fault::Unterminated("a bytevector").at(start..start + 1));
                 }
-                Some(Lexeme::Symbol | Lexeme::String | Lexeme::Token(Token::Atom(_))) if commented > 0 => {
-                    commented -= 1;
+                Ok(Some(Lexeme::Token(Token::Open(_) | Token::OpenVector) | Lexeme::OpenBytevector)) => {
+                    depth += 1;
                     continue;
                 }
-                Some(Lexeme::Token(Token::Atom(Atom::Integer(n)))) => u8::try_from(n).ok(),
-                Some(Lexeme::Token(Token::Atom(Atom::Number(Number::Integer(n))))) => u8::try_from(&n).ok(),
-                Some(_) => None,
+                Ok(Some(Lexeme::Token(Token::Close(closer)))) if depth == 0 => {
+                    let is_clean = closer == ')' && commented == 0;
+                    let fault = first_fault.or_else(|| (!is_clean).then(|| self.fail(Fault::NotAByte, at)));
+                    return fault.map_or(Ok(bytes), Err);
+                }
+                Ok(Some(Lexeme::Token(Token::Close(_)))) => {
+                    depth -= 1;
+                    None
+                }
+                Ok(Some(Lexeme::Token(Token::Comment))) => {
+                    commented += usize::from(depth == 0);
+                    continue;
+                }
+                Ok(Some(Lexeme::Token(Token::Abbreviation(_) | Token::Label(_)))) if commented > 0 => {
+                    continue;
+                }
+                Ok(Some(Lexeme::Token(Token::Atom(Atom::Integer(n))))) => u8::try_from(n).ok(),
+                Ok(Some(Lexeme::Token(Token::Atom(Atom::Number(Number::Integer(n)))))) => {
+                    u8::try_from(&n).ok()
+                }
+                Ok(Some(_)) => None,
+                Err(error) if error.fault.is_within_token() => {
+                    first_fault.get_or_insert(error);
+                    None
+                }
+                Err(error) => return Err(error),
             };
-            bytes.push(byte.ok_or_else(|| self.fail(Fault::NotAByte, at))?);
+            match byte {
+                _ if depth > 0 => {}
+                _ if commented > 0 => commented -= 1,
+                Some(byte) => bytes.push(byte),
+                None => _ = first_fault.get_or_insert_with(|| self.fail(Fault::NotAByte, at)),
+            }
         }
     }
 
@@ -348,7 +372,9 @@ impl<S: Source> Lexer<'_, S> {
 
     #[inline]
     fn collect_while(&mut self, wanted: impl Fn(char) -> bool) {
-        while let Some(c) = self.source.peek().filter(|&c| wanted(c)) {
+        loop {
+            self.text.push_str(self.source.take_run(&wanted));
+            let Some(c) = self.source.peek().filter(|&c| wanted(c)) else { return };
             self.text.push(c);
             self.source.advance();
         }
@@ -358,6 +384,7 @@ impl<S: Source> Lexer<'_, S> {
     fn skip_while(&mut self, wanted: impl Fn(char) -> bool) {
         while self.source.peek().is_some_and(&wanted) {
             self.source.advance();
+            self.source.take_run(&wanted);
         }
     }
 

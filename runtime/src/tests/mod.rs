@@ -134,7 +134,7 @@ impl Rig {
 
     fn in_world(outside: Outside, heap_bytes: usize) -> Rig {
         let outside = Rc::new(RefCell::new(outside));
-        let limits = Limits { heap_bytes: Some(heap_bytes), stack_bytes: Some(1 << 20), stress: false };
+        let limits = Limits { heap_bytes: Some(heap_bytes), stack_bytes: Some(1 << 20), ..Limits::default() };
         Rig { machine: Machine::new(limits, Box::new(Shared(Rc::clone(&outside)))).unwrap(), outside }
     }
 

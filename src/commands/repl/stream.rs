@@ -19,7 +19,8 @@ struct Recorder<'a> {
 /// input, or if the program has closed it.
 pub fn entry(machine: &Machine) -> Result<Option<String>, String> {
     let Some(input) = standard_input(machine) else { return Ok(None) };
-    let mut recorder = Recorder { input, text: String::new(), limit: machine.heap.limit(), failed: false };
+    let mut recorder =
+        Recorder { input, text: String::new(), limit: machine.heap.limit().bytes, failed: false };
     let mut reader = Reader::default();
     console::forget_interrupt();
     let extent = reader.skip(&mut recorder);

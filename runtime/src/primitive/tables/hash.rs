@@ -9,6 +9,7 @@ use foldhash::SharedSeed;
 use foldhash::fast::FoldHasher;
 use smallvec::SmallVec;
 
+use super::store::CODE_BITS;
 use crate::layout::{PAYLOAD_SHIFT, TAG_BITS};
 use crate::primitive::strings::folded;
 use crate::value::{Chars, Str, View};
@@ -18,16 +19,17 @@ use crate::{Heap, Outcome, Value};
 /// cycles, and gives the same code to all that unfold to the same tree.
 const MOST_PARTS: usize = 16 << 10;
 
-/// So many neighbouring words keep their distance, and therefore share cache lines in a table.
+/// Structures that differ only in so many low bits of their last fixnum have neighbouring codes.
 const RUN_BITS: u32 = 6;
 
-/// The code of an immediate value, or of an object's present address.
+/// The code of an immediate value, or of an object's present address. Neighbouring words keep their
+/// distance: the store scatters them only as far as its size calls for.
 #[inline]
 pub fn of_word(seed: &SharedSeed, value: Value) -> u64 {
     let is_spaced_by_words = value.as_fixnum().is_some() || value.is_pointer();
     let word = value.bits() >> if is_spaced_by_words { TAG_BITS } else { PAYLOAD_SHIFT };
     let mut hasher = foldhash::quality::FoldHasher::with_seed(0, seed);
-    hasher.write_u64(word >> RUN_BITS);
+    hasher.write_u64(word >> CODE_BITS);
     hasher.finish().wrapping_add(word)
 }
 
@@ -55,11 +57,21 @@ pub fn visible(heap: &mut Heap, value: Value) -> Outcome<u64> {
     Walk::<true>::hash(heap, SharedSeed::global_fixed(), value)
 }
 
+/// What a store scatters its codes with.
+pub fn salt(seed: &SharedSeed) -> u64 {
+    of_word(seed, Value::index(1 << CODE_BITS))
+}
+
 /// A table uses the low bits, which the hasher alone leaves poorly mixed.
 #[inline]
 fn finish(hasher: FoldHasher) -> u64 {
+    mix(hasher.finish())
+}
+
+#[inline]
+pub fn mix(word: u64) -> u64 {
     const ODD: u128 = 0x9E37_79B9_7F4A_7C15;
-    let product = u128::from(hasher.finish()) * ODD;
+    let product = u128::from(word) * ODD;
     product as u64 ^ (product >> 64) as u64
 }
 

@@ -69,7 +69,7 @@ fn kind_of(machine: &mut Machine, same: Procedure) -> Outcome<Option<usize>> {
 }
 
 fn make(machine: &mut Machine, kind: Value) -> Outcome<Vector> {
-    Store::create(&mut machine.heap, kind).map(Store::vector)
+    Store::create(&mut machine.heap, kind, hash::salt(&machine.hash_seed)).map(Store::vector)
 }
 
 fn copy(machine: &mut Machine, store: Store) -> Outcome<Vector> {

@@ -1,17 +1,22 @@
 //! The storage of a hash table: entries in the order of their insertion, and chains through them.
 //!
 //! ~~~text
-//! store   ::= #(entries used count buckets kind moving collections major-collections)
+//! store   ::= #(entries used count buckets kind salt moving collections major-collections)
 //! entries ::= #(key value link …)       a link is #f once its entry is deleted
 //! link    ::= code × 2³⁰ + next         entries count from 1, so 0 ends a chain
 //! buckets ::= the first entry of each chain, in four bytes
 //! ~~~
+//!
+//! The codes are cut into windows as long as the buckets, and each window is laid over them from a random
+//! start. So a dense run of keys has no collisions and is walked in order, and yet any two keys collide
+//! no more often than chance would have them.
 //!
 //! Iteration reads the entries, so its order owes nothing to seeds or addresses. Each chain runs
 //! from newer entries to older ones, which lets the newest entries be taken out and filed again
 //! without touching the rest. That is all the repair that a minor collection calls for, since only
 //! keys added after the previous one can have been young.
 
+use super::hash::mix;
 use crate::primitive::Argument;
 use crate::value::{Bytevector, Vector};
 use crate::{Failure, Heap, Outcome, Type, Value};
@@ -25,6 +30,7 @@ pub enum Slot {
     Count,
     Buckets,
     Kind,
+    Salt,
     /// The oldest entry that was filed by a young address, 0 if all such addresses are old, or #f if
     /// there are none.
     Moving,
@@ -37,7 +43,7 @@ const SLOTS: usize = Slot::MajorCollections as usize + 1;
 const ENTRY_WORDS: usize = 3;
 const BUCKETS_PER_ENTRY: usize = 2;
 const FIRST_CAPACITY: usize = 4;
-const CODE_BITS: u32 = 30;
+pub const CODE_BITS: u32 = 30;
 const CODE_MASK: u64 = (1 << CODE_BITS) - 1;
 
 /// The part of a hash code that an entry keeps.
@@ -91,11 +97,12 @@ impl Argument for Store {
 }
 
 impl Store {
-    pub fn create(heap: &mut Heap, kind: Value) -> Outcome<Store> {
+    pub fn create(heap: &mut Heap, kind: Value, salt: u64) -> Outcome<Store> {
         let slots = heap.vector(SLOTS, std::iter::repeat(Value::index(0)))?;
         let (entries, buckets) = allocate(heap, FIRST_CAPACITY, std::iter::empty())?;
         let store = Store { slots, entries, buckets, used: 0 };
         store.set(heap, Slot::Kind, kind);
+        store.set(heap, Slot::Salt, Value::index((salt >> 4) as usize));
         store.set(heap, Slot::Moving, Value::FALSE);
         store.save(heap);
         Ok(store)
@@ -165,21 +172,26 @@ impl Store {
     }
 
     #[inline]
-    fn head(self, heap: &Heap, code: Code) -> usize {
-        let (heads, _) = self.buckets.bytes(heap).as_chunks();
-        u32::from_ne_bytes(heads[code.0 as usize & (heads.len() - 1)]) as usize
+    fn bucket(self, Code(code): Code) -> usize {
+        let count = self.buckets.len() / size_of::<u32>();
+        let start = mix(mix(code >> count.trailing_zeros() ^ self.get(Slot::Salt).bits()));
+        code.wrapping_add(start) as usize & (count - 1)
     }
 
     #[inline]
-    fn set_head(self, heap: &mut Heap, code: Code, number: usize) {
-        let (heads, _) = self.buckets.bytes_mut(heap).as_chunks_mut();
-        heads[code.0 as usize & (heads.len() - 1)] = (number as u32).to_ne_bytes();
+    fn head(self, heap: &Heap, bucket: usize) -> usize {
+        u32::from_ne_bytes(self.buckets.bytes(heap).as_chunks().0[bucket]) as usize
+    }
+
+    #[inline]
+    fn set_head(self, heap: &mut Heap, bucket: usize, number: usize) {
+        self.buckets.bytes_mut(heap).as_chunks_mut().0[bucket] = (number as u32).to_ne_bytes();
     }
 
     /// The first entry with this code whose key passes the test.
     #[inline(always)]
     pub fn find(self, heap: &Heap, code: Code, test: impl Fn(Value) -> bool) -> Option<Entry> {
-        self.search(self.head(heap, code), self.used, code, test)
+        self.search(self.head(heap, self.bucket(code)), self.used, code, test)
     }
 
     pub fn find_after(self, entry: Entry, code: Code) -> Option<Entry> {
@@ -208,8 +220,9 @@ impl Store {
     /// Puts an entry at the front of its chain.
     #[inline]
     fn file(self, heap: &mut Heap, entry: Entry, code: Code) {
-        self.set_link(heap, entry, code, self.head(heap, code));
-        self.set_head(heap, code, entry.0);
+        let bucket = self.bucket(code);
+        self.set_link(heap, entry, code, self.head(heap, bucket));
+        self.set_head(heap, bucket, entry.0);
     }
 
     /// Adds an entry for a key that has none.
@@ -231,14 +244,14 @@ impl Store {
 
     pub fn remove(mut self, heap: &mut Heap, entry: Entry) {
         let Some((code, next)) = self.link(entry) else { return };
-        let (mut before, mut number, mut newest) = (None, self.head(heap, code), self.used);
+        let (mut before, mut number, mut newest) = (None, self.head(heap, self.bucket(code)), self.used);
         while (entry.0 + 1..=newest).contains(&number) {
             let Some((own, after)) = self.link(Entry(number)) else { break };
             (before, newest, number) = (Some((Entry(number), own)), number - 1, after);
         }
         match before {
             Some((before, own)) => self.set_link(heap, before, own, next),
-            None => self.set_head(heap, code, next),
+            None => self.set_head(heap, self.bucket(code), next),
         }
         self.entries.fill(heap, entry.position()..entry.position() + ENTRY_WORDS, Value::FALSE);
         self.set(heap, Slot::Count, Value::index(self.count().saturating_sub(1)));
@@ -314,7 +327,7 @@ impl Store {
     #[cold]
     fn refile(self, heap: &mut Heap, oldest: usize, code_of: impl Fn(Value) -> Option<Code>) {
         let live = (oldest..=self.used).map(Entry).filter_map(|entry| Some((entry, self.link(entry)?)));
-        live.clone().rev().for_each(|(_, (code, next))| self.set_head(heap, code, next));
+        live.clone().rev().for_each(|(_, (code, next))| self.set_head(heap, self.bucket(code), next));
         live.for_each(|(entry, (code, _))| self.file(heap, entry, code_of(self.key(entry)).unwrap_or(code)));
     }
 }

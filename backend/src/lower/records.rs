@@ -1,0 +1,84 @@
+//! The primitives on records.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value};
+use thence_cps::Operation;
+use thence_runtime::layout::*;
+use thence_runtime::primitive::Inline;
+use thence_runtime::{Datum, RecordType, Type};
+
+use super::Lowering;
+use super::emit::{PAYLOAD, word_offset};
+use super::operation::Out;
+
+/// Turns a record type into the header of its records.
+const TYPE_TO_HEADER: u64 = (RECORD_TYPE_SUBTAG ^ Kind::Record as u8) as u64;
+
+impl Lowering<'_> {
+    pub(super) fn require_header(&mut self, object: Value, header: impl FnOnce(&mut Self) -> Value) {
+        let is_object = self.has_tag(object, OBJECT_TAG);
+        self.require(is_object);
+        let (wanted, found) = (header(self), self.load(object, OBJECT_TAG, 0));
+        let matches = self.ins().icmp(IntCC::Equal, found, wanted);
+        self.require(matches);
+    }
+
+    /// The header of the records of an operand's type, whose field count must compare so with `count`.
+    fn record_header(
+        &mut self,
+        operation: &Operation,
+        index: usize,
+        fields: Option<(IntCC, usize)>,
+    ) -> Value {
+        let constant = match self.program.datum(operation.arguments[index]) {
+            Some(&Datum::RecordType(record_type)) => Some(record_type),
+            _ => None,
+        };
+        let fits = |record_type: &RecordType| match fields {
+            Some((IntCC::Equal, count)) => record_type.field_count() == count,
+            Some((_, index)) => record_type.field_count() > index,
+            None => true,
+        };
+        if let Some(record_type) = constant.filter(fits) {
+            return self.word(thence_runtime::Value::from(record_type).bits() ^ TYPE_TO_HEADER);
+        }
+        let record_type = self.checked(operation, index, Type::RECORD_TYPE);
+        if let Some((comparison, count)) = fields {
+            let shifted = self.ins().band_imm_u(record_type, (RecordType::MAX_FIELDS as i64) << PAYLOAD);
+            let holds = self.ins().icmp_imm_s(comparison, shifted, (count as i64) << PAYLOAD);
+            self.require(holds);
+        }
+        self.ins().bxor_imm_u(record_type, TYPE_TO_HEADER as i64)
+    }
+
+    pub(super) fn on_record(&mut self, inline: Inline, operation: &Operation) -> Option<Out> {
+        if inline == Inline::Record {
+            let header =
+                self.record_header(operation, 0, Some((IntCC::Equal, operation.arguments.len() - 1)));
+            let operands = self.operands(operation);
+            return Some(Out::Value(self.allocate(OBJECT_TAG, header, &operands[1..])));
+        }
+        let record = self.operand(operation, 0);
+        if inline == Inline::IsRecord {
+            let header = self.record_header(operation, 1, None);
+            if self.operand_type(operation, 0) != Type::RECORD {
+                let is_object = self.has_tag(record, OBJECT_TAG);
+                self.decide(is_object, false, false);
+            }
+            let found = self.load(record, OBJECT_TAG, 0);
+            return Some(Out::Flag(self.ins().icmp(IntCC::Equal, found, header)));
+        }
+        let index = usize::try_from(self.program.fixnum(operation.arguments[2])?).ok();
+        let index = index.filter(|&index| {
+            index < RecordType::MAX_FIELDS && self.operand_type(operation, 3) == Type::SYMBOL
+        })?;
+        if !operation.proven.in_range {
+            let fields = Some((IntCC::UnsignedGreaterThan, index));
+            self.require_header(record, |lowering| lowering.record_header(operation, 1, fields));
+        }
+        Some(match inline {
+            Inline::RecordRef => Out::Value(self.load(record, OBJECT_TAG, 1 + index)),
+            _ => self.store(operation, 4, record, word_offset(OBJECT_TAG, 1 + index)),
+        })
+    }
+}

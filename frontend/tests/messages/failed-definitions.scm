@@ -1,0 +1,6 @@
+(define-record-type point (make-point x y) point? (x point-x set-point-x!))
+(define-syntax twice (lambda (form) form))
+(define (shift p)
+  (define (amount))
+  (twice (set-point-x! p (+ (amount) (point-x p)))))
+(shfit (make-point 1 2))

@@ -1,0 +1,8 @@
+(define (first-letter word)
+  (if (= (car word) #\spaec) "a\qb" word))
+(define (greet #!optional name)
+  (display '(hello . dear world))
+  (if))
+(define bytes #u8(1 (2) 300))
+(define pair '(1 . ))
+(gret)

@@ -1,0 +1,5 @@
+(define (use f . arguments) (apply f arguments))
+(define (use-two f a b) (f a b))
+(display (use-two list-ref '(1 2) 1))
+(display (use + 1 2))
+(display (use-two any odd? '(2 4 . 6)))
