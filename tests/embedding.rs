@@ -308,6 +308,6 @@ fn a_limit_is_reported_without_the_flags_of_the_command() {
     let mut engine = engine();
     let stack = failure(&mut engine, "(let deep () (+ 1 (deep)))");
     assert_eq!(stack.message(), "the stack is full at 1 MiB");
-    let heap = failure(&mut engine, "(let grow ((all '())) (grow (cons all all)))");
+    let heap = failure(&mut engine, "(define all '()) (let grow () (set! all (cons 0 all)) (grow))");
     assert_eq!(heap.message(), "the heap is full at 16 MiB");
 }

@@ -18,4 +18,4 @@
     (let t.5 (display t.4))
     (jump k #<unspecified>))
   (letcont j8 ()
-    (stop (error "for-each: expected a list, found" items.1))))
+    (stop (%expected 'for-each "a list" items.1))))
