@@ -26,11 +26,12 @@ fn message(program: &Path, level: &str) -> String {
 }
 
 /// The message without its backtrace, and the places in that.
-fn parts(message: &str) -> (&str, Vec<&str>) {
+fn parts(message: &str) -> (String, Vec<&str>) {
     let (head, frames) = message.split_once(BACKTRACE).unwrap_or((message, ""));
+    let help = frames.find("= help").map_or("", |at| &frames[at..]);
     let frames = frames.lines().filter(|line| line.contains(" at "));
     (
-        head.trim_end_matches([' ', '|', '\n']),
+        format!("{}{help}", head.trim_end_matches([' ', '|', '\n'])),
         frames.map(|line| line.split(',').next().unwrap().trim()).collect(),
     )
 }

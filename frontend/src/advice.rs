@@ -1,8 +1,9 @@
-//! Help with an unbound name: the library that exports it, or a name that is spelt much the same.
+//! Help with an unbound name: the library that exports it, a name that is spelt much the same, or ours for it.
 
 use thence_runtime::Symbol;
 
 use crate::binding::{Exports, ImportSet, Top};
+use crate::dialects;
 use crate::syntax::Id;
 use crate::world::World;
 
@@ -18,8 +19,10 @@ impl World {
         if let Some(library) = self.exporter(name) {
             return Some(format!("`{name}` is exported by {library}; add `(import {library})`"));
         }
-        let nearest = nearest(name, local.into_iter().chain(self.visible_names(top)))?;
-        Some(format!("did you mean `{nearest}`?"))
+        let nearest = || nearest(name, local.into_iter().chain(self.visible_names(top)));
+        // Beside a local name that is much the same, another dialect's is more likely a slip.
+        let foreign = dialects::advice_for_name(name).filter(|_| local.is_none());
+        foreign.or_else(|| Some(format!("did you mean `{}`?", nearest()?)))
     }
 
     fn exporter(&self, name: &str) -> Option<&str> {

@@ -13,6 +13,7 @@
 mod advice;
 mod binding;
 mod diagnostic;
+mod dialects;
 mod expand;
 mod interaction;
 mod keyword;

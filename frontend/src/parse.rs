@@ -6,6 +6,7 @@ use thence_runtime::reader::{Atom, Builder, Fault, ReadError, Reader, Stop, Text
 use thence_runtime::{Datum, SourceId, Span, Symbol};
 
 use crate::diagnostic::{Diagnostic, MAX_ERRORS};
+use crate::dialects;
 use crate::source::File;
 use crate::syntax::{Form, Forms, Id, Syntax};
 
@@ -71,6 +72,15 @@ impl<'a> Parser<'a> {
             .help("the file may be in Latin-1 or another old encoding; save it as UTF-8".to_owned())
     }
 
+    /// A fault in the reader's own words.
+    fn plain(&self, error: &ReadError) -> Diagnostic {
+        let advice = match &error.fault {
+            Fault::UnknownSyntax(token) => dialects::advice_for_notation(token),
+            _ => None,
+        };
+        Diagnostic::error(error.to_string()).at(self.span(error.place.clone())).help(advice)
+    }
+
     /// `after` is where the last complete form ended.
     fn explain(&mut self, error: &ReadError, after: usize) -> Diagnostic {
         if let Some(cause) = self.garbling(error.place.start) {
@@ -85,7 +95,7 @@ impl<'a> Parser<'a> {
             Fault::Unterminated(_) => Diagnostic::error(error.to_string()).label(span, "it starts here"),
             _ => match self.file.undecodable_in(&error.place) {
                 Some(at) => self.undecodable(at),
-                None => Diagnostic::error(error.to_string()).at(span),
+                None => self.plain(error),
             },
         }
     }
@@ -98,7 +108,7 @@ impl<'a> Parser<'a> {
         }
         let (at, quote) = self.half_typographic_string(end)?;
         let error = ReadError { fault: Fault::TypographicQuote(quote), place: at..at + quote.len_utf8() };
-        Some(Diagnostic::error(error.to_string()).at(self.span(error.place)))
+        Some(self.plain(&error))
     }
 
     /// A string that ends in a typographic quote runs on, and turns the rest of the file inside out.
@@ -205,8 +215,7 @@ impl Builder for Parser<'_> {
         if is_garbled || self.errors.len() == MAX_ERRORS {
             return Err(error);
         }
-        let span = self.span(error.place.clone());
-        self.errors.push(Diagnostic { from_reader: true, ..Diagnostic::error(error.to_string()).at(span) });
+        self.errors.push(Diagnostic { from_reader: true, ..self.plain(&error) });
         Ok(())
     }
 }

@@ -19,6 +19,8 @@ const LONGEST_CYCLE: usize = 8;
 const SHOWN: (usize, usize) = (12, 6);
 /// The procedure of `(thence core control)` that the runtime calls with a raised object.
 const RAISE: &str = "pass-to-handler";
+/// The one that it goes on to if the handler returns.
+const RETURNED: &str = "handler-returned";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Frame {
@@ -33,8 +35,8 @@ enum Frame {
         name: Option<&'static str>,
         span: Span,
     },
-    /// The step from a raise to its handler.
-    Raise,
+    /// The step from a raise to its handler, or back.
+    Raise { has_returned: bool },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,6 +59,8 @@ pub struct Backtrace<'a> {
     /// How many frames the trace lacks, and how many runs come after those.
     omitted: usize,
     outer_runs: usize,
+    /// Whether the run stopped because a handler returned to a raise that cannot continue.
+    pub handler_returned: bool,
 }
 
 impl Engine {
@@ -71,12 +75,21 @@ impl Engine {
         let outer_runs = if trace.omitted > 0 { runs.len() / 2 } else { 0 };
         // Handlers that have declined an error are no part of its cause.
         let in_library = runs.iter().take_while(|run| !run.frames.iter().any(Frame::is_users)).count();
-        if let Some(raise) = runs[..in_library].iter().rposition(|run| run.frames.contains(&Frame::Raise)) {
+        let handling = &runs[..in_library];
+        let handler_returned =
+            handling.iter().any(|run| run.frames.contains(&Frame::Raise { has_returned: true }));
+        if let Some(raise) = handling.iter().rposition(|run| run.frames.iter().any(Frame::is_raise)) {
             runs.drain(..=raise);
         }
         // A call that fails on entry is both the place of the fault and a call in progress.
         runs.iter_mut().take(1).for_each(|run| run.times -= usize::from(run.times > 1));
-        Backtrace { sources: self.frontend.sources(), runs, omitted: trace.omitted, outer_runs }
+        Backtrace {
+            sources: self.frontend.sources(),
+            runs,
+            omitted: trace.omitted,
+            outer_runs,
+            handler_returned,
+        }
     }
 }
 
@@ -85,8 +98,11 @@ fn frame(origins: &Origins, place: Place) -> Frame {
     let home = *enclosing.peek().expect("the top level encloses every place");
     let mut names = enclosing.filter_map(|home| Some(home.name?.name()));
     if home.builtin {
-        let name = names.last();
-        return if name == Some(RAISE) { Frame::Raise } else { Frame::Library { name, span } };
+        return match names.last() {
+            Some(RAISE) => Frame::Raise { has_returned: false },
+            Some(RETURNED) => Frame::Raise { has_returned: true },
+            name => Frame::Library { name, span },
+        };
     }
     let procedure = match home.name {
         _ if home.parent.is_none() => Procedure::TopLevel,
@@ -99,6 +115,10 @@ fn frame(origins: &Origins, place: Place) -> Frame {
 impl Frame {
     fn is_users(&self) -> bool {
         matches!(self, Frame::User { .. })
+    }
+
+    fn is_raise(&self) -> bool {
+        matches!(self, Frame::Raise { .. })
     }
 }
 
@@ -145,7 +165,7 @@ impl Backtrace<'_> {
                     name = outer.filter(|name| is_exported(name)).or(name);
                     operators.push(self.operator(span).unwrap_or_default());
                 }
-                Frame::Raise => return None,
+                Frame::Raise { .. } => return None,
                 Frame::User { .. } if operators.is_empty() => return None,
                 Frame::User { span, .. } => return Some((self.library_callee(span).or(name)?, operators)),
             }
@@ -216,7 +236,8 @@ impl Backtrace<'_> {
                         is_named = name.is_some();
                         frames.extend(name.map(|name| format!("{name}, which is built in")));
                     }
-                    Frame::Raise => {
+                    Frame::Raise { has_returned: true } => {}
+                    Frame::Raise { has_returned: false } => {
                         frames.push("the handling of what was raised by".to_owned());
                         is_named = true;
                     }

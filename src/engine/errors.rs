@@ -9,6 +9,9 @@ use super::{Engine, Halt};
 /// More irritants than this are left out of a message.
 const MAX_IRRITANTS: usize = 16;
 
+const HANDLER_RETURNED: &str =
+    "the handler returned, which only `raise-continuable` allows; use `guard` to go on";
+
 pub(super) fn is_exhaustion(stop: &Stop) -> bool {
     is_stack_full(stop) || matches!(stop, Stop::HeapFull(_))
 }
@@ -51,6 +54,9 @@ impl Engine {
             error = error.label(span, label);
         }
         error.notes.extend(backtrace.note());
+        if backtrace.handler_returned && !stack_is_full {
+            error = error.help(Some(HANDLER_RETURNED.to_owned()));
+        }
         error
     }
 

@@ -8,6 +8,7 @@ use crate::Keep;
 use crate::advice::nearest;
 use crate::binding::{Binding, Meaning, Role, Variable};
 use crate::diagnostic::Diagnostic;
+use crate::dialects;
 use crate::keyword::Keyword;
 use crate::syntax::{Form, Id, Syntax};
 
@@ -83,7 +84,7 @@ impl Expander<'_> {
         };
         let span = self.span(form);
         let id = self.forms().identifier(operator);
-        let is_unbound = id.is_some_and(|id| self.resolve(id).binding().is_none());
+        let unbound = id.filter(|&id| self.resolve(id).binding().is_none());
         let operator = match id {
             Some(id) => self.reference(id, Access::Call(operands.len(), span), operator)?,
             None => self.expression(operator),
@@ -91,8 +92,8 @@ impl Expander<'_> {
         if self.as_lambda(operator).is_some() {
             self.check_count(operator, operands.len(), span);
         }
-        if is_unbound {
-            return self.call_of_unbound(operator, &operands, span);
+        if let Some(id) = unbound {
+            return self.call_of_unbound(id, operator, &operands, span);
         }
         let operands = self.expressions(&operands);
         Ok(self.program.add(Kind::Call(operator, operands), span))
@@ -100,8 +101,14 @@ impl Expander<'_> {
 
     /// An unbound operator may be some other Scheme's macro, whose operands need not be expressions.
     /// The fault is then the unbound name, which is an error only if it is reached.
-    fn call_of_unbound(&mut self, operator: Expr, operands: &[Syntax], span: Span) -> Expanded<Expr> {
+    fn call_of_unbound(&mut self, id: Id, operator: Expr, operands: &[Syntax], span: Span) -> Expanded<Expr> {
+        // What is unbound in a form that is known to be such a macro's is not worth a warning.
+        let is_macro = dialects::is_syntax(self.forms().name(id).name());
+        let noted = is_macro.then(|| std::mem::take(&mut self.unbound));
         let (operands, error) = self.muted(|this| this.expressions(operands));
+        if let Some(noted) = noted {
+            self.unbound = noted;
+        }
         let Some(error) = error else { return Ok(self.program.add(Kind::Call(operator, operands), span)) };
         let place = error.labels.first().map_or(span, |label| label.span);
         let message = self.datum(Datum::String(error.message), place);

@@ -142,9 +142,18 @@ impl Expander<'_> {
             index.libraries().map(|it| index.name(it)).filter(|it| self.world.public_library(it).is_some());
         let help = match paths.iter().find(|path| path.is_file()) {
             Some(path) => Some(format!("{} has no `(define-library {} ...)`", path.display(), name.text)),
+            None if srfi_number(&name.text).is_some() => {
+                let mut numbers: Vec<u32> = public.filter_map(srfi_number).collect();
+                numbers.sort_unstable();
+                let numbers: Vec<String> = numbers.iter().map(u32::to_string).collect();
+                Some(format!("the built-in SRFIs are {}", numbers.join(", ")))
+            }
+            None if name.text.starts_with("(rnrs") => {
+                Some("this is a library of R6RS; those of R7RS are named like (scheme base)".to_owned())
+            }
             None => public
                 .into_iter()
-                .find(|other| !other.starts_with("(srfi") && strsim::osa_distance(other, &name.text) == 1)
+                .find(|other| strsim::osa_distance(other, &name.text) == 1)
                 .map(|near| format!("did you mean {near}?")),
         };
         self.fail(error.note(paths_tried(&paths)).help(help))
@@ -229,4 +238,8 @@ impl Expander<'_> {
             }
         }
     }
+}
+
+fn srfi_number(library: &str) -> Option<u32> {
+    library.strip_prefix("(srfi ")?.strip_suffix(')')?.parse().ok()
 }

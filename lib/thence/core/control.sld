@@ -60,10 +60,13 @@
       (let ((dynamic (%dynamic)))
         (%set-dynamic! (changed dynamic 1 (cdr (handlers dynamic))))
         ((car (handlers dynamic)) raised)
-        ;; With no handler left, the first error says more to the user than a second one would.
-        (if (and (error-object? raised) (null? (handlers (%dynamic))))
-            (%abort raised)
-            (error "the handler returned from a non-continuable raise of" raised))))
+        (handler-returned raised)))
+
+    ;; With no handler left, the first error says more to the user than a second one would.
+    (define (handler-returned raised)
+      (if (and (error-object? raised) (null? (handlers (%dynamic))))
+          (%abort raised)
+          (error "the handler returned from a non-continuable raise of" raised)))
 
     (define (with-exception-handler handler thunk)
       (expect-procedure 'with-exception-handler handler)

@@ -179,6 +179,12 @@ impl<S: Source> Lexer<'_, S> {
         if bytes && self.eat('(') {
             return Ok(Lexeme::OpenBytevector);
         }
+        if self.text == "#lang" {
+            // The rest of the line names a language of Racket, and is no datum.
+            let error = self.unknown(start);
+            self.skip_line();
+            return Err(error);
+        }
         let atom = if truth || falsehood { Some(Atom::Boolean(truth)) } else { self.number(start)? };
         atom.map(|atom| Lexeme::Token(Token::Atom(atom))).ok_or_else(|| self.unknown(start))
     }

@@ -1,0 +1,2 @@
+#lang racket
+(import (rnrs base) (srfi 48))
