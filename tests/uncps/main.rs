@@ -42,6 +42,18 @@ fn the_source_is_recovered() {
 }
 
 #[test]
+fn several_values_are_received_as_the_source_did() {
+    let source = "(define (ends split)
+                    (let-values (((first middle last) (split)))
+                      (call-with-values split (lambda (a b c) (list first last b)))))
+                  (write ends)";
+    let text = uncps("-O2", source).split_whitespace().collect::<Vec<_>>().join(" ");
+    let expected = "(let-values (((first middle last) (split))) \
+                    (call-with-values (lambda () (split)) (lambda (a b c) (list first last b))))";
+    assert!(text.contains(expected), "{text}");
+}
+
+#[test]
 fn a_program_that_evaluates_survives_two_trips() {
     let source = "(define-syntax twice (syntax-rules () ((_ e) (* 2 e)))) (define n 1)
                   (eval '(set! n (twice 21))) (write (list n \"a\\\\b\"))";

@@ -49,6 +49,17 @@ impl Forms<'_> {
                 });
                 forms.within(&variables, |forms| forms.definitions(&steps[1..], last));
             }),
+            Some(Step::Consumer(formals, value)) => self.sized(Style::Body(1), NEVER, |forms| {
+                forms.refer(Name::Builtin("call-with-values"));
+                forms.form("lambda", Style::Body(2), SHORT, |forms| {
+                    forms.word("()");
+                    forms.body(*value);
+                });
+                forms.form("lambda", Style::Body(2), SHORT, |forms| {
+                    let variables = forms.formals(None, formals);
+                    forms.within(&variables, |forms| forms.definitions(&steps[1..], last));
+                });
+            }),
             Some(Step::Bind(..)) => self.lets(steps, last),
         })
     }

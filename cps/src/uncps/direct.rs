@@ -15,19 +15,19 @@ use crate::*;
 /// The body of the main function.
 pub fn main(program: &Program, uses: &Uses, tree: &mut Tree) -> Id {
     let entry = program[program.main].clauses[0].entry;
-    Builder::new(program, uses, tree, entry)
+    Builder::new(program, uses, tree, program.main, entry)
         .body(entry, Context { ignored: !uses.sees_result, ..Context::RETURN })
 }
 
 /// The body of the main function, with its value.
 pub fn value(program: &Program, uses: &Uses, tree: &mut Tree) -> Id {
     let entry = program[program.main].clauses[0].entry;
-    Builder::new(program, uses, tree, entry).body(entry, Context::RETURN)
+    Builder::new(program, uses, tree, program.main, entry).body(entry, Context::RETURN)
 }
 
 pub fn lambda(program: &Program, uses: &Uses, tree: &mut Tree, fun: Fun) -> Id {
     let clause = |&Clause { entry, rest }: &Clause| {
-        let mut builder = Builder::new(program, uses, tree, entry);
+        let mut builder = Builder::new(program, uses, tree, fun, entry);
         (Formals { names: builder.parameters(entry), rest }, builder.body(entry, Context::RETURN))
     };
     let clauses = program[fun].clauses.iter().map(clause).collect();
@@ -61,6 +61,7 @@ pub struct Builder<'a> {
     pub program: &'a Program,
     pub uses: &'a Uses,
     pub tree: &'a mut Tree,
+    pub fun: Fun,
     shape: std::rc::Rc<Shape>,
     /// Counts of uses that replace those of the census, for variables bound again after a loop.
     pub recounts: FxHashMap<Var, u32>,
@@ -71,9 +72,9 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn new(program: &'a Program, uses: &'a Uses, tree: &'a mut Tree, entry: Cont) -> Builder<'a> {
+    fn new(program: &'a Program, uses: &'a Uses, tree: &'a mut Tree, fun: Fun, entry: Cont) -> Builder<'a> {
         let (recounts, calls, open) = Default::default();
-        Builder { program, uses, tree, shape: shape(program, uses, entry).into(), recounts, calls, open }
+        Builder { program, uses, tree, fun, shape: shape(program, uses, entry).into(), recounts, calls, open }
     }
 
     /// The code of a continuation whose parameters are bound.

@@ -11,8 +11,8 @@
 //! What the optimizer has proven or unboxed is erased. Nothing is copied, so the text is linear.
 //!
 //! 1. `shape.rs` arranges the continuations of a function as a tree.
-//! 2. `direct.rs` and `operations.rs` turn that into the expressions of `tree.rs`, while `sequence.rs`
-//!    folds temporaries.
+//! 2. `direct.rs`, `operations.rs` and `values.rs` turn that into the expressions of `tree.rs`, while
+//!    `sequence.rs` folds temporaries.
 //! 3. `top.rs`, `forms.rs` and `binders.rs` choose the syntax, and `names.rs` the spellings.
 //! 4. `layout.rs` breaks the lines.
 
@@ -29,6 +29,7 @@ mod share;
 mod top;
 mod tree;
 mod uses;
+mod values;
 
 pub use share::Original;
 

@@ -59,8 +59,11 @@ impl Builder<'_> {
         let body = &self.program[cont].body;
         // The operands so far of arithmetic that conversion took two at a time.
         let mut gathered: Vec<Atom> = Vec::new();
+        let mut unpacked = 0;
         for (index, statement) in body.iter().enumerate() {
             match statement {
+                _ if index < unpacked => {}
+                _ if let Some(count) = self.unpacking(&body[index..], sequence) => unpacked = index + count,
                 Statement::Funs(funs) => self.functions(funs, sequence),
                 Statement::Let(..) if self.boxed_parameter(cont, statement).is_some() => {}
                 Statement::Let(var, operation) => {

@@ -65,7 +65,7 @@ impl<'a> Top<'a> {
                 Step::Bind(name, value) if is_definable(name) => {
                     forms.push(Form::Define(name, value, Origin::NOWHERE))
                 }
-                Step::Bind(..) | Step::Values(..) => {
+                Step::Bind(..) | Step::Values(..) | Step::Consumer(..) => {
                     let end = extent(&steps, next, &last_uses);
                     forms.push(Form::Expression(local_block(tree, &steps[next..=end])));
                     next = end;

@@ -57,6 +57,8 @@ pub enum Step {
     Effect(Id),
     Bind(Name, Id),
     Values(Formals, Id),
+    /// The same by `call-with-values`, with the rest of the block as the consumer.
+    Consumer(Formals, Id),
     /// Procedures that may refer to one another.
     Define(Vec<(Name, Id)>),
 }
@@ -66,14 +68,17 @@ impl Step {
         match self {
             Step::Effect(_) => Vec::new(),
             Step::Bind(name, _) => vec![*name],
-            Step::Values(formals, _) => formals.names.clone(),
+            Step::Values(formals, _) | Step::Consumer(formals, _) => formals.names.clone(),
             Step::Define(group) => group.iter().map(|&(name, _)| name).collect(),
         }
     }
 
     pub fn values(&self) -> Vec<Id> {
         match self {
-            Step::Effect(value) | Step::Bind(_, value) | Step::Values(_, value) => vec![*value],
+            Step::Effect(value)
+            | Step::Bind(_, value)
+            | Step::Values(_, value)
+            | Step::Consumer(_, value) => vec![*value],
             Step::Define(group) => group.iter().map(|&(_, value)| value).collect(),
         }
     }
