@@ -103,7 +103,6 @@ fn endless_recursion_fills_the_stack() {
 
 #[test]
 fn endless_allocation_fills_the_heap() {
-    // The test of `done?` keeps the optimizer from seeing that nothing is ever used.
     let fills = |options: &[&str], next: &str| {
         let source = format!(
             "(define done? (car (list-copy (list eof-object?)))) (define port (open-output-string))
@@ -121,6 +120,25 @@ fn endless_allocation_fills_the_heap() {
         "(call/cc (lambda (k) (list k x)))",
     ] {
         fills(&["--max-heap=8M"], next);
+    }
+}
+
+#[test]
+fn what_an_endless_loop_piles_up_is_not_optimized_away() {
+    for source in [
+        "(let loop ((all '())) (loop (cons 1 all)))",
+        "(let loop ((i 0) (all '())) (loop (+ i 1) (cons (make-vector 100 i) all)))",
+        "(let loop ((text \"ab\")) (loop (string-append text text)))",
+        "(define all '()) (do () (#f) (set! all (cons 1 all)))",
+        "(let ((all '())) (let loop () (set! all (list 1 all)) (loop)))",
+        "(define (ping x) (pong (vector x))) (define (pong x) (ping (list x))) (ping 0)",
+        "(define all '()) (define (add! x) (set! all (cons x all))) (let loop () (add! 1) (add! 2) (loop))",
+        "(define (add x all) (cons x all)) (let loop ((all '())) (loop (add 1 (add 2 all))))",
+        "(let loop ((all '())) (for-each values (command-line)) (loop (cons 1 all)))",
+    ] {
+        for level in ["-O0", "-O1", "-O2"] {
+            stops(&[level, "--max-heap=8M"], source, &["--max-heap"]);
+        }
     }
 }
 
@@ -221,6 +239,12 @@ const OPAQUE: &str = "(define one (length (command-line))) (define same (car (li
 fn an_expression_is_nested_ten_thousand_deep() {
     let source = format!("{OPAQUE} (write {}0{})", "(+ one (same ".repeat(5000), "))".repeat(5000));
     ["-O0", "-O2"].iter().for_each(|level| prints(&[level], &source, "5000"));
+}
+
+#[test]
+fn loops_are_nested_thousands_deep() {
+    let source = format!("(write {}0{})", "(do ((i 0 (+ i 1))) ((= i 1) 3) ".repeat(6000), ")".repeat(6000));
+    prints(&[], &source, "3");
 }
 
 #[test]

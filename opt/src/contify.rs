@@ -8,6 +8,9 @@
 //! Never copies code. After Fluet and Weeks, "Contification Using Dominators" (2001): in a graph with
 //! an edge to each function from wherever its calls return, it returns only to its dominators.
 
+use std::iter::successors;
+
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use thence_cps::*;
@@ -19,6 +22,9 @@ use crate::pipeline::Optimizer;
 
 /// Functions merge up to this many statements, or more if one is bound inside the other.
 const MAX_MERGED_SIZE: u32 = 600;
+/// The bound for those, and for a nest of functions that each merge into the next. The cost of compiling
+/// nested loops grows as the square of their depth.
+const MAX_NEST_SIZE: u32 = 4 * MAX_MERGED_SIZE;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Node {
@@ -35,6 +41,8 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     let census = Census::of(program);
     let mut sizes: FxHashMap<Fun, u32> = FxHashMap::default();
     let mut moves: FxHashMap<Fun, Move> = FxHashMap::default();
+    // For each function that has not moved, the size of all that has moved into it at any depth.
+    let mut gains: SecondaryMap<Fun, u32> = SecondaryMap::new();
     for (place, funs) in sole_return_points(program, &census) {
         let (owner, next) = match place {
             Node::Cont(owner, next) => (owner, next),
@@ -65,9 +73,13 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
                 describe(program, funs[0])
             )
         };
-        let fits = *size + added <= MAX_MERGED_SIZE * if is_local { 4 } else { 1 };
+        let host = successors(Some(owner), |fun| Some(moves.get(fun)?.owner)).last().unwrap_or(owner);
+        let gain = gains[host] + added + funs.iter().map(|&fun| gains[fun]).sum::<u32>();
+        let fits = (is_local || *size + added <= MAX_MERGED_SIZE)
+            && census.fun_uses[host].size + gain <= MAX_NEST_SIZE;
         if fits && !loses_place && log.rewrite(program, Rule::Contify, program[funs[0]].origin, message) {
             *size += added;
+            gains[host] = gain;
             let call = if entering.len() == 1 { call } else { Origin::NOWHERE };
             moves.extend(funs.iter().map(|&fun| (fun, Move { owner, next, call })));
         }

@@ -16,6 +16,7 @@ mod contify;
 mod control;
 mod copy;
 mod direct;
+mod endless;
 mod globals;
 mod inline;
 mod log;

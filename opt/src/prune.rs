@@ -7,17 +7,21 @@
 //!
 //! Need spreads backwards from effects and tests, so dead cycles go too: through parameters of
 //! continuations and known functions, and through globals and boxes that are stored to but never read.
-//! An operation that may fail stays, in its place.
+//! An operation that may fail stays, in its place. So does what a loop with no way out piles up: a full
+//! heap is its only end, and without that it would hang where the unoptimized program reports an error.
+
+use std::cell::LazyCell;
 
 use cranelift_entity::EntitySet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use thence_cps::*;
 use thence_runtime::Type;
-use thence_runtime::primitive::Inline;
+use thence_runtime::primitive::{Effect, Inline};
 
 use crate::Rule;
 use crate::calls::{Transfer, transfers};
+use crate::endless::endless_conts;
 use crate::log::describe;
 use crate::pipeline::Optimizer;
 
@@ -146,16 +150,33 @@ impl Needs {
         for (_, cont) in census.all_conts() {
             needs.exit(program, census, &program[cont].exit);
         }
-        while let Some(value) = needs.pending.pop() {
+        needs.spread();
+        needs.keep_endless_growth(program, census);
+        needs
+    }
+
+    fn spread(&mut self) {
+        while let Some(value) = self.pending.pop() {
             let is_new = match value {
-                Value::Var(var) => needs.vars.insert(var),
-                Value::Global(global) => needs.globals.insert(global),
+                Value::Var(var) => self.vars.insert(var),
+                Value::Global(global) => self.globals.insert(global),
             };
             if is_new {
-                needs.pending.extend(needs.implied.remove(&value).unwrap_or_default());
+                self.pending.extend(self.implied.remove(&value).unwrap_or_default());
             }
         }
-        needs
+    }
+
+    /// Needing the parts of each new object is enough, since an object that piles up is a part of the next.
+    fn keep_endless_growth(&mut self, program: &Program, census: &Census) {
+        let endless = LazyCell::new(|| endless_conts(program, census));
+        for (_, cont) in census.all_conts() {
+            let made = program[cont].lets().filter(|(_, operation)| operation.effect() == Effect::Allocates);
+            let parts = made.flat_map(|(_, operation)| &operation.arguments).filter_map(|part| part.as_var());
+            let lost = parts.filter(|&part| !self.vars.contains(part) && endless.contains(cont));
+            self.pending.extend(lost.map(Value::Var));
+        }
+        self.spread();
     }
 
     fn exit(&mut self, program: &Program, census: &Census, exit: &Exit) {
