@@ -214,6 +214,21 @@ fn long_lists_are_applied_mapped_and_appended() {
 }
 
 #[test]
+fn set_operations_take_very_many_lists() {
+    let source = "(define all (iota 200000)) (define each (map list all))
+                  (write (list (length (apply lset-union eqv? each)) (apply lset-difference eqv? all (cdr each))))";
+    prints(&[], source, "(200000 (0))");
+}
+
+#[test]
+fn a_file_that_loads_itself_is_stopped() {
+    let file = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("loads-itself.scm");
+    let source = format!("(load {file:?}) (newline)");
+    std::fs::write(file, &source).unwrap();
+    stops(&["-O0"], &source, &["files load one another 1,000 deep", "loads-itself.scm"]);
+}
+
+#[test]
 fn a_huge_power_is_printed() {
     let digits = run_confined(&[], "(write (expt 7 1000000))").printed();
     assert_eq!(

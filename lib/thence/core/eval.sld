@@ -1,7 +1,7 @@
 ;;; Evaluation at run time. The host compiles a further unit and answers with its code as a thunk,
 ;;; which is called here, so continuations and handlers pass through as they do for any call.
 (define-library (thence core eval)
-  (import (thence syntax) (thence primitives) (thence core control))
+  (import (thence syntax) (thence primitives) (thence core control) (thence core dynamic))
   (export eval load environment interaction-environment scheme-report-environment null-environment
           features %continue %registered)
   (begin
@@ -30,7 +30,19 @@
         ((file) (load file interaction))
         ((file environment)
          (unless (string? file) (%expected 'load "a string" file))
-         ((ask 'load file (checked-number 'load environment))))))
+         (let ((number (checked-number 'load environment)))
+           (call-within (loading file (%dynamic)) (lambda () ((ask 'load file number))))))))
+
+    ;; Each turn of a cycle of loads is compiled, so the stack would take hours to fill. The depth stands among
+    ;; the parameters under a symbol, since each unit has a `load` of its own.
+    (define (loading file dynamic)
+      (let ((depth (let search ((bindings (parameters dynamic)))
+                     (cond ((null? bindings) 0)
+                           ((eq? (caar bindings) 'load) (cdar bindings))
+                           (else (search (cdr bindings)))))))
+        (when (= depth 1000)
+          (%fail 'load "files load one another 1,000 deep, and now" file))
+        (changed dynamic 2 (cons (cons 'load (+ depth 1)) (parameters dynamic)))))
 
     ;; Runs the end of a file, which could not be compiled before a `load` in it had run.
     (define (%continue number)

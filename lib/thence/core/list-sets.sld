@@ -4,7 +4,7 @@
 ;;; time. With any other they compare each pair of elements, in the order that the SRFI gives.
 (define-library (thence core list-sets)
   (import (thence syntax) (thence primitives) (thence core checks) (thence core lists)
-          (thence core list-folds))
+          (thence core list-folds) (thence core list-shapes))
   (export delete-duplicates (rename delete-duplicates delete-duplicates!) lset<= lset= lset-adjoin
           lset-union lset-intersection lset-difference lset-xor lset-diff+intersection
           (rename lset-union lset-union!) (rename lset-intersection lset-intersection!)
@@ -65,10 +65,11 @@
 
     (define (lset-union same? . lists)
       (check 'lset-union same? lists)
-      (reduce (lambda (news items)
-                (if (or (null? items) (eq? items news)) news (adjoin 'lset-union same? items news)))
-              '()
-              lists))
+      (let ((lists (remove null? lists)))
+        (if (null? lists)
+            '()
+            (let ((others (remove (lambda (news) (eq? news (car lists))) (cdr lists))))
+              (adjoin 'lset-union same? (car lists) (concatenate others))))))
 
     (define (lset-intersection same? items . lists)
       (check 'lset-intersection same? (cons items lists))
@@ -81,7 +82,7 @@
 
     (define (lset-difference same? items . lists)
       (check 'lset-difference same? (cons items lists))
-      (fold (lambda (others items) (without 'lset-difference same? items others)) items lists))
+      (if (null? lists) items (without 'lset-difference same? items (concatenate lists))))
 
     (define (lset-xor same? . lists)
       (check 'lset-xor same? lists)
@@ -92,5 +93,5 @@
 
     (define (lset-diff+intersection same? items . lists)
       (check 'lset-diff+intersection same? (cons items lists))
-      (let ((tests (map (lambda (others) (membership 'lset-diff+intersection same? others items)) lists)))
-        (partition (lambda (item) (not (any (lambda (member?) (member? item)) tests))) items)))))
+      (let ((member? (membership 'lset-diff+intersection same? (concatenate lists) items)))
+        (partition (lambda (item) (not (member? item))) items)))))
