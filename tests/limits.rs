@@ -192,6 +192,12 @@ fn source_nested_two_million_deep_is_refused() {
 }
 
 #[test]
+fn closures_that_grow_as_the_square_of_the_source_are_refused() {
+    let (nest, uses) = (many(4200, |i| format!("(lambda (x{i})")), many(4200, |i| format!(" x{i}")));
+    is_rejected(&format!("(write {nest} (list {uses}){})", ")".repeat(4200)), &["too large to compile"]);
+}
+
+#[test]
 fn data_nested_a_million_deep_is_compared_written_and_read() {
     let source = "
         (define (nest n) (do ((n n (- n 1)) (x '() (if (odd? n) (list x) (vector x)))) ((= n 0) x)))

@@ -28,6 +28,7 @@ const CODE_ALIGNMENT: u64 = 16;
 pub enum JitError {
     NoAddressSpace,
     CodeFull,
+    TooManyCaptures,
     Internal(String),
 }
 
@@ -52,6 +53,10 @@ impl fmt::Display for JitError {
         match self {
             JitError::NoAddressSpace => f.write_str("not enough address space"),
             JitError::CodeFull => write!(f, "compiled code has filled its {}", Bytes(CODE_BYTES)),
+            JitError::TooManyCaptures => f.write_str(
+                "the program is too large to compile: its procedures nest thousands deep, and the inner ones \
+                 use thousands of the outer ones' variables",
+            ),
             JitError::Internal(cause) => write!(f, "internal error in the compiler: {cause}"),
         }
     }

@@ -107,7 +107,7 @@ impl Engine {
             let program = engine.optimize(&core);
             drop(core);
             engine.stats.cps_nodes += program.size();
-            let loaded = engine.jit.load(thence_backend::close(program))?;
+            let loaded = engine.jit.load(thence_backend::close(program)?)?;
             engine.stats.code_bytes += loaded.code_bytes;
             engine.extend_perf_map();
             Ok(loaded.main)

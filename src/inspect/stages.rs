@@ -107,7 +107,7 @@ impl Engine {
         };
         let nests = chosen.map(|funs| funs.iter().flat_map(|&fun| program.nest_of(fun)).map(|(fun, _)| fun));
         let shown: Option<HashSet<Fun>> = nests.map(Iterator::collect);
-        let unit = thence_backend::close(program);
+        let unit = thence_backend::close(program)?;
         let mut lines = Vec::new();
         for listing in
             self.jit.listings(&unit, lower, |fun| shown.as_ref().is_none_or(|it| it.contains(&fun)))?

@@ -13,16 +13,17 @@ mod plan;
 use rustc_hash::FxHashMap;
 use thence_cps::*;
 
+use crate::JitError;
 use crate::first_order::*;
 use plan::Plan;
 
-pub fn close(mut program: Program) -> Unit {
+pub fn close(mut program: Program) -> Result<Unit, JitError> {
     let mut census = Census::of(&program);
     let heirs = blame::keep_users_calls(&mut program, &mut census);
     if pack::pack_distant_variables(&mut program, &census) {
         census = Census::of(&program);
     }
-    let plan = plan::plan(&mut program, &census);
+    let plan = plan::plan(&mut program, &census)?;
     // Whether a call is plain depends on the callee's parameters, so those stay where they are.
     let codes: Vec<Code> = census
         .funs
@@ -30,7 +31,7 @@ pub fn close(mut program: Program) -> Unit {
         .map(|&fun| code(&mut program, &census, &plan, fun, heirs.contains(&fun)))
         .collect();
     let indices = codes.iter().enumerate().map(|(index, code)| (code.fun, index)).collect();
-    Unit { program, codes, indices }
+    Ok(Unit { program, codes, indices })
 }
 
 fn code(program: &mut Program, census: &Census, plan: &Plan, fun: Fun, is_heir: bool) -> Code {

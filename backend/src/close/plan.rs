@@ -9,10 +9,16 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::{Atom, Census, Fun, Program, Statement, Var, Variable, components};
 
+use crate::JitError;
 use crate::first_order::Closure;
 
 /// Known functions take up to so many arguments, their own included, before they share a closure.
 const MAX_LIFTED_ARGUMENTS: usize = 6;
+
+/// In a deep nest of functions both of these can grow as the square of the source. The code that fills
+/// so many fields would not fit, and so many free names take a gigabyte to list.
+const MAX_FIELDS: usize = 1 << 23;
+const MAX_FREE_ATOMS: usize = 1 << 27;
 
 #[derive(Default)]
 pub struct Plan {
@@ -24,10 +30,10 @@ pub struct Plan {
     pub makes: FxHashMap<Fun, Vec<Vec<Closure>>>,
 }
 
-pub fn plan(program: &mut Program, census: &Census) -> Plan {
+pub fn plan(program: &mut Program, census: &Census) -> Result<Plan, JitError> {
     let letfuns = letfuns(program, census);
-    let free = free_atoms(program, census, &letfuns);
-    let mut plan = Plan::default();
+    let free = free_atoms(program, census, &letfuns)?;
+    let (mut plan, mut fields) = (Plan::default(), 0);
     for (key, funs) in letfuns {
         let index: FxHashMap<Fun, usize> =
             funs.iter().enumerate().map(|(index, &fun)| (fun, index)).collect();
@@ -36,12 +42,16 @@ pub fn plan(program: &mut Program, census: &Census) -> Plan {
         for group in components(&funs.iter().map(mentions).collect::<Vec<_>>()) {
             let group: Vec<Fun> = group.into_iter().map(|member| funs[member]).collect();
             let closures = plan.group(program, census, &free, &group);
+            fields += closures.iter().map(|closure| closure.fields.len()).sum::<usize>();
+            if fields > MAX_FIELDS {
+                return Err(JitError::TooManyCaptures);
+            }
             if !closures.is_empty() {
                 plan.makes.entry(key).or_default().push(closures);
             }
         }
     }
-    plan
+    Ok(plan)
 }
 
 /// The first function and the reachable functions of each `letfun`, the enclosing ones first.
@@ -67,7 +77,8 @@ fn free_atoms(
     program: &Program,
     census: &Census,
     letfuns: &[(Fun, Vec<Fun>)],
-) -> SecondaryMap<Fun, Vec<Atom>> {
+) -> Result<SecondaryMap<Fun, Vec<Atom>>, JitError> {
+    let mut total = 0;
     let mut free: SecondaryMap<Fun, Vec<Atom>> = SecondaryMap::new();
     for &fun in letfuns.iter().rev().flat_map(|(_, funs)| funs) {
         let (mut used, mut bound) = (Vec::new(), FxHashSet::default());
@@ -80,9 +91,14 @@ fn free_atoms(
             }
         }
         used.retain(|atom| atom.as_literal().is_none() && bound.insert(*atom));
+        used.shrink_to_fit();
+        total += used.len();
+        if total > MAX_FREE_ATOMS {
+            return Err(JitError::TooManyCaptures);
+        }
         free[fun] = used;
     }
-    free
+    Ok(free)
 }
 
 impl Plan {

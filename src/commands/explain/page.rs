@@ -52,7 +52,7 @@ pub fn html(
 
 fn sizes(engine: &mut Engine, program: Program) -> Result<Value, JitError> {
     let (nodes, procedures) = (program.size(), Census::of(&program).funs.len());
-    let bytes = engine.jit.load(thence_backend::close(program))?.code_bytes;
+    let bytes = engine.jit.load(thence_backend::close(program)?)?.code_bytes;
     Ok(json!({ "procedures": procedures, "nodes": nodes, "bytes": bytes }))
 }
 
