@@ -269,6 +269,14 @@ fn loops_are_nested_thousands_deep() {
 }
 
 #[test]
+fn a_body_has_ten_thousand_variables() {
+    let (names, stores) =
+        (many(10_000, |i| format!("x{i} ")), many(10_000, |i| format!("(set! sum (+ sum x{i}))")));
+    let source = format!("(define sum 0) (apply (lambda ({names}) {stores}) (iota 10000)) (write sum)");
+    prints(&["-O0"], &source, "49995000");
+}
+
+#[test]
 fn a_program_has_a_hundred_thousand_statements() {
     let statements = "(write-char c)\n".repeat(100_000);
     prints(&[], &format!("{OPAQUE} (define c (same #\\x)) {statements}"), &"x".repeat(100_000));

@@ -36,14 +36,24 @@ pub fn pack_distant_variables(program: &mut Program, census: &Census) -> bool {
     changed
 }
 
-/// For each variable, the number of the statement that first uses it.
+/// The continuations of some functions, and of all inside them.
+fn conts_under(program: &Program, funs: &[Fun]) -> Vec<Cont> {
+    funs.iter().flat_map(|&fun| program.nest_of(fun)).flat_map(|(_, conts)| conts).collect()
+}
+
+/// For each variable, the number of the statement that first uses or captures it.
 fn first_uses(program: &Program, graph: &Graph) -> FxHashMap<Var, usize> {
     let (mut first, mut number) = (FxHashMap::default(), 0);
     for continuation in graph.conts.iter().map(|&cont| &program[cont]) {
         let mut note = |atom: Atom, number| _ = atom.as_var().map(|var| *first.entry(var).or_insert(number));
         for statement in &continuation.body {
-            if let Statement::Let(_, operation) = statement {
-                operation.arguments.iter().for_each(|&atom| note(atom, number));
+            match statement {
+                Statement::Let(_, operation) => {
+                    operation.arguments.iter().for_each(|&atom| note(atom, number))
+                }
+                Statement::Funs(funs) => conts_under(program, funs)
+                    .into_iter()
+                    .for_each(|cont| program[cont].for_each_atom(|atom| note(atom, number))),
             }
             number += 1;
         }
@@ -83,7 +93,10 @@ fn pack(program: &mut Program, graph: &Graph, from: usize) -> bool {
                     packer.body.push(Statement::Let(var, operation));
                     packer.defined(var);
                 }
-                funs => packer.body.push(funs),
+                Statement::Funs(funs) => {
+                    packer.unpack_captures(&funs);
+                    packer.body.push(Statement::Funs(funs));
+                }
             }
             packer.number += 1;
         }
@@ -115,6 +128,24 @@ impl Packer<'_> {
             self.body.push(Statement::Let(pack, Operation::builtin("vector", atoms, Origin::NOWHERE)));
             self.packed
                 .extend(vars.iter().enumerate().map(|(index, &var)| (var, (pack, index, self.position))));
+        }
+    }
+
+    /// Has the functions capture copies, which are read once and just before them.
+    fn unpack_captures(&mut self, funs: &[Fun]) {
+        if self.packed.is_empty() {
+            return;
+        }
+        let mut copies: FxHashMap<Atom, Atom> = FxHashMap::default();
+        for cont in conts_under(self.program, funs) {
+            let mut continuation = std::mem::take(&mut self.program[cont]);
+            continuation.for_each_atom_mut(|atom| {
+                *atom = *copies.entry(*atom).or_insert_with_key(|&(mut copy)| {
+                    self.unpack(&mut copy);
+                    copy
+                });
+            });
+            self.program[cont] = continuation;
         }
     }
 
