@@ -66,6 +66,11 @@ impl Sources {
         Some(Location { file: &file.name, line: line + 1, column: before.chars().count() + 1 })
     }
 
+    /// The line alone, which unlike the column takes no longer to find on a long line.
+    pub fn line_number(&self, span: Span) -> Option<usize> {
+        Some(self.file(span.source)?.line_of(span.start as usize) + 1)
+    }
+
     /// The whole text in which a span's offsets lie.
     pub fn text(&self, source: SourceId) -> Option<&str> {
         self.file(source).map(|file| &*file.text)

@@ -17,8 +17,8 @@ pub struct Note {
     /// The innermost place that the user wrote, or failing that the place in a built-in library.
     pub span: Span,
     pub cause: Option<Span>,
-    /// The procedures whose text encloses `span`, from the innermost.
-    pub procedures: Vec<Home>,
+    /// The outermost procedure with a name whose text encloses `span`.
+    pub procedure: Option<Home>,
     /// The built-in procedure that it is about, if it is not about the user's own code.
     pub library: Option<Home>,
     /// How many rewrites, in as many copies of the code, it stands for.
@@ -26,14 +26,15 @@ pub struct Note {
 }
 
 impl Engine {
-    /// Optimizes a unit, and gives the remarks on it in the order of the source.
-    pub fn remarks(&mut self, core: &thence_ast::Program) -> (Program, Vec<Note>) {
+    /// Optimizes a unit, and gives the remarks on it in the order of the source, or `only` those inside
+    /// the procedures with one name.
+    pub fn remarks(&mut self, core: &thence_ast::Program, only: Option<Symbol>) -> (Program, Vec<Note>) {
         let earlier = self.log.remarks.replace(Vec::new());
         let program = self.optimize(core);
         thence_opt::missed::run(&program, &mut self.log);
         let remarks = std::mem::replace(&mut self.log.remarks, earlier).unwrap_or_default();
         let (mut notes, mut indexes) = (Vec::<Note>::new(), HashMap::new());
-        for note in remarks.into_iter().filter_map(|remark| Note::of(remark, &program)) {
+        for note in remarks.into_iter().filter_map(|remark| Note::of(remark, &program, only)) {
             // Of the reasons that one thing was missed, the last stands.
             let wording = (note.kind == Kind::Applied).then(|| note.message.clone());
             let key = (note.kind, note.rule, note.span, note.library.map(|home| home.span), wording);
@@ -59,33 +60,29 @@ impl Engine {
                 if remark.places.is_empty() {
                     remark.places.push((Span::default(), *program.home(program.main)));
                 }
-                Note::of(remark, program)
+                Note::of(remark, program, None)
             });
         }
     }
 }
 
 impl Note {
-    fn of(Remark { kind, rule, places, message, cause }: Remark, program: &Program) -> Option<Note> {
+    fn of(remark: Remark, program: &Program, only: Option<Symbol>) -> Option<Note> {
+        let Remark { kind, rule, places, message, cause } = remark;
         let enclosing = |home: Home| {
             let all = std::iter::successors(Some(home), |home| Some(program.origins.homes[home.parent?]));
             all.filter(|home| home.parent.is_some())
         };
         let is_builtin = |&(_, home): &(Span, Home)| home.builtin;
         let &(span, home) = places.iter().find(|place| !is_builtin(place)).or(places.first())?;
+        if only.is_some() && enclosing(home).all(|home| home.name != only) {
+            return None;
+        }
+        let procedure = enclosing(home).filter(|home| home.name.is_some()).last();
         let called = places.iter().take_while(|place| is_builtin(place)).last();
         let library = called.and_then(|&(_, home)| enclosing(home).last());
         let cause = cause.filter(|&cause| cause != span);
-        Some(Note {
-            kind,
-            rule,
-            message,
-            span,
-            cause,
-            procedures: enclosing(home).collect(),
-            library,
-            count: 1,
-        })
+        Some(Note { kind, rule, message, span, cause, procedure, library, count: 1 })
     }
 
     /// Whether it is about the user's code, or about what a built-in procedure costs the user's call.
@@ -98,10 +95,6 @@ impl Note {
     pub fn is_trivial(&self) -> bool {
         self.kind == Kind::Applied
             && matches!(self.rule, Rule::BetaW | Rule::EtaK | Rule::CheckRemoval | Rule::CommonExpression)
-    }
-
-    pub fn is_inside(&self, name: Symbol) -> bool {
-        self.procedures.iter().any(|home| home.name == Some(name))
     }
 
     pub fn kind_name(&self) -> &'static str {

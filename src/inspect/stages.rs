@@ -145,21 +145,17 @@ impl Engine {
     }
 
     /// Writes the source line of a place as a comment, unless it is the one that was `last` written.
-    fn quote(&self, place: Option<Span>, last: &mut Option<(String, usize)>, text: &mut String) {
+    fn quote(&self, place: Option<Span>, last: &mut Option<(SourceId, usize)>, text: &mut String) {
         let sources = self.frontend.sources();
-        let Some((span, location)) = place.and_then(|span| Some((span, sources.locate(span)?))) else {
-            return;
-        };
-        if last.as_ref().is_some_and(|(file, line)| (file.as_str(), *line) == (location.file, location.line))
-        {
-            return;
-        }
+        let Some(span) = place else { return };
+        let here = sources.line_number(span).map(|line| (sources.file_id(span.source), line));
+        let Some(location) = (here != *last).then(|| sources.locate(span)).flatten() else { return };
         let source = sources.text(span.source).unwrap_or_default();
         let start = source[..span.start as usize].rfind('\n').map_or(0, |end| end + 1);
         let line: String =
             source[start..].trim_start().chars().take_while(|&c| c != '\n').take(LONGEST_QUOTATION).collect();
         _ = writeln!(text, "; {}:{}: {line}", location.file, location.line);
-        *last = Some((location.file.to_owned(), location.line));
+        *last = here;
     }
 }
 

@@ -57,13 +57,9 @@ impl Explain {
         let only = self.only.as_deref().map(Symbol::new);
         let source = session.read(&self.file)?;
         let core = session.expand_to_show(source, only)?;
-        let (program, mut notes) = session.engine.remarks(&core);
+        let (program, mut notes) = session.engine.remarks(&core, only);
         let sources = session.engine.frontend.sources();
-        notes.retain(|note| {
-            only.is_none_or(|name| note.is_inside(name))
-                && (self.all || note.concerns_user(sources))
-                && self.admits(note)
-        });
+        notes.retain(|note| (self.all || note.concerns_user(sources)) && self.admits(note));
         if self.json {
             let remarks: Vec<_> = notes.iter().map(|note| note.json(sources)).collect();
             return show(format_args!("{:#}\n", json!({ "remarks": remarks })));
@@ -99,9 +95,9 @@ impl Explain {
 
 /// What `explain` prints for a unit when it is given no option but `--only`.
 pub fn brief_report(engine: &mut Engine, core: &thence_ast::Program, only: Option<Symbol>) -> String {
-    let (_, mut notes) = engine.remarks(core);
+    let (_, mut notes) = engine.remarks(core, only);
     let sources = engine.frontend.sources();
-    notes.retain(|note| only.is_none_or(|name| note.is_inside(name)) && note.concerns_user(sources));
+    notes.retain(|note| note.concerns_user(sources));
     report::text(&notes, sources, false, wants_colour(&std::io::stdout()))
 }
 

@@ -5,6 +5,7 @@
 //! line of a later stage lists the numbers that it comes from.
 
 use std::collections::HashMap;
+use std::fmt::{Display, Write};
 
 use serde_json::{Value, json};
 use thence_backend::JitError;
@@ -36,18 +37,28 @@ pub fn html(
         count: 0,
     };
     text.include(source);
-    let stages: Vec<Value> =
-        stages.iter().map(|lines| lines.iter().map(|line| text.traced(line)).collect()).collect();
-    let remarks: Vec<Value> = notes.iter().filter_map(|note| text.remark(note)).collect();
-    let level = format!("-{:?}", engine.optimizer.level);
-    let data =
-        json!({ "level": level, "sizes": sizes, "files": text.files, "stages": stages, "remarks": remarks });
+    let stages =
+        array(stages.into_iter().map(|lines| array(lines.into_iter().map(|line| text.traced(&line)))));
+    let remarks = array(notes.iter().filter_map(|note| text.remark(note)));
+    let (level, sizes, files) = (engine.optimizer.level, array(sizes), array(text.files));
+    let data = format!(
+        r#"{{"level":"-{level:?}","sizes":{sizes},"files":{files},"stages":{stages},"remarks":{remarks}}}"#
+    );
     Ok(format!(
         include_str!("page.html"),
         style = concat!(include_str!("../palette.css"), include_str!("page.css")),
         script = include_str!("page.js"),
-        data = data.to_string().replace('<', "\\u003c"),
+        data = data.replace('<', "\\u003c"),
     ))
+}
+
+/// The text of a JSON array. For a long program, a tree of values would take ten times the memory.
+fn array(items: impl IntoIterator<Item = impl Display>) -> String {
+    let mut text = String::from("[");
+    for (index, item) in items.into_iter().enumerate() {
+        _ = write!(text, "{}{item}", if index == 0 { "" } else { "," });
+    }
+    text + "]"
 }
 
 fn sizes(engine: &mut Engine, program: Program) -> Result<Value, JitError> {
@@ -79,7 +90,7 @@ impl SourceText<'_> {
     }
 
     fn number(&mut self, span: Span) -> Option<usize> {
-        let line = self.sources.locate(span).filter(|_| self.sources.is_users(span))?.line;
+        let line = self.sources.line_number(span).filter(|_| self.sources.is_users(span))?;
         Some(self.include(span.source) + line - 1)
     }
 

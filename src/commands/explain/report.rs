@@ -30,20 +30,16 @@ pub fn text(notes: &[Note], sources: &Sources, in_full: bool, colour: bool) -> S
 fn by_procedure(notes: &[Note]) -> Vec<Vec<&Note>> {
     let (mut groups, mut indexes) = (Vec::<Vec<&Note>>::new(), HashMap::new());
     for note in notes {
-        let index = *indexes.entry(procedure(note).map(|home| home.span)).or_insert(groups.len());
+        let index = *indexes.entry(note.procedure.map(|home| home.span)).or_insert(groups.len());
         groups.resize_with(groups.len().max(index + 1), Vec::new);
         groups[index].push(note);
     }
-    groups.sort_by_key(|group| procedure(group[0]).is_none());
+    groups.sort_by_key(|group| group[0].procedure.is_none());
     groups
 }
 
-fn procedure(note: &Note) -> Option<&thence_cps::Home> {
-    note.procedures.iter().rev().find(|home| home.name.is_some())
-}
-
 fn title(note: &Note, sources: &Sources) -> String {
-    let named = procedure(note).and_then(|home| Some((home.name?, sources.locate(home.span)?)));
+    let named = note.procedure.and_then(|home| Some((home.name?, sources.locate(home.span)?)));
     named
         .map_or("the top level".to_owned(), |(name, place)| format!("{name} ({}:{})", place.file, place.line))
 }

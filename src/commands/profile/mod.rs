@@ -60,7 +60,7 @@ impl Profile {
         let core = session.expand(source, session.options.expansion())?;
         // A long run must not end with the news that its profile has nowhere to go.
         let (json, html) = (Destination::create(self.json)?, Destination::create(self.html)?);
-        let notes = if html.is_some() { session.engine.remarks(&core).1 } else { Vec::new() };
+        let notes = if html.is_some() { session.engine.remarks(&core, None).1 } else { Vec::new() };
         // That was a rehearsal, and the code that runs must have all the fuel.
         session.engine.log.rewrites = 0;
         let main = session.engine.compile(core).map_err(|error| session.status(error.into()))?;
