@@ -4,7 +4,9 @@
 
 mod support;
 
-use support::{LEVELS, run_confined};
+use std::process::Command;
+
+use support::{LEVELS, THENCE, execute, run_confined};
 
 #[track_caller]
 fn prints(options: &[&str], source: &str, expected: &str) {
@@ -195,6 +197,15 @@ fn source_nested_two_million_deep_is_refused() {
 fn closures_that_grow_as_the_square_of_the_source_are_refused() {
     let (nest, uses) = (many(4200, |i| format!("(lambda (x{i})")), many(4200, |i| format!(" x{i}")));
     is_rejected(&format!("(write {nest} (list {uses}){})", ")".repeat(4200)), &["too large to compile"]);
+}
+
+#[test]
+fn a_source_too_large_for_the_address_space_is_an_error() {
+    let script = r#"ulimit -v 700000 && exec "$0" --max-stack=1M -"#;
+    let source = format!("(vector {})", "'a ".repeat(10_000_000));
+    let outcome = execute(Command::new("sh").args(["-c", script, THENCE]), &source);
+    assert_eq!(outcome.status, Some(1), "{}", outcome.errors);
+    assert!(outcome.errors.starts_with("error: out of memory"), "{}", outcome.errors);
 }
 
 #[test]

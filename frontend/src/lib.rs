@@ -37,7 +37,7 @@ use source::File;
 pub use source::{Location, MacroUse, Sources};
 use thence_ast::Program;
 pub use thence_index::Index;
-use thence_runtime::{Heap, SourceId, Symbol, Value};
+use thence_runtime::{Heap, SourceId, Symbol, Value, fallibly};
 use world::World;
 
 macro_rules! id {
@@ -134,7 +134,7 @@ impl Frontend {
     }
 
     pub fn read(&mut self, path: &Path) -> io::Result<SourceId> {
-        Ok(self.add_file(path, &fs::read(path)?))
+        Ok(self.add_file(path, &fallibly(|| fs::read(path))?))
     }
 
     pub fn add_file(&mut self, path: &Path, bytes: &[u8]) -> SourceId {

@@ -6,6 +6,7 @@
 pub mod abi;
 mod datum;
 mod failure;
+mod fallible;
 mod heap;
 pub mod layout;
 mod limits;
@@ -28,6 +29,7 @@ pub mod world;
 pub use abi::{Cell, Dynamic};
 pub use datum::{Datum, Literal, Literals};
 pub use failure::{Arity, ErrorKind, Failure, Outcome, RECEIVER};
+pub use fallible::{fallibly, is_fallible};
 pub use heap::{Heap, HeapStats, Held, Root};
 pub use limits::{Bytes, Limit, Limits};
 pub use machine::{Activity, Interrupter, LoadedLiterals, Machine, Sample, Sampler, Stop, Trace};

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use thence_backend::JitError;
 use thence_frontend::{Compiled, Diagnostic};
-use thence_runtime::SourceId;
 use thence_runtime::world::{System, World};
+use thence_runtime::{SourceId, fallibly};
 
 use super::options::{Format, Options};
 use super::{PROGRAM_ERROR, USAGE_ERROR};
@@ -74,7 +74,7 @@ impl Session {
                 return frontend.read(file);
             }
             let mut text = Vec::new();
-            io::stdin().read_to_end(&mut text).map(|_| frontend.add_text("<stdin>", &text))
+            fallibly(|| io::stdin().read_to_end(&mut text)).map(|_| frontend.add_text("<stdin>", &text))
         });
         source.map_err(|error| complain(USAGE_ERROR, format_args!("cannot read {}: {error}", file.display())))
     }

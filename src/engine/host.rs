@@ -15,7 +15,7 @@ use std::io::Read;
 
 use thence_frontend::{Compiled, Diagnostic, Environment};
 use thence_runtime::value::Segment;
-use thence_runtime::{ErrorKind, SourceId, Stop, Value};
+use thence_runtime::{ErrorKind, SourceId, Stop, Value, fallibly};
 
 use super::Engine;
 
@@ -105,7 +105,10 @@ impl Engine {
         let paths = self.frontend.paths_to_load(&name.as_string().ok_or(Refusal::malformed(name))?.to_text());
         let (world, mut bytes) = (&mut self.jit.machine.world, Vec::new());
         let path = paths.iter().find(|path| world.file_exists(&path.to_string_lossy())).unwrap_or(&paths[0]);
-        match world.open_file(&path.to_string_lossy()).and_then(|mut file| file.read_to_end(&mut bytes)) {
+        match world
+            .open_file(&path.to_string_lossy())
+            .and_then(|mut file| fallibly(|| file.read_to_end(&mut bytes)))
+        {
             Ok(_) => Ok(self.frontend.add_file(path, &bytes)),
             Err(error) => Err(Refusal::Error(ErrorKind::File, format!("load: {error}:"), Some(name))),
         }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use thence_ast::Expr;
-use thence_runtime::{Datum, SourceId, Span, Symbol, deep};
+use thence_runtime::{Datum, SourceId, Span, Symbol, deep, fallibly};
 
 use super::{Expanded, Expander, Reported};
 use crate::binding::Binding;
@@ -45,7 +45,7 @@ impl Expander<'_> {
 
     /// The forms of a file that `cause` calls for.
     pub(super) fn read_file(&mut self, path: &Path, fold_case: bool, cause: Syntax) -> Expanded<Vec<Syntax>> {
-        let bytes = fs::read(path)
+        let bytes = fallibly(|| fs::read(path))
             .or_else(|error| self.error(format!("cannot read {}: {error}", path.display()), cause))?;
         let mut file = File::decode(path.display().to_string(), Some(path.to_owned()), &bytes);
         file.parent = Some(self.span(cause).source);

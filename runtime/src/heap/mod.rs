@@ -32,7 +32,7 @@ use crate::abi::State;
 use crate::layout::*;
 use crate::mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};
 use crate::port::Port;
-use crate::{Cell, Failure, Limit, Outcome, Symbol, Value};
+use crate::{Cell, Failure, Limit, Outcome, Symbol, Value, fallibly};
 use identities::Identities;
 use policy::Policy;
 use remembered::Remembered;
@@ -321,7 +321,7 @@ impl Heap {
             return self.allocate_past_limit(count * WORD);
         }
         let mut words: Vec<u64> = Vec::new();
-        if self.recent_pressure > self.policy.limit || words.try_reserve_exact(count).is_err() {
+        if self.recent_pressure > self.policy.limit || fallibly(|| words.try_reserve_exact(count)).is_err() {
             return Err(Failure::heap_full());
         }
         let address = words.as_mut_ptr();

@@ -19,7 +19,7 @@ pub use window::{Buffer, Window};
 
 use crate::value::PortRef;
 use crate::world::{Sink, Source, World};
-use crate::{ErrorKind, Failure, Heap, Machine, Outcome, Root, Value};
+use crate::{ErrorKind, Failure, Heap, Machine, Outcome, Root, Value, fallibly};
 use input::Inlet;
 use output::{Flushing, Outlet};
 
@@ -187,7 +187,7 @@ fn lengthen(buffer: &mut Buffer, least: usize, limit: usize) -> Outcome<usize> {
     let old = buffer.bytes().len();
     let new = (2 * old).min(limit).max(least);
     buffer.reshape(|bytes| {
-        if new > limit.max(BUFFER_BYTES) || bytes.try_reserve_exact(new - old).is_err() {
+        if new > limit.max(BUFFER_BYTES) || fallibly(|| bytes.try_reserve_exact(new - old)).is_err() {
             return Err(Failure::heap_full());
         }
         bytes.resize(new, 0);

@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use rustix::fs::{Access, access};
 use rustix::io::Errno;
+use thence_runtime::fallibly;
 use thence_runtime::world::{Sink, Source};
 
 /// The layer's files may hold so many bytes together.
@@ -134,7 +135,7 @@ impl Write for Handle {
         let end = self.position + written.len();
         let length = bytes.len().max(end);
         let growth = length - bytes.len();
-        if usage.bytes.get() + growth > CAPACITY || bytes.try_reserve(growth).is_err() {
+        if usage.bytes.get() + growth > CAPACITY || fallibly(|| bytes.try_reserve(growth)).is_err() {
             usage.overflowed.set(true);
             return Err(Errno::NOSPC.into());
         }

@@ -16,6 +16,8 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::time::Duration;
 
+use thence_runtime::fallibly;
+
 use super::options::{Options, parse_seconds};
 use super::run::Invocation;
 use super::session::{Session, Step, complain, show, wants_colour};
@@ -75,9 +77,9 @@ impl Compare {
     fn checked_text(&self) -> Step<Vec<u8>> {
         let (file, mut text) = (self.program.file()?, Vec::new());
         let read = if file == Path::new("-") {
-            io::stdin().read_to_end(&mut text)
+            fallibly(|| io::stdin().read_to_end(&mut text))
         } else {
-            std::fs::File::open(file).and_then(|mut file| file.read_to_end(&mut text))
+            std::fs::File::open(file).and_then(|mut file| fallibly(|| file.read_to_end(&mut text)))
         };
         read.map_err(|error| complain(TROUBLE, format_args!("cannot read {}: {error}", file.display())))?;
         let mut session = Session::new(self.options.clone(), Vec::new())?;

@@ -1,0 +1,52 @@
+//! The command's allocator, which ends it with an error where Rust would abort for want of memory.
+//!
+//! A program's own data is held to the heap's limit. The compiler's grows with the source, and has none.
+
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+pub struct Allocator;
+
+const MESSAGE: &str =
+    "error: out of memory: the system refused more, as it may for a huge source under `ulimit -v`\n";
+
+#[inline]
+fn checked(memory: *mut u8) -> *mut u8 {
+    if memory.is_null() && !thence_runtime::is_fallible() {
+        give_up()
+    }
+    memory
+}
+
+#[cold]
+fn give_up() -> ! {
+    // SAFETY: the pointer and the length are the message's. Neither call allocates or takes a lock.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
+        libc::_exit(1)
+    }
+}
+
+// SAFETY: every request goes to the system's allocator, and its answer comes back unchanged.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as for this call.
+        checked(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as for this call.
+        checked(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: as for this call.
+        checked(unsafe { System.realloc(memory, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: as for this call.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}
