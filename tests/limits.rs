@@ -238,6 +238,26 @@ fn set_operations_take_very_many_lists() {
 }
 
 #[test]
+fn character_sets_are_joined_by_the_hundred_thousand() {
+    let source = "(import (srfi 14))
+                  (define sets (map (lambda (i) (char-set (integer->char i))) (iota 100000 60000 2)))
+                  (write (char-set-size (apply char-set-union sets)))";
+    prints(&[], &format!("'script {source}"), "100000");
+}
+
+#[test]
+fn a_table_gives_up_its_oldest_key_again_and_again() {
+    let source = "(define table (alist->hash-table (map (lambda (i) (cons i i)) (iota 400000))))
+                  (define (oldest) (call/cc (lambda (k) (hash-table-walk table (lambda (key value) (k key))))))
+                  (do ((i 0 (+ i 1))) ((= i 399999)) (hash-table-delete! table (oldest)))
+                  (write (oldest))
+                  (hash-table-delete! table 399999)
+                  (hash-table-set! table 'new 1)
+                  (write (hash-table-keys table))";
+    prints(&[], source, "399999(new)");
+}
+
+#[test]
 fn a_file_that_loads_itself_is_stopped() {
     let file = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("loads-itself.scm");
     let source = format!("(load {file:?}) (newline)");

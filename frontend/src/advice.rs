@@ -17,7 +17,13 @@ impl World {
             return Some(format!("`{name}` may stand only at the top level"));
         }
         if let Some(library) = self.exporter(name) {
-            return Some(format!("`{name}` is exported by {library}; add `(import {library})`"));
+            let is_script_file = self.tops[top].is_script && self.interaction != Some(top);
+            let place = if is_script_file {
+                " below the first form, or the script will see nothing else"
+            } else {
+                ""
+            };
+            return Some(format!("`{name}` is exported by {library}; add `(import {library})`{place}"));
         }
         let nearest = || nearest(name, local.into_iter().chain(self.visible_names(top)));
         // Beside a local name that is much the same, another dialect's is more likely a slip.

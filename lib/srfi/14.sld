@@ -62,14 +62,19 @@
     (define (only-first a b) (and a (not b)))
     (define (just-one a b) (not (eq? a b)))
 
+    ;; Sets are combined in pairs, round after round, so that no range is copied once for each set.
     (define (combine-all who member? first rest)
-      (checked who first)
-      (fold (lambda (set result) (combine who member? result set)) first rest))
+      (let round ((sets rest) (done '()))
+        (cond ((null? sets) (if (null? done) first (round (reverse done) '())))
+              ((pair? (cdr sets)) (round (cddr sets) (cons (combine who member? (car sets) (cadr sets)) done)))
+              ((null? done) (combine who member? first (car sets)))
+              (else (round '() (cons (car sets) done))))))
 
     (define (char-set-union . sets) (combine-all 'char-set-union either char-set:empty sets))
     (define (char-set-intersection . sets) (combine-all 'char-set-intersection both char-set:full sets))
     (define (char-set-xor . sets) (combine-all 'char-set-xor just-one char-set:empty sets))
-    (define (char-set-difference set . sets) (combine-all 'char-set-difference only-first set sets))
+    (define (char-set-difference set . sets)
+      (combine 'char-set-difference only-first set (combine-all 'char-set-difference either char-set:empty sets)))
     (define (char-set-complement set) (combine 'char-set-complement only-first char-set:full set))
 
     (define (char-set-diff+intersection set . sets)

@@ -102,8 +102,9 @@ impl Expander<'_> {
     /// An unbound operator may be some other Scheme's macro, whose operands need not be expressions.
     /// The fault is then the unbound name, which is an error only if it is reached.
     fn call_of_unbound(&mut self, id: Id, operator: Expr, operands: &[Syntax], span: Span) -> Expanded<Expr> {
-        // What is unbound in a form that is known to be such a macro's is not worth a warning.
-        let is_macro = dialects::is_syntax(self.forms().name(id).name());
+        // What is unbound in a form that is known to be syntax is not worth a warning.
+        let name = self.forms().name(id).name();
+        let is_macro = dialects::is_syntax(name) || Keyword::named(name).is_some();
         let noted = is_macro.then(|| std::mem::take(&mut self.unbound));
         let (operands, error) = self.muted(|this| this.expressions(operands));
         if let Some(noted) = noted {

@@ -96,18 +96,17 @@
       (let ((position (- (end-of table) 3)))
         (values position (vector-ref (entries table) position))))
 
-    (define (tidy-entries who table)
+    (define (first-position who table)
       (expect-table who table)
-      (%table-tidy! (store table))
-      (entries table))
+      (%table-tidy! (store table)))
 
     ;; Evaluates `step` for each entry, oldest first, and then `done`. In `step`, (next value …) goes
     ;; on with new values for the variables.
     (define-syntax walk
       (syntax-rules ()
         ((_ who table (key value) next ((variable start) ...) step done)
-         (let* ((all (tidy-entries who table)) (end (end-of table)))
-           (let loop ((position 0) (variable start) ...)
+         (let* ((first (first-position who table)) (all (entries table)) (end (end-of table)))
+           (let loop ((position first) (variable start) ...)
              (cond ((>= position end) done)
                    ((vector-ref all (+ position 2))
                     (let ((key (vector-ref all position)) (value (vector-ref all (+ position 1))))

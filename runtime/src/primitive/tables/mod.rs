@@ -167,9 +167,12 @@ fn remove(machine: &mut Machine, store: Store, position: usize) -> Outcome<()> {
     Ok(())
 }
 
-/// Makes a traversal take time in proportion to the table's size.
-fn tidy(machine: &mut Machine, mut store: Store) -> Outcome<()> {
-    if store.is_sparse() { store.rebuild(&mut machine.heap) } else { Ok(()) }
+/// Makes a traversal take time in proportion to the table's size, and gives the position to start it at.
+fn tidy(machine: &mut Machine, mut store: Store) -> Outcome<usize> {
+    if store.is_sparse() {
+        store.rebuild(&mut machine.heap)?;
+    }
+    Ok(store.first_position())
 }
 
 /// Codes that a program sees have 32 bits, so it can combine a few without leaving the fixnums.

@@ -1,7 +1,7 @@
 //! The storage of a hash table: entries in the order of their insertion, and chains through them.
 //!
 //! ~~~text
-//! store   ::= #(entries used count buckets kind salt moving collections major-collections)
+//! store   ::= #(entries used count skipped buckets kind salt moving collections major-collections)
 //! entries ::= #(key value link …)       a link is #f once its entry is deleted
 //! link    ::= code × 2³⁰ + next         entries count from 1, so 0 ends a chain
 //! buckets ::= the first entry of each chain, in four bytes
@@ -28,6 +28,8 @@ pub enum Slot {
     /// How many entries are filled, deleted ones included.
     Used,
     Count,
+    /// How many of the first entries are deleted.
+    Skipped,
     Buckets,
     Kind,
     Salt,
@@ -259,6 +261,20 @@ impl Store {
             self.used -= 1;
         }
         self.set(heap, Slot::Used, Value::index(self.used));
+        let mut skipped = self.skipped();
+        while skipped < self.used && self.link(Entry(skipped + 1)).is_none() {
+            skipped += 1;
+        }
+        self.set(heap, Slot::Skipped, Value::index(skipped));
+    }
+
+    fn skipped(self) -> usize {
+        usize::from_value(self.get(Slot::Skipped)).unwrap_or(0).min(self.used)
+    }
+
+    /// Where a traversal may start, so that taking the oldest key again and again takes constant time.
+    pub fn first_position(self) -> usize {
+        self.skipped() * ENTRY_WORDS
     }
 
     /// Whether most of the entries that a traversal would pass are deleted.
@@ -278,6 +294,7 @@ impl Store {
         let capacity = (count + count / 2 + 1).next_power_of_two().max(FIRST_CAPACITY);
         (self.entries, self.buckets) = allocate(heap, capacity, words)?;
         self.used = count;
+        self.set(heap, Slot::Skipped, Value::index(0));
         self.save(heap);
         for entry in (1..=count).map(Entry) {
             self.link(entry).inspect(|&(code, _)| self.file(heap, entry, code));

@@ -1,0 +1,2 @@
+(import (srfi 13))
+(define (pad text) (string-pad text 3))

@@ -1,0 +1,1 @@
+(display (string-pad "7" 3))
