@@ -1,6 +1,6 @@
 //! A term from the command line, kept with its text so that a complaint can point into it.
 
-use std::io::{self, IsTerminal};
+use std::io;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
@@ -8,6 +8,7 @@ use thence_calculus::syntax::{self, Parsed};
 use thence_calculus::{Misfit, Term};
 
 use super::Failure;
+use crate::commands::session::wants_colour;
 
 pub const STANDARD_INPUT: &str = "-";
 
@@ -54,9 +55,7 @@ impl Source {
     fn complain(&self, message: &str, span: Range<usize>) -> Failure {
         let snippet =
             Snippet::source(&self.text).path(self.name).annotation(AnnotationKind::Primary.span(span));
-        let colour =
-            io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|no| no.is_empty());
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        let renderer = if wants_colour(&io::stderr()) { Renderer::styled() } else { Renderer::plain() };
         Failure::Malformed(renderer.render(&[Level::ERROR.primary_title(message).element(snippet)]))
     }
 }
