@@ -79,13 +79,30 @@ stub thence_spread_list
     jmp .Lserve
 
     // Moves words two at a time. Wider moves would stall on the narrow stores that just wrote them.
+    .macro copy_pair from, to, offset
+        mov r8, [\from + \offset]
+        mov r9, [\from + \offset + 8]
+        mov [\to + \offset], r8
+        mov [\to + \offset + 8], r9
+    .endm
+
+    // Up to 64 bytes take four moves that may overlap, since the end of a short loop is mispredicted.
     .macro copy_frames from, to, bytes
-    1:  mov r8, [\from + \bytes - 8]
-        mov r9, [\from + \bytes - 16]
-        mov [\to + \bytes - 8], r8
-        mov [\to + \bytes - 16], r9
-        sub \bytes, 16
-        jnz 1b
+        cmp \bytes, 64
+        jbe 8f
+    9:  sub \bytes, 16
+        copy_pair \from, \to, \bytes
+        cmp \bytes, 64
+        ja 9b
+    8:  copy_pair \from, \to, 0
+        lea ecx, [\bytes - 16]
+        copy_pair \from, \to, rcx
+        shr ecx, 1
+        and ecx, -16
+        copy_pair \from, \to, rcx
+        shr \bytes, 1
+        and \bytes, -16
+        copy_pair \from, \to, \bytes
     .endm
 
 stub thence_capture
@@ -375,10 +392,12 @@ stub thence_underflow
     mov [rdx + 8], rcx
     sub rdx, rdi
     add rsi, 24 - {object_tag}
+    // The link is read from the segment, so that the jump does not wait for the copy.
+    mov rbp, [rsi]
+    mov r10, [rsi + 8]
     copy_frames rsi, rdi, rdx
-    pop rbp
-    pop rdx
-    jmp rdx
+    add rsp, 16
+    jmp r10
 
 stub thence_start
     find_state
@@ -418,12 +437,12 @@ stub thence_enter
     .quad {flonum_bias}
 stub thence_stubs_end
 
-    .irp name, stub, find_state, store_arguments, serve, copy_frames, begin_short_cut, restore_scratch
+    .irp name, stub, find_state, store_arguments, serve, copy_pair, copy_frames, begin_short_cut
         .purgem \name
     .endr
     .irp name, end_short_cut, untag_flonum, tag_flonum, operand, operands, arithmetic, complex_operands
         .purgem \name
     .endr
-    .irp name, complex_sum, comparison, begin_preserving
+    .irp name, complex_sum, comparison, begin_preserving, restore_scratch
         .purgem \name
     .endr
