@@ -69,6 +69,21 @@ pub struct State {
     pub(crate) served_call: Shared<CallInfo>,
     pub(crate) interrupted: AtomicBool,
     pub arguments: [Shared<Value>; MANY_ARGUMENTS],
+    pub names: [CachedName; CachedName::COUNT],
+}
+
+/// The string that `symbol->string` last made of a short name, for compiled code to copy. Its place
+/// is the symbol's index modulo [`CachedName::COUNT`].
+#[repr(C)]
+pub struct CachedName {
+    pub symbol: Shared<Value>,
+    pub header: Shared<u64>,
+    pub text: Shared<[u8; CachedName::BYTES]>,
+}
+
+impl CachedName {
+    pub const COUNT: usize = 1024;
+    pub const BYTES: usize = 2 * WORD;
 }
 
 /// The place of a top-level variable. Cells are always roots, so a store to one needs no barrier.

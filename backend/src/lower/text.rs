@@ -7,6 +7,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use thence_cps::Operation;
+use thence_runtime::abi::CachedName;
 use thence_runtime::layout::*;
 use thence_runtime::port::{Buffer, Window};
 use thence_runtime::primitive::Inline;
@@ -58,6 +59,7 @@ impl Lowering<'_> {
                 }
                 self.char_of(code, SHIFT)
             }
+            SymbolToString => self.copy_name(operation),
             StringRef | StringSet => return Some(self.on_string(inline, operation)),
             ReadChar | PeekChar | WriteChar => return Some(self.on_port(inline, operation)),
             _ => return None,
@@ -116,6 +118,25 @@ impl Lowering<'_> {
         self.builder.switch_to_block(join);
         let code = self.builder.append_block_param(join, I64);
         Out::Value(self.char_of(code, 0))
+    }
+
+    /// A short name leaves a word unused, which is harmless since nothing walks the nursery.
+    fn copy_name(&mut self, operation: &Operation) -> Value {
+        let symbol = self.checked(operation, 0, Type::SYMBOL);
+        let index = self.ins().ushr_imm_u(symbol, PAYLOAD);
+        let index = self.ins().band_imm_s(index, CachedName::COUNT as i64 - 1);
+        let offset = self.ins().imul_imm_s(index, size_of::<CachedName>() as i64);
+        let names = self.state_address(state!(names));
+        let cached = self.ins().iadd(names, offset);
+        let load =
+            |lowering: &mut Self, field: usize| lowering.ins().load(I64, TRUSTED, cached, field as i32);
+        let owner = load(self, offset_of!(CachedName, symbol));
+        let is_cached = self.ins().icmp(IntCC::Equal, owner, symbol);
+        self.assume(is_cached, true);
+        let header = load(self, offset_of!(CachedName, header));
+        let text: [Value; CachedName::BYTES / WORD] =
+            std::array::from_fn(|word| load(self, offset_of!(CachedName, text) + word * WORD));
+        self.allocate(STRING_TAG, header, &text)
     }
 
     fn on_port(&mut self, inline: Inline, operation: &Operation) -> Out {

@@ -99,6 +99,8 @@ pub enum Inline {
     StringLength,
     StringRef,
     StringSet,
+    /// Copies a [`CachedName`](crate::abi::CachedName) when it can.
+    SymbolToString,
     BytevectorLength,
     BytevectorRef,
     BytevectorSet,
