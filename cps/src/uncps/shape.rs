@@ -134,6 +134,7 @@ impl Arranger<'_> {
             goes_on[position] |=
                 self.graph.successors[position].iter().any(|&to| to <= position || goes_on[to]);
         }
+        let mut moved = FxHashSet::default();
         for header in 0..nodes.len() {
             if !nodes[header].is_loop {
                 continue;
@@ -150,16 +151,18 @@ impl Arranger<'_> {
             let mut sizes = self.dominance.subtree(exit).iter().take(SHORT_SEQUEL + 1);
             let size: usize = sizes.by_ref().map(|&position| self.at(position).size()).sum();
             if (nodes[exit].is_join || size > SHORT_SEQUEL)
-                && let Some(sequel) = self.sequel(header, exit)
+                && let Some(sequel) = self.sequel(header, exit, &moved)
             {
+                moved.insert(exit);
                 nodes[parent].joins.retain(|&join| join != sequel.cont);
                 (nodes[exit].is_join, nodes[header].sequel) = (true, Some(sequel));
             }
         }
     }
 
-    /// Succeeds if `exit` is the only way on from the loop, and needs little from it.
-    fn sequel(&self, header: usize, exit: usize) -> Option<Sequel> {
+    /// Succeeds if `exit` is the only way on from the loop, and needs little from it. The sequels of outer
+    /// loops have `moved` out of this one too, so a jump to one is another way on.
+    fn sequel(&self, header: usize, exit: usize, moved: &FxHashSet<usize>) -> Option<Sequel> {
         let Preorder { numbers, sizes, .. } = &self.dominance;
         if sizes[header] - sizes[exit] > LARGEST_LOOP {
             return None;
@@ -171,7 +174,8 @@ impl Arranger<'_> {
             !self.returns(position)
                 && self.graph.successors[position].iter().all(|to| *to == exit || members.contains(to))
                 && (position == header
-                    || self.graph.predecessors[position].iter().all(|it| members.contains(it)))
+                    || !moved.contains(&position)
+                        && self.graph.predecessors[position].iter().all(|it| members.contains(it)))
         };
         if !inside.iter().all(is_closed) {
             return None;
