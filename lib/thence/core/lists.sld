@@ -12,7 +12,8 @@
     ;; Checks the ends of two lists, one of which is not a pair.
     (define (check-ends who as bs)
       (list-case who as #t #t)
-      (list-case who bs #t #t))
+      (list-case who bs #t #t)
+      (if #f #f))
 
     (define (all-pairs? who lists)
       (let loop ((lists lists) (all? #t))

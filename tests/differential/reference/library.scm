@@ -83,8 +83,8 @@
 (define (%every test items) (or (null? items) (and (test (car items)) (%every test (cdr items)))))
 (define (%each f items) (if (null? items) '() (cons (f (car items)) (%each f (cdr items)))))
 
-(define (map f . lists) (%traverse 'map cons '() f lists))
-(define (for-each f . lists) (%traverse 'for-each (lambda (first rest) rest) (if #f #f) f lists))
+(define (map f items . more) (%traverse 'map cons '() f (cons items more)))
+(define (for-each f items . more) (%traverse 'for-each (lambda (first rest) rest) (if #f #f) f (cons items more)))
 
 (define (%map-elements who f vector)
   (if (vector? vector)
