@@ -21,6 +21,7 @@ use generate::Dialect;
 use legs::{Difference, LEGS, Leg, difference, source};
 use reference::{Prediction, predict};
 use sexp::{Sexp, read};
+use support::setting;
 
 /// The reference evaluator may take so many steps for each program.
 const STEPS: usize = 60_000;
@@ -102,11 +103,6 @@ fn shrink_batch(batch: Batch, mut last: Difference) -> (Vec<Sexp>, Difference) {
             .is_some()
     });
     (shrunk, last)
-}
-
-fn setting<T: std::str::FromStr>(name: &str, default: T) -> T {
-    std::env::var(name)
-        .map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }
 
 /// η is unsound for Scheme, so the tester must catch it.

@@ -129,3 +129,9 @@ pub fn expand(text: &str) -> thence_ast::Program {
     let source = frontend.add_text("text", text.as_bytes());
     frontend.program(source, Default::default()).unwrap_or_else(|errors| panic!("{text}: {errors:?}")).program
 }
+
+/// A number from the environment, with which a random test can be made to run longer.
+pub fn setting<T: std::str::FromStr>(name: &str, default: T) -> T {
+    std::env::var(name)
+        .map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+}

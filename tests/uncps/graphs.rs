@@ -4,7 +4,7 @@
 
 use std::fmt::Write;
 
-use crate::support::{LEVELS, run};
+use crate::support::{LEVELS, run, setting};
 use crate::uncps;
 
 struct Random {
@@ -91,7 +91,7 @@ fn program(seed: u64) -> String {
 
 #[test]
 fn random_graphs_round_trip() {
-    for seed in 0..std::env::var("SEEDS").map_or(4, |count| count.parse().unwrap()) {
+    for seed in 0..setting("SEEDS", 4) {
         let source = program(seed);
         let expected = run(&["-O0"], &source).printed();
         for level in LEVELS {

@@ -132,13 +132,10 @@
           (%expected 'parameterize "a port of the right direction" port)))
 
     (define (assign-port! port slot suitable?)
-      (define (binding dynamic)
-        (let search ((bindings (parameters dynamic)))
-          (and (pair? bindings) (if (eq? (caar bindings) slot) (car bindings) (search (cdr bindings))))))
       (unless (suitable? port)
         (error "a current port must be a port of the right direction, but was given" port))
-      (do ((own (binding (%dynamic))) (dynamic (%dynamic) (outside dynamic)))
-          ((not (and dynamic (eq? (binding dynamic) own))))
+      (do ((own (binding-of slot (%dynamic))) (dynamic (%dynamic) (outside dynamic)))
+          ((not (and dynamic (eq? (binding-of slot dynamic) own))))
         (vector-set! dynamic slot port)))
 
     (define current-input-port

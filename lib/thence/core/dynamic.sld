@@ -5,7 +5,7 @@
 ;; handlers, parameters, the current input, output and error ports, the state that it was made from,
 ;; and the context that `(thence control)` keeps.
 (define-library (thence core dynamic)
-  (export winders handlers parameters outside context changed call-within
+  (export winders handlers parameters outside context changed binding-of call-within
           wound depth thunks around run-winders %rewind)
   (import (thence syntax) (thence primitives))
   (begin
@@ -20,6 +20,11 @@
                           (vector-ref dynamic 4) (vector-ref dynamic 5) dynamic (context dynamic))))
         (vector-set! copy slot value)
         copy))
+
+    ;; The innermost pair for this key among the parameters, or #f.
+    (define (binding-of key dynamic)
+      (let search ((bindings (parameters dynamic)))
+        (and (pair? bindings) (if (eq? (caar bindings) key) (car bindings) (search (cdr bindings))))))
 
     ;; The frame does not keep the state to go back to, because it may have been moved to another prompt.
     (define (call-within inside thunk)

@@ -36,10 +36,7 @@
     ;; Each turn of a cycle of loads is compiled, so the stack would take hours to fill. The depth stands among
     ;; the parameters under a symbol, since each unit has a `load` of its own.
     (define (loading file dynamic)
-      (let ((depth (let search ((bindings (parameters dynamic)))
-                     (cond ((null? bindings) 0)
-                           ((eq? (caar bindings) 'load) (cdar bindings))
-                           (else (search (cdr bindings)))))))
+      (let ((depth (cond ((binding-of 'load dynamic) => cdr) (else 0))))
         (when (= depth 1000)
           (%fail 'load "files load one another 1,000 deep, and now" file))
         (changed dynamic 2 (cons (cons 'load (+ depth 1)) (parameters dynamic)))))

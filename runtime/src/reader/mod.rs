@@ -37,7 +37,7 @@ pub trait Source {
     fn position(&self) -> usize;
 }
 
-/// The wanted ASCII characters that some bytes start with.
+/// How many wanted ASCII characters some bytes start with.
 #[inline]
 pub(crate) fn ascii_run(bytes: &[u8], wanted: impl Fn(char) -> bool) -> usize {
     bytes.iter().position(|&byte| !byte.is_ascii() || !wanted(byte.into())).unwrap_or(bytes.len())

@@ -42,7 +42,6 @@ impl Reader {
             Ok((Token::Atom(Atom::Symbol(_)), place)) => (Piece::Symbol, place),
             Ok((_, place)) => (Piece::Constant, place),
             Err(error) if error.fault.is_incomplete() => (Piece::Unterminated, error.place),
-
             Err(error) => (Piece::Constant, error.place),
         })
     }

@@ -246,14 +246,15 @@ impl Store {
 
     pub fn remove(mut self, heap: &mut Heap, entry: Entry) {
         let Some((code, next)) = self.link(entry) else { return };
-        let (mut before, mut number, mut newest) = (None, self.head(heap, self.bucket(code)), self.used);
+        let bucket = self.bucket(code);
+        let (mut before, mut number, mut newest) = (None, self.head(heap, bucket), self.used);
         while (entry.0 + 1..=newest).contains(&number) {
             let Some((own, after)) = self.link(Entry(number)) else { break };
             (before, newest, number) = (Some((Entry(number), own)), number - 1, after);
         }
         match before {
             Some((before, own)) => self.set_link(heap, before, own, next),
-            None => self.set_head(heap, self.bucket(code), next),
+            None => self.set_head(heap, bucket, next),
         }
         self.entries.fill(heap, entry.position()..entry.position() + ENTRY_WORDS, Value::FALSE);
         self.set(heap, Slot::Count, Value::index(self.count().saturating_sub(1)));
