@@ -262,6 +262,26 @@
            [R $a T $b T $c N $d N $e int $g flo]
            (let (($r ($loop (- $n 1) $b $a $d [N $c N] (+ $e 1) (* $g 2.0)))) [- R $r R]))))
 
+;;; Tiny loops, whose leaves are mostly their own variables and #f, so that one variable is both test and result
+
+(leaf call @6 (drive (lambda ($a $b) [(op tiny) $a flag $b flag]) '[- (input (many flag flag))]))
+(leaf (datum flag) @3 #f @1 #t 7 a ())
+(leaf flag @4 #f @1 #t 7 (done?))
+(leaf (op start) @2 #f @1 [- flag])
+(leaf (op tiny) (do (($x [- (op start)] [- flag $x flag])) ((or [- flag $x flag] (done?)) [- flag $x flag])))
+
+(rule (op tiny)
+  @3 (do (($x [- (op start)] [flag $x flag])) ((or [flag $x flag] (done?)) [flag $x flag]))
+     (let $loop (($x [- (op start)])) (if (or [flag $x flag] (done?)) [flag $x flag] ($loop [flag $x flag])))
+  @1 (let $loop (($x [- (op start)])) (if (and [flag $x flag] (not (done?))) ($loop [flag $x flag]) [flag $x flag]))
+     (let $loop (($x [- (op start)])) (or [flag $x flag] (if (done?) [flag $x flag] ($loop [flag $x flag]))))
+     (do (($x [- (op start)] [flag $x flag $y flag]) ($y [- (op start)] [flag $y flag $x flag]))
+         ((or [flag $x flag $y flag] (done?)) [flag $y flag $x flag])))
+
+(rule flag
+  @150 (or [flag] [flag]) (and [flag] [flag]) (if [flag] [flag] [flag]) (not [flag])
+       (let (($x [flag])) [flag $x flag]) [(op tiny)])
+
 ;;; Binding and calls
 
 (rule R

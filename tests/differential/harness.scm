@@ -5,6 +5,11 @@
 ;; The identity, though the optimizer cannot tell.
 (define hide (car (reverse (list (lambda (value) value)))))
 
+;; Ends a loop that has no counter of its own.
+(define turns 0)
+(define (done?) (set! turns (+ turns 1)) (> turns patience))
+(define patience 0)
+
 ;; After a call is over, `drive-past-errors` returns a second time from the last `mark` that it passed.
 (define marked #f)
 (define (mark value) (call/cc (lambda (k) (set! marked (lambda () (k value))) value)))
@@ -23,5 +28,7 @@
   (for-each (lambda (arguments) (show (outcome procedure arguments))) inputs))
 
 (define (outcome procedure arguments)
+  (set! turns 0)
+  (set! patience (if (car arguments) 0 2))
   (let ((result (apply procedure arguments)))
     (if (procedure? result) (result (car arguments)) result)))

@@ -4,7 +4,7 @@ use std::process::Command;
 
 use crate::reference::Prediction;
 use crate::sexp::Sexp;
-use crate::support::{Outcome, THENCE, execute};
+use crate::support::{Outcome, THENCE, execute, setting};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Leg {
@@ -33,7 +33,8 @@ pub fn source(program: &[Sexp]) -> String {
 fn thence(arguments: &[&str], source: &str) -> Outcome {
     let script =
         r#"ulimit -t 10; set -o pipefail; "$@" --max-heap 256M --max-stack 16M - | head -c 20000000"#;
-    execute(Command::new("bash").args(["-c", script, "bash", THENCE]).args(arguments), source)
+    let binary = setting("THENCE", THENCE.to_owned());
+    execute(Command::new("bash").args(["-c", script, "bash", &binary]).args(arguments), source)
 }
 
 impl Leg {

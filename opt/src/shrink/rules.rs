@@ -187,21 +187,25 @@ impl Shrinker<'_> {
         }
     }
 
-    /// A jump to a continuation that only tests its parameter becomes the test, if that settles it.
+    /// A jump to a continuation that only tests its parameter goes past it, if that settles the test.
+    ///
+    /// The parameter is not bound on the new path, so no code that the path can reach may use it
+    /// without coming through the continuation again.
     fn thread(&mut self, target: Cont, arguments: &[Atom], body: &mut [Statement]) -> Option<Exit> {
         let (&[argument], Continuation { parameters, body: between, exit: Exit::Branch(test, targets), .. }) =
             (arguments, &self.program[target])
         else {
             return None;
         };
-        let (parameter, mut targets) = (parameters[0], *targets);
+        let (parameter, [if_false, if_true]) = (parameters[0], *targets);
         let is_last = matches!(body.last(), Some(Statement::Let(var, _)) if argument == (*var).into() && self.census.var_uses[*var] == 1);
         let other_uses = self.census.var_uses[parameter].saturating_sub(1);
-        // In `(or x y)` the true side goes on to use the value, so only `#f` can go past.
+        // In `(or x y)` the true side goes on to use the value, so only `#f` can go past, and only if
+        // the test is the one way to that side.
         let only_if_true = || {
             let mut uses = 0;
-            self.program[targets[1]].for_each_atom(|atom| uses += u32::from(atom == parameter.into()));
-            uses == other_uses && argument == Atom::boolean(false) && targets[0] != targets[1]
+            self.program[if_true].for_each_atom(|atom| uses += u32::from(atom == parameter.into()));
+            uses == other_uses && self.census.cont_uses[if_true] == 1 && argument == Atom::boolean(false)
         };
         let settles = between.is_empty()
             && test.negated() == Some(parameter.into())
@@ -216,14 +220,20 @@ impl Shrinker<'_> {
         }) {
             return None;
         }
-        test.arguments[0] = argument;
-        for next in &mut targets {
-            *next = self.target(*next, context);
-            self.recount_cont(*next, 1, 0);
-        }
         // The continuation keeps its own mentions, so its count must not reach zero and free them.
+        let mut mention = |next: Cont| {
+            let next = self.target(next, context);
+            self.recount_cont(next, 1, 0);
+            next
+        };
+        test.arguments[0] = argument;
+        // The true side is not even mentioned then, since the fuel may run out before the test is folded.
+        let exit = match other_uses {
+            0 => Exit::Branch(test, [if_false, if_true].map(mention)),
+            _ => Exit::jump(mention(if_false), []),
+        };
         self.recount_cont(target, 0, 1);
-        Some(Exit::Branch(test, targets))
+        Some(exit)
     }
 
     fn known_branch(
