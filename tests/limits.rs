@@ -175,6 +175,71 @@ fn a_full_stack_can_be_caught_again_and_again() {
 }
 
 #[test]
+fn the_handlers_of_a_full_stack_have_all_of_it_to_run_in() {
+    let nest = |level: &str| {
+        format!(
+            "(define (runaway n) (+ 1 (runaway n)))
+             (define (count n) (if (= n 0) 0 (+ 1 (count (- n 1)))))
+             (define (nest depth) (if (= depth 0) (runaway 0) (+ 1 {level})))
+             (write (guard (e ((error-object? e) 'caught)) (guard (e (#f 0)) (nest 20000))))"
+        )
+    };
+    for level in [
+        "(guard (e ((string? e) 0)) (nest (- depth 1)))",
+        "(with-exception-handler (lambda (e) (list (raise e))) (lambda () (nest (- depth 1))))",
+        "(dynamic-wind list (lambda () (nest (- depth 1))) list)",
+        "(with-exception-handler (lambda (e) (count (eval 100000)) (guard (f (#t (raise e))) (runaway 0)))
+                                 (lambda () (nest 0)))",
+    ] {
+        ["-O0", "-O2"].iter().for_each(|flag| prints(&[flag, "--max-stack=16M"], &nest(level), "caught"));
+    }
+    let declined = "(define (f n)\n(+ 1 (f n))) (guard (e ((string? e) 0)) (f 0))";
+    stops(&["--max-stack=1M"], declined, &["the stack is full", "<stdin>:3:6", "recurs without returning"]);
+    let endless =
+        "(define (f n) (+ 1 (f n))) (define (g e) (with-exception-handler g (lambda () (f 0)))) (g 0)";
+    stops(&["--max-stack=1M"], endless, &["the stack is full"]);
+}
+
+#[test]
+fn delimited_control_keeps_nothing_of_its_earlier_steps() {
+    let generator = |step: &str| {
+        format!(
+            "(define (start) (prompt (do ((i 0 (+ i 1))) ((= i 200000) #f) {step})))
+             (let next ((g (start)) (sum 0)) (when g (next (prompt ((cdr g) #f)) (+ sum (car g)))))"
+        )
+    };
+    let repeated = |step: &str| format!("(reset (do ((i 0 (+ i 1))) ((= i 200000)) {step}))");
+    for source in [
+        generator("(C (lambda (k) (cons i k)))"),
+        generator(
+            "(guard (e (#f 0)) (parameterize ((p i)) (dynamic-wind list (lambda () (shift k (cons i k))) list)))",
+        ),
+        generator("(call/cc (lambda (out) (apply out '(1)))) (shift k (cons i k))"),
+        repeated("(shift k (k 0))"),
+        repeated("(when (shift k (k #t) (k #f)) (shift k 0))"),
+        "(let again ((i 0)) (when (< i 200000) (prompt (again (+ i 1)))))".to_owned(),
+    ] {
+        let source =
+            format!("'script (import (thence control)) (define p (make-parameter 0)) {source} (write 'done)");
+        LEVELS.iter().for_each(|level| prints(&[level, "--max-heap=4M"], &source, "done"));
+    }
+}
+
+#[test]
+fn neither_a_parameter_nor_a_prompt_costs_by_depth() {
+    let source = "'script (import (thence control))
+        (define outer (make-parameter 1))
+        (define depth (make-parameter 0))
+        (define (walk n)
+          (if (= n 0)
+              (depth)
+              (parameterize ((depth (+ (depth) (outer))) ((make-parameter 0) n))
+                (* (reset (outer)) (walk (- n 1)) (outer)))))
+        (write (walk 200000))";
+    prints(&[], source, "200000");
+}
+
+#[test]
 fn a_macro_that_never_ends_is_named() {
     let source = "(define-syntax again (syntax-rules () ((_ x) (again x)))) (again 1)";
     is_rejected(source, &["`again` does not end", "<stdin>:1:"]);

@@ -1,46 +1,70 @@
-;; The operators of Felleisen, Friedman, Kohlbecker and Duba, "Reasoning with Continuations" (1986).
+;; The operators of Felleisen, Friedman, Kohlbecker and Duba, "Reasoning with Continuations" (1986), and
+;; those of Danvy and Filinski, "Abstracting Control" (1990).
 ;;
 ;; `prompt` captures its own continuation and starts again on an empty stack, whose bottom frame
 ;; returns to whichever prompt is then the nearest. So what `C` captures is a whole stack, which can be
 ;; resumed under any prompt at the addresses that it had.
 ;;
 ;; The dynamic state moves with it. States are linked from the inside out, and those of one stack share
-;; a *context*. To resume a stack is to make its states anew on top of the prompt's.
+;; a *context*, which leads to the prompt's continuation. A captured stack must not keep that alive, so
+;; it takes along only the *steps* that made its states, and to resume it is to take them again.
 (define-library (thence control)
-  (export C A prompt)
+  (export C A prompt shift reset)
   (import (thence syntax) (thence primitives) (thence core dynamic) (only (thence core control) %host))
   (begin
-    (define-syntax prompt (syntax-rules () ((_ expression) (call-with-prompt (lambda () expression)))))
+    (define-syntax prompt
+      (syntax-rules () ((_ form more ...) (call-with-prompt (lambda () form more ...)))))
+
+    (define-syntax reset
+      (syntax-rules () ((_ form more ...) (call-with-prompt (lambda () form more ...)))))
 
     (define-syntax A (syntax-rules () ((_ expression) (abort (lambda () expression)))))
 
+    (define-syntax shift
+      (syntax-rules () ((_ k form more ...) (call-with-shift (lambda (k) form more ...)))))
+
     (define (C receiver)
       (unless (procedure? receiver) (%expected 'C "a procedure" receiver))
-      (let ((stack (%capture)) (captured (%dynamic)))
+      (let ((stack (%capture)) (steps (steps-to (%dynamic))) (life (life-of (%dynamic))))
         (define (continuation . results)
-          (let* ((here (%dynamic))
-                 (base (base-of here))
-                 (target (rebuilt captured (enter base (successor (context captured) (way-out here))) here)))
-            (run-winders (winders here) (winders target))
-            (%set-dynamic! target)
-            (%resume stack (%apply values results))))
+          (resume stack steps life (way-out (%dynamic)) (prompts-state (%dynamic)) results))
+        (abort (lambda () (receiver continuation)))))
+
+    ;; `C`, with a prompt around each call of the continuation.
+    (define (call-with-shift receiver)
+      (let ((stack (%capture)) (steps (steps-to (%dynamic))) (life (life-of (%dynamic))))
+        (define (continuation . results)
+          (let ((caller (%capture)) (here (%dynamic)))
+            (if (is-at-prompt? caller here)
+                (resume stack steps life (way-out here) (prompts-state here) results)
+                (resume stack steps life (way-back caller here) here results))))
         (abort (lambda () (receiver continuation)))))
 
     (define (call-with-prompt thunk)
-      (let ((stack (%capture)) (dynamic (%dynamic)))
-        (define (leave result)
-          (%set-dynamic! dynamic)
-          (%resume stack result))
-        (start (changed dynamic 7 (new-context leave)) thunk)))
+      (let ((caller (%capture)) (here (%dynamic)))
+        (if (is-at-prompt? caller here)
+            (start (way-out here) (prompts-state here) thunk)
+            (start (way-back caller here) here thunk))))
+
+    (define (way-back stack dynamic)
+      (define (leave result)
+        (%set-dynamic! dynamic)
+        (%resume stack result))
+      leave)
 
     (define (abort thunk)
-      (let* ((here (%dynamic)) (base (base-of here)))
-        (run-winders (winders here) (winders base))
-        (start (enter base (new-context (way-out here))) thunk)))
+      (let* ((here (%dynamic)) (outer (prompts-state here)))
+        (run-winders (winders here) (winders outer))
+        (start (way-out here) outer thunk)))
 
-    (define (start dynamic thunk)
-      (%set-dynamic! dynamic)
-      (%restart (lambda () (finish (thunk)))))
+    (define (start leave outer thunk)
+      (let ((life (make-life (make-line 0 #f) 0 #f)))
+        (%set-dynamic! (entered outer leave life))
+        (%restart (lambda () (finish (call-on-floor life thunk))))))
+
+    (define (call-on-floor life thunk)
+      (vector-set! life 3 (%capture))
+      (thunk))
 
     ;; Outside any prompt the result is the program's, and what would have written that was dropped.
     (define (finish result)
@@ -48,83 +72,111 @@
             ((%host 'printing? #f #f) (%print-value result))
             (else result)))
 
+    (define (resume stack steps life leave outer results)
+      (wind-to (retraced steps (entered outer leave (successor life)) (%dynamic)))
+      (%resume stack (if (and (pair? results) (null? (cdr results))) (car results) (%apply values results))))
+
     ;;; Contexts
     ;;
-    ;; A context is #(leave relocate line age resumed?), or #f for the program's first stack. A resumed
-    ;; stack holds the frames of its earlier lives, and a `call/cc` or `guard` among them must find its
-    ;; frame where that now is: the optimizer may have made it a jump, which cannot do otherwise.
-    ;;
-    ;; A list of ancestors would grow with each step of a generator. So the first resumption goes on in
-    ;; the same line, one age later, and only another forks: its line is (age-at-the-fork . old-line).
+    ;; A context is #(leave relocate line life outer), or #f for the program's first stack. `leave` returns
+    ;; from the prompt, and is #f if there is none. `outer` is the state around the prompt.
+
+    (define (entered outer leave life)
+      (changed outer 7 (vector leave relocate (line life) life outer) #f))
 
     (define (way-out dynamic) (and (context dynamic) (vector-ref (context dynamic) 0)))
-    (define (line context) (if context (vector-ref context 2) '()))
-    (define (age context) (if context (vector-ref context 3) 0))
+    (define (life-of dynamic) (and (context dynamic) (vector-ref (context dynamic) 3)))
 
-    (define (new-context leave) (vector leave relocate (cons 0 #f) 0 #f))
+    (define (prompts-state dynamic)
+      (cond ((context dynamic) (vector-ref (context dynamic) 4))
+            ((outside dynamic) => prompts-state)
+            (else dynamic)))
 
-    (define (successor old leave)
-      (let ((forks? (or (not old) (vector-ref old 4))))
-        (when old (vector-set! old 4 #t))
-        (vector leave relocate (if forks? (cons (age old) (line old)) (line old)) (+ (age old) 1) #f)))
+    ;; Whether a prompt with this continuation is in tail position of another, whose place it can take.
+    ;; It cannot where a jump may yet look for the other's stack.
+    (define (is-at-prompt? stack dynamic)
+      (let ((life (life-of dynamic)))
+        (and (way-out dynamic)
+             (eq? stack (floor-of life))
+             (or (eq? (age life) 0) (not (or (watched? (line life)) (parent (line life))))))))
+
+    ;;; Lives
+    ;;
+    ;; A stack has a new *life* each time it is resumed. It holds the frames of its earlier lives, and a
+    ;; `call/cc` among them must find its frame where that now is: the optimizer may have made it a jump,
+    ;; which cannot do otherwise. The first life of the program's first stack is #f, and its line is ().
+    ;;
+    ;; A list of ancestors would grow with each step of a generator. So the first resumption goes on in
+    ;; the same *line*, one age later, and only another forks. A fork remembers the line that it left only
+    ;; if that is *watched*, which is to say that `call/cc` was called in it.
+
+    ;; The floor is the continuation of the stack's first call.
+    (define (make-life line age floor) (vector line age #f floor))
+    (define (line life) (if life (vector-ref life 0) '()))
+    (define (age life) (if life (vector-ref life 1) 0))
+    (define (may-have-successor? life) (or (not life) (vector-ref life 2)))
+    (define (floor-of life) (and life (vector-ref life 3)))
+
+    (define (make-line age-at-fork parent) (vector #f age-at-fork parent))
+    (define (watched? line) (or (null? line) (vector-ref line 0)))
+    (define (age-at-fork line) (vector-ref line 1))
+    (define (parent line) (vector-ref line 2))
+
+    (define (successor old)
+      (let ((forks? (may-have-successor? old)) (own (line old)))
+        (when old (vector-set! old 2 #t))
+        (make-life (cond ((not forks?) own)
+                         ((watched? own) (make-line (age old) own))
+                         (else (make-line (age-at-fork own) (parent own))))
+                   (+ (age old) 1)
+                   (floor-of old))))
 
     (define (descends? young old)
       (let climb ((branch (line young)) (reached (age young)))
         (cond ((eq? branch (line old)) (>= reached (age old)))
-              ((pair? branch) (climb (cdr branch) (car branch)))
+              ((vector? branch) (climb (parent branch) (age-at-fork branch)))
               (else #f))))
 
     ;; The state for a jump to `target`: made anew in the innermost stack that has its frame, if any has.
     (define (relocate here target)
-      (let search ((dynamic here))
-        (cond ((or (not dynamic) (eq? (context dynamic) (context target))) target)
-              ((descends? (context dynamic) (context target)) (rebuilt target (base-of dynamic) here))
-              (else (search (outside (base-of dynamic)))))))
+      (let search ((dynamic (and (may-have-successor? (life-of target)) here)))
+        (cond ((not (and dynamic (context dynamic))) target)
+              ((eq? (context dynamic) (context target)) target)
+              ((descends? (life-of dynamic) (life-of target))
+               (retraced (steps-to target) (changed (prompts-state dynamic) 7 (context dynamic) #f) here))
+              (else (search (prompts-state dynamic))))))
 
-    ;;; Moving dynamic states
+    ;;; Steps
+    ;;
+    ;; A step is the pair of a winder's thunks, or a procedure from one state to the next.
 
-    (define (base? dynamic)
-      (not (and (outside dynamic) (eq? (context (outside dynamic)) (context dynamic)))))
+    ;; From the bottom of the stack.
+    (define (steps-to dynamic)
+      (do ((dynamic dynamic (outside dynamic)) (steps '() (cons (step-to dynamic) steps)))
+          ((not (and (outside dynamic) (eq? (context (outside dynamic)) (context dynamic)))) steps)))
 
-    ;; The state at the bottom of the stack.
-    (define (base-of dynamic)
-      (if (base? dynamic) dynamic (base-of (outside dynamic))))
+    (define (step-to state)
+      (let ((old (outside state)) (what (change state)))
+        (cond (what (if (number? what) (lambda (new) (unhandled new what)) (lambda (new) (bound new what))))
+              ((eq? (handlers state) (handlers old)) (thunks (winders state)))
+              (else (let ((procedure (handler (handlers state))) (is-guard (guard? (handlers state))))
+                      (lambda (new) (installed new procedure is-guard)))))))
 
-    ;; The state at the bottom of a stack that takes the place of the one at `base`.
-    (define (enter base context)
-      (changed (or (outside base) base) 7 context))
+    (define (unhandled dynamic count)
+      (do ((entry (handlers dynamic) (handlers (around entry))) (left count (- left 1)))
+          ((or (null? entry) (= left 0)) (changed dynamic 1 entry count))))
 
-    ;; `target`, made on top of `base`. The winders that it shares with `here` are kept, so that they do not run.
-    (define (rebuilt target base here)
-      (let remake ((states (states-down-from target)) (new base) (shared (winders-above base here)))
-        (cond ((null? states) new)
-              ((eq? (winders (car states)) (winders (outside (car states))))
-               (remake (cdr states) (rebound (car states) new) shared))
-              ((and (pair? shared) (eq? (thunks (car shared)) (thunks (winders (car states)))))
-               (remake (cdr states) (changed new 0 (car shared)) (cdr shared)))
-              (else (remake (cdr states) (wound new (thunks (winders (car states)))) '())))))
+    ;; The state that the steps lead to from `base`. Winders that it shares with `here` are kept, so that
+    ;; they do not run.
+    (define (retraced steps base here)
+      (let retrace ((steps steps) (new base) (shared (if (null? steps) '() (winders-above base here))))
+        (cond ((null? steps) new)
+              ((procedure? (car steps)) (retrace (cdr steps) ((car steps) new) shared))
+              ((and (pair? shared) (eq? (thunks (car shared)) (car steps)))
+               (retrace (cdr steps) (changed new 0 (car shared) #f) (cdr shared)))
+              (else (retrace (cdr steps) (wound new (car steps)) '())))))
 
-    ;; This list and the next start with the outermost.
-    (define (states-down-from dynamic)
-      (do ((dynamic dynamic (outside dynamic)) (states '() (cons dynamic states)))
-          ((base? dynamic) states)))
-
+    ;; From the outermost.
     (define (winders-above base dynamic)
       (do ((winder (winders dynamic) (winders (around winder))) (above '() (cons winder above)))
-          ((<= (depth winder) (depth (winders base))) above)))
-
-    ;; Does to `new` what `state` did to the handlers, parameters and ports outside it.
-    (define (rebound state new)
-      (let* ((old (outside state))
-             (copy (changed new 2 (let prefix ((bindings (parameters state)))
-                                    (if (eq? bindings (parameters old))
-                                        (parameters new)
-                                        (cons (car bindings) (prefix (cdr bindings)))))))
-             (own (handlers state)))
-        (vector-set! copy 1 (cond ((eq? own (handlers old)) (handlers new))
-                                  ((and (pair? own) (eq? (cdr own) (handlers old))) (cons (car own) (handlers new)))
-                                  ((pair? (handlers new)) (cdr (handlers new)))
-                                  (else '())))
-        (do ((port 3 (+ port 1))) ((= port 6) copy)
-          (unless (eq? (vector-ref state port) (vector-ref old port))
-            (vector-set! copy port (vector-ref state port))))))))
+          ((<= (depth winder) (depth (winders base))) above)))))

@@ -55,9 +55,10 @@ pub struct State {
     pub(crate) remembered_end: Shared<usize>,
     /// The address of the outermost frame link.
     pub(crate) stack_base: Shared<usize>,
-    /// Where the stack is full: `usual_stack_floor`, or lower while an overflow is being handled.
+    /// Where the stack is full.
     pub(crate) stack_floor: Shared<usize>,
-    pub(crate) usual_stack_floor: Shared<usize>,
+    /// The permanent segment with no frames, which ends every chain.
+    pub(crate) bottom: Shared<Value>,
     pub(crate) host_stack_pointer: Shared<usize>,
     pub(crate) machine: Shared<usize>,
     pub(crate) failed_site: Shared<Value>,
@@ -112,10 +113,12 @@ pub enum Dynamic {
     Outside,
     /// `#f`, or a vector that starts with `#f` or with the procedure that returns from the nearest prompt.
     Context,
+    /// What was done to make this one. `#t` marks where the handlers of a full stack were called.
+    Change,
 }
 
 impl Dynamic {
-    pub const COUNT: usize = Dynamic::Context as usize + 1;
+    pub const COUNT: usize = Dynamic::Change as usize + 1;
 }
 
 /// A place in the program. The compiler numbers these; to the runtime they mean nothing.

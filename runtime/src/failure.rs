@@ -23,6 +23,8 @@ pub(crate) enum Cause {
     Raise(Value),
     /// Ends the run with this uncaught object, whatever handlers there are.
     Abort(Value),
+    /// The error object for a stack at its limit.
+    StackFull(Value),
     Exit(i32),
     /// The heap is at its limit.
     HeapFull,

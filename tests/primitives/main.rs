@@ -25,8 +25,7 @@ const LEFT_OUT: &str = "exit emergency-exit C load eval interaction-environment 
 /// Of the internal primitives, these end the program or take over its handling of errors.
 const LEFT_OUT_INTERNAL: &str = "%abort %restart %set-raise!";
 /// A name with one of these words may answer differently each time, and only has to survive.
-const UNREPEATABLE: &str =
-    "random current- runtime delete-file test- identity eq-hash %hash %capture %apply %dynamic";
+const UNREPEATABLE: &str = "random current- runtime delete-file test- identity eq-hash %hash %capture %apply %dynamic %parameter-key";
 /// In line, these look at the name that they are given only if they fail.
 const LENIENT: &str = "%initialized %bound";
 /// These rightly take for ever, or fill the heap, when given a huge count.

@@ -1,14 +1,16 @@
 //! An error in a built-in procedure is reported at the user's call, which a tail call would forget.
 //!
 //! If the procedure is only called by name, and is sure to return without a tail call back out of the
-//! library, its caller keeps its frame, which costs bounded space. Any other, such as `apply` or one that
-//! is passed as a value, is an *heir*: it inherits the site of its call, as [`abi::Caller`] describes.
+//! library, its caller keeps its frame, which costs bounded space. Any other, such as `apply`, one that
+//! captures its continuation or one that is passed as a value, is an *heir*: it inherits the site of its
+//! call, as [`abi::Caller`] describes.
 //!
 //! [`abi::Caller`]: thence_runtime::abi::Caller
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::*;
 use thence_runtime::SourceId;
+use thence_runtime::primitive::Inline;
 
 /// Makes the tail calls wait that can, and returns the heirs.
 pub fn keep_users_calls(program: &mut Program, census: &mut Census) -> FxHashSet<Fun> {
@@ -17,7 +19,11 @@ pub fn keep_users_calls(program: &mut Program, census: &mut Census) -> FxHashSet
         .filter_map(|(fun, cont)| Some((fun, cont, tail_call(program, cont)?.callee.as_fun())))
         .collect();
     let is_builtin = |fun: Fun| program.home(fun).builtin || program.is_accessor(fun);
-    let open = census.funs.iter().filter(|&&fun| !is_builtin(fun) || !census.is_known(fun));
+    let captures = |fun: Fun| {
+        let mut operations = census.conts[fun].iter().flat_map(|&cont| program[cont].operations());
+        program[fun].pinned && operations.any(|operation| operation.inline() == Some(Inline::Capture))
+    };
+    let open = census.funs.iter().filter(|&&fun| !is_builtin(fun) || !census.is_known(fun) || captures(fun));
     let unbounded = leading_to(open.copied(), &tail_calls);
     let heirs = unbounded.iter().flatten().copied().filter(|&fun| is_builtin(fun)).collect();
     for (caller, cont, callee) in tail_calls {

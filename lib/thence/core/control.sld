@@ -37,6 +37,7 @@
           (case-lambda
             ((value) (unless (eq? dynamic (%dynamic)) (%rewind dynamic)) (%resume stack value))
             (several (%rewind dynamic) (%resume stack (%apply values several)))))
+        (watch! dynamic)
         (receiver continuation)))
 
     (define exit
@@ -49,18 +50,30 @@
       (%suspend (%capture) request))
 
     (define (raise-continuable raised)
-      (let ((dynamic (%dynamic)))
-        (if (null? (handlers dynamic))
-            (%abort raised)
-            (call-within (changed dynamic 1 (cdr (handlers dynamic)))
-                         (lambda () ((car (handlers dynamic)) raised))))))
+      (let ((result (offer raised (%dynamic) (handlers (%dynamic)) 1)))
+        (%set-dynamic! (outside (%dynamic)))
+        result))
 
     ;; The runtime calls this for `raise` and for a failed primitive, if there is a handler.
     (define (pass-to-handler raised)
-      (let ((dynamic (%dynamic)))
-        (%set-dynamic! (changed dynamic 1 (cdr (handlers dynamic))))
-        ((car (handlers dynamic)) raised)
-        (handler-returned raised)))
+      (offer raised (%dynamic) (handlers (%dynamic)) 1)
+      (let ((dynamic (outside (%dynamic))))
+        (unless (null? (handlers dynamic))
+          (%set-dynamic! (handling dynamic (handlers dynamic) 1))))
+      (handler-returned raised))
+
+    ;; Calls the handler in `entry`, which is so many out from the raise in `dynamic`. A guard tests its
+    ;; clauses in its own state but on top of the raising stack, so declining takes no capture and no frame.
+    (define (offer raised dynamic entry count)
+      (when (null? entry) (%abort raised))
+      (let ((inside (handling dynamic entry count)))
+        (%set-dynamic! inside)
+        (cond ((guard? entry)
+               (wind-to (around entry))
+               ((handler entry) raised)
+               (%rewind inside)
+               (offer raised (outside (%dynamic)) (handlers (%dynamic)) (+ count 1)))
+              (else ((handler entry) raised)))))
 
     ;; With no handler left, the first error says more to the user than a second one would.
     (define (handler-returned raised)
@@ -68,14 +81,12 @@
           (%abort raised)
           (error "the handler returned from a non-continuable raise of" raised)))
 
-    (define (with-exception-handler handler thunk)
-      (expect-procedure 'with-exception-handler handler)
+    (define (with-exception-handler procedure thunk)
+      (expect-procedure 'with-exception-handler procedure)
       (%set-raise! pass-to-handler)
-      (let ((dynamic (%dynamic)))
-        (call-within (changed dynamic 1 (cons handler (handlers dynamic))) thunk)))
+      (call-within (installed (%dynamic) procedure #f) thunk))
 
-    ;; `choose` tests the clauses and returns the body of one as a thunk, or #f. It runs in the guard's
-    ;; dynamic state but on top of the raising stack, so declining needs no second capture.
+    ;; `choose` tests the clauses and returns the body of one as a thunk, or #f.
     (define (%guard body choose)
       (let ((outcome (try body choose)))
         (if (chosen? outcome) ((chosen-body outcome)) outcome)))
@@ -83,82 +94,73 @@
     (define-record-type <chosen> (chosen body) chosen? (body chosen-body))
 
     (define (try body choose)
-      (let ((stack (%capture)) (outside (%dynamic)))
-        (with-exception-handler
-         (lambda (raised)
-           (let ((inside (%dynamic)))
-             (%rewind outside)
-             (let ((clause (choose raised)))
-               (when clause (%resume stack (chosen clause)))
-               (%rewind inside)
-               (raise-continuable raised))))
-         body)))
+      (let ((stack (%capture)))
+        (define (test-clauses raised)
+          (let ((clause (choose raised)))
+            (when clause (%resume stack (chosen clause)))))
+        (%set-raise! pass-to-handler)
+        (call-within (installed (%dynamic) test-clauses #t) body)))
 
-    ;; Called with such a request, a value and a dynamic state, a parameter returns the state that
-    ;; binds it. Called with a value alone, it assigns its current binding, as SRFI 39 says.
+    ;; Called with such a request, a value and a list of bindings, a parameter adds its own to the list.
+    ;; Called with a value alone, it assigns its current binding, as SRFI 39 says.
     (define-record-type <binding-request> (binding-request) binding-request?)
 
     (define make-parameter
       (case-lambda
         ((initial) (make-parameter initial (lambda (value) value)))
         ((initial convert)
-         (let ((default (list (convert initial))))
+         (let ((default (cons (%parameter-key) (convert initial))))
            (define parameter
              (case-lambda
-               (()
-                (let search ((bindings (parameters (%dynamic))))
-                  (cond ((null? bindings) (car default))
-                        ((eq? (caar bindings) default) (cdar bindings))
-                        (else (search (cdr bindings))))))
+               (() (cdr (or (binding-of (car default) (%dynamic)) default)))
                ((value)
-                (let search ((value (convert value)) (bindings (parameters (%dynamic))))
-                  (cond ((null? bindings) (set-car! default value))
-                        ((eq? (caar bindings) default) (set-cdr! (car bindings) value))
-                        (else (search value (cdr bindings))))))
-               ((request value dynamic)
+                (let ((value (convert value)))
+                  (set-cdr! (or (binding-of (car default) (%dynamic)) default) value)))
+               ((request value bindings)
                 (check-request request)
-                (changed dynamic 2 (cons (cons default (convert value)) (parameters dynamic))))))
+                (cons (cons (car default) (convert value)) bindings))))
            parameter))))
 
     (define (check-request request)
       (unless (binding-request? request)
         (error "a parameter takes at most one argument, but was given" request)))
 
-    ;; An entry among the parameters tells which states share this binding of the port.
-    (define (bind-port request port dynamic slot suitable?)
+    (define (bind-port request port bindings slot suitable?)
       (check-request request)
       (if (suitable? port)
-          (changed (changed dynamic slot port) 2 (cons (list slot) (parameters dynamic)))
+          (cons (cons slot port) bindings)
           (%expected 'parameterize "a port of the right direction" port)))
 
     (define (assign-port! port slot suitable?)
       (unless (suitable? port)
         (error "a current port must be a port of the right direction, but was given" port))
-      (do ((own (binding-of slot (%dynamic))) (dynamic (%dynamic) (outside dynamic)))
-          ((not (and dynamic (eq? (binding-of slot dynamic) own))))
-        (vector-set! dynamic slot port)))
+      (let ((own (binding-of slot (%dynamic))))
+        (when own (set-cdr! own port))
+        (do ((dynamic (%dynamic) (outside dynamic)))
+            ((not (and dynamic (eq? (binding-of slot dynamic) own))))
+          (vector-set! dynamic slot port))))
 
     (define current-input-port
       (case-lambda
         (() (vector-ref (%dynamic) 3))
         ((port) (assign-port! port 3 input-port?))
-        ((request port dynamic) (bind-port request port dynamic 3 input-port?))))
+        ((request port bindings) (bind-port request port bindings 3 input-port?))))
 
     (define current-output-port
       (case-lambda
         (() (vector-ref (%dynamic) 4))
         ((port) (assign-port! port 4 output-port?))
-        ((request port dynamic) (bind-port request port dynamic 4 output-port?))))
+        ((request port bindings) (bind-port request port bindings 4 output-port?))))
 
     (define current-error-port
       (case-lambda
         (() (vector-ref (%dynamic) 5))
         ((port) (assign-port! port 5 output-port?))
-        ((request port dynamic) (bind-port request port dynamic 5 output-port?))))
+        ((request port bindings) (bind-port request port bindings 5 output-port?))))
 
     (define (%parameterize keys new-values thunk)
-      (let bind ((keys keys) (new-values new-values) (inside (%dynamic)))
-        (cond ((null? keys) (call-within (changed inside 6 (%dynamic)) thunk))
+      (let bind ((keys keys) (new-values new-values) (bindings '()))
+        (cond ((null? keys) (call-within (bound (%dynamic) bindings) thunk))
               ((%parameter? (car keys))
-               (bind (cdr keys) (cdr new-values) ((car keys) (binding-request) (car new-values) inside)))
+               (bind (cdr keys) (cdr new-values) ((car keys) (binding-request) (car new-values) bindings)))
               (else (%expected 'parameterize "a parameter" (car keys))))))))

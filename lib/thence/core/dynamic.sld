@@ -3,10 +3,11 @@
 ;; It is one vector, which is replaced to make a binding, so a continuation saves it with one load and
 ;; most jumps restore it with one comparison. Its slots are those of the runtime's `Dynamic`: winders,
 ;; handlers, parameters, the current input, output and error ports, the state that it was made from,
-;; and the context that `(thence control)` keeps.
+;; the context that `(thence control)` keeps, and the change that made it, with which it can be made again.
 (define-library (thence core dynamic)
-  (export winders handlers parameters outside context changed binding-of call-within
-          wound depth thunks around run-winders %rewind)
+  (export winders handlers parameters outside context change changed call-within
+          binding-of bound handler around guard? installed handling
+          wound depth thunks run-winders wind-to %rewind watch!)
   (import (thence syntax) (thence primitives))
   (begin
     (define-syntax winders (syntax-rules () ((_ dynamic) (vector-ref dynamic 0))))
@@ -14,17 +15,13 @@
     (define-syntax parameters (syntax-rules () ((_ dynamic) (vector-ref dynamic 2))))
     (define-syntax outside (syntax-rules () ((_ dynamic) (vector-ref dynamic 6))))
     (define-syntax context (syntax-rules () ((_ dynamic) (vector-ref dynamic 7))))
+    (define-syntax change (syntax-rules () ((_ dynamic) (vector-ref dynamic 8))))
 
-    (define (changed dynamic slot value)
+    (define (changed dynamic slot value change)
       (let ((copy (vector (winders dynamic) (handlers dynamic) (parameters dynamic) (vector-ref dynamic 3)
-                          (vector-ref dynamic 4) (vector-ref dynamic 5) dynamic (context dynamic))))
+                          (vector-ref dynamic 4) (vector-ref dynamic 5) dynamic (context dynamic) change)))
         (vector-set! copy slot value)
         copy))
-
-    ;; The innermost pair for this key among the parameters, or #f.
-    (define (binding-of key dynamic)
-      (let search ((bindings (parameters dynamic)))
-        (and (pair? bindings) (if (eq? (caar bindings) key) (car bindings) (search (cdr bindings))))))
 
     ;; The frame does not keep the state to go back to, because it may have been moved to another prompt.
     (define (call-within inside thunk)
@@ -33,30 +30,89 @@
         (%set-dynamic! (outside (%dynamic)))
         result))
 
-    ;; A winder has the pair of its before and after thunks, the state around it, and its depth.
+    ;;; Parameters
+    ;;
+    ;; A binding is a pair of a fixnum key and a value. Those in force are a digital search tree, whose
+    ;; nodes are #(binding even odd) or (). Its height is the logarithm of the number of keys, however
+    ;; often each is bound. The key of a current port is its slot, which holds the port as well.
+
+    (define (binding-of key dynamic)
+      (let search ((node (parameters dynamic)) (path key))
+        (cond ((null? node) #f)
+              ((eq? (car (vector-ref node 0)) key) (vector-ref node 0))
+              (else (search (if (even? path) (vector-ref node 1) (vector-ref node 2))
+                            (arithmetic-shift path -1))))))
+
+    (define (inserted binding node path)
+      (if (null? node)
+          (vector binding '() '())
+          (let ((own (vector-ref node 0)) (even (vector-ref node 1)) (odd (vector-ref node 2)))
+            (cond ((eq? (car own) (car binding)) (vector binding even odd))
+                  ((even? path) (vector own (inserted binding even (arithmetic-shift path -1)) odd))
+                  (else (vector own even (inserted binding odd (arithmetic-shift path -1))))))))
+
+    ;; The first of the bindings for a key is the one that holds.
+    (define (bound dynamic bindings)
+      (let ((new (changed dynamic 2 (parameters dynamic) bindings)))
+        (let bind ((bindings bindings))
+          (when (pair? bindings)
+            (bind (cdr bindings))
+            (let ((key (caar bindings)))
+              (vector-set! new 2 (inserted (car bindings) (parameters new) key))
+              (when (<= 3 key 5) (vector-set! new key (cdar bindings))))))
+        new))
+
+    ;;; Handlers and winders
+    ;;
+    ;; Each is () for none, or a vector whose second slot is the state around it, which has the next.
+
+    (define-syntax around (syntax-rules () ((_ entry) (vector-ref entry 1))))
+
+    (define-syntax handler (syntax-rules () ((_ entry) (vector-ref entry 0))))
+    (define-syntax guard? (syntax-rules () ((_ entry) (vector-ref entry 2))))
+
+    (define (installed dynamic procedure is-guard)
+      (changed dynamic 1 (vector procedure dynamic is-guard) #f))
+
+    ;; The state in which `entry` runs, which is so many handlers out from a raise in `dynamic`.
+    (define (handling dynamic entry count)
+      (changed dynamic 1 (handlers (around entry)) count))
+
+    ;; A winder has the pair of its before and after thunks, and its depth.
     (define-syntax thunks (syntax-rules () ((_ winder) (vector-ref winder 0))))
-    (define-syntax around (syntax-rules () ((_ winder) (vector-ref winder 1))))
     (define (depth winder) (if (null? winder) 0 (vector-ref winder 2)))
 
     (define (wound dynamic before-and-after)
-      (changed dynamic 0 (vector before-and-after dynamic (+ (depth (winders dynamic)) 1))))
+      (changed dynamic 0 (vector before-and-after dynamic (+ (depth (winders dynamic)) 1)) #f))
 
     (define (run-winders from to)
-      (cond ((eq? from to) #t)
-            ((< (depth from) (depth to))
-             (run-winders from (winders (around to)))
-             (%set-dynamic! (around to))
-             ((car (thunks to))))
-            (else
-             (%set-dynamic! (around from))
-             ((cdr (thunks from)))
-             (run-winders (winders (around from)) to))))
+      (let leave ((from from) (to to) (entered '()))
+        (cond ((eq? from to)
+               (do ((entered entered (cdr entered))) ((null? entered))
+                 (%set-dynamic! (around (car entered)))
+                 ((car (thunks (car entered))))))
+              ((< (depth from) (depth to)) (leave from (winders (around to)) (cons to entered)))
+              (else
+               (%set-dynamic! (around from))
+               ((cdr (thunks from)))
+               (leave (winders (around from)) to entered)))))
 
-    ;; Makes `target` the dynamic state, leaving and entering winders on the way. The second slot of a
-    ;; context finds where a target now lies, so a program without prompts compiles none of that.
+    ;; Makes `target` the dynamic state, leaving and entering winders on the way.
+    (define (wind-to target)
+      (unless (eq? (winders (%dynamic)) (winders target))
+        (run-winders (winders (%dynamic)) (winders target)))
+      (%set-dynamic! target))
+
+    ;;; Contexts
+    ;;
+    ;; These two are all that a program without prompts compiles of them.
+
+    ;; As `wind-to`, for a state whose frames may since have been moved to another prompt.
     (define (%rewind target)
       (let ((here (%dynamic)))
         (unless (eq? here target)
-          (let ((target (if (context here) ((vector-ref (context here) 1) here target) target)))
-            (run-winders (winders here) (winders target))
-            (%set-dynamic! target)))))))
+          (wind-to (if (context here) ((vector-ref (context here) 1) here target) target)))))
+
+    ;; Says that `%rewind` may be given this state.
+    (define (watch! dynamic)
+      (when (context dynamic) (vector-set! (vector-ref (context dynamic) 2) 0 #t)))))

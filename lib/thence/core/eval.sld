@@ -34,12 +34,12 @@
            (call-within (loading file (%dynamic)) (lambda () ((ask 'load file number))))))))
 
     ;; Each turn of a cycle of loads is compiled, so the stack would take hours to fill. The depth stands among
-    ;; the parameters under a symbol, since each unit has a `load` of its own.
+    ;; the parameters under the key 0, since each unit has a `load` of its own.
     (define (loading file dynamic)
-      (let ((depth (cond ((binding-of 'load dynamic) => cdr) (else 0))))
+      (let ((depth (cond ((binding-of 0 dynamic) => cdr) (else 0))))
         (when (= depth 1000)
           (%fail 'load "files load one another 1,000 deep, and now" file))
-        (changed dynamic 2 (cons (cons 'load (+ depth 1)) (parameters dynamic)))))
+        (bound dynamic (list (cons 0 (+ depth 1))))))
 
     ;; Runs the end of a file, which could not be compiled before a `load` in it had run.
     (define (%continue number)

@@ -113,13 +113,18 @@ impl Frames {
 
     /// The site of each call in progress, from the innermost, with what its frame has inherited.
     pub fn sites(self, table: &FrameTable) -> impl Iterator<Item = (Site, Caller)> {
+        // Deep recursion repeats one return address.
+        let mut last = (0, None);
         self.links().filter_map(move |link| {
             let word = |index: u32| self.read(link + LINK_BYTES + index as usize * WORD) as u64;
             let address = self.read(link + WORD);
             if address == failure_return_address() {
                 return Some((Site((word(0) >> TAG_BITS) as u32), Caller(word(1))));
             }
-            let frame = table.frames.get(&address)?;
+            if address != last.0 {
+                last = (address, table.frames.get(&address));
+            }
+            let frame = last.1?;
             Some((Site(frame.site), Caller(frame.caller.map_or(0, word))))
         })
     }

@@ -7,6 +7,7 @@
 
 pub(crate) mod frames;
 mod literals;
+mod overflow;
 mod sampler;
 mod services;
 mod stack;
@@ -30,6 +31,7 @@ use crate::value::{Procedure, Segment, Vector};
 use crate::world::World;
 use crate::{Dynamic, Failure, Heap, Limits, Outcome, Primitive, Symbol, Value};
 use frames::FrameTable;
+use overflow::Overflow;
 use stack::Stack;
 use x86_64::Stub;
 
@@ -62,7 +64,10 @@ pub struct Machine {
     primitives: FxHashMap<Primitive, Procedure>,
     /// The dynamic environment that a program starts in.
     outermost: crate::Root,
+    /// The latest key that a parameter was given. Those up to the last slot of [`Dynamic`] are the library's.
+    pub(crate) parameter_key: usize,
     stop: Option<Stop>,
+    overflow: Overflow,
 }
 
 /// Stops the running program at its next poll, from any thread or a signal handler.
@@ -103,7 +108,7 @@ impl Machine {
         let stack = Stack::new(limits.stack(), &mut heap).ok_or_else(Failure::heap_full)?;
         let (console, [input, output, error]) = Console::new(&mut heap, &mut *world)?;
         let (null, none) = (Value::NULL, Value::FALSE);
-        let slots = [null, null, null, input.into(), output.into(), error.into(), none, none];
+        let slots = [null, null, null, input.into(), output.into(), error.into(), none, none, none];
         let dynamic = heap.vector(slots.len(), slots)?.into();
 
         let state = heap.state();
@@ -126,7 +131,9 @@ impl Machine {
             spilled,
             primitives,
             outermost,
+            parameter_key: Dynamic::COUNT,
             stop: None,
+            overflow: Overflow::default(),
         })
     }
 
@@ -174,15 +181,23 @@ impl Machine {
         if !self.heap.wants_collection() {
             return Ok(());
         }
-        self.heap.state().parent.set(self.stack.bottom);
+        self.heap.state().parent.set(self.heap.state().bottom.get());
         // SAFETY: no program is running, so there are no frames.
         unsafe { self.heap.collect(&self.table, frames::Frames::on_stack(0, 0)) }
     }
 
     fn enter(&mut self, stub: Stub, second: Value, first: u64) -> Result<Value, Stop> {
+        let mut outcome = self.enter_once(stub, second, first);
+        while let Some(error) = self.overflow.take_unhandled() {
+            let info = CallInfo::new(Site::NONE, self.pass_arguments(0, [error].into_iter()));
+            outcome = self.enter_once(Stub::Start, self.heap.state().raise.get(), info.0);
+        }
+        outcome
+    }
+
+    fn enter_once(&mut self, stub: Stub, second: Value, first: u64) -> Result<Value, Stop> {
         let state = self.heap.state();
-        state.parent.set(self.stack.bottom);
-        state.stack_floor.set(state.usual_stack_floor.get());
+        state.parent.set(state.bottom.get());
         if !self.heap.wants_collection() {
             self.heap.rearm();
         }

@@ -117,7 +117,6 @@ impl Machine {
             unsafe { self.heap.collect(&self.table, self.live_frames(link)) }?;
         }
         let overflowed = link < state.stack_floor.get();
-        let can_handle = overflowed && state.open_reserve();
         self.heap.rearm();
         // An interrupt sets its flag first, so one whose request was just withdrawn is seen here.
         std::sync::atomic::fence(std::sync::atomic::Ordering::SeqCst);
@@ -129,7 +128,7 @@ impl Machine {
         }
         let message = self.heap.string(&format!("the stack is full at {}", self.stack.limit))?;
         let error = self.heap.error(ErrorKind::StackFull, message.into(), Value::NULL)?.into();
-        Err(Failure::new(if can_handle { Cause::Raise(error) } else { Cause::Abort(error) }))
+        Err(Failure::new(Cause::StackFull(error)))
     }
 
     /// The object that a handler sees for an error that Rust describes.
@@ -156,7 +155,16 @@ impl Machine {
                 state.failed_site.set(Value::index(site.0 as usize));
                 return state.result.set(raised);
             }
-            Cause::Raise(raised) | Cause::Abort(raised) => Stop::Uncaught(raised, trace(self)),
+            Cause::StackFull(error) => {
+                let trace = trace(self);
+                if has_handler {
+                    self.leave_to_handlers(error, &trace);
+                }
+                Stop::Uncaught(error, trace)
+            }
+            Cause::Raise(raised) | Cause::Abort(raised) => {
+                Stop::Uncaught(raised, self.with_dropped_frames(raised, trace(self)))
+            }
             Cause::HeapFull => Stop::HeapFull(trace(self)),
             Cause::Interrupted => Stop::Interrupted(trace(self)),
             Cause::Exit(status) => Stop::Exit(status),

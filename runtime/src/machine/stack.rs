@@ -11,14 +11,12 @@ use smallvec::SmallVec;
 
 use super::Machine;
 use super::frames::{Frames, SEGMENT_PREFIX_WORDS};
-use crate::abi::{Caller, Site, State};
+use crate::abi::{Caller, Site};
 use crate::layout::{Kind, WORD};
 use crate::mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};
 use crate::{Heap, Limit, Outcome, Value};
 
-/// Below the limit, room for the handlers of an overflow.
-const HANDLER_RESERVE_BYTES: usize = 256 << 10;
-/// Below that, room for primitives, the collector, and procedures that call nothing.
+/// Below the limit, room for primitives, the collector, and procedures that call nothing.
 const RUNTIME_RESERVE_BYTES: usize = 1 << 20;
 /// A segment ends at the first link after this many bytes. It bounds what an underflow copies.
 const SEGMENT_BYTES: usize = 128;
@@ -28,29 +26,20 @@ const TRACE_RUNS: usize = 256;
 pub struct Stack {
     pub mapping: Arc<Mapping>,
     pub limit: Limit,
-    /// The permanent segment with no frames, which ends every chain.
-    pub bottom: Value,
 }
 
 impl Stack {
     pub fn new(limit: Limit, heap: &mut Heap) -> Option<Stack> {
-        let mapping = Mapping::new(limit.bytes.checked_add(HANDLER_RESERVE_BYTES + RUNTIME_RESERVE_BYTES)?)?;
+        let mapping = Mapping::new(limit.bytes.checked_add(RUNTIME_RESERVE_BYTES)?)?;
         mapping.guard_first_page();
         prefer_huge_pages(mapping.start()..mapping.end() - HUGE_PAGE / 8);
         let (state, base) = (heap.state(), mapping.end() - 2 * WORD);
         state.stack_base.set(base);
-        state.usual_stack_floor.set(mapping.end() - limit.bytes);
+        state.stack_floor.set(mapping.end() - limit.bytes);
         // SAFETY: an empty run of frames is never read.
         let bottom = heap.permanently(|heap| unsafe { segment(heap, Value::FALSE, base, base) }).ok()?;
-        Some(Stack { mapping: Arc::new(mapping), limit, bottom })
-    }
-}
-
-impl State {
-    /// Lets the stack grow into the reserve, unless it already has. The `resume` stub undoes this.
-    pub(super) fn open_reserve(&self) -> bool {
-        let usual = self.usual_stack_floor.get();
-        self.stack_floor.replace(usual - HANDLER_RESERVE_BYTES) == usual
+        state.bottom.set(bottom);
+        Some(Stack { mapping: Arc::new(mapping), limit })
     }
 }
 

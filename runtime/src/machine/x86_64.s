@@ -367,14 +367,7 @@ stub thence_resume
     find_state
     mov [r11 + {parent}], rdi
     mov rax, rsi
-    mov rdx, [r11 + {usual_stack_floor}]
-    cmp rdx, [r11 + {stack_floor}]
-    je .Lrestore
-    cmp rdx, [rdi + 16 - {object_tag}]
-    ja .Lrestore
-    // The program has escaped from the handler of an overflow.
-    mov [r11 + {stack_floor}], rdx
-    mov [r11 + {stack_limit}], rdx
+    jmp .Lrestore
 
     // Brings back the parent segment, moves the barrier past it, and returns into its first frame.
 stub thence_underflow
@@ -401,13 +394,9 @@ stub thence_underflow
 
 stub thence_start
     find_state
-6:  mov rax, [r11 + {parent}]
-    mov rdx, [rax + 8 - {object_tag}]
-    cmp rdx, {false_value}
-    je 7f
-    mov [r11 + {parent}], rdx
-    jmp 6b
-7:  mov rsp, [r11 + {stack_base}]
+    mov rax, [r11 + {bottom}]
+    mov [r11 + {parent}], rax
+    mov rsp, [r11 + {stack_base}]
     add rsp, 16
     push qword ptr [r11 + {underflow_stub}]
     xor ebp, ebp

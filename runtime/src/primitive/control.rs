@@ -27,6 +27,7 @@ pub const TABLE: &[Row] = &[
     native!("%set-dynamic!", set_dynamic).inline(Inline::SetDynamic),
     native!("%set-raise!", set_raise).total(),
     native!("%parameter?", is_parameter).reads().total(),
+    native!("%parameter-key", parameter_key).total(),
     native!("%accepts?", accepts).reads(),
     native!("%abort", abort),
     native!("raise", raise),
@@ -115,6 +116,12 @@ fn set_raise(machine: &mut Machine, procedure: Procedure) -> Outcome<()> {
 fn is_parameter(machine: &mut Machine, value: Value) -> Outcome<bool> {
     let arities = value.as_procedure().map(|procedure| machine.arities(procedure));
     Ok(arities == Some(&[0, 1, 3].map(|count| Arity::new(count, false))))
+}
+
+/// A number that no other parameter has.
+fn parameter_key(machine: &mut Machine) -> Outcome<usize> {
+    machine.parameter_key += 1;
+    Ok(machine.parameter_key)
 }
 
 fn accepts(machine: &mut Machine, procedure: Procedure, count: usize) -> Outcome<bool> {

@@ -1,0 +1,55 @@
+;; shift and reset, prompts in tail position, and parameters that are bound by the hundred.
+(import (scheme base) (scheme write) (thence control))
+
+(define-syntax check
+  (syntax-rules ()
+    ((_ name expected expression)
+     (let ((found expression))
+       (write (if (equal? found 'expected) 'name (list 'name 'gave found)))
+       (newline)))))
+
+(define trace '())
+(define (note event) (set! trace (cons event trace)))
+(define (noted) (let ((events (reverse trace))) (set! trace '()) events))
+(define (wind name thunk) (dynamic-wind (lambda () (note `(in ,name))) thunk (lambda () (note `(out ,name)))))
+(define p (make-parameter 'p0))
+
+(check composes 121 (+ 1 (reset (+ 10 (shift k (k (k 100)))))))
+(check discards 6 (+ 1 (reset (* 2 (shift k 5)))))
+(check bodies (1 2) (reset (note 1) (shift k (note 2) (noted))))
+(check static-extent (a) (reset (let ((y (shift f (cons 'a (f '()))))) (shift g y))))
+(check body-is-delimited (1 . 2) (cons 1 (reset (list 3 (shift k (list 4 (shift j 2)))))))
+(check choices ((1 a) (1 b) (2 a) (2 b))
+       (let ((choose (lambda (items) (shift k (apply append (map k items))))))
+         (reset (let* ((x (choose '(1 2))) (y (choose '(a b)))) (list (list x y))))))
+(check several-values ((1 2) ())
+       (reset (call-with-values (lambda () (shift k (list (k 1 2) (k)))) list)))
+(check with-C (1 . 7) (reset (+ 2 (shift k (cons 1 (prompt (* 10 (C (lambda (c) (k 5))))))))))
+
+(check winders ((in a) (out a) (in b) (in a) 1 (out a) (in a) 2 (out a) (out b))
+       (begin (reset (wind 'a (lambda () (note (shift k (wind 'b (lambda () (k 1) (k 2))))))))
+              (noted)))
+(check parameters (p0 (p1 p2))
+       (reset (list (parameterize ((p 'p1)) (shift k (list (p) (parameterize ((p 'p2)) (k #f)))) (p)) (p))))
+(check guards ((inner x) (outer 1))
+       (let ((k (reset (guard (e ((symbol? e) (list 'inner e))) (raise (shift k k))))))
+         (map (lambda (raised) (guard (e (#t (list 'outer e))) (k raised))) '(x 1))))
+(check handler-behind-two-guards (new 3)
+       (let ((k (reset (with-exception-handler
+                        (lambda (e) (raise-continuable (shift k k)))
+                        (lambda () (guard (e (#f 1)) (guard (e (#f 2)) (raise-continuable 0))))))))
+         (with-exception-handler (lambda (e) (list 'new e)) (lambda () (k 3)))))
+
+(check escape-from-a-tail-prompt 2
+       (reset (call/cc (lambda (out) (reset (shift k (list (k 1))) (apply out '(2)))))))
+(check escape-to-a-moved-frame ((1) (2))
+       (reset (call/cc (lambda (out) (let ((n (shift k (list (list (k 1)) (list (k 2)))))) (reset (apply out (list n))))))))
+
+(check many-parameters (#t #t last)
+       (let ((all (do ((i 0 (+ i 1)) (all '() (cons (make-parameter i) all))) ((= i 300) all))))
+         (define (sum) (apply + (map (lambda (one) (one)) all)))
+         (list (= (let bind ((left all))
+                    (if (null? left) (sum) (parameterize (((car left) (* 2 ((car left))))) (bind (cdr left)))))
+                  (* 299 300))
+               (= (sum) (* 299 150))
+               (parameterize ((p 'first) (p 'last)) (p)))))
