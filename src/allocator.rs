@@ -5,6 +5,9 @@
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::io::Write;
+
+use thence_runtime::os::Standard;
 
 pub struct Allocator;
 
@@ -21,11 +24,10 @@ fn checked(memory: *mut u8) -> *mut u8 {
 
 #[cold]
 fn give_up() -> ! {
-    // SAFETY: the pointer and the length are the message's. Neither call allocates or takes a lock.
-    unsafe {
-        libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
-        libc::_exit(1)
-    }
+    // None of these allocates or takes a lock.
+    thence_runtime::signals::rescue_output();
+    _ = { Standard::ERROR }.write_all(MESSAGE.as_bytes());
+    signal_hook::low_level::exit(1)
 }
 
 // SAFETY: every request goes to the system's allocator, and its answer comes back unchanged.

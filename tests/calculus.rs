@@ -19,7 +19,7 @@ use thence_calculus::generate::Terms;
 use thence_calculus::{Kind, Run, Term, Theory, Var, app, control, lam, var};
 use thence_cps::{self as ir, Atom, Exit, Statement};
 use thence_opt::{Level, Log, Options};
-use thence_runtime::world::System;
+use thence_runtime::os::System;
 use thence_runtime::{Limits, Machine};
 
 use support::{LEVELS, expand, run, thence};

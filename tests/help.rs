@@ -25,19 +25,26 @@ fn the_version_is_the_package_s() {
 }
 
 #[test]
-fn every_command_has_examples_and_every_option_is_in_the_reference() {
+fn every_command_has_examples_and_every_option_is_in_the_reference_or_on_its_page() {
     let reference = include_str!("../docs/commands.md");
     for command in commands() {
         let help = thence(&[&command, "-h"], "").printed();
         assert!(help.split_once("Examples:\n").unwrap().1.contains(&format!("thence {command} ")), "{help}");
         assert!(reference.contains(&format!("`thence {command} ")) || command == "run", "{command}");
+        let row = reference.lines().find(|line| line.starts_with(&format!("| `thence {command} ")));
+        let page = row.and_then(|row| row.rsplit_once("](")?.1.split_once(".md")).map(|(page, _)| page);
+        let page =
+            page.map(|page| std::fs::read_to_string(format!("docs/{page}.md")).unwrap()).unwrap_or_default();
         let nested = listed(&help, "Commands:")
             .into_iter()
             .map(|inner| thence(&[&command, inner, "-h"], "").printed());
         for text in nested.chain([help.clone()]) {
             let words = text.split(|c: char| !c.is_ascii_lowercase() && c != '-');
             for option in words.filter(|word| word.starts_with("--") && word.len() > 2) {
-                assert!(reference.contains(&format!("`{option}")), "{command} {option}");
+                assert!(
+                    reference.contains(&format!("`{option}")) || page.contains(option),
+                    "{command} {option}"
+                );
             }
         }
     }

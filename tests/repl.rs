@@ -11,6 +11,7 @@ use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
 use expect_test::expect;
+use rustix::process::{Pid, Signal, kill_process};
 use support::{LEVELS, THENCE, thence};
 
 /// Checks the values at each level, and the first line of each message.
@@ -26,7 +27,8 @@ fn check(input: &str, values: &str, messages: &[&str]) {
         let agree = found.len() == messages.len()
             && found.iter().zip(messages).all(|(line, part)| line.contains(part));
         assert!(agree, "{level}: {}", outcome.errors);
-        assert_eq!(outcome.printed().lines().collect::<Vec<_>>().join(" "), values, "{level}");
+        assert_eq!(outcome.output.lines().collect::<Vec<_>>().join(" "), values, "{level}");
+        assert_eq!(outcome.status, Some(found.iter().any(|line| line.starts_with("error")).into()));
     }
 }
 
@@ -112,6 +114,10 @@ fn the_status_tells_how_the_session_ended() {
     assert_eq!(ending("1 (exit 7) 2"), (7, "1\n".into()));
     assert_eq!(ending("1\n,quit\n2"), (0, "1\n".into()));
     assert_eq!(ending("1 (list 2"), (1, "1\n".into()));
+    for failing in ["(car 0) 1", "(if) 1 (exit)", ",nonsense\n1\n,quit"] {
+        assert_eq!(ending(failing), (1, "1\n".into()), "{failing}");
+    }
+    assert_eq!(ending("(car 0) (exit 0)").0, 0);
     assert_eq!(thence(&["run"], "1").status, Some(2));
     let endless = support::execute(Command::new("sh").args(["-c", r#"yes 1 | "$0" | head -1"#, THENCE]), "");
     assert_eq!((endless.output.as_str(), endless.errors.as_str()), ("1\n", ""));
@@ -175,10 +181,16 @@ fn a_wrong_command_gets_advice() {
     assert!(thence(&[], ",help").printed().contains(",explain FORM"));
 }
 
-#[allow(unsafe_code)]
+#[test]
+fn bytes_that_are_not_text_are_judged_as_in_a_file() {
+    let script = r#"printf '; caf\351\n1 "caf\351" 2' | "$0""#;
+    let outcome = support::execute(Command::new("sh").args(["-c", script, THENCE]), "");
+    assert_eq!((outcome.status, outcome.output.as_str()), (Some(1), "1\n2\n"));
+    assert!(outcome.errors.contains("UTF-8"), "{}", outcome.errors);
+}
+
 fn interrupt(child: &Child) {
-    // SAFETY: it only sends a signal, to a child that has not been waited for.
-    assert_eq!(unsafe { libc::kill(child.id() as i32, libc::SIGINT) }, 0);
+    kill_process(Pid::from_child(child), Signal::INT).unwrap();
 }
 
 #[test]
@@ -207,7 +219,7 @@ struct Terminal {
 
 impl Terminal {
     #[allow(unsafe_code)]
-    fn start(history: &Path) -> Terminal {
+    fn start(kind: &str, history: &Path) -> Terminal {
         let (mut near, mut far, none) = (0, 0, std::ptr::null_mut::<u8>());
         // SAFETY: the last three arguments are optional, and the two descriptors are new.
         let (keyboard, far) = unsafe {
@@ -216,7 +228,7 @@ impl Terminal {
         };
         let end = || far.try_clone().unwrap();
         let mut command = Command::new(THENCE);
-        command.env("TERM", "xterm").env("THENCE_HISTORY", history).env_remove("NO_COLOR");
+        command.env("TERM", kind).env("THENCE_HISTORY", history).env_remove("NO_COLOR");
         let child = command.stdin(end()).stdout(end()).stderr(end()).spawn().unwrap();
         let ((sender, screen), shown) = (channel(), BufReader::new(keyboard.try_clone().unwrap()));
         std::thread::spawn(move || {
@@ -229,8 +241,8 @@ impl Terminal {
 
     /// Types, then waits until each of these has been shown in turn.
     #[track_caller]
-    fn press(&mut self, keys: &str, expected: &[&str]) {
-        self.keyboard.write_all(keys.as_bytes()).unwrap();
+    fn press(&mut self, keys: impl AsRef<[u8]>, expected: &[&str]) {
+        self.keyboard.write_all(keys.as_ref()).unwrap();
         let mut shown = Vec::new();
         for text in expected {
             while !shown.ends_with(text.as_bytes()) {
@@ -255,19 +267,41 @@ fn a_terminal_edits_completes_and_remembers() {
     const PROMPT: &str = "\x1b[K> ";
     let folder = tempfile::tempdir().unwrap();
     let history = folder.path().join("state/history");
-    let mut terminal = Terminal::start(&history);
+    let mut terminal = Terminal::start("xterm", &history);
     terminal.press("(define (sextuple n)\r", &["(define (sextuple n)\r\n    "]);
     terminal.press("(* n 6)", &["\x1b[7m(\x1b[0m* n 6)"]);
     terminal.press(")\r(sext\t 7)\r", &["\n42\r\n", PROMPT]);
     terminal.press("(begin (display (* 11 11)) (flush-output-port) (let loop () (loop)))\r", &["121"]);
     interrupt(&terminal.child);
     terminal.press("", &["\r\n", "interrupted", PROMPT]);
-    terminal.press("(begin (display (* 12 12)) (read))\r", &["144"]);
-    terminal.press("datum rest\r", &["rest\r\ndatum\r\n", PROMPT]);
+    terminal.press("(begin (display (* 12 12)) (read))\r", &["144", "\x1b[K144"]);
+    terminal.press("datum rest\r", &["rest", "\ndatum\r\n", PROMPT]);
     terminal.press("(abandoned\x03", &["abandoned", "\r\n", PROMPT]);
     terminal.press("(display (sextuple 100))\r", &["600\r\n", PROMPT]);
     terminal.press("(+ 1000\r234)\r", &["1234\r\n", PROMPT]);
     terminal.press("\x04", &[]);
     assert!(terminal.child.wait().unwrap().success());
-    Terminal::start(&history).press("\x1b[A\r", &["1234\r\n"]);
+    Terminal::start("xterm", &history).press("\x1b[A\r", &["1234\r\n"]);
+}
+
+#[test]
+fn a_terminal_survives_stray_bytes_and_keeps_data_from_code() {
+    let mut terminal = Terminal::start("xterm", Path::new(""));
+    terminal.press(b"\xE9 ", &["not UTF-8", "> "]);
+    terminal.press("(list (read-line) (read-line))\r(exit\ra\tb\r", &[r#"("(exit" "a\tb")"#, "> "]);
+    terminal.press("(begin (display (* 3 3)) (read-line))\r", &["\x1b[K9"]);
+    terminal.press("half\x03", &["interrupted", "> "]);
+    terminal.press("(* 6 7)\r", &["42\r\n"]);
+}
+
+#[test]
+fn ctrl_c_abandons_the_entry_on_a_plain_terminal() {
+    let mut terminal = Terminal::start("dumb", Path::new(""));
+    terminal.press("(* 11 11) (+ 1\n", &["121\r\n> "]);
+    // A signal that comes before the REPL waits again finds nothing to abandon.
+    while terminal.screen.recv_timeout(Duration::from_millis(100)).is_err() {
+        interrupt(&terminal.child);
+    }
+    terminal.press("", &["> "]);
+    terminal.press("(* 6 7)\n", &["42\r\n> "]);
 }

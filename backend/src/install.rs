@@ -11,8 +11,8 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, ModuleError, ModuleReloc, ModuleRelocTarget, default_libcall_names};
 use thence_cps::{Fun, Origin, Origins};
 use thence_runtime::abi::{CODE_BYTES, Frame, ProcedureInfo, Site, Stub, arity_check};
+use thence_runtime::os::Os;
 use thence_runtime::value::Procedure;
-use thence_runtime::world::World;
 use thence_runtime::{Bytes, Limits, Machine, Sample, Sampler};
 
 use crate::compile::{Compiled, Compiler, Scratch, host_isa};
@@ -90,8 +90,8 @@ pub struct Loaded {
 }
 
 impl Jit {
-    pub fn new(limits: Limits, world: Box<dyn World>) -> Result<Jit, JitError> {
-        let machine = Machine::new(limits, world).map_err(|_| JitError::NoAddressSpace)?;
+    pub fn new(limits: Limits, os: Box<dyn Os>) -> Result<Jit, JitError> {
+        let machine = Machine::new(limits, os).map_err(|_| JitError::NoAddressSpace)?;
         let isa = host_isa()?;
         let mut builder = JITBuilder::with_isa(isa.clone(), default_libcall_names());
         builder.memory_provider(Box::new(CodeMemory::new().map_err(|_| JitError::NoAddressSpace)?));

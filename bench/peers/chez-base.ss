@@ -43,7 +43,7 @@
     delay delay-force force make-promise promise?
     bytevector-append digit-value error-object-irritants error-object-message
     error-object? exact-integer? floor-quotient floor/ list-set! square
-    string->vector string-map truncate/ vector->string vector-append
+    string->vector string-map truncate/ vector->string
     write-string
     (rename
       (modulo floor-remainder) (quotient truncate-quotient)
@@ -58,7 +58,7 @@
       (r7:string-for-each string-for-each) (r7:utf8->string utf8->string)
       (r7:vector->list vector->list) (r7:vector-copy vector-copy)
       (r7:vector-copy! vector-copy!) (r7:vector-fill! vector-fill!)
-      (r7:vector-for-each vector-for-each) (r7:vector-map vector-map)))
+      (r7:vector-append vector-append) (r7:vector-for-each vector-for-each) (r7:vector-map vector-map)))
   (import (except (chezscheme) delay force))
 
   (define-syntax r7:define-record-type
@@ -192,7 +192,7 @@
     (do ([i start (fx+ i 1)]) [(fx>= i end)] (string-set! s i c)))
   (define (string->vector . args) (list->vector (apply r7:string->list args)))
   (define (vector->string . args) (list->string (apply r7:vector->list args)))
-  (define (vector-append . vs) (list->vector (apply append (map vector->list vs))))
+  (define (r7:vector-append . vs) (list->vector (apply append (map vector->list vs))))
   (define (bytevector-append . bs)
     (u8-list->bytevector (apply append (map bytevector->u8-list bs))))
 

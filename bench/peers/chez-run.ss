@@ -18,6 +18,7 @@
 
 (let ()
   (import (layer clock))
+  (define leave (exit-handler))
   (define (headed? keyword form) (and (pair? form) (eq? (car form) keyword)))
 
   (define (read-forms file)
@@ -26,10 +27,15 @@
         (let loop ([forms '()])
           (let ([form (read port)])
             (if (eof-object? form) (reverse forms) (loop (cons form forms)))))))
-    (let ([text (call-with-input-file file get-string-all)])
+    (let ([text (without-interpreter-line (call-with-input-file file get-string-all))])
       (if (eof-object? text)
           '()
           (guard (c [(lexical-violation? c) (read-all (respell-bytevectors text))]) (read-all text)))))
+
+  (define (without-interpreter-line text)
+    (if (and (string? text) (> (string-length text) 2) (member (substring text 0 3) '("#!/" "#! ")))
+        (string-append ";" text)
+        text))
 
   ;; Chez reads #u8( only as #vu8(.
   (define (respell-bytevectors text)
@@ -62,11 +68,35 @@
   (define (import-set library)
     `(except ,library ,@(filter (lambda (name) (hashtable-contains? defined name)) (library-exports library))))
 
+  ;; Each library beyond R7RS-small, after the names by which it is imported.
+  (define extras
+    '([((srfi 1) (scheme list)) (layer srfi-1)]
+      [((srfi 8)) (layer srfi-8)]
+      [((srfi 26)) (layer srfi-26)]
+      [((srfi 69)) (layer srfi-69)]
+      [((srfi 132) (scheme sort)) (layer srfi-132)]
+      [((srfi 151) (scheme bitwise)) (layer srfi-151)]
+      [() (layer script)]))
+
+  (define (standard? name)
+    (member name `(,@(map (lambda (part) `(scheme ,part))
+                          '(base case-lambda char complex cxr eval file inexact lazy load process-context r5rs
+                            read repl time write))
+                   ,@(map (lambda (number) `(srfi ,number)) '(6 9 11 16 23 39)))))
+
+  (define (name-in set) (if (and (pair? (cdr set)) (pair? (cadr set))) (name-in (cadr set)) set))
+
   (define (libraries imports)
-    (define (wanted? srfi) (or (null? imports) (member srfi (apply append imports))))
-    `((layer base) (layer system)
-      ,@(if (wanted? '(srfi 69)) '((layer srfi-69)) '())
-      ,@(if (wanted? '(srfi 132)) '((layer srfi-132)) '())))
+    (let* ([names (map name-in (apply append (map cdr imports)))]
+           [script? (or (null? imports) (member '(thence script) names))])
+      (define (wanted? extra) (or script? (exists (lambda (name) (member name names)) (car extra))))
+      (for-each require (remove '(thence script) names))
+      `((layer base) (layer system) ,@(map cadr (filter wanted? extras)))))
+
+  (define (require name)
+    (unless (or (standard? name) (exists (lambda (extra) (member name (car extra))) extras))
+      (fprintf (console-error-port) "lacks the library ~s~%" name)
+      (leave 1)))
 
   (define (program forms)
     (let-values ([(imports body) (partition (lambda (form) (headed? 'import form)) forms)])
@@ -77,7 +107,7 @@
            ,@(map quote-vectors body)))))
 
   (command-line (command-line-arguments))
-  (exit-handler (let ([leave (exit-handler)]) (lambda status (report!) (apply leave status))))
+  (exit-handler (lambda status (report!) (apply leave status)))
   (apply environment (libraries '()))
   (start-compile!)
   (compile (program (read-forms (car (command-line)))))

@@ -1,4 +1,4 @@
-;; The common procedures of SRFI 69 and SRFI 132, on the hashtables and sorts of Chez Scheme.
+;; The common procedures of SRFIs 69, 132 and 151, on those of Chez Scheme; SRFIs 8 and 26; and the names of a script.
 
 (library (layer srfi-69)
   (export
@@ -69,3 +69,43 @@
     (rename (list-sort list-stable-sort) (sort! list-sort!) (merge list-merge)
             (vector-sort vector-stable-sort) (vector-sort! vector-stable-sort!)))
   (import (chezscheme)))
+
+(library (layer srfi-151)
+  (export bitwise-and bitwise-ior bitwise-xor bitwise-not bitwise-if integer-length bit-count
+          (rename (ash arithmetic-shift) (logbit? bit-set?) (bitwise-bit-field bit-field)
+                  (bitwise-first-bit-set first-set-bit)))
+  (import (chezscheme))
+  (define (bit-count n) (bitwise-bit-count (if (negative? n) (bitwise-not n) n))))
+
+(library (layer srfi-8)
+  (export receive)
+  (import (chezscheme))
+  (define-syntax receive (syntax-rules () [(_ names e body ...) (let-values ([names e]) body ...)])))
+
+(library (layer srfi-26)
+  (export cut cute)
+  (import (chezscheme))
+  (define-syntax cut (syntax-rules () [(_ part ...) (specialize #f part ...)]))
+  (define-syntax cute (syntax-rules () [(_ part ...) (specialize #t part ...)]))
+  (define-syntax (specialize form)
+    (syntax-case form ()
+      [(_ early? part ...)
+       (let gather ([parts (reverse #'(part ...))] [formals '()] [call '()] [early '()] [head '()])
+         (with-syntax ([(x) (generate-temporaries '(x))])
+           (define (next formals operand early head) (gather (cdr parts) formals (cons operand call) early head))
+           (cond [(null? parts) #`(let #,early (lambda #,formals (#,@head #,@call)))]
+                 [(eq? (syntax->datum (car parts)) '<...>) (next #'x #'x early #'(apply))]
+                 [(eq? (syntax->datum (car parts)) '<>) (next (cons #'x formals) #'x early head)]
+                 [(datum early?) (next formals #'x (cons #`(x #,(car parts)) early) head)]
+                 [else (next formals (car parts) early head)])))])))
+
+(library (layer script)
+  (export
+    add1 assert format printf random sub1 time void (rename (pretty-print pp) (script:sort sort))
+    true false nil runtime
+    cons-stream the-empty-stream stream-nil stream-pair? stream-null? empty-stream? stream-car stream-cdr
+    stream-first stream-rest stream-tail stream-ref list->stream stream stream-head stream->list
+    stream-enumerate-interval stream-map stream-for-each stream-filter stream-append)
+  (import (layer base) (layer system) (layer srfi-132)
+          (only (chezscheme) add1 assert format pretty-print printf random sub1 time void))
+  (include "script.scm"))

@@ -76,6 +76,13 @@ impl Sources {
         self.file(source).map(|file| &*file.text)
     }
 
+    /// The files that have been read.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.entries
+            .iter()
+            .filter_map(|entry| if let Entry::File(file) = entry { file.path.as_deref() } else { None })
+    }
+
     /// Whether a span lies in text that the user wrote.
     pub fn is_users(&self, span: Span) -> bool {
         self.file(span.source).is_some_and(|file| !file.builtin)

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use thence_frontend::{Frontend, Options};
+use thence_runtime::os::System;
 use thence_runtime::reader::{Reader, Text};
-use thence_runtime::world::System;
 use thence_runtime::{Limits, Machine};
 
 fn frontend() -> Frontend {

@@ -5,7 +5,7 @@
 use std::cell::RefCell;
 
 use thence_runtime::printer::{Style, brief, to_text};
-use thence_runtime::world::System;
+use thence_runtime::os::System;
 use thence_runtime::{Limits, Machine, Outcome, Primitive, Value};
 
 fn call(machine: &mut Machine, name: &'static str, arguments: &[Value]) -> Outcome<Value> {

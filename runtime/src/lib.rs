@@ -13,18 +13,19 @@ mod limits;
 mod machine;
 mod mapping;
 pub mod number;
+pub mod os;
 pub mod port;
 pub mod primitive;
 pub mod printer;
 pub mod reader;
 mod record_type;
+pub mod signals;
 mod span;
 mod symbol;
 #[cfg(test)]
 mod tests;
 mod types;
 pub mod value;
-pub mod world;
 
 pub use abi::{Cell, Dynamic};
 pub use datum::{Datum, Literal, Literals};

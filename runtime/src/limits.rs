@@ -1,13 +1,46 @@
 //! How much memory a program may use.
 
-use std::fmt;
+use std::path::Path;
+use std::sync::LazyLock;
+use std::{fmt, fs};
+
+use rustix::process::{Resource, getrlimit};
 
 use crate::abi::CODE_BYTES;
 use crate::layout::REGION_BITS;
-use crate::mapping::{address_space_limit, physical_memory};
 
 /// Address space left to the compiler, its threads and the C allocator.
 const HOST_BYTES: usize = 700 << 20;
+/// The part of that which is writable, and so counts as data.
+const HOST_DATA_BYTES: usize = 128 << 20;
+
+/// The machine's memory, or its container's.
+static MEMORY: LazyLock<usize> = LazyLock::new(|| {
+    let machine = rustix::system::sysinfo();
+    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    group_limits(Path::new("/sys/fs/cgroup"), &groups)
+        .fold(machine.totalram as usize * machine.mem_unit as usize, usize::min)
+});
+
+/// The limits on memory of a process's control groups and of those around them, in either version.
+fn group_limits(root: &Path, groups: &str) -> impl Iterator<Item = usize> {
+    let hierarchies = groups.lines().filter_map(|line| match line.split_once(':')?.1.split_once(":/")? {
+        ("", group) => Some(("", group, "memory.max")),
+        ("memory", group) => Some(("memory", group, "memory.limit_in_bytes")),
+        _ => None,
+    });
+    hierarchies.flat_map(move |(mount, group, file)| {
+        let limit = move |group| {
+            fs::read_to_string(root.join(mount).join(group).join(file)).ok()?.trim().parse().ok()
+        };
+        Path::new(group).ancestors().filter_map(limit)
+    })
+}
+
+/// What `ulimit` allows.
+fn allowance(resource: Resource) -> usize {
+    getrlimit(resource).current.map_or(usize::MAX, |bytes| bytes as usize)
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Limits {
@@ -20,20 +53,24 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// By default 1 GiB, or a quarter of a smaller address space.
+    /// By default 1 GiB, or a quarter of the memory or of what `ulimit` allows, if that is less.
     pub(crate) fn stack(&self) -> Limit {
-        let default = || address_space_limit().map_or(1 << 30, |space| (space / 4).min(1 << 30));
+        let default = || {
+            (MEMORY.min(allowance(Resource::As)).min(allowance(Resource::Data)) / 4).min(1 << 30) >> 20 << 20
+        };
         let bytes = self.stack_bytes.unwrap_or_else(default).max(16 << 10);
         Limit { bytes, flag: self.names_flags.then_some("--max-stack") }
     }
 
-    /// By default a third of the memory, or half of the address space that is left: a major
+    /// By default a third of the memory, or half of what `ulimit` leaves: a major
     /// collection maps the old space twice.
     pub(crate) fn heap(&self) -> Limit {
         let default = || {
-            let reserved = self.stack().bytes.saturating_add((1 << REGION_BITS) + CODE_BYTES + HOST_BYTES);
-            let space = address_space_limit().map_or(usize::MAX, |space| space.saturating_sub(reserved) / 2);
-            (physical_memory() / 3).min(space.max(64 << 20)) >> 20 << 20
+            let reserved = self.stack().bytes.saturating_add(1 << REGION_BITS);
+            let left = |resource, host| allowance(resource).saturating_sub(reserved).saturating_sub(host);
+            let space =
+                left(Resource::As, CODE_BYTES + HOST_BYTES).min(left(Resource::Data, HOST_DATA_BYTES));
+            (*MEMORY / 3).min((space / 2).max(64 << 20)) >> 20 << 20
         };
         let bytes = self.heap_bytes.unwrap_or_else(default).clamp(256 << 10, 1 << 44);
         Limit { bytes, flag: self.names_flags.then_some("--max-heap") }
@@ -66,5 +103,27 @@ impl fmt::Display for Bytes {
             Some((bits, unit)) => write!(f, "{} {unit}", self.0 >> bits),
             None => write!(f, "{} bytes", self.0),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_enclosing_control_group_has_its_say() {
+        let root = tempfile::tempdir().unwrap();
+        let files = [
+            ("a/b/memory.max", "max\n"),
+            ("a/memory.max", "300\n"),
+            ("memory/memory.limit_in_bytes", "700\n"),
+        ];
+        for (name, limit) in files {
+            let path = root.path().join(name);
+            fs::create_dir_all(path.parent().unwrap()).and_then(|()| fs::write(path, limit)).unwrap();
+        }
+        let limits = |groups| group_limits(root.path(), groups).collect::<Vec<_>>();
+        assert_eq!(limits("0::/a/b\n"), [300]);
+        assert_eq!(limits("4:memory:/seen/only/outside\n3:cpu:/a\n0::/\n"), [700]);
     }
 }

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use thence_runtime::world::System;
+use thence_runtime::os::System;
 
+use super::engine::Engine;
+use super::error::{Error, Result};
 use super::value::Shared;
-use super::{Driver, Engine, Error, Result};
-use crate::engine::Settings;
+use crate::engine::{Engine as Driver, Settings};
 
 /// The settings of an engine that is yet to be made. [`Engine::builder`] gives the defaults.
 #[derive(Clone, Default)]
@@ -15,7 +16,7 @@ use crate::engine::Settings;
 pub struct Builder(Settings);
 
 impl Builder {
-    /// Limits the heap to so many bytes. The default is a third of the machine's memory.
+    /// Limits the heap to so many bytes. The default is a third of the machine's or the container's memory.
     pub fn max_heap(mut self, bytes: usize) -> Builder {
         self.0.limits.heap_bytes = Some(bytes);
         self

@@ -5,8 +5,10 @@ use std::fmt;
 use thence_runtime as runtime;
 use thence_runtime::value::View;
 
-use super::function::sealed::Values;
-use super::{Arguments, Engine, Error, Result, Value};
+use super::engine::Engine;
+use super::error::{Error, Result};
+use super::value::Value;
+use sealed::Values;
 
 /// A type that can become a Scheme value. [`Engine::value`] does the converting.
 ///
@@ -29,6 +31,42 @@ pub trait FromScheme: Sized {
     /// # Errors
     /// The value is of another type, or is out of range.
     fn from_scheme(value: &Value) -> Result<Self>;
+}
+
+/// The arguments of [`Engine::call`]: `()`, a tuple of up to eight [`IntoScheme`] values, or a `Vec`.
+///
+/// It cannot be implemented outside this crate.
+pub trait Arguments: sealed::Values {}
+
+impl<T: Values> Arguments for T {}
+
+mod sealed {
+    use super::{Engine, Result, Value};
+
+    pub trait Values {
+        fn values(self, engine: &Engine) -> Result<Vec<Value>>;
+    }
+}
+
+impl Engine {
+    /// Converts a Rust value to a Scheme one.
+    ///
+    /// # Errors
+    /// The heap is full, or some part of the value belongs to another engine.
+    pub fn value(&self, value: impl IntoScheme) -> Result<Value> {
+        let value = value.into_scheme(self)?;
+        value.raw_in(&self.shared).map(|_| value)
+    }
+}
+
+impl Value {
+    /// Converts the value to a Rust one.
+    ///
+    /// # Errors
+    /// It is not a `T`, it is nested more than 1,000 deep, or its engine has been dropped.
+    pub fn to<T: FromScheme>(&self) -> Result<T> {
+        self.descend(|| T::from_scheme(self))
+    }
 }
 
 /// A symbol, by its name. A `String` is a string.
@@ -209,6 +247,22 @@ impl<T: FromScheme> FromScheme for Vec<T> {
     }
 }
 
+impl<T: IntoScheme> Values for Vec<T> {
+    fn values(self, engine: &Engine) -> Result<Vec<Value>> {
+        self.into_iter().map(|item| engine.value(item)).collect()
+    }
+}
+
+macro_rules! arguments {
+    ($(($($type:ident $index:tt)*))*) => {$(
+        impl<$($type: IntoScheme),*> Values for ($($type,)*) {
+            fn values(self, _engine: &Engine) -> Result<Vec<Value>> {
+                Ok(vec![$(_engine.value(self.$index)?),*])
+            }
+        }
+    )*};
+}
+
 macro_rules! tuples {
     ($(($($type:ident $index:tt)+))*) => {$(
         /// A list.
@@ -241,4 +295,6 @@ macro_rules! for_tuples {
 }
 pub(super) use for_tuples;
 
+arguments!(());
+for_tuples!(arguments);
 for_tuples!(tuples);

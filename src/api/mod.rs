@@ -6,36 +6,22 @@
 
 mod builder;
 mod convert;
+mod engine;
 mod error;
 mod function;
 mod run;
 mod value;
 
-use std::cell::{RefCell, RefMut};
 use std::fmt;
 use std::path::Path;
-use std::rc::Rc;
 
 pub use builder::Builder;
-pub use convert::{Bytes, FromScheme, IntoScheme, Pair, Symbol, Vector};
+pub use convert::{Arguments, Bytes, FromScheme, IntoScheme, Pair, Symbol, Vector};
+pub use engine::Engine;
 pub use error::{Error, ErrorKind, Result};
-pub use function::{Arguments, Function};
+pub use function::Function;
 use thence_runtime as runtime;
 pub use value::Value;
-
-use crate::engine::Engine as Driver;
-
-/// A Scheme top level with its own heap, stack and compiled code, all freed when it is dropped.
-///
-/// It stays on the thread that made it. Only an [`Interrupter`] and an [`Error`] can be sent to another.
-pub struct Engine {
-    shared: Rc<value::Shared>,
-    functions: RefCell<Vec<function::Registered>>,
-    /// Makes the procedure for the function with a given number. It is compiled when first needed.
-    wrapper: Option<Value>,
-    interrupter: runtime::Interrupter,
-    raised: Option<Value>,
-}
 
 impl Engine {
     /// Makes an engine with the default limits.
@@ -108,7 +94,7 @@ impl Engine {
     /// The value cannot be converted, or the engine has no room for another variable.
     pub fn define(&mut self, name: &str, value: impl IntoScheme) -> Result<()> {
         let value = self.value(value)?;
-        let (raw, mut driver) = (value.raw_in(self)?, self.driver());
+        let (raw, mut driver) = (value.raw_in(&self.shared)?, self.driver());
         let cell = driver.frontend.define(runtime::Symbol::new(name));
         let cell = cell.ok_or_else(|| Error::new("there is no room for another top-level variable"))?;
         driver.machine().heap.cell(cell).set(raw);
@@ -145,15 +131,6 @@ impl Engine {
         self.register_boxed(name, Box::new(apply))
     }
 
-    /// Converts a Rust value to a Scheme one.
-    ///
-    /// # Errors
-    /// The heap is full, or some part of the value belongs to another engine.
-    pub fn value(&self, value: impl IntoScheme) -> Result<Value> {
-        let value = value.into_scheme(self)?;
-        value.raw_in(self).map(|_| value)
-    }
-
     /// The object that was raised, if the latest run ended because nothing caught it.
     pub fn raised(&self) -> Option<Value> {
         self.raised.clone()
@@ -162,16 +139,6 @@ impl Engine {
     /// A handle by which another thread can stop what this engine is running.
     pub fn interrupter(&self) -> Interrupter {
         Interrupter(self.interrupter.clone())
-    }
-
-    fn driver(&self) -> RefMut<'_, Driver> {
-        self.shared.driver()
-    }
-}
-
-impl fmt::Debug for Engine {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Engine").finish_non_exhaustive()
     }
 }
 

@@ -1,10 +1,16 @@
 //! Runs Scheme for an embedder, letting go of the driver while a registered function runs.
 
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use thence_frontend::{Compiled, Frontend};
 use thence_runtime::value::Segment;
 use thence_runtime::{self as runtime, Machine, SourceId, Stop};
 
-use super::{Engine, Error, ErrorKind, Result, Value};
+use super::convert::Pair;
+use super::engine::{Engine, Registered};
+use super::error::{Error, ErrorKind, Result};
+use super::value::Value;
 use crate::engine::Halt;
 
 impl Engine {
@@ -33,7 +39,7 @@ impl Engine {
     }
 
     pub(super) fn run(&mut self, procedure: &Value, arguments: &[Value]) -> Result<Value> {
-        procedure.raw_in(self)?;
+        procedure.raw_in(&self.shared)?;
         let procedure = procedure.read("a procedure", |value, _| value.as_procedure())?;
         let arguments = self.raw_values(arguments)?;
         let mut outcome = self.driver().machine().call(procedure, &arguments);
@@ -59,12 +65,42 @@ impl Engine {
             return Ok((stack, self.driver().serve(stack, request)?));
         };
         let kept = self.shared.root(stack.into());
-        let answer = self.answer_call(number, &arguments).and_then(|answer| answer.raw_in(self));
+        let answer = self.answer_call(number, &arguments).and_then(|answer| answer.raw_in(&self.shared));
         let stack = kept.read("a stack", |value, _| value.as_segment()).expect("a root keeps its type");
         answer
             .map(|answer| (stack, answer))
             .map_err(|_| Stop::HeapFull(self.driver().machine().trace_of_stack(stack)))
     }
+
+    /// The number of the function that a request calls, and its arguments. A program can forge requests.
+    fn requested_call(&self, request: runtime::Value) -> Option<(usize, Vec<Value>)> {
+        let mut parts = request.cars();
+        let (name, number, arguments) =
+            (parts.next()?.as_symbol()?, parts.next()?.as_fixnum()?, parts.next()?);
+        let number = usize::try_from(number).ok().filter(|&number| number < self.functions.borrow().len())?;
+        (name.name() == "call" && arguments.list_length().is_some())
+            .then(|| (number, arguments.cars().map(|argument| self.shared.root(argument)).collect()))
+    }
+
+    /// The answer that `%registered` expects. There is none only if the heap is full.
+    fn answer_call(&self, number: usize, arguments: &[Value]) -> Result<Value> {
+        let Registered { name, function } = &mut self.functions.borrow_mut()[number];
+        let complaint = match catch_unwind(AssertUnwindSafe(|| function(self, arguments))) {
+            Ok(Ok(value)) => return self.value(Pair(true, value)),
+            Ok(Err(error)) => format!("{name}: {error}"),
+            Err(panic) => format!("{name}: panicked: {}", message_of(&*panic)),
+        };
+        let error = self.allocate(&[], |heap, _| {
+            let message = heap.string(&complaint)?;
+            heap.error(runtime::ErrorKind::General, message.into(), runtime::Value::NULL)
+        })?;
+        self.value(Pair(false, error))
+    }
+}
+
+fn message_of(panic: &(dyn Any + Send)) -> &str {
+    let owned = panic.downcast_ref::<String>().map(String::as_str);
+    owned.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
 }
 
 fn kind_of(stop: &Stop) -> ErrorKind {

@@ -5,9 +5,10 @@ use std::fmt;
 use std::rc::{Rc, Weak};
 
 use thence_runtime::printer::{Style, brief, to_text};
-use thence_runtime::{self as runtime, Heap, Machine, Outcome, Root};
+use thence_runtime::{self as runtime, Machine, Root};
 
-use super::{Driver, Engine, Error, ErrorKind, FromScheme, Result};
+use super::error::{Error, ErrorKind, Result};
+use crate::engine::Engine as Driver;
 
 /// A recursive type of the embedder's would otherwise follow cyclic data for ever.
 const DEEPEST_CONVERSION: usize = 1000;
@@ -50,31 +51,9 @@ impl Shared {
     }
 }
 
-impl Engine {
-    /// Makes an object of some parts. It may collect first, or a host that only allocates would fill the heap.
-    pub(super) fn allocate<T: Into<runtime::Value>>(
-        &self,
-        parts: &[Value],
-        build: impl FnOnce(&mut Heap, &[runtime::Value]) -> Outcome<T>,
-    ) -> Result<Value> {
-        let full = |_| Error::of_kind(ErrorKind::HeapFull, "the heap has no room for this value");
-        self.driver().machine().poll_at_rest().map_err(full)?;
-        let parts = self.raw_values(parts)?;
-        let made = build(&mut self.driver().machine().heap, &parts).map_err(full)?;
-        Ok(self.shared.root(made.into()))
-    }
-
-    pub(super) fn raw_values(&self, values: &[Value]) -> Result<Vec<runtime::Value>> {
-        values.iter().map(|value| value.raw_in(self)).collect()
-    }
-}
-
 impl Value {
-    /// Converts the value to a Rust one.
-    ///
-    /// # Errors
-    /// It is not a `T`, it is nested more than 1,000 deep, or its engine has been dropped.
-    pub fn to<T: FromScheme>(&self) -> Result<T> {
+    /// Runs one level of a conversion to Rust.
+    pub(super) fn descend<T>(&self, convert: impl FnOnce() -> Result<T>) -> Result<T> {
         struct Level<'a>(&'a Cell<usize>, usize);
         impl Drop for Level<'_> {
             fn drop(&mut self) {
@@ -86,10 +65,10 @@ impl Value {
         if outer.1 >= DEEPEST_CONVERSION {
             return Err(unfit(format_args!("the value is nested more than {DEEPEST_CONVERSION} deep")));
         }
-        runtime::deep(|| T::from_scheme(self))
+        runtime::deep(convert)
     }
 
-    /// Whether it is a procedure, which [`Engine::call`] can call.
+    /// Whether it is a procedure, which [`Engine::call`](super::Engine::call) can call.
     pub fn is_procedure(&self) -> bool {
         self.read("a procedure", |value, _| value.as_procedure()).is_ok()
     }
@@ -117,8 +96,8 @@ impl Value {
     }
 
     /// The runtime's value, which is valid until `engine` next collects.
-    pub(super) fn raw_in(&self, engine: &Engine) -> Result<runtime::Value> {
-        if self.0.owner.as_ptr() != Rc::as_ptr(&engine.shared) {
+    pub(super) fn raw_in(&self, engine: &Rc<Shared>) -> Result<runtime::Value> {
+        if self.0.owner.as_ptr() != Rc::as_ptr(engine) {
             return Err(unfit("the value belongs to another engine"));
         }
         Ok(self.raw(&engine.driver().jit.machine))

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use thence_frontend::Keep;
 
-use super::PROGRAM_ERROR;
 use super::options::Options;
-use super::session::{Session, Step};
+use super::output::{PROGRAM_ERROR, Step};
+use super::session::Session;
 
 #[derive(clap::Args)]
 pub struct Check {

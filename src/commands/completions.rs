@@ -1,10 +1,8 @@
 //! `thence completions`.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::Arguments;
-use super::session::{Step, show};
+use super::output::{Step, show};
 
 #[derive(clap::Args)]
 pub struct Completions {
@@ -13,9 +11,9 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> Step {
+    pub fn run(self, mut command: clap::Command) -> Step {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Arguments::command(), "thence", &mut script);
+        clap_complete::generate(self.shell, &mut command, "thence", &mut script);
         show(String::from_utf8_lossy(&script))
     }
 }

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use thence_frontend::Keep;
 use thence_runtime::{SourceId, Symbol};
 
-use super::USAGE_ERROR;
 use super::options::Options;
-use super::session::{Session, Step, complain, show};
+use super::output::{Step, USAGE_ERROR, complain, show};
+use super::session::Session;
 use crate::engine::Halt;
 use crate::inspect::Stage;
 

@@ -5,7 +5,8 @@ use std::ffi::OsString;
 use thence_frontend::Print;
 
 use super::options::Options;
-use super::session::{Session, Step};
+use super::output::Step;
+use super::session::Session;
 
 #[derive(clap::Args)]
 pub struct Eval {

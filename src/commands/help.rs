@@ -1,8 +1,15 @@
 //! The examples that end each command's help.
 
+use anstyle::Style;
+
+pub fn examples(lines: &str) -> String {
+    let heading = Style::new().bold().underline();
+    format!("{heading}Examples:{heading:#}{lines}")
+}
+
 macro_rules! examples {
     ($($name:ident: $($line:literal)+)*) => {
-        $(pub const $name: &str = concat!("\x1b[1m\x1b[4mExamples:\x1b[0m", $("\n  ", $line),+);)*
+        $(pub const $name: &str = concat!($("\n  ", $line),+);)*
     };
 }
 
@@ -28,6 +35,7 @@ examples! {
     COMPARE:
         "thence compare queens.scm 8"
         "thence compare --json -O1 words.scm < input.txt"
+        "thence compare --with old.scm new.scm"
     EXPLAIN:
         "thence explain --only fib fib.scm"
         "thence explain --kind missed queens.scm"

@@ -5,11 +5,13 @@ mod calc;
 mod check;
 mod compare;
 mod completions;
+mod destination;
 mod dump;
 mod eval;
 mod explain;
 mod help;
 mod options;
+mod output;
 mod profile;
 mod repl;
 mod run;
@@ -17,16 +19,15 @@ mod session;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
-/// The exit status for an error in the program.
-const PROGRAM_ERROR: u8 = 1;
-/// The exit status for a wrong call or an unreadable file.
-const USAGE_ERROR: u8 = 2;
+use clap::{CommandFactory, Parser};
+use signal_hook::consts::SIGPIPE;
+use thence_runtime::os::Standard;
+use thence_runtime::port::READER_LEFT;
+use thence_runtime::signals;
 
 /// An optimizing just-in-time compiler for R7RS-small Scheme. With no FILE it starts the REPL.
 #[derive(Parser)]
-#[command(name = "thence", version, args_conflicts_with_subcommands = true, after_help = help::THENCE)]
+#[command(name = "thence", version, args_conflicts_with_subcommands = true, after_help = help::examples(help::THENCE))]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -37,39 +38,40 @@ struct Arguments {
 #[derive(clap::Subcommand)]
 enum Command {
     /// Compile and run a program
-    #[command(after_help = help::RUN)]
+    #[command(after_help = help::examples(help::RUN))]
     Run(run::Run),
     /// Run some text, and write its last value
-    #[command(after_help = help::EVAL)]
+    #[command(after_help = help::examples(help::EVAL))]
     Eval(eval::Eval),
     /// Report the errors and warnings of files without running them
-    #[command(after_help = help::CHECK)]
+    #[command(after_help = help::examples(help::CHECK))]
     Check(check::Check),
     /// Print a program at one stage of compilation
-    #[command(after_help = help::DUMP)]
+    #[command(after_help = help::examples(help::DUMP))]
     Dump(dump::Dump),
     /// Run a program unoptimized and optimized, and tell whether the two agree
-    #[command(after_help = help::COMPARE)]
+    #[command(after_help = help::examples(help::COMPARE))]
     Compare(compare::Compare),
     /// Say what the optimizer did, and what it could not do, at each place in a program
-    #[command(after_help = help::EXPLAIN)]
+    #[command(after_help = help::examples(help::EXPLAIN))]
     Explain(explain::Explain),
     /// Time programs, on Thence and on other Schemes
-    #[command(after_help = help::BENCH)]
+    #[command(after_help = help::examples(help::BENCH))]
     Bench(bench::Bench),
     /// Run a program and say where the time went
-    #[command(after_help = help::PROFILE)]
+    #[command(after_help = help::examples(help::PROFILE))]
     Profile(profile::Profile),
     /// Work with the λ-calculi that the compiler is built on
-    #[command(after_help = help::CALC)]
+    #[command(after_help = help::examples(help::CALC))]
     Calc(calc::Calc),
     /// Print a script that teaches a shell to complete these commands
-    #[command(after_help = help::COMPLETIONS)]
+    #[command(after_help = help::examples(help::COMPLETIONS))]
     Completions(completions::Completions),
 }
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    signals::survive_file_size_limit();
     let Arguments { command, run } = Arguments::parse();
     let is_bare = command.is_none();
     let finished = match command.unwrap_or(Command::Run(run)) {
@@ -82,8 +84,12 @@ pub fn main() -> ExitCode {
         Command::Explain(explain) => explain.run(),
         Command::Bench(bench) => bench.run(),
         Command::Profile(profile) => profile.run(),
-        Command::Completions(completions) => completions.run(),
-        Command::Calc(calc) => return calc.run(),
+        Command::Completions(completions) => completions.run(Arguments::command()),
+        Command::Calc(calc) => calc.run(),
     };
-    ExitCode::from(finished.err().unwrap_or(0))
+    let status = finished.err().unwrap_or(0);
+    if Standard::reader_left() && matches!(status, 0 | READER_LEFT) {
+        signals::end_by(SIGPIPE);
+    }
+    ExitCode::from(status)
 }

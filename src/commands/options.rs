@@ -106,15 +106,6 @@ pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 fn parse_size(text: &str) -> Result<usize, &'static str> {
-    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let shift = match unit.to_ascii_uppercase().as_str() {
-        "" | "B" => Some(0),
-        "K" | "KB" | "KIB" => Some(10),
-        "M" | "MB" | "MIB" => Some(20),
-        "G" | "GB" | "GIB" => Some(30),
-        _ => None,
-    };
-    let bytes =
-        digits.parse::<usize>().ok().zip(shift).and_then(|(count, shift)| count.checked_mul(1 << shift));
+    let bytes = parse_size::Config::new().with_binary().parse_size(text).ok().map(|bytes| bytes as usize);
     bytes.filter(|&bytes| bytes > 0).ok_or("expected a size such as 512K, 64M or 2G")
 }

@@ -3,9 +3,9 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use super::USAGE_ERROR;
 use super::options::Options;
-use super::session::{Session, Step, complain};
+use super::output::{Step, USAGE_ERROR, complain};
+use super::session::Session;
 
 #[derive(clap::Args)]
 pub struct Run {

@@ -1,60 +1,31 @@
-//! What the commands share: an engine, and the way to tell the user how things went.
+//! An engine as the commands use it, with its errors shown to the user.
 
-use std::fmt::Display;
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, Read};
 use std::path::Path;
 
 use thence_backend::JitError;
 use thence_frontend::{Compiled, Diagnostic};
-use thence_runtime::world::{System, World};
-use thence_runtime::{SourceId, fallibly};
+use thence_runtime::os::{Os, Standard, System};
+use thence_runtime::{SourceId, fallibly, signals};
 
 use super::options::{Format, Options};
-use super::{PROGRAM_ERROR, USAGE_ERROR};
+use super::output::{PROGRAM_ERROR, Step, USAGE_ERROR, complain, json, tell, wants_colour};
 use crate::engine::{Engine, Halt, PerfMap};
-
-/// A step of a command. An error is the exit status, and any message has been shown.
-pub type Step<T = ()> = Result<T, u8>;
 
 pub struct Session {
     pub engine: Engine,
     pub options: Options,
 }
 
-pub fn wants_colour(stream: &impl IsTerminal) -> bool {
-    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-}
-
-/// Writes to standard error. If that fails there is nowhere left to say so.
-pub fn tell(text: impl Display) {
-    _ = io::stderr().write_all(format!("{text}\n").as_bytes());
-}
-
-/// Shows a message that is about no place in a program, and returns `status`.
-pub fn complain(status: u8, message: impl Display) -> u8 {
-    tell(format_args!("error: {message}"));
-    status
-}
-
-/// Writes a command's result to standard output. A closed pipe is no error.
-pub fn show(text: impl Display) -> Step {
-    let mut output = io::BufWriter::new(io::stdout().lock());
-    match write!(output, "{text}").and_then(|()| output.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(complain(PROGRAM_ERROR, format_args!("cannot write the output: {error}")))
-        }
-        _ => Ok(()),
-    }
-}
-
 impl Session {
     /// `command_line` is the program's name, then its arguments.
     pub fn new(options: Options, command_line: Vec<String>) -> Step<Session> {
-        Session::in_world(options, Box::new(System::new(command_line)))
+        Session::on(options, Box::new(System::new(command_line).owning_the_streams()))
     }
 
-    pub fn in_world(options: Options, world: Box<dyn World>) -> Step<Session> {
-        let mut engine = Engine::new(options.settings(), world).map_err(|error| {
+    pub fn on(options: Options, os: Box<dyn Os>) -> Step<Session> {
+        signals::flush_before_ending();
+        let mut engine = Engine::new(options.settings(), os).map_err(|error| {
             let is_cramped = matches!(error, JitError::NoAddressSpace);
             let advice = if is_cramped { " (--max-stack lowers what is reserved)" } else { "" };
             complain(PROGRAM_ERROR, format_args!("{error}{advice}"))
@@ -74,7 +45,8 @@ impl Session {
                 return frontend.read(file);
             }
             let mut text = Vec::new();
-            fallibly(|| io::stdin().read_to_end(&mut text)).map(|_| frontend.add_text("<stdin>", &text))
+            fallibly(|| { Standard::INPUT }.read_to_end(&mut text))
+                .map(|_| frontend.add_text("<stdin>", &text))
         });
         source.map_err(|error| complain(USAGE_ERROR, format_args!("cannot read {}: {error}", file.display())))
     }
@@ -123,8 +95,8 @@ impl Session {
     /// Shows the statistics, if they were asked for. The process is about to end, so nothing is freed.
     pub fn finish(self) {
         match self.options.stats {
-            Some(Format::Json) => tell(self.engine.stats().json()),
-            Some(Format::Text) => tell(self.engine.stats().to_string().trim_end()),
+            Some(Format::Json) => tell(json(&self.engine.stats().figures())),
+            Some(Format::Text) => tell(self.engine.stats().figures().to_string().trim_end()),
             None => {}
         }
         std::mem::forget(self);

@@ -103,9 +103,9 @@ impl Engine {
     /// Reads a file as the program sees it, which may have written it.
     fn open(&mut self, name: Value) -> Result<SourceId, Refusal> {
         let paths = self.frontend.paths_to_load(&name.as_string().ok_or(Refusal::malformed(name))?.to_text());
-        let (world, mut bytes) = (&mut self.jit.machine.world, Vec::new());
-        let path = paths.iter().find(|path| world.file_exists(&path.to_string_lossy())).unwrap_or(&paths[0]);
-        match world
+        let (os, mut bytes) = (&mut self.jit.machine.os, Vec::new());
+        let path = paths.iter().find(|path| os.file_exists(&path.to_string_lossy())).unwrap_or(&paths[0]);
+        match os
             .open_file(&path.to_string_lossy())
             .and_then(|mut file| fallibly(|| file.read_to_end(&mut bytes)))
         {

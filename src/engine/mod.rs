@@ -13,14 +13,12 @@ use std::time::Instant;
 use thence_backend::{Jit, JitError};
 use thence_frontend::{Diagnostic, Frontend};
 use thence_opt::Log;
+use thence_runtime::os::Os;
 use thence_runtime::value::Procedure;
-use thence_runtime::world::World;
 use thence_runtime::{Limits, Machine, Stop, Value};
 
-use crate::inspect::Note;
 pub use perf_map::PerfMap;
-
-pub use stats::Stats;
+pub use stats::{Figures, Stats, milliseconds};
 
 #[derive(Clone, Default)]
 pub struct Settings {
@@ -35,7 +33,8 @@ pub struct Engine {
     pub jit: Jit,
     pub optimizer: thence_opt::Options,
     pub log: Log,
-    pub final_rewrite: Option<Note>,
+    /// The unit in which the fuel ran out, if remarks are being kept.
+    pub last_fuelled: Option<thence_cps::Program>,
     /// Whether the latest call ended because the stack or the heap was full.
     pub ran_out_of_memory: bool,
     pub perf_map: Option<PerfMap>,
@@ -64,14 +63,14 @@ impl From<JitError> for Halt {
 }
 
 impl Engine {
-    pub fn new(settings: Settings, world: Box<dyn World>) -> Result<Engine, JitError> {
+    pub fn new(settings: Settings, os: Box<dyn Os>) -> Result<Engine, JitError> {
         Ok(Engine {
             frontend: Frontend::new(libraries::BUILTIN_LIBRARIES, settings.search_path),
-            jit: Jit::new(settings.limits, world)?,
+            jit: Jit::new(settings.limits, os)?,
             optimizer: settings.optimizer,
             log: Log { fuel: settings.fuel, ..Log::default() },
             perf_map: None,
-            final_rewrite: None,
+            last_fuelled: None,
             ran_out_of_memory: false,
             stats: Stats::default(),
             rejection: None,
@@ -97,7 +96,9 @@ impl Engine {
     pub fn optimize(&mut self, core: &thence_ast::Program) -> thence_cps::Program {
         let mut program = thence_cps::convert(core);
         thence_opt::optimize(&mut program, &self.optimizer, &mut self.log, &mut self.jit.machine);
-        self.note_final_rewrite(&program);
+        if self.log.remarks.is_some() && self.log.fuel == Some(self.log.rewrites) {
+            self.last_fuelled.get_or_insert_with(|| program.clone());
+        }
         program
     }
 

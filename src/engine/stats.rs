@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
 use thence_runtime::HeapStats;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,7 +17,26 @@ pub struct Stats {
     pub code_bytes: usize,
 }
 
-fn milliseconds(time: Duration) -> f64 {
+/// The figures that a user sees. Their names are those of `--stats=json`.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Figures {
+    compile_ms: f64,
+    run_ms: f64,
+    gc_ms: f64,
+    allocated_bytes: u64,
+    collections: u64,
+    cps_nodes: u64,
+    code_bytes: u64,
+}
+
+/// A figure as a person reads it.
+pub struct Row {
+    pub name: &'static str,
+    pub figure: f64,
+    pub text: String,
+}
+
+pub fn milliseconds(time: Duration) -> f64 {
     time.as_micros() as f64 / 1000.0
 }
 
@@ -38,35 +57,37 @@ impl Stats {
         }
     }
 
-    pub fn json(&self) -> Value {
-        json!({
-            "compile_ms": milliseconds(self.compile_time),
-            "run_ms": milliseconds(self.run_time),
-            "gc_ms": milliseconds(self.heap.time),
-            "allocated_bytes": self.heap.allocated_bytes,
-            "collections": self.heap.collections,
-            "cps_nodes": self.cps_nodes,
-            "code_bytes": self.code_bytes,
-        })
+    pub fn figures(&self) -> Figures {
+        Figures {
+            compile_ms: milliseconds(self.compile_time),
+            run_ms: milliseconds(self.run_time),
+            gc_ms: milliseconds(self.heap.time),
+            allocated_bytes: self.heap.allocated_bytes,
+            collections: self.heap.collections,
+            cps_nodes: self.cps_nodes as u64,
+            code_bytes: self.code_bytes as u64,
+        }
     }
+}
 
-    /// Each figure as a person reads it: its name and its text.
-    pub fn rows(&self) -> [(&'static str, String); 7] {
-        let time = |time: Duration| format!("{:.1} ms", milliseconds(time));
+impl Figures {
+    pub fn rows(&self) -> [Row; 7] {
+        let time = |name, figure| Row { name, figure, text: format!("{figure:.1} ms") };
+        let count = |name, count, unit| Row { name, figure: count as f64, text: format!("{count}{unit}") };
         [
-            ("compile time", time(self.compile_time)),
-            ("run time", time(self.run_time)),
-            ("collector time", time(self.heap.time)),
-            ("allocated", format!("{} bytes", self.heap.allocated_bytes)),
-            ("collections", self.heap.collections.to_string()),
-            ("CPS nodes", self.cps_nodes.to_string()),
-            ("code size", format!("{} bytes", self.code_bytes)),
+            time("compile time", self.compile_ms),
+            time("run time", self.run_ms),
+            time("collector time", self.gc_ms),
+            count("allocated", self.allocated_bytes, " bytes"),
+            count("collections", self.collections, ""),
+            count("CPS nodes", self.cps_nodes, ""),
+            count("code size", self.code_bytes, " bytes"),
         ]
     }
 }
 
-impl fmt::Display for Stats {
+impl fmt::Display for Figures {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.rows().iter().try_for_each(|(name, figure)| writeln!(f, "{name:<15}{figure:>20}"))
+        self.rows().iter().try_for_each(|Row { name, text, .. }| writeln!(f, "{name:<15}{text:>20}"))
     }
 }

@@ -3,5 +3,5 @@
 mod remarks;
 mod stages;
 
-pub use remarks::Note;
+pub use remarks::{Note, Summary};
 pub use stages::{Line, Stage, named};

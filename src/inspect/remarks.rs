@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
 use thence_cps::{Home, Program};
 use thence_frontend::{Diagnostic, Severity, Sources};
 use thence_opt::{Kind, Remark, Rule};
@@ -23,6 +23,17 @@ pub struct Note {
     pub library: Option<Home>,
     /// How many rewrites, in as many copies of the code, it stands for.
     pub count: usize,
+}
+
+/// A note as JSON has it.
+#[derive(Serialize, Deserialize)]
+pub struct Summary {
+    kind: String,
+    rule: String,
+    file: Option<String>,
+    line: Option<usize>,
+    column: Option<usize>,
+    message: String,
 }
 
 impl Engine {
@@ -52,17 +63,15 @@ impl Engine {
         (program, notes)
     }
 
-    /// Keeps the rewrite that spent the last of the fuel, if remarks are being kept and it was in this unit.
-    pub fn note_final_rewrite(&mut self, program: &Program) {
-        if self.final_rewrite.is_none() && self.log.fuel == Some(self.log.rewrites) {
-            let last = self.log.remarks.iter().flatten().rfind(|remark| remark.kind == Kind::Applied);
-            self.final_rewrite = last.cloned().and_then(|mut remark| {
-                if remark.places.is_empty() {
-                    remark.places.push((Span::default(), *program.home(program.main)));
-                }
-                Note::of(remark, program, None)
-            });
+    /// The rewrite that spent the last of the fuel, if remarks are being kept.
+    pub fn final_rewrite(&self) -> Option<Note> {
+        let program = self.last_fuelled.as_ref()?;
+        let mut remark =
+            self.log.remarks.iter().flatten().rfind(|remark| remark.kind == Kind::Applied)?.clone();
+        if remark.places.is_empty() {
+            remark.places.push((Span::default(), *program.home(program.main)));
         }
+        Note::of(remark, program, None)
     }
 }
 
@@ -144,15 +153,15 @@ impl Note {
         diagnostic.render_as(&format!("{}[{}]", self.kind_name(), self.rule.name()), sources, colour)
     }
 
-    pub fn json(&self, sources: &Sources) -> Value {
+    pub fn summary(&self, sources: &Sources) -> Summary {
         let location = sources.locate(self.span);
-        json!({
-            "kind": self.kind_name(),
-            "rule": self.rule.name(),
-            "file": location.map(|it| it.file),
-            "line": location.map(|it| it.line),
-            "column": location.map(|it| it.column),
-            "message": self.text(),
-        })
+        Summary {
+            kind: self.kind_name().to_owned(),
+            rule: self.rule.name().to_owned(),
+            file: location.map(|it| it.file.to_owned()),
+            line: location.map(|it| it.line),
+            column: location.map(|it| it.column),
+            message: self.text(),
+        }
     }
 }

@@ -252,6 +252,16 @@ impl Heap {
         self.add_pressure(bytes);
     }
 
+    /// Makes the next poll collect the whole heap.
+    pub(crate) fn request_major_collection(&mut self) {
+        self.needs_major = true;
+        self.state().request_poll();
+    }
+
+    pub(crate) fn major_collection_is_due(&self) -> bool {
+        self.needs_major
+    }
+
     /// A symbol that the running program names. New ones may take as much memory as the heap, in all.
     pub fn intern(&mut self, name: &str) -> Outcome<Symbol> {
         const TABLE_ENTRY_BYTES: usize = 64;

@@ -26,9 +26,9 @@ pub use stack::Trace;
 use crate::abi::{CallInfo, Frame, ProcedureInfo, Site, State};
 use crate::layout::Kind;
 use crate::mapping::Mapping;
+use crate::os::Os;
 use crate::port::Console;
 use crate::value::{Procedure, Segment, Vector};
-use crate::world::World;
 use crate::{Dynamic, Failure, Heap, Limits, Outcome, Primitive, Symbol, Value};
 use frames::FrameTable;
 use overflow::Overflow;
@@ -51,7 +51,7 @@ pub enum Stop {
 
 pub struct Machine {
     pub heap: Heap,
-    pub world: Box<dyn World>,
+    pub os: Box<dyn Os>,
     /// The exit status of a program that does not give one. A failed test sets it.
     pub status: u8,
     pub(crate) hash_seed: foldhash::SharedSeed,
@@ -103,10 +103,10 @@ impl Interrupter {
 
 impl Machine {
     /// Fails if the address space for the heap or the stack cannot be had.
-    pub fn new(limits: Limits, mut world: Box<dyn World>) -> Outcome<Machine> {
+    pub fn new(limits: Limits, mut os: Box<dyn Os>) -> Outcome<Machine> {
         let mut heap = Heap::new(limits.heap(), limits.stress)?;
         let stack = Stack::new(limits.stack(), &mut heap).ok_or_else(Failure::heap_full)?;
-        let (console, [input, output, error]) = Console::new(&mut heap, &mut *world)?;
+        let (console, [input, output, error]) = Console::new(&mut heap, &mut *os)?;
         let (null, none) = (Value::NULL, Value::FALSE);
         let slots = [null, null, null, input.into(), output.into(), error.into(), none, none, none];
         let dynamic = heap.vector(slots.len(), slots)?.into();
@@ -119,10 +119,10 @@ impl Machine {
         state.serve.set(services::serve as *const () as usize);
         let outermost = heap.root(dynamic);
         let (table, spilled, primitives) = Default::default();
-        let hash_seed = foldhash::SharedSeed::from_u64(world.random_seed());
+        let hash_seed = foldhash::SharedSeed::from_u64(os.random_seed());
         Ok(Machine {
             heap,
-            world,
+            os,
             status: 0,
             hash_seed,
             console,

@@ -7,8 +7,6 @@
 //!
 //! The kernel's processor-time timers tick only every few milliseconds. This one follows the wall
 //! clock, and each sample weighs the processor time that the thread has used since the one before.
-//!
-//! The first Ctrl-C interrupts the program and not the process, so that the samples are not lost.
 
 use std::cell::{Cell, UnsafeCell};
 use std::ops::Range;
@@ -18,9 +16,9 @@ use std::sync::atomic::{Ordering::SeqCst, compiler_fence};
 use std::time::Duration;
 use std::{io, mem};
 
+use super::Machine;
 use super::x86_64::Stub;
 use super::x86_64::unwind::{Registers, Unlinked};
-use super::{Interrupter, Machine};
 use crate::Primitive;
 use crate::abi::{CODE_BYTES, CallInfo, Service, Site, State};
 use crate::layout::WORD;
@@ -89,7 +87,6 @@ struct Recorder {
 pub struct Sampler {
     recorder: Box<UnsafeCell<Recorder>>,
     timer: Option<libc::timer_t>,
-    outer_interrupt: Option<libc::sigaction>,
     outer_signal_stack: libc::stack_t,
     _signal_stack: Mapping,
 }
@@ -125,13 +122,7 @@ impl Sampler {
         let mut outer_signal_stack = stack;
         // SAFETY: the sampler owns the memory, and puts the outer stack back before freeing it.
         checked(unsafe { libc::sigaltstack(&stack, &mut outer_signal_stack) })?;
-        let mut sampler = Sampler {
-            recorder,
-            timer: None,
-            outer_interrupt: None,
-            outer_signal_stack,
-            _signal_stack: memory,
-        };
+        let mut sampler = Sampler { recorder, timer: None, outer_signal_stack, _signal_stack: memory };
         RECORDER.set(sampler.recorder.get());
         sampler.arm().map(|()| sampler)
     }
@@ -146,8 +137,6 @@ impl Sampler {
             action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK | libc::SA_RESTART;
             libc::sigfillset(&mut action.sa_mask);
             checked(libc::sigaction(libc::SIGPROF, &action, null_mut()))?;
-            action.sa_flags |= libc::SA_RESETHAND;
-            checked(libc::sigaction(libc::SIGINT, &action, self.outer_interrupt.insert(mem::zeroed())))?;
             (event.sigev_notify, event.sigev_signo) = (libc::SIGEV_THREAD_ID, libc::SIGPROF);
             event.sigev_notify_thread_id = libc::gettid();
             let mut timer = null_mut();
@@ -162,10 +151,6 @@ impl Sampler {
         if let Some(timer) = self.timer.take() {
             // SAFETY: the timer is ours, and is deleted once.
             unsafe { libc::timer_delete(timer) };
-        }
-        if let Some(action) = self.outer_interrupt.take() {
-            // SAFETY: this is the action that the signal had before.
-            unsafe { libc::sigaction(libc::SIGINT, &action, null_mut()) };
         }
         RECORDER.set(null_mut());
         compiler_fence(SeqCst);
@@ -190,13 +175,11 @@ impl Drop for Sampler {
     }
 }
 
-extern "C" fn on_signal(signal: libc::c_int, _: *mut libc::siginfo_t, context: *mut libc::ucontext_t) {
+extern "C" fn on_signal(_: libc::c_int, _: *mut libc::siginfo_t, context: *mut libc::ucontext_t) {
     // SAFETY: while the pointer is set only this handler uses it, and signals are blocked meanwhile.
-    match unsafe { RECORDER.get().as_mut() } {
-        Some(recorder) if signal == libc::SIGINT => Interrupter(Arc::clone(&recorder.region)).interrupt(),
+    if let Some(recorder) = unsafe { RECORDER.get().as_mut() } {
         // SAFETY: the kernel passes the context that it interrupted.
-        Some(recorder) => recorder.tick(Registers::of(unsafe { &*context })),
-        None => {}
+        recorder.tick(Registers::of(unsafe { &*context }));
     }
 }
 

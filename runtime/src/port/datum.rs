@@ -14,6 +14,9 @@ impl Input<'_> {
         let result = reader.read(&mut characters, heap);
         let failure = characters.failure;
         self.inlet.reader = reader;
+        if failure.is_some() {
+            self.pass_what_is_not_text();
+        }
         match failure.map_or(result, |failure| Err(Stop::Builder(failure))) {
             Ok(Some(datum)) => Ok(datum),
             Ok(None) => {

@@ -5,9 +5,9 @@ use std::cell::{RefCell, RefMut};
 use std::io;
 
 use super::{BUFFER_BYTES, Buffer, Content, Direction, Port, checked, lengthen, reason};
+use crate::os::Source;
 use crate::reader::Reader;
 use crate::value::PortRef;
-use crate::world::Source;
 use crate::{ErrorKind, Failure, Machine, Outcome};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
@@ -16,22 +16,69 @@ const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 pub(super) struct Inlet {
     /// A port in memory has all its bytes in the buffer from the start.
     source: Option<Box<dyn Source>>,
+    name: String,
+    /// What has left the buffer, so that a message can give a place.
+    passed: Distance,
     /// How much of the buffer holds input.
     filled: usize,
     /// The stream has ended, and no operation has returned that end yet. A terminal may go on after it.
     ended: bool,
     at_start: bool,
+    /// A line ended with the last byte that had come, a CR. An LF that comes next belongs to it.
+    after_return: bool,
     pub reader: Reader,
+}
+
+/// A stretch of input, measured.
+#[derive(Clone, Copy, Default)]
+struct Distance {
+    bytes: usize,
+    feeds: usize,
+    returns: usize,
+}
+
+impl Distance {
+    fn and(self, bytes: &[u8]) -> Distance {
+        let count = |byte| memchr::memchr_iter(byte, bytes).count();
+        Distance {
+            bytes: self.bytes + bytes.len(),
+            feeds: self.feeds + count(b'\n'),
+            returns: self.returns + count(b'\r'),
+        }
+    }
+
+    /// The line on which it ends, whichever way the text ends its lines.
+    fn line(self) -> usize {
+        1 + if self.feeds > 0 { self.feeds } else { self.returns }
+    }
 }
 
 impl Inlet {
     pub fn of_memory(filled: usize) -> Inlet {
-        Inlet { source: None, filled, ended: false, at_start: false, reader: Reader::default() }
+        let (name, passed, reader) = Default::default();
+        Inlet {
+            source: None,
+            name,
+            passed,
+            filled,
+            ended: false,
+            at_start: false,
+            after_return: false,
+            reader,
+        }
     }
 
-    pub fn of_stream(source: Box<dyn Source>) -> Inlet {
-        Inlet { source: Some(source), at_start: true, ..Inlet::of_memory(0) }
+    pub fn of_stream(source: Box<dyn Source>, name: String) -> Inlet {
+        Inlet { source: Some(source), name, at_start: true, ..Inlet::of_memory(0) }
     }
+
+    pub fn close(self) -> Outcome<()> {
+        self.source.map_or(Ok(()), Source::close).map_err(|error| failed("close", &self.name, &error))
+    }
+}
+
+fn failed(action: &str, name: &str, error: &io::Error) -> Failure {
+    Failure::error(format!("could not {action} {name}: {}", reason(error)), &[]).of_kind(ErrorKind::File)
 }
 
 /// An open input port, for the length of one operation.
@@ -66,7 +113,7 @@ impl Input<'_> {
             if !self.inlet.ended && self.inlet.source.as_mut().is_some_and(|source| !source.is_ready()) {
                 return Ok(false);
             }
-            if !self.fill()? {
+            if !self.read_once()? {
                 break;
             }
         }
@@ -90,21 +137,33 @@ impl Input<'_> {
         Ok(self.take_unless_end(found, count > 0))
     }
 
-    /// The next character and its size in bytes.
+    /// The next character and its size in bytes. Bytes that are not UTF-8 are an error, and stay unread.
     #[inline]
     pub fn peek_char(&mut self) -> Outcome<Option<(char, usize)>> {
         self.skip_mark()?;
-        self.char_at(0)
+        match self.char_at(0)? {
+            Some((None, _)) => Err(self.not_text(0)),
+            next => Ok(next.and_then(|(c, size)| Some((c?, size)))),
+        }
     }
 
+    /// The next character, with its bytes. Bytes that are not UTF-8 are no error, and give none.
+    pub fn peek_undecoded(&mut self) -> Outcome<Option<(Option<char>, &[u8])>> {
+        self.skip_mark()?;
+        Ok(self.char_at(0)?.map(|(c, size)| (c, &self.unread()[..size])))
+    }
+
+    /// Whatever takes text passes the bytes that it fails on, so that a program can go on after them.
     pub fn char(&mut self) -> Outcome<Option<char>> {
-        let next = self.peek_char()?;
+        self.skip_mark()?;
+        let next = self.char_at(0)?;
+        let c = next.map(|(c, _)| c.ok_or_else(|| self.not_text(0))).transpose();
         self.take_unless_end(next.map_or(0, |(_, size)| size), true);
-        Ok(next.map(|(c, _)| c))
+        c
     }
 
-    /// The bytes of the next `count` characters, or of as many as are left.
-    pub fn chars(&mut self, count: usize) -> Outcome<Option<&[u8]>> {
+    /// The next `count` characters, or as many as are left.
+    pub fn chars(&mut self, count: usize) -> Outcome<Option<&str>> {
         let mut size = 0;
         if count > 0 {
             self.skip_mark()?;
@@ -113,26 +172,70 @@ impl Input<'_> {
             let Some((_, more)) = self.char_at(size)? else { break };
             size += more;
         }
-        Ok(self.take_unless_end(size, count > 0))
+        self.take_text(size, 0, count > 0)
     }
 
-    /// The bytes of the next line, which ends with LF, CR or both.
-    pub fn line(&mut self) -> Outcome<Option<&[u8]>> {
+    /// The next line, which ends with LF, CR or both.
+    pub fn line(&mut self) -> Outcome<Option<&str>> {
         self.skip_mark()?;
         let mut size = 0;
         loop {
-            if let Some(more) = self.unread()[size..].iter().position(|&byte| byte == b'\n' || byte == b'\r')
-            {
+            if let Some(more) = memchr::memchr2(b'\n', b'\r', &self.unread()[size..]) {
                 size += more;
                 break;
             }
             size = self.unread().len();
             if !self.fill()? {
-                return Ok(self.take_unless_end(size, true));
+                return self.take_text(size, 0, true);
             }
         }
-        let both = self.unread()[size] == b'\r' && self.byte_at(size + 1)? == Some(b'\n');
-        Ok(Some(&self.take(size + 1 + usize::from(both))[..size]))
+        let ending = &self.unread()[size..];
+        let (ending_size, after_return) = (if ending.starts_with(b"\r\n") { 2 } else { 1 }, ending == b"\r");
+        self.inlet.after_return = after_return;
+        self.take_text(size, ending_size, true)
+    }
+
+    /// Takes so many bytes as text, and passes some more.
+    #[inline]
+    fn take_text(&mut self, size: usize, more: usize, wanted: bool) -> Outcome<Option<&str>> {
+        let start = self.buffer.position;
+        if self.take_unless_end(size + more, wanted).is_none() {
+            return Ok(None);
+        }
+        let text = str::from_utf8(&self.buffer.bytes()[start..start + size]);
+        text.map(Some).map_err(|error| self.not_text_at(start + error.valid_up_to()))
+    }
+
+    pub(super) fn pass_what_is_not_text(&mut self) {
+        match decode(self.unread()) {
+            Some((None, size)) => _ = self.take(size),
+            None if self.inlet.ended => self.discard_buffered(),
+            _ => {}
+        }
+    }
+
+    /// The error for an unread byte that is not UTF-8.
+    fn not_text(&self, offset: usize) -> Failure {
+        self.not_text_at(self.buffer.position + offset)
+    }
+
+    #[cold]
+    fn not_text_at(&self, index: usize) -> Failure {
+        let (before, rest) = self.buffer.bytes()[..self.inlet.filled].split_at(index);
+        let (place, name) = (self.inlet.passed.and(before), &self.inlet.name);
+        let message = match rest {
+            [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] if place.bytes == 0 => {
+                format!("{name} is not UTF-8 text: it starts with the byte-order mark of UTF-16")
+            }
+            _ => format!(
+                "{name} is not UTF-8 text: on line {} it has the byte #x{:02X}, at offset {}",
+                place.line(),
+                rest[0],
+                place.bytes
+            ),
+        };
+        Failure::error(format!("{message}; save it as UTF-8, or read it as bytes"), &[])
+            .of_kind(ErrorKind::File)
     }
 
     #[inline]
@@ -167,14 +270,14 @@ impl Input<'_> {
     }
 
     #[inline]
-    fn char_at(&mut self, offset: usize) -> Outcome<Option<(char, usize)>> {
+    fn char_at(&mut self, offset: usize) -> Outcome<Option<(Option<char>, usize)>> {
         loop {
             if let Some(decoded) = decode(&self.unread()[offset..]) {
                 return Ok(Some(decoded));
             }
             if !self.fill()? {
                 let left = self.unread().len() - offset;
-                return Ok((left > 0).then_some((char::REPLACEMENT_CHARACTER, left)));
+                return Ok((left > 0).then_some((None, left)));
             }
         }
     }
@@ -197,22 +300,35 @@ impl Input<'_> {
     /// Adds to what is unread. False means that the stream has ended.
     #[cold]
     fn fill(&mut self) -> Outcome<bool> {
+        let before = self.unread().len();
+        while self.read_once()? {
+            if self.unread().len() > before {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Like `fill`, but what it reads may be only the rest of a line's end.
+    fn read_once(&mut self) -> Outcome<bool> {
         if self.inlet.source.is_none() || self.inlet.ended {
             return Ok(false);
         }
         self.tied.map_or(Ok(()), |output| output.borrow_mut().flush())?;
         self.make_room()?;
-        let Inlet { source: Some(source), filled, ended, .. } = &mut *self.inlet else { return Ok(false) };
+        let Inlet { source: Some(source), name, filled, ended, after_return, .. } = &mut *self.inlet else {
+            return Ok(false);
+        };
         let count = loop {
             match source.read(&mut self.buffer.bytes_mut()[*filled..]) {
                 Ok(count) => break count,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => {
-                    let message = format!("could not read: {}", reason(&error));
-                    return Err(Failure::error(message, &[]).of_kind(ErrorKind::File));
-                }
+                Err(error) => return Err(failed("read", name, &error)),
             }
         };
+        if std::mem::take(after_return) && count > 0 && self.buffer.bytes()[0] == b'\n' {
+            self.buffer.position = 1;
+        }
         *filled += count;
         *ended = count == 0;
         self.buffer.set_end(if self.in_line { *filled } else { 0 });
@@ -222,6 +338,7 @@ impl Input<'_> {
     fn make_room(&mut self) -> Outcome<()> {
         let (start, filled) = (std::mem::take(&mut self.buffer.position), self.inlet.filled);
         if start > 0 {
+            self.inlet.passed = self.inlet.passed.and(&self.buffer.bytes()[..start]);
             self.buffer.bytes_mut().copy_within(start..filled, 0);
             self.buffer.set_end(0);
             self.inlet.filled -= start;
@@ -234,17 +351,17 @@ impl Input<'_> {
     }
 }
 
-/// The first character and its size, unless more bytes are needed to tell. What is not UTF-8 becomes
-/// U+FFFD, just as in [`String::from_utf8_lossy`].
+/// The first character and its size, unless more bytes are needed to tell. There is no character for
+/// bytes that are not UTF-8.
 #[inline]
-fn decode(bytes: &[u8]) -> Option<(char, usize)> {
+fn decode(bytes: &[u8]) -> Option<(Option<char>, usize)> {
     let &first = bytes.first()?;
     if first.is_ascii() {
-        return Some((first.into(), 1));
+        return Some((Some(first.into()), 1));
     }
     let bytes = &bytes[..bytes.len().min(char::MAX_LEN_UTF8)];
     match bytes.utf8_chunks().next()?.valid().chars().next() {
-        Some(c) => Some((c, c.len_utf8())),
-        None => Some((char::REPLACEMENT_CHARACTER, str::from_utf8(bytes).err()?.error_len()?)),
+        Some(c) => Some((Some(c), c.len_utf8())),
+        None => Some((None, str::from_utf8(bytes).err()?.error_len()?)),
     }
 }

@@ -7,6 +7,7 @@
 mod datum;
 mod input;
 mod output;
+pub(crate) mod rescue;
 mod window;
 
 use std::cell::{Cell, RefCell, RefMut};
@@ -14,14 +15,14 @@ use std::io;
 use std::rc::Rc;
 
 pub use input::Input;
-pub use output::Output;
+pub use output::{Output, READER_LEFT};
 pub use window::{Buffer, Window};
 
+use crate::os::{Os, Sink, Source};
 use crate::value::PortRef;
-use crate::world::{Sink, Source, World};
 use crate::{ErrorKind, Failure, Heap, Machine, Outcome, Root, Value, fallibly};
 use input::Inlet;
-use output::{Flushing, Outlet};
+use output::{Flushing, Loss, Outlet, Stream};
 
 /// The size of a stream's buffer.
 pub const BUFFER_BYTES: usize = 64 << 10;
@@ -34,11 +35,12 @@ pub enum Content {
 }
 
 pub struct Port {
+    /// It comes first, to be dropped while the buffers are still there.
+    direction: Direction,
     pub(crate) window: Window,
     /// The standard ports have none, and take both.
     content: Option<Content>,
     open: bool,
-    direction: Direction,
 }
 
 enum Direction {
@@ -61,8 +63,8 @@ impl Port {
         port
     }
 
-    pub fn reading_file(content: Content, source: Box<dyn Source>) -> Port {
-        Port::new(Some(content), Direction::In(Inlet::of_stream(source)))
+    pub fn reading_file(content: Content, source: Box<dyn Source>, name: String) -> Port {
+        Port::new(Some(content), Direction::In(Inlet::of_stream(source, name)))
     }
 
     pub fn writing_memory(content: Content) -> Port {
@@ -70,8 +72,8 @@ impl Port {
     }
 
     pub fn writing_file(content: Content, sink: Box<dyn Sink>, name: String, console: &Console) -> Port {
-        let outlet = Outlet::stream(sink, name, Some(Rc::clone(&console.unreported)));
-        Port::new(Some(content), Direction::Out(outlet))
+        let stream = Stream::new(sink, name, Some(Rc::clone(&console.unreported)));
+        Port::new(Some(content), Direction::Out(Outlet::Stream(stream)))
     }
 
     pub fn carries(&self, content: Content) -> bool {
@@ -99,12 +101,8 @@ impl Port {
     }
 
     pub fn flush(&mut self) -> Outcome<()> {
-        match &mut self.direction {
-            Direction::Out(outlet) => {
-                outlet.drain(&mut self.window.output).map_err(|error| outlet.failure(&error))
-            }
-            Direction::In(_) => Ok(()),
-        }
+        let Direction::Out(Outlet::Stream(stream)) = &mut self.direction else { return Ok(()) };
+        Ok(stream.drain(&mut self.window.output)?)
     }
 
     /// The port is closed even if its last output cannot be written.
@@ -112,21 +110,24 @@ impl Port {
         let flushed = self.flush();
         self.open = false;
         self.window.output.set_end(0);
-        match &mut self.direction {
+        let closed = match &mut self.direction {
             Direction::Out(Outlet::Memory) => return flushed,
-            Direction::Out(outlet) => *outlet = Outlet::Closed,
-            Direction::In(inlet) => *inlet = Inlet::of_memory(0),
-        }
+            Direction::Out(outlet) => match std::mem::replace(outlet, Outlet::Closed) {
+                Outlet::Stream(stream) => stream.close().map_err(Failure::from),
+                _ => Ok(()),
+            },
+            Direction::In(inlet) => std::mem::replace(inlet, Inlet::of_memory(0)).close(),
+        };
         self.window = Window::default();
-        flushed
+        flushed.and(closed)
     }
 
     /// Flushes where nothing can be raised, and says what was lost.
     fn last_flush(&mut self) -> Result<(), String> {
-        let Direction::Out(outlet) = &mut self.direction else { return Ok(()) };
-        match outlet.drain(&mut self.window.output) {
-            Err(error) if !outlet.reader_left(&error) => Err(outlet.complaint(&error)),
-            _ => Ok(()),
+        let Direction::Out(Outlet::Stream(stream)) = &mut self.direction else { return Ok(()) };
+        match stream.settle(&mut self.window.output) {
+            Err(Loss::Complaint(complaint)) => Err(complaint),
+            Ok(()) | Err(Loss::ReaderLeft) => Ok(()),
         }
     }
 }
@@ -134,7 +135,8 @@ impl Port {
 impl Drop for Port {
     fn drop(&mut self) {
         if let Err(complaint) = self.last_flush()
-            && let Direction::Out(Outlet::Stream { unreported: Some(unreported), .. }) = &self.direction
+            && let Direction::Out(Outlet::Stream(Stream { unreported: Some(unreported), .. })) =
+                &self.direction
         {
             unreported.set(Some(complaint));
         }
@@ -171,7 +173,7 @@ fn unfit(port: PortRef, content: Content, input: bool) -> Failure {
 }
 
 /// The system's words for an error, without its number.
-fn reason(error: &io::Error) -> String {
+pub fn reason(error: &io::Error) -> String {
     let text = error.to_string();
     let words = text.split(" (os error").next().unwrap_or(&text);
     let mut chars = words.chars();
@@ -205,16 +207,15 @@ pub struct Console {
 
 impl Console {
     /// Also gives the standard input, output and error ports.
-    pub(crate) fn new(heap: &mut Heap, world: &mut dyn World) -> Outcome<(Console, [PortRef; 3])> {
+    pub(crate) fn new(heap: &mut Heap, os: &mut dyn Os) -> Outcome<(Console, [PortRef; 3])> {
         let mut standard = |direction| heap.port(Port::new(None, direction));
-        let errors = Outlet::stream(world.standard_error(), "standard error".to_owned(), None);
-        let input = standard(Direction::In(Inlet::of_stream(world.standard_input())))?;
-        let output = standard(Direction::Out(Outlet::stream(
-            world.standard_output(),
-            "standard output".to_owned(),
-            None,
-        )))?;
-        let error = standard(Direction::Out(errors.flushing(Flushing::Always)))?;
+        let mut errors = Stream::new(os.standard_error(), "standard error".to_owned(), None);
+        errors.flushing = Flushing::Always;
+        let output = Stream::new(os.standard_output(), "standard output".to_owned(), None);
+        let input =
+            standard(Direction::In(Inlet::of_stream(os.standard_input(), "standard input".to_owned())))?;
+        let output = standard(Direction::Out(Outlet::Stream(output)))?;
+        let error = standard(Direction::Out(Outlet::Stream(errors)))?;
         Ok((Console { output: heap.root(output.into()), unreported: Rc::default() }, [input, output, error]))
     }
 }

@@ -2,27 +2,38 @@
 
 use std::cell::{Cell, RefCell, RefMut};
 use std::rc::Rc;
+use std::sync::atomic::{Ordering, compiler_fence};
 use std::{fmt, io};
 
+use super::rescue::{Listing, undisturbed};
 use super::{BUFFER_BYTES, Buffer, Content, Direction, Port, checked, lengthen, reason};
+use crate::os::Sink;
 use crate::value::PortRef;
-use crate::world::Sink;
 use crate::{ErrorKind, Failure, Machine, Outcome};
 
 const FIRST_MEMORY_BYTES: usize = 64;
+
+/// The status with which a run ends when nothing reads its output: a shell's for SIGPIPE.
+pub const READER_LEFT: u8 = 128 + libc::SIGPIPE as u8;
 
 /// Where output goes.
 pub(super) enum Outlet {
     /// It stays in the buffer, which grows.
     Memory,
-    Stream {
-        sink: Box<dyn Sink>,
-        name: String,
-        flushing: Flushing,
-        /// Where a file leaves word of a failure that it cannot raise. A standard stream has none.
-        unreported: Option<Rc<Cell<Option<String>>>>,
-    },
+    Stream(Stream),
     Closed,
+}
+
+pub(super) struct Stream {
+    /// It comes first, to be dropped while the sink is still open.
+    listing: Option<Listing>,
+    sink: Box<dyn Sink>,
+    name: String,
+    pub flushing: Flushing,
+    /// Whether anything has been written since the sink last confirmed its writes.
+    in_doubt: bool,
+    /// Where a file leaves word of a failure that it cannot raise. A standard stream has none.
+    pub unreported: Option<Rc<Cell<Option<String>>>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,46 +43,73 @@ pub(super) enum Flushing {
     Always,
 }
 
-impl Outlet {
-    pub fn stream(sink: Box<dyn Sink>, name: String, unreported: Option<Rc<Cell<Option<String>>>>) -> Outlet {
-        let flushing = if sink.is_interactive() { Flushing::EachLine } else { Flushing::WhenFull };
-        Outlet::Stream { sink, name, flushing, unreported }
-    }
+/// Why output did not arrive.
+pub(super) enum Loss {
+    /// Nothing reads a standard stream any more, as under `head`.
+    ReaderLeft,
+    Complaint(String),
+}
 
-    pub fn flushing(mut self, when: Flushing) -> Outlet {
-        if let Outlet::Stream { flushing, .. } = &mut self {
-            *flushing = when;
+impl From<Loss> for Failure {
+    #[cold]
+    fn from(loss: Loss) -> Failure {
+        match loss {
+            Loss::ReaderLeft => Failure::exit(READER_LEFT.into()),
+            Loss::Complaint(complaint) => Failure::error(complaint, &[]).of_kind(ErrorKind::File),
         }
-        self
+    }
+}
+
+impl Loss {
+    fn of(error: &io::Error, name: &str, is_standard: bool) -> Loss {
+        if is_standard && error.kind() == io::ErrorKind::BrokenPipe {
+            return Loss::ReaderLeft;
+        }
+        Loss::Complaint(format!("could not write to {name}: {}", reason(error)))
+    }
+}
+
+impl Stream {
+    pub fn new(sink: Box<dyn Sink>, name: String, unreported: Option<Rc<Cell<Option<String>>>>) -> Stream {
+        let flushing = if sink.is_interactive() { Flushing::EachLine } else { Flushing::WhenFull };
+        Stream { listing: None, sink, name, flushing, in_doubt: false, unreported }
     }
 
     /// Empties the buffer even if that fails, so that one loss is reported once.
-    pub fn drain(&mut self, buffer: &mut Buffer) -> io::Result<()> {
-        match self {
-            Outlet::Stream { sink, .. } if buffer.position > 0 => {
-                let pending = std::mem::take(&mut buffer.position);
-                sink.write_all(&buffer.bytes()[..pending]).and_then(|()| sink.flush())
-            }
-            _ => Ok(()),
+    pub fn drain(&mut self, buffer: &mut Buffer) -> Result<(), Loss> {
+        while buffer.position > 0 {
+            self.in_doubt = true;
+            undisturbed(|| self.write_some(buffer)).map_err(|error| self.loss(&error))?;
         }
+        Ok(())
     }
 
-    /// Whether this is a standard stream that nothing reads any more, as under `head`.
-    pub fn reader_left(&self, error: &io::Error) -> bool {
-        error.kind() == io::ErrorKind::BrokenPipe && matches!(self, Outlet::Stream { unreported: None, .. })
+    fn write_some(&mut self, buffer: &mut Buffer) -> io::Result<()> {
+        let pending = std::mem::take(&mut buffer.position);
+        let written = match self.sink.write(&buffer.bytes()[..pending]) {
+            Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => 0,
+            outcome => outcome?,
+        };
+        buffer.bytes_mut().copy_within(written..pending, 0);
+        buffer.position = pending - written;
+        self.sink.flush()
     }
 
-    pub fn complaint(&self, error: &io::Error) -> String {
-        let name = if let Outlet::Stream { name, .. } = self { name } else { "the port" };
-        format!("could not write to {name}: {}", reason(error))
+    /// Drains the buffer of a port that may never be closed.
+    pub fn settle(&mut self, buffer: &mut Buffer) -> Result<(), Loss> {
+        self.drain(buffer)?;
+        let in_doubt = std::mem::take(&mut self.in_doubt);
+        if in_doubt { self.sink.confirm().map_err(|error| self.loss(&error)) } else { Ok(()) }
     }
 
-    #[cold]
-    pub fn failure(&self, error: &io::Error) -> Failure {
-        if self.reader_left(error) {
-            return Failure::exit(0);
-        }
-        Failure::error(self.complaint(error), &[]).of_kind(ErrorKind::File)
+    pub fn close(self) -> Result<(), Loss> {
+        drop(self.listing);
+        self.sink.close().map_err(|error| Loss::of(&error, &self.name, self.unreported.is_none()))
+    }
+
+    fn loss(&self, error: &io::Error) -> Loss {
+        Loss::of(error, &self.name, self.unreported.is_none())
     }
 }
 
@@ -96,8 +134,8 @@ impl Output<'_> {
     ) -> Outcome<()> {
         let state = checked(port, content, false)?;
         machine.tied_to(port, &state).map(RefCell::borrow_mut).map_or(Ok(()), |mut tied| tied.flush())?;
-        let flushing = match state.direction {
-            Direction::Out(Outlet::Stream { flushing, .. }) => flushing,
+        let flushing = match &state.direction {
+            Direction::Out(Outlet::Stream(stream)) => stream.flushing,
             _ => Flushing::WhenFull,
         };
         let mut output =
@@ -132,6 +170,8 @@ impl Output<'_> {
         let place = buffer.position..buffer.position + bytes.len();
         let Some(target) = buffer.bytes_mut().get_mut(place.clone()) else { return false };
         target.copy_from_slice(bytes);
+        // A signal's handler writes out all that is before the position.
+        compiler_fence(Ordering::Release);
         buffer.position = place.end;
         true
     }
@@ -142,6 +182,7 @@ impl Output<'_> {
             self.lengthen((self.port.window.output.position + bytes.len()).max(FIRST_MEMORY_BYTES))?;
         } else if self.port.window.output.bytes().is_empty() {
             self.lengthen(BUFFER_BYTES)?;
+            self.list_for_rescue();
         }
         let piece = self.port.window.output.bytes().len();
         for piece in bytes.chunks(piece) {
@@ -150,6 +191,17 @@ impl Output<'_> {
             }
         }
         Ok(())
+    }
+
+    #[allow(unsafe_code)]
+    fn list_for_rescue(&mut self) {
+        let Port { window, direction: Direction::Out(Outlet::Stream(stream)), .. } = &mut *self.port else {
+            return;
+        };
+        // SAFETY: a port in the heap never moves, and a stream's buffer is made once. The port drops its
+        // stream before its buffer, and the stream its listing before its sink.
+        stream.listing =
+            stream.sink.descriptor().and_then(|file| unsafe { Listing::new(file, &window.output) });
     }
 
     fn lengthen(&mut self, least: usize) -> Outcome<()> {

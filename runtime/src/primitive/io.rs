@@ -86,12 +86,12 @@ fn peek_char(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {
 
 fn read_line(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {
     let mut input = input(machine, port, Content::Text)?;
-    input.line()?.map(|bytes| machine.heap.utf8_string(bytes)).transpose().map(or_eof)
+    input.line()?.map(|text| machine.heap.string(text)).transpose().map(or_eof)
 }
 
 fn read_string(machine: &mut Machine, count: usize, port: Option<PortRef>) -> Outcome<Value> {
     let mut input = input(machine, port, Content::Text)?;
-    input.chars(count)?.map(|bytes| machine.heap.utf8_string(bytes)).transpose().map(or_eof)
+    input.chars(count)?.map(|text| machine.heap.string(text)).transpose().map(or_eof)
 }
 
 fn is_char_ready(machine: &mut Machine, port: Option<PortRef>) -> Outcome<bool> {

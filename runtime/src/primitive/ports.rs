@@ -1,7 +1,12 @@
 //! Opening, closing and classifying ports.
 
+use std::os::fd::AsRawFd;
+
+use rustix::process::{Resource, getrlimit};
+
 use super::bytevectors::utf8;
 use super::{Row, native, predicate};
+use crate::os::Standard;
 use crate::port::{BUFFER_BYTES, Content, Port, file_error};
 use crate::value::{Bytevector, PortRef, Str};
 use crate::{Failure, Machine, Outcome, Type, Value};
@@ -43,7 +48,12 @@ pub const TABLE: &[Row] = &[
         name,
         Content::Bytes
     )),
+    native!("%short-of-descriptors?", is_short_of_descriptors),
+    native!("%collection-due?", is_collection_due),
 ];
+
+/// So many descriptors are enough to start a process, or to compile a file that includes others.
+const SPARE_DESCRIPTORS: u64 = 16;
 
 fn is_open<const INPUT: bool>(_: &mut Machine, port: PortRef) -> Outcome<bool> {
     let port = port.port().borrow();
@@ -95,13 +105,14 @@ fn output_bytevector(machine: &mut Machine, port: PortRef) -> Outcome<Bytevector
 }
 
 fn open_input_file(machine: &mut Machine, name: Str, content: Content) -> Outcome<PortRef> {
-    let source = machine.world.open_file(&name.to_text()).map_err(|error| file_error(&error, name.into()))?;
-    file_port(machine, Port::reading_file(content, source))
+    let path = name.to_text();
+    let source = machine.os.open_file(&path).map_err(|error| file_error(&error, name.into()))?;
+    file_port(machine, Port::reading_file(content, source, path))
 }
 
 fn open_output_file(machine: &mut Machine, name: Str, content: Content) -> Outcome<PortRef> {
     let path = name.to_text();
-    let sink = machine.world.create_file(&path).map_err(|error| file_error(&error, name.into()))?;
+    let sink = machine.os.create_file(&path).map_err(|error| file_error(&error, name.into()))?;
     file_port(machine, Port::writing_file(content, sink, path, &machine.console))
 }
 
@@ -109,4 +120,20 @@ fn open_output_file(machine: &mut Machine, name: Str, content: Content) -> Outco
 fn file_port(machine: &mut Machine, port: Port) -> Outcome<PortRef> {
     machine.heap.note_external(BUFFER_BYTES);
     machine.heap.port(port)
+}
+
+/// If they are running out, asks for a collection of the whole heap, which closes every dead port.
+fn is_short_of_descriptors(machine: &mut Machine) -> Outcome<bool> {
+    // The system hands out the lowest number that is free.
+    let next = rustix::io::dup(Standard::ERROR).map(|spare| spare.as_raw_fd() as u64);
+    let limit = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
+    let is_short = !next.is_ok_and(|next| next + SPARE_DESCRIPTORS < limit);
+    if is_short {
+        machine.heap.request_major_collection();
+    }
+    Ok(is_short)
+}
+
+fn is_collection_due(machine: &mut Machine) -> Outcome<bool> {
+    Ok(machine.heap.major_collection_is_due())
 }

@@ -64,7 +64,7 @@ fn draw<T>(heap: &mut Heap, state: Bytevector, use_it: impl FnOnce(&mut Generato
 }
 
 fn seed(machine: &mut Machine) -> Outcome<usize> {
-    Ok((machine.world.random_seed() >> 4) as usize)
+    Ok((machine.os.random_seed() >> 4) as usize)
 }
 
 /// The state that these numbers select. Their digits are stirred in by SplitMix64.

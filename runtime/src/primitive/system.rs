@@ -20,7 +20,7 @@ pub const TABLE: &[Row] = &[
 ];
 
 fn command_line(machine: &mut Machine) -> Outcome<Value> {
-    machine.world.command_line().iter().try_rfold(Value::NULL, |rest, word| {
+    machine.os.command_line().iter().try_rfold(Value::NULL, |rest, word| {
         let word = machine.heap.string(word)?;
         Ok(machine.heap.cons(word.into(), rest)?.into())
     })
@@ -28,22 +28,23 @@ fn command_line(machine: &mut Machine) -> Outcome<Value> {
 
 fn environment_variable(machine: &mut Machine, name: Str) -> Outcome<Option<String>> {
     let wanted = name.to_text();
-    Ok(machine.world.environment().into_iter().find(|(name, _)| *name == wanted).map(|(_, value)| value))
+    Ok(machine.os.environment().into_iter().find(|(name, _)| *name == wanted).map(|(_, value)| value))
 }
 
 fn environment_variables(machine: &mut Machine) -> Outcome<Value> {
-    machine.world.environment().iter().try_rfold(Value::NULL, |rest, (name, value)| {
+    machine.os.environment().iter().try_rfold(Value::NULL, |rest, (name, value)| {
         let (name, value) = (machine.heap.string(name)?, machine.heap.string(value)?);
         let entry = machine.heap.cons(name.into(), value.into())?;
         Ok(machine.heap.cons(entry.into(), rest)?.into())
     })
 }
 
+/// Only what plainly means success gives 0, which the low eight bits of 256 would too.
 fn emergency_exit(machine: &mut Machine, status: Option<Value>) -> Outcome<Never> {
     Err(Failure::exit(match status {
         None => machine.status.into(),
-        Some(Value::FALSE) => 1,
-        _ => status.and_then(Value::to_integer).map_or(0, |n| i32::from(n & 0xFF_u8)),
+        Some(status) if status == Value::TRUE || status.as_fixnum() == Some(0) => 0,
+        Some(status) => status.to_integer().map_or(1, |n| i32::from(n & 0xFF_u8).max(1)),
     }))
 }
 
@@ -53,11 +54,11 @@ fn set_exit_status(machine: &mut Machine, status: u8) -> Outcome<()> {
 }
 
 fn current_second(machine: &mut Machine) -> Outcome<f64> {
-    Ok(machine.world.seconds())
+    Ok(machine.os.seconds())
 }
 
 fn current_jiffy(machine: &mut Machine) -> Outcome<usize> {
-    Ok(machine.world.elapsed().as_micros() as usize)
+    Ok(machine.os.elapsed().as_micros() as usize)
 }
 
 fn jiffies_per_second(_: &mut Machine) -> Outcome<usize> {
@@ -65,9 +66,9 @@ fn jiffies_per_second(_: &mut Machine) -> Outcome<usize> {
 }
 
 fn file_exists(machine: &mut Machine, name: Str) -> Outcome<bool> {
-    Ok(machine.world.file_exists(&name.to_text()))
+    Ok(machine.os.file_exists(&name.to_text()))
 }
 
 fn delete_file(machine: &mut Machine, name: Str) -> Outcome<()> {
-    machine.world.delete_file(&name.to_text()).map_err(|error| file_error(&error, name.into()))
+    machine.os.delete_file(&name.to_text()).map_err(|error| file_error(&error, name.into()))
 }

@@ -11,9 +11,9 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::failure::Cause;
+use crate::os::{Os, Sink, Source};
 use crate::printer::{self, Style};
 use crate::reader::{Reader, Text};
-use crate::world::{Sink, Source, World};
 use crate::{Limits, Machine, Outcome, Primitive, Value};
 
 /// What the program can see, and what it has done.
@@ -26,6 +26,7 @@ struct Outside {
     files: HashMap<String, Vec<u8>>,
     interactive: bool,
     write_error: Option<io::ErrorKind>,
+    close_error: Option<io::ErrorKind>,
 }
 
 #[derive(Clone, Default)]
@@ -68,9 +69,17 @@ impl Sink for Stream {
     fn is_interactive(&self) -> bool {
         self.0.0.borrow().interactive
     }
+
+    fn confirm(&mut self) -> io::Result<()> {
+        Ok(self.0.0.borrow().close_error.map_or(Ok(()), Err)?)
+    }
+
+    fn close(mut self: Box<Self>) -> io::Result<()> {
+        self.confirm()
+    }
 }
 
-impl World for Shared {
+impl Os for Shared {
     fn standard_input(&mut self) -> Box<dyn Source> {
         Box::new(Stream(self.clone(), "in".to_owned()))
     }

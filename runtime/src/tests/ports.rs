@@ -43,7 +43,12 @@ fn files_and_the_process() {
            (list (current-second) (current-jiffy) (jiffies-per-second)) => (1.5 2000000 1000000)
            (emergency-exit) => Exit(0)
            (emergency-exit #f) => Exit(1)
-           (emergency-exit -1) => Exit(255)"#,
+           (emergency-exit -1) => Exit(255)
+           (emergency-exit #t) => Exit(0)
+           (emergency-exit 0) => Exit(0)
+           (emergency-exit 256) => Exit(1)
+           (emergency-exit 18446744073709551616) => Exit(1)
+           (emergency-exit "failed") => Exit(1)"#,
     );
 }
 
@@ -58,9 +63,51 @@ fn a_line_may_be_longer_than_the_buffer() {
 
 #[test]
 fn input_may_arrive_in_any_pieces() {
-    given(&[b"\xEF\xBB", b"\xBF\xCE", b"\xBBa\r", b"\nb\xFFc\xE2\x82"]).check(
-        "(list (peek-char) (read-line) (read-string 3) (read-char) (read-char)) => (#\\λ \"λa\" \"b\u{FFFD}c\" #\\\u{FFFD} #<eof>)",
+    given(&[b"\xEF\xBB", b"\xBF\xCE", b"\xBBa\r", b"\n", b"b\xE2", b"\x82\xACc\r", b"d"])
+        .check(r#"(list (peek-char) (read-line) (read-string 2) (read-line) (read-char)) => (#\λ "λa" "b€" "c" #\d)"#);
+}
+
+#[test]
+fn a_line_that_ends_with_a_return_does_not_wait() {
+    let mut rig = given(&[b"a\r", b"\n"]);
+    rig.check(r#"(read-line) => "a""#);
+    assert_eq!(rig.outside.borrow().log, ["read"]);
+    rig.check("(list (char-ready?) (read-line)) => (#f #<eof>)");
+}
+
+#[test]
+fn bytes_that_are_not_text_are_an_error_that_reading_gets_past() {
+    let error = |name: &str, line, byte, offset| {
+        format!(
+            "File {name}: standard input is not UTF-8 text: on line {line} it has the byte #x{byte}, at offset \
+             {offset}; save it as UTF-8, or read it as bytes"
+        )
+    };
+    let mut rig = given(&[b"one\r\n", b"caf\xE9\r\n\xFFa\xFEb(c\xE9 d\xE2\x82"]);
+    let steps = [
+        ("(read-line)", r#""one""#.to_owned()),
+        ("(read-line)", error("read-line", 2, "E9", 8)),
+        ("(peek-char)", error("peek-char", 3, "FF", 11)),
+        ("(read-char)", error("read-char", 3, "FF", 11)),
+        ("(read-string 3)", error("read-string", 3, "FE", 13)),
+        ("(read)", error("read", 3, "E9", 17)),
+        ("(read-string 2)", r#"" d""#.to_owned()),
+        ("(read-char)", error("read-char", 3, "E2", 20)),
+        ("(read-char)", "#<eof>".to_owned()),
+    ];
+    steps.into_iter().for_each(|(form, expected)| assert_eq!(rig.show(form), expected));
+    assert!(given(&[b"\xFF\xFEa\0"]).show("(read-line)").contains("byte-order mark of UTF-16"));
+}
+
+#[test]
+fn a_write_that_fails_only_on_closing_is_reported() {
+    let mut rig =
+        Rig::in_world(Outside { close_error: Some(ErrorKind::QuotaExceeded), ..Outside::default() }, 1 << 20);
+    rig.check(
+        r#"(close-port (open-output-file "f")) => File close-port: could not write to f: quota exceeded
+           (newline (open-output-file "g")) => #<unspecified>"#,
     );
+    assert_eq!(rig.machine.flush_ports(), Err("could not write to g: quota exceeded".to_owned()));
 }
 
 #[test]
@@ -121,7 +168,7 @@ fn a_failed_write_is_never_silent() {
     );
     assert_eq!(rig.machine.flush_ports(), Err("could not write to g: no storage space".to_owned()));
 
-    let sink = rig.machine.world.create_file("h").unwrap();
+    let sink = rig.machine.os.create_file("h").unwrap();
     let mut dropped = crate::port::Port::writing_file(
         crate::port::Content::Text,
         sink,
@@ -138,7 +185,7 @@ fn a_failed_write_is_never_silent() {
 fn a_closed_pipe_ends_the_program_quietly() {
     let mut rig =
         Rig::in_world(Outside { write_error: Some(ErrorKind::BrokenPipe), ..Outside::default() }, 1 << 20);
-    rig.check("(begin (newline) (flush-output-port)) => Exit(0)");
+    rig.check("(begin (newline) (flush-output-port)) => Exit(141)");
     assert_eq!(rig.call("newline", &[]).unwrap(), Value::UNSPECIFIED);
     assert_eq!(rig.machine.flush_ports(), Ok(()));
 }

@@ -117,7 +117,7 @@ proptest! {
     fn decoding_does_not_depend_on_the_pieces(pieces in vec(vec(prop_oneof![0x7E..0x83_u8, 0xC1..0xF6_u8], 1..4), 0..6)) {
         let mut rig = Rig::new();
         rig.outside.borrow_mut().input.extend(pieces.clone());
-        let text: String = std::iter::from_fn(|| rig.call("read-char", &[]).unwrap().as_char()).collect();
+        let text: String = std::iter::from_fn(|| rig.call("read-char", &[]).map_or(Some(char::REPLACEMENT_CHARACTER), Value::as_char)).collect();
         prop_assert_eq!(text, String::from_utf8_lossy(&pieces.concat()).into_owned());
     }
 }

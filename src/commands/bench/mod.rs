@@ -18,8 +18,7 @@ use clap::builder::PossibleValuesParser;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::options::parse_seconds;
-use super::session::{Step, complain, show, tell};
-use super::{PROGRAM_ERROR, USAGE_ERROR};
+use super::output::{PROGRAM_ERROR, Step, USAGE_ERROR, complain, show, tell};
 use process::Runner;
 use results::{Measure, Results, Series};
 use systems::{Peer, System};
@@ -88,8 +87,9 @@ impl Bench {
             }
         }
         let series = self.time_all(&systems, &runner);
-        if let Some(status) = process::interruption() {
-            return Err(status);
+        if let Some(signal) = process::interruption() {
+            drop(runner);
+            thence_runtime::signals::end_by(signal);
         }
         let results = Results::new(self.measure, systems, missing, self.files.iter().zip(series));
         for problem in results.problems() {

@@ -1,9 +1,7 @@
 //! Runs one process under a time limit, and measures it.
 //!
 //! The process leads a group of its own, so that what it starts ends with it. The terminal's signals
-//! then no longer reach it, and a handler passes them on.
-
-#![allow(unsafe_code)]
+//! then no longer reach it, and a thread passes them on.
 
 use std::fs::File;
 use std::hash::{DefaultHasher, Hasher};
@@ -15,7 +13,10 @@ use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
+use rustix::process::{Pid, Signal, kill_process_group};
+use signal_hook::iterator::Signals;
 use tempfile::TempDir;
+use thence_runtime::signals;
 
 /// So much of the end of each stream is kept.
 const TAIL_BYTES: usize = 16 << 10;
@@ -43,36 +44,26 @@ pub struct Stream {
     pub tail: String,
 }
 
-/// The exit status that stands for the signal which has asked us to stop, if any has.
-pub fn interruption() -> Option<u8> {
-    Some(INTERRUPTED_BY.load(SeqCst)).filter(|&signal| signal != 0).map(|signal| 128 + signal as u8)
-}
-
-extern "C" fn interrupt(signal: libc::c_int) {
-    INTERRUPTED_BY.store(signal, SeqCst);
-    end_group();
+/// The signal that has asked us to stop, if any has.
+pub fn interruption() -> Option<i32> {
+    Some(INTERRUPTED_BY.load(SeqCst)).filter(|&signal| signal != 0)
 }
 
 fn end_group() {
-    let group = GROUP.load(SeqCst);
-    if group != 0 {
-        // SAFETY: `kill` touches no memory, and a signal handler may call it.
-        unsafe { libc::kill(-group, libc::SIGKILL) };
-    }
+    _ = Pid::from_raw(GROUP.load(SeqCst)).map(|group| kill_process_group(group, Signal::KILL));
 }
 
 impl Runner {
     pub fn new(time_limit: Duration) -> io::Result<Runner> {
         let runner = Runner { scratch: TempDir::with_prefix("thence-bench-")?, time_limit };
         runner.set_input(io::empty())?;
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
-            // SAFETY: the handler only uses atomics and `kill`. A signal that was ignored stays so.
-            unsafe {
-                if libc::signal(signal, interrupt as *const () as usize) == libc::SIG_IGN {
-                    libc::signal(signal, libc::SIG_IGN);
-                }
+        let mut requests = Signals::new(signals::requests_to_end())?;
+        std::thread::spawn(move || {
+            for signal in &mut requests {
+                INTERRUPTED_BY.store(signal, SeqCst);
+                end_group();
             }
-        }
+        });
         Ok(runner)
     }
 
@@ -95,6 +86,8 @@ impl Runner {
         match self.supervise(&mut command) {
             Ok((Some(status), finished)) if status.success() => Ok(finished),
             Ok((Some(status), finished)) => Err(match finished.complaint() {
+                // A layer says this in so many words.
+                Some(line) if line.starts_with("lacks the library ") => format!("it {line}"),
                 Some(line) => format!("failed with {status}: {line}"),
                 None => format!("failed with {status}"),
             }),
@@ -114,6 +107,9 @@ impl Runner {
         let started = Instant::now();
         let mut child = command.process_group(0).spawn()?;
         GROUP.store(child.id() as i32, SeqCst);
+        if interruption().is_some() {
+            end_group();
+        }
         let (output, errors) = child.stdout.take().zip(child.stderr.take()).expect("both are piped");
         let (ended, end) = channel::<()>();
         std::thread::scope(|scope| {
@@ -148,6 +144,8 @@ impl Finished {
 }
 
 /// The status of a child, and the peak resident bytes of it or of any process that it waited for.
+/// Only `wait4` tells the second, and `rustix` does not offer it.
+#[allow(unsafe_code)]
 fn wait(child: &Child) -> io::Result<(ExitStatus, u64)> {
     // SAFETY: `rusage` is all integers.
     let (mut status, mut usage) = (0, unsafe { std::mem::zeroed::<libc::rusage>() });

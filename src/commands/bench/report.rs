@@ -1,8 +1,9 @@
 //! The results as text, Markdown and JSON.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::results::{Measure, Output, Program, Results, Timing};
+use crate::commands::output;
 
 struct Table {
     /// The headings come first.
@@ -113,41 +114,83 @@ fn systems(results: &Results) -> Table {
     Table { rows: rows.map(|row| row.map(String::from).to_vec()).collect(), figures: 0..0 }
 }
 
-pub fn json(results: &Results) -> Value {
+#[derive(Serialize)]
+struct Report<'a> {
+    results: Vec<Timed<'a>>,
+    failures: Vec<Failed<'a>>,
+    systems: Vec<Described<'a>>,
+    measure: &'a str,
+    baseline: &'a str,
+}
+
+#[derive(Serialize)]
+struct Timed<'a> {
+    program: &'a str,
+    system: &'a str,
+    runs: usize,
+    median_ms: f64,
+    min_ms: f64,
+    max_ms: f64,
+    same_output: bool,
+    ratio: Option<f64>,
+    peak_bytes: u64,
+    process_ms: Option<f64>,
+    total_ms: Option<f64>,
+    compile_ms: Option<f64>,
+    run_ms: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct Failed<'a> {
+    program: Option<&'a str>,
+    system: &'a str,
+    reason: &'a str,
+}
+
+#[derive(Serialize)]
+struct Described<'a> {
+    name: &'a str,
+    version: Option<&'a str>,
+    flags: &'a str,
+    geometric_mean: Option<f64>,
+}
+
+pub fn json(results: &Results) -> String {
     let name = |system: usize| &results.systems[system].name;
-    let timings = results.rows().filter_map(|(program, system, timing)| {
+    let timed = results.rows().filter_map(|(program, system, timing)| {
         let timing = timing.as_ref().ok()?;
         let time = timing.time(results.measure)?;
-        let mut entry = json!({
-            "program": program.name,
-            "system": name(system),
-            "runs": timing.runs,
-            "median_ms": time.median,
-            "min_ms": time.min,
-            "max_ms": time.max,
-            "same_output": timing.output == Output::Same,
-            "ratio": ratio(results, program, system),
-            "peak_bytes": timing.peak_bytes,
-        });
-        for measure in Measure::ALL {
-            entry[format!("{}_ms", measure.name())] = json!(timing.median(measure));
-        }
-        Some(entry)
+        Some(Timed {
+            program: &program.name,
+            system: name(system),
+            runs: timing.runs,
+            median_ms: time.median,
+            min_ms: time.min,
+            max_ms: time.max,
+            same_output: timing.output == Output::Same,
+            ratio: ratio(results, program, system),
+            peak_bytes: timing.peak_bytes,
+            process_ms: timing.median(Measure::Process),
+            total_ms: timing.median(Measure::Total),
+            compile_ms: timing.median(Measure::Compile),
+            run_ms: timing.median(Measure::Run),
+        })
     });
-    let failure = |program: Option<&str>, system, reason| json!({"program": program, "system": system, "reason": reason});
-    let missing = results.missing.iter().map(|(name, reason)| failure(None, name, reason));
+    let missing = results.missing.iter().map(|(system, reason)| Failed { program: None, system, reason });
     let failed = results.rows().filter_map(|(program, system, timing)| {
-        Some(failure(Some(&program.name), name(system), timing.as_ref().err()?))
+        Some(Failed { program: Some(&program.name), system: name(system), reason: timing.as_ref().err()? })
     });
-    let systems = results.systems.iter().enumerate().map(|(index, system)| {
-        let mean = results.mean(index, |timing| timing.median(results.measure));
-        json!({"name": system.name, "version": system.version, "flags": system.flags, "geometric_mean": mean})
+    let systems = results.systems.iter().enumerate().map(|(index, system)| Described {
+        name: &system.name,
+        version: system.version.as_deref(),
+        flags: &system.flags,
+        geometric_mean: results.mean(index, |timing| timing.median(results.measure)),
     });
-    json!({
-        "results": timings.collect::<Value>(),
-        "failures": missing.chain(failed).collect::<Value>(),
-        "systems": systems.collect::<Value>(),
-        "measure": results.measure.name(),
-        "baseline": name(results.baseline),
+    output::json(&Report {
+        results: timed.collect(),
+        failures: missing.chain(failed).collect(),
+        systems: systems.collect(),
+        measure: results.measure.name(),
+        baseline: name(results.baseline),
     })
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::process::Finished;
 use super::systems::System;
+use crate::engine::milliseconds;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Measure {
@@ -37,15 +38,21 @@ pub struct Run {
     output: u64,
 }
 
+/// The times that a system gives for itself.
+#[derive(Default, serde::Deserialize)]
+struct Reported {
+    compile_ms: Option<f64>,
+    run_ms: Option<f64>,
+}
+
 impl Run {
     /// A build ahead of time is the compile time of every run, and is added to the process's time.
     pub fn new(finished: &Finished, build_time: Option<Duration>) -> Run {
-        let milliseconds = |time: Duration| time.as_micros() as f64 / 1000.0;
         // The program may have left a line of its own unfinished.
         let last_object = finished.errors.tail.rfind('{').map_or("", |start| &finished.errors.tail[start..]);
-        let stats: serde_json::Value = serde_json::from_str(last_object).unwrap_or_default();
-        let compile = build_time.map(milliseconds).or(stats["compile_ms"].as_f64());
-        let run = stats["run_ms"].as_f64();
+        let stats: Reported = serde_json::from_str(last_object).unwrap_or_default();
+        let compile = build_time.map(milliseconds).or(stats.compile_ms);
+        let run = stats.run_ms;
         let process = milliseconds(finished.time + build_time.unwrap_or_default());
         let times = [Some(process), compile.zip(run).map(|(compile, run)| compile + run), compile, run];
         Run { times, peak_bytes: finished.peak_bytes, output: finished.output.digest }

@@ -1,6 +1,6 @@
 //! The systems that can be timed, and how each is started.
 //!
-//! Every one is in its safe mode and compiles a program as one unit. The layers of `bench/peers` give
+//! Every one is in its safe mode and compiles a program as one unit, and has UTF-8 for its text. The layers of `bench/peers` give
 //! the peers R7RS, and end standard error with their times in the form of `--stats=json`.
 
 use std::ffi::{OsStr, OsString};
@@ -16,6 +16,9 @@ use super::process::Runner;
 macro_rules! layer {
     ($($file:literal),*) => { concat!($(include_str!(concat!("../../../bench/peers/", $file))),*) };
 }
+
+/// It includes a file that lies beside it.
+const COMPILE_CHEZ_LAYER: &str = "(let ([layer (car (command-line-arguments))]) (source-directories (list (path-parent layer))) (compile-file layer))";
 
 #[derive(Clone)]
 pub enum Peer {
@@ -76,6 +79,7 @@ impl Peer {
                 .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
             Ok::<_, String>(path)
         };
+        place("script.scm", layer!("script.scm"))?;
         let (version, flags, start) = match self {
             Peer::Chez => {
                 // Chez has several names, and MIT Scheme also goes by the last.
@@ -83,9 +87,10 @@ impl Peer {
                     .map(|name| version_of(name, "--version", runner).map(|version| (name, version)));
                 let (name, version) = chez.or(chezscheme).or(scheme)?;
                 let line = format!("{name} --optimize-level 2 --script");
-                let source = layer!("chez-base.ss", "chez-system.ss", "chez-srfi.ss", "chez-run.ss");
+                let source =
+                    layer!("chez-base.ss", "chez-system.ss", "chez-lists.ss", "chez-srfi.ss", "chez-run.ss");
                 let source = place("chez.ss", source)?;
-                let compiler = place("compile.ss", "(compile-file (car (command-line-arguments)))")?;
+                let compiler = place("compile.ss", COMPILE_CHEZ_LAYER)?;
                 runner.run(command(&words(&line, &compiler), [&source]))?;
                 (
                     Some(version),
@@ -94,14 +99,16 @@ impl Peer {
                 )
             }
             Peer::Guile => {
-                let words =
-                    words("guile --no-auto-compile --r7rs", &place("guile.scm", layer!("guile.scm"))?);
+                let words = words(
+                    "env LC_ALL=C.UTF-8 guile --no-auto-compile --r7rs",
+                    &place("guile.scm", layer!("guile.scm"))?,
+                );
                 let start = Start::Object(words, runner.scratch_file("program.go"));
                 (Some(version_of("guile", "--version", runner)?), "--r7rs -O2", start)
             }
             Peer::Gambit => {
                 place("gambit-prelude.scm", layer!("gambit-prelude.scm"))?;
-                let words = words("gsc -i", &place("gambit.scm", layer!("gambit.scm"))?);
+                let words = words("gsc -:f8,-8,t8 -i", &place("gambit.scm", layer!("gambit.scm"))?);
                 let start = Start::Object(words, runner.scratch_file("program.o1"));
                 let flags = "(declare (standard-bindings) (extended-bindings) (block) (safe))";
                 (Some(version_of("gsc", "-v", runner)?), flags, start)
@@ -163,11 +170,7 @@ fn command(words: &[OsString], more: impl IntoIterator<Item = impl AsRef<OsStr>>
 /// A plain name is left bare, so that it may stand inside quotes of the user's own.
 fn quote(file: &Path) -> Vec<u8> {
     let name = file.as_os_str().as_bytes();
-    if name.iter().all(|byte| byte.is_ascii_alphanumeric() || b"/._-+".contains(byte)) {
-        return name.to_vec();
-    }
-    let pieces: Vec<&[u8]> = name.split(|&byte| byte == b'\'').collect();
-    [b"'", &pieces.join(&br"'\''"[..])[..], b"'"].concat()
+    shlex::bytes::try_quote(name).expect("a file that was read has no null in its name").into_owned()
 }
 
 /// The first word like `3.0.8` or `v4.9.3` that a program prints when asked.

@@ -6,9 +6,10 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use thence_calculus::syntax::{self, Parsed};
 use thence_calculus::{Misfit, Term};
+use thence_runtime::os::Standard;
 
 use super::Failure;
-use crate::commands::session::wants_colour;
+use crate::commands::output::wants_colour;
 
 pub const STANDARD_INPUT: &str = "-";
 
@@ -26,7 +27,7 @@ impl Input {
     /// Parses `argument`, which messages will call `name`.
     pub fn read(argument: &str, name: &'static str) -> Result<Input, Failure> {
         let source = if argument == STANDARD_INPUT {
-            let text = io::read_to_string(io::stdin())
+            let text = io::read_to_string(Standard::INPUT)
                 .map_err(|error| Failure::WrongCall(format!("cannot read standard input: {error}")))?;
             Source { name: "<stdin>", text }
         } else {

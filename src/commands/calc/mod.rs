@@ -8,14 +8,16 @@
 mod input;
 mod options;
 
-use std::io::{self, BufWriter, StdoutLock, Write};
+use std::io::{self, BufWriter, Write};
 use std::ops::ControlFlow;
-use std::process::ExitCode;
 
 use thence_calculus::cps::{self, Program};
 use thence_calculus::equiv::{self, Direction, Flaw, Verdict};
 use thence_calculus::{Rule, Run, Step, Stop, Term, Theory, control, lambda, source, syntax};
+use thence_runtime::os::Standard;
+use thence_runtime::port::READER_LEFT;
 
+use super::output::{self, tell};
 use input::{Input, STANDARD_INPUT};
 use options::{Calculus, Equiv, Machine, Notation, Operation, Steps, Transform};
 
@@ -33,15 +35,15 @@ pub struct Calc {
 }
 
 impl Calc {
-    pub fn run(self) -> ExitCode {
+    pub fn run(self) -> output::Step {
         let notation = match self.notation {
             Notation::Sexp => syntax::Notation::Sexp,
             Notation::Paper => syntax::Notation::Paper,
         };
-        let mut out = Output { stream: BufWriter::new(io::stdout().lock()), notation };
+        let mut out = Output { stream: BufWriter::new(Standard::OUTPUT), notation };
         let result = stacker::grow(STACK_BYTES, || perform(self.operation, &mut out));
         let flushed = out.stream.flush().map_err(Failure::Output);
-        result.and(flushed).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+        result.and(flushed).map_err(Failure::report)
     }
 }
 
@@ -120,7 +122,7 @@ fn compare(options: &Equiv, out: &mut Output) -> Result<(), Failure> {
 }
 
 struct Output {
-    stream: BufWriter<StdoutLock<'static>>,
+    stream: BufWriter<Standard>,
     notation: syntax::Notation,
 }
 
@@ -189,7 +191,7 @@ impl From<io::Error> for Failure {
 }
 
 impl Failure {
-    fn report(self) -> ExitCode {
+    fn report(self) -> u8 {
         let (status, message) = match self {
             Failure::WrongCall(why) => (2, format!("error: {why}")),
             Failure::Malformed(message) => (2, message),
@@ -202,11 +204,10 @@ impl Failure {
             Failure::Stopped { why, .. } => (1, format!("error: the result is unknown: {why}")),
             Failure::Refuted(flaw) => (1, format!("internal error: the proof failed its check: {flaw}")),
             // The reader has what it wanted, as with `| head`.
-            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
+            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return READER_LEFT,
             Failure::Output(error) => (2, format!("error: cannot write the result: {error}")),
         };
-        // If standard error is closed too, the status is all that can be said.
-        _ = writeln!(io::stderr(), "{message}");
-        ExitCode::from(status)
+        tell(message);
+        status
     }
 }

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use rustix::fs::{Access, access};
 use rustix::io::Errno;
 use thence_runtime::fallibly;
-use thence_runtime::world::{Sink, Source};
+use thence_runtime::os::{Sink, Source};
 
 /// The layer's files may hold so many bytes together.
 pub const CAPACITY: usize = 1 << 30;

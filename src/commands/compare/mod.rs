@@ -1,26 +1,29 @@
 //! `thence compare`: runs a program unoptimized and optimized, and finds the rewrite behind any difference.
+//! With `--with` it runs two programs at one level.
 //!
 //! Each run is this same command in another process ([`runner`] outside, [`subject`] inside), in a
-//! [`world`] that is the same every time and changes nothing of the user's.
+//! [`private`] world that is the same every time and changes nothing of the user's.
 
 mod blame;
 mod files;
 mod observation;
+mod private;
 mod runner;
 mod subject;
 mod verdict;
 mod wire;
-mod world;
 
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use thence_runtime::fallibly;
+use thence_runtime::os::Standard;
 
 use super::options::{Options, parse_seconds};
+use super::output::{Step, complain, show, wants_colour};
 use super::run::Invocation;
-use super::session::{Session, Step, complain, show, wants_colour};
+use super::session::Session;
 use observation::{Difference, Ending};
 use runner::{Run, Runner};
 use subject::Variant;
@@ -41,6 +44,9 @@ pub struct Compare {
     /// Stop each run after so many seconds
     #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = parse_seconds)]
     timeout: Duration,
+    /// Compare with another program, such as an earlier version, and not with -O0
+    #[arg(long, value_name = "OTHER")]
+    with: Option<PathBuf>,
     #[command(flatten)]
     options: Options,
     /// Be one of the runs of another `compare`
@@ -55,9 +61,12 @@ pub struct Compare {
 impl Compare {
     pub fn run(self) -> Step {
         if self.run_once {
-            return subject::run(self.options, self.variant, &self.program);
+            let other = self.with.as_deref().filter(|_| self.variant.other);
+            return subject::run(self.options, self.variant, &self.program, other).map_err(|_| TROUBLE);
         }
-        let mut runner = Runner::new(self.checked_text().map_err(|_| TROUBLE)?);
+        let checked_text = |file| self.checked_text(file).map_err(|_| TROUBLE);
+        let text = checked_text(self.program.file()?)?;
+        let mut runner = Runner::new(text, self.with.as_deref().map(checked_text).transpose()?);
         let comparison = self
             .compare(&mut runner)
             .map_err(|why| complain(TROUBLE, format_args!("cannot compare: {why}")))?;
@@ -73,11 +82,11 @@ impl Compare {
         }
     }
 
-    /// The program's text, which is read once since it may be a pipe. Its warnings and errors are shown.
-    fn checked_text(&self) -> Step<Vec<u8>> {
-        let (file, mut text) = (self.program.file()?, Vec::new());
+    /// A program's text, which is read once since it may be a pipe. Its warnings and errors are shown.
+    fn checked_text(&self, file: &Path) -> Step<Vec<u8>> {
+        let mut text = Vec::new();
         let read = if file == Path::new("-") {
-            fallibly(|| io::stdin().read_to_end(&mut text))
+            fallibly(|| { Standard::INPUT }.read_to_end(&mut text))
         } else {
             std::fs::File::open(file).and_then(|mut file| fallibly(|| file.read_to_end(&mut text)))
         };
@@ -88,35 +97,55 @@ impl Compare {
     }
 
     fn compare(&self, runner: &mut Runner) -> io::Result<Comparison> {
-        let baseline = self.run_unoptimized(runner)?;
+        let baseline = self.run_baseline(runner)?;
         let optimized = runner.run(Variant::default(), self.timeout)?;
         let runs = [baseline, optimized];
         let verdict = match runs[0].observation.first_difference(&runs[1].observation) {
             Some(difference) => self.judge(runner, &runs, difference)?,
             None => Verdict::Agree,
         };
-        Ok(Comparison { names: ["-O0".into(), format!("-{:?}", self.options.level)], runs, verdict })
+        Ok(Comparison { names: self.names(), runs, verdict })
     }
 
-    fn run_unoptimized(&self, runner: &mut Runner) -> io::Result<Run> {
-        let run = runner.run(Variant { unoptimized: true, ..Variant::default() }, self.timeout)?;
+    fn names(&self) -> [String; 2] {
+        match self.with.as_deref().zip(self.program.file().ok()) {
+            Some((other, file)) => [other, file].map(|file| file.display().to_string()),
+            None => ["-O0".into(), format!("-{:?}", self.options.level)],
+        }
+    }
+
+    /// Says which run is the baseline, as in "at -O0".
+    fn of_baseline(&self) -> String {
+        self.with.as_ref().map_or("at -O0".to_owned(), |other| format!("as {}", other.display()))
+    }
+
+    fn run_baseline(&self, runner: &mut Runner) -> io::Result<Run> {
+        let other = self.with.is_some();
+        let run = runner.run(Variant { unoptimized: !other, other, ..Variant::default() }, self.timeout)?;
         let detail = match run.observation.ending {
             Ending::Exited(_) | Ending::Raised(_) => return Ok(run),
             Ending::TimedOut => format!(" of {:?} (--timeout raises it)", self.timeout),
-            Ending::Crashed(_) => format!("\n{}", run.reported("last_words").as_str().unwrap_or_default()),
+            Ending::Crashed(_) => format!("\n{}", run.last_words),
         };
-        Err(io::Error::other(format!("at -O0 the program {}{}", run.observation.ending, detail.trim_end())))
+        Err(io::Error::other(format!(
+            "{} the program {}{}",
+            self.of_baseline(),
+            run.observation.ending,
+            detail.trim_end()
+        )))
     }
 
     fn judge(&self, runner: &mut Runner, runs: &[Run; 2], difference: Difference) -> io::Result<Verdict> {
         let [baseline, optimized] = runs;
         let is_endless = optimized.observation.ending == Ending::TimedOut;
-        let excuse = if let Some(resource) = runs.iter().find_map(|run| run.reported("ran_out").as_str()) {
+        let excuse = if let Some(resource) = runs.iter().find_map(|run| run.ran_out.as_ref()) {
             format!("the program ran out of {resource}, and where that happens may differ")
         } else if is_endless && baseline.time * PATIENCE > self.timeout {
-            "-O0 came near the time limit too (--timeout raises it)".to_owned()
-        } else if self.run_unoptimized(runner)?.observation != baseline.observation {
-            "two runs at -O0 disagree with each other".to_owned()
+            format!("{} came near the time limit too (--timeout raises it)", self.names()[0])
+        } else if self.run_baseline(runner)?.observation != baseline.observation {
+            format!("two runs {} disagree with each other", self.of_baseline())
+        } else if self.with.is_some() {
+            return Ok(Verdict::Differ(difference, Blame::Programs));
         } else if let Some(blame) = self.blame(runner, runs)? {
             return Ok(Verdict::Differ(difference, blame));
         } else {
@@ -135,14 +164,14 @@ impl Compare {
         };
         let differs =
             |fuel| runner.run(with_fuel(fuel), limit).map(|run| run.observation != runs[0].observation);
-        Ok(match blame::first_differing(runs[1].reported("rewrites").as_u64(), differs)? {
+        Ok(match blame::first_differing(runs[1].rewrites, differs)? {
             None => None,
             Some(0) => Some(Blame::NoRewrite),
             Some(number) => {
                 let describing = Some(wants_colour(&io::stdout()));
                 Some(Blame::Rewrite(
                     number,
-                    runner.run(Variant { describing, ..with_fuel(number) }, limit)?.into(),
+                    runner.run(Variant { describing, ..with_fuel(number) }, limit)?.culprit.map(Box::new),
                 ))
             }
         })

@@ -22,7 +22,7 @@ pub struct Observation {
 
 #[derive(PartialEq)]
 pub enum Ending {
-    Exited(u64),
+    Exited(u8),
     /// The message of an uncaught error.
     Raised(String),
     Crashed(String),

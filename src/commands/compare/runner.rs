@@ -1,36 +1,38 @@
 //! Starts each run as a process of its own, so that one which crashes or never ends harms nothing.
 
-use std::io::{self, BufReader, Read};
+use std::io::{self, Read};
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
 
-use serde_json::{Map, Value};
+use thence_runtime::os::Standard;
 
 use super::observation::{Capture, Ending, Observation};
 use super::subject::Variant;
-use super::wire::{PIECE_BYTES, Tag, receive, send};
+use super::wire::{Culprit, Message, PIECE_BYTES, Piece, pieces, receive, send};
+use crate::engine::Figures;
 
 /// So much is kept of what a crashing run says.
 const LAST_WORDS_BYTES: u64 = 4096;
 
 pub struct Runner {
     text: Vec<u8>,
+    /// The text of the program that `--with` names.
+    other_text: Option<Vec<u8>>,
     /// The pieces of standard input that any run has asked for. It is not read before one does.
-    input: Vec<Vec<u8>>,
+    input: Vec<Piece>,
 }
 
+/// What a run did not get far enough to say is missing.
 pub struct Run {
     pub observation: Observation,
-    pub report: Map<String, Value>,
     pub time: Duration,
-}
-
-impl Run {
-    /// A field of its reports, which is null if it did not get that far.
-    pub fn reported(&self, field: &str) -> &Value {
-        self.report.get(field).unwrap_or(&Value::Null)
-    }
+    pub costs: Option<Figures>,
+    pub ran_out: Option<String>,
+    pub rewrites: Option<u64>,
+    pub culprit: Option<Culprit>,
+    /// What it wrote to standard error, if it crashed.
+    pub last_words: String,
 }
 
 /// Ends the process when dropped.
@@ -44,8 +46,8 @@ impl Drop for Process {
 }
 
 impl Runner {
-    pub fn new(text: Vec<u8>) -> Runner {
-        Runner { text, input: Vec::new() }
+    pub fn new(text: Vec<u8>, other_text: Option<Vec<u8>>) -> Runner {
+        Runner { text, other_text, input: Vec::new() }
     }
 
     pub fn run(&mut self, variant: Variant, limit: Duration) -> io::Result<Run> {
@@ -59,10 +61,7 @@ impl Runner {
             unreachable!("all three are piped")
         };
         let (sender, messages) = sync_channel(4);
-        std::thread::spawn(move || {
-            let mut output = BufReader::new(output);
-            std::iter::from_fn(|| receive(&mut output)).try_for_each(|message| sender.send(message))
-        });
+        std::thread::spawn(move || receive(output).try_for_each(|message| sender.send(message).ok()));
         let last_words = std::thread::spawn(move || {
             let mut words = Vec::new();
             _ = (&mut errors).take(LAST_WORDS_BYTES).read_to_end(&mut words);
@@ -70,23 +69,23 @@ impl Runner {
             String::from_utf8_lossy(&words).trim().to_owned()
         });
 
+        let text = self.other_text.as_ref().filter(|_| variant.other).unwrap_or(&self.text);
         // A run that has died cannot be written to, and its ending will tell.
-        _ = send(&mut answers, Tag::Input, &self.text);
-        let mut run =
-            Run { observation: Observation::new(Ending::TimedOut), report: Map::new(), time: Duration::ZERO };
-        if !self.attend(&mut run, &messages, &mut answers, limit)? {
-            return Ok(run);
-        }
-        run.observation.ending = match (run.reported("status").as_u64(), run.reported("error").as_str()) {
-            (Some(status), _) => Ending::Exited(status),
-            (_, Some(message)) => Ending::Raised(message.to_owned()),
-            _ => {
-                drop(answers);
-                let status = process.0.wait()?;
-                run.report.insert("last_words".into(), last_words.join().unwrap_or_default().into());
-                Ending::Crashed(status.to_string())
-            }
+        _ = pieces(text).chain([Piece::default()]).try_for_each(|piece| send(&mut answers, &piece));
+        let mut run = Run {
+            observation: Observation::new(Ending::TimedOut),
+            time: Duration::ZERO,
+            costs: None,
+            ran_out: None,
+            rewrites: None,
+            culprit: None,
+            last_words: String::new(),
         };
+        if self.attend(&mut run, &messages, &mut answers, limit)? && !run.observation.is_complete() {
+            drop(answers);
+            run.observation.ending = Ending::Crashed(process.0.wait()?.to_string());
+            run.last_words = last_words.join().unwrap_or_default();
+        }
         Ok(run)
     }
 
@@ -94,7 +93,7 @@ impl Runner {
     fn attend(
         &mut self,
         run: &mut Run,
-        messages: &Receiver<(Tag, Vec<u8>)>,
+        messages: &Receiver<Message>,
         answers: &mut ChildStdin,
         limit: Duration,
     ) -> io::Result<bool> {
@@ -103,37 +102,45 @@ impl Runner {
             run.time = started.elapsed();
             let Some(left) = limit.checked_sub(run.time) else { return Ok(false) };
             let files = &mut run.observation.files;
-            match messages.recv_timeout(left) {
-                Err(RecvTimeoutError::Timeout) => {}
+            let message = match messages.recv_timeout(left) {
+                Ok(message) => message,
+                Err(RecvTimeoutError::Timeout) => continue,
                 Err(RecvTimeoutError::Disconnected) => return Ok(true),
-                Ok((Tag::Input, _)) => {
+            };
+            match message {
+                Message::WantsInput => {
                     let asked = Instant::now();
                     let piece = self.piece_of_input(pieces_read)?;
                     started += asked.elapsed();
                     pieces_read += 1;
-                    _ = send(&mut *answers, Tag::Input, piece);
+                    _ = send(&mut *answers, piece);
                 }
-                Ok((Tag::Output, bytes)) => run.observation.output.extend(&bytes),
-                Ok((tag @ (Tag::Written | Tag::Deleted), name)) => {
-                    file = String::from_utf8_lossy(&name).into_owned();
-                    files.insert(file.clone(), (tag == Tag::Written).then(Capture::default));
+                Message::Output(piece) => run.observation.output.extend(&piece.0),
+                Message::Written(name) => {
+                    files.insert(name.clone(), Some(Capture::default()));
+                    file = name;
                 }
-                Ok((Tag::Contents, bytes)) => {
-                    files.get_mut(&file).into_iter().flatten().for_each(|file| file.extend(&bytes))
+                Message::Contents(piece) => {
+                    files.get_mut(&file).into_iter().flatten().for_each(|file| file.extend(&piece.0))
                 }
-                Ok((Tag::Report, bytes)) => {
-                    run.report.extend(serde_json::from_slice::<Map<_, _>>(&bytes).unwrap_or_default())
-                }
+                Message::Deleted(name) => _ = files.insert(name, None),
+                Message::Costs(costs) => run.costs = Some(costs),
+                Message::RanOut(resource) => run.ran_out = Some(resource),
+                Message::Rewrites(count) => run.rewrites = Some(count),
+                Message::Culprit(culprit) => run.culprit = Some(culprit),
+                Message::Exited(status) => run.observation.ending = Ending::Exited(status),
+                Message::Raised(message) => run.observation.ending = Ending::Raised(message),
             }
         }
     }
 
-    fn piece_of_input(&mut self, index: usize) -> io::Result<&[u8]> {
-        if index == self.input.len() && self.input.last().is_none_or(|piece| !piece.is_empty()) {
+    /// The last piece is the empty one, once the input has ended.
+    fn piece_of_input(&mut self, index: usize) -> io::Result<&Piece> {
+        if index == self.input.len() && self.input.last().is_none_or(|piece| !piece.0.is_empty()) {
             let mut piece = vec![0; PIECE_BYTES];
-            let count = io::stdin().read(&mut piece)?;
-            self.input.push(piece[..count].to_vec());
+            let count = { Standard::INPUT }.read(&mut piece)?;
+            self.input.push(Piece(piece[..count].to_vec()));
         }
-        Ok(self.input.get(index).map_or(&[], Vec::as_slice))
+        Ok(&self.input[index.min(self.input.len() - 1)])
     }
 }

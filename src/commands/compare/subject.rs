@@ -6,18 +6,17 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::mpsc::{Receiver, channel};
 
-use serde_json::{Value, json};
 use thence_frontend::Print;
 use thence_opt::Level;
 use thence_runtime::Bytes;
 
-use super::TROUBLE;
 use super::files::{CAPACITY, Layer};
-use super::wire::{PIECE_BYTES, Tag, receive, send};
-use super::world::Private;
+use super::private::Private;
+use super::wire::{Culprit, Message, Piece, pieces, receive, say, shortened};
 use crate::commands::options::Options;
+use crate::commands::output::{PROGRAM_ERROR, Step};
 use crate::commands::run::Invocation;
-use crate::commands::session::{Session, Step};
+use crate::commands::session::Session;
 use crate::engine::{Engine, Halt};
 
 /// How a run departs from the options that the user gave.
@@ -25,6 +24,9 @@ use crate::engine::{Engine, Halt};
 pub struct Variant {
     #[arg(long = "run-unoptimized", hide = true)]
     pub unoptimized: bool,
+    /// Run the program that `--with` names.
+    #[arg(long = "run-other", hide = true)]
+    pub other: bool,
     #[arg(long = "run-fuel", hide = true, id = "run-fuel")]
     pub fuel: Option<u64>,
     /// Report the last rewrite, in colour or not. Unless `eval` makes that one, the program is not run.
@@ -35,9 +37,10 @@ pub struct Variant {
 impl Variant {
     pub fn arguments(self) -> impl Iterator<Item = String> {
         let unoptimized = self.unoptimized.then(|| "--run-unoptimized".to_owned());
+        let other = self.other.then(|| "--run-other".to_owned());
         let fuel = self.fuel.map(|fuel| format!("--run-fuel={fuel}"));
         let describing = self.describing.map(|colour| format!("--run-describing={colour}"));
-        [unoptimized, fuel, describing].into_iter().flatten()
+        [unoptimized, other, fuel, describing].into_iter().flatten()
     }
 }
 
@@ -54,14 +57,16 @@ pub fn expand(session: &mut Session, file: &Path, text: &[u8]) -> thence_fronten
     })
 }
 
-pub fn run(mut options: Options, variant: Variant, program: &Invocation) -> Step {
+/// The `other` file stands in for the program's, and has the same command line.
+pub fn run(mut options: Options, variant: Variant, program: &Invocation, other: Option<&Path>) -> Step {
     options.level = if variant.unoptimized { Level::O0 } else { options.level };
     options.fuel = variant.fuel.or(options.fuel);
     let (answers, layer) = (listen(), Rc::default());
-    let text = answers.recv().map_err(|_| TROUBLE)?;
+    let text: Vec<u8> =
+        answers.iter().map(|piece| piece.0).take_while(|it| !it.is_empty()).flatten().collect();
     let world = Private::new(program.command_line(), Rc::clone(&layer), answers);
-    let mut session = Session::in_world(options, Box::new(world))?;
-    let unit = expand(&mut session, program.file()?, &text);
+    let mut session = Session::on(options, Box::new(world))?;
+    let unit = expand(&mut session, other.unwrap_or(program.file()?), &text);
     let core = unit.map_err(|errors| session.status(Halt::Errors(errors)))?.program;
     let engine = &mut session.engine;
     let reported = match variant.describing {
@@ -69,58 +74,44 @@ pub fn run(mut options: Options, variant: Variant, program: &Invocation) -> Step
         None => observe(engine, core, &layer),
     };
     std::mem::forget(session);
-    reported.map_err(|_| TROUBLE)
+    reported.map_err(|_| PROGRAM_ERROR)
 }
 
 /// The messages of `compare`. When they end it is gone, and an endless loop must not outlive it.
-fn listen() -> Receiver<Vec<u8>> {
+fn listen() -> Receiver<Piece> {
     let (sender, receiver) = channel();
     std::thread::spawn(move || {
-        while let Some((_, bytes)) = receive(io::stdin()) {
-            _ = sender.send(bytes);
-        }
-        std::process::exit(TROUBLE.into())
+        receive(io::stdin()).for_each(|piece| _ = sender.send(piece));
+        std::process::exit(PROGRAM_ERROR.into())
     });
     receiver
 }
 
-fn report(fields: Value) -> io::Result<()> {
-    send(io::stdout(), Tag::Report, fields.to_string().as_bytes())
-}
-
-fn report_costs(engine: &Engine) -> io::Result<()> {
-    report(json!({ "stats": engine.stats().json(), "rows": engine.stats().rows() }))
-}
-
 fn observe(engine: &mut Engine, core: thence_ast::Program, layer: &RefCell<Layer>) -> io::Result<()> {
     let main = engine.compile(core);
-    report_costs(engine)?;
+    say(Message::Costs(engine.stats().figures()))?;
     let outcome = main.map_err(Halt::from).and_then(|main| engine.call_main(main));
-    report_costs(engine)?;
+    say(Message::Costs(engine.stats().figures()))?;
     let layer = layer.borrow();
     for (path, contents) in &layer.files {
-        let tag = if contents.is_some() { Tag::Written } else { Tag::Deleted };
-        send(io::stdout(), tag, path.to_string_lossy().as_bytes())?;
+        let name = path.to_string_lossy().into_owned();
+        say(if contents.is_some() { Message::Written(name) } else { Message::Deleted(name) })?;
         if let Some(contents) = contents {
-            contents
-                .bytes
-                .borrow()
-                .chunks(PIECE_BYTES)
-                .try_for_each(|piece| send(io::stdout(), Tag::Contents, piece))?;
+            pieces(&contents.bytes.borrow()).try_for_each(|piece| say(Message::Contents(piece)))?;
         }
     }
     if layer.usage.overflowed.get() {
-        report(json!({ "ran_out": format!("room for private files, which is {}", Bytes(CAPACITY)) }))?;
+        say(Message::RanOut(format!("room for private files, which is {}", Bytes(CAPACITY))))?;
     } else if engine.ran_out_of_memory {
-        report(json!({ "ran_out": "stack or heap" }))?;
+        say(Message::RanOut("stack or heap".to_owned()))?;
     }
-    report(json!({ "rewrites": engine.log.rewrites }))?;
-    report(match outcome {
-        Ok(_) => json!({ "status": 0 }),
-        Err(Halt::Exit(status)) => json!({ "status": status as u8 }),
+    say(Message::Rewrites(engine.log.rewrites))?;
+    say(match outcome {
+        Ok(_) => Message::Exited(0),
+        Err(Halt::Exit(status)) => Message::Exited(status as u8),
         Err(Halt::Errors(errors)) => {
             let error = errors.iter().find(|error| error.is_error());
-            json!({ "error": error.map_or("", |error| &error.message) })
+            Message::Raised(shortened(error.map_or("", |error| &error.message)))
         }
     })
 }
@@ -129,10 +120,13 @@ fn observe(engine: &mut Engine, core: thence_ast::Program, layer: &RefCell<Layer
 fn describe_last_rewrite(engine: &mut Engine, core: thence_ast::Program, colour: bool) -> io::Result<()> {
     engine.log.remarks = Some(Vec::new());
     engine.optimize(&core);
-    if engine.final_rewrite.is_none() {
+    if engine.last_fuelled.is_none() {
         engine.log.rewrites = 0;
         _ = engine.compile(core).map(|main| engine.call(main, &[]));
     }
-    let (Some(note), sources) = (&engine.final_rewrite, engine.frontend.sources()) else { return Ok(()) };
-    report(json!({ "text": note.render(sources, colour), "remark": note.json(sources) }))
+    let (Some(note), sources) = (engine.final_rewrite(), engine.frontend.sources()) else { return Ok(()) };
+    say(Message::Culprit(Culprit {
+        text: shortened(&note.render(sources, colour)),
+        remark: note.summary(sources),
+    }))
 }

@@ -2,13 +2,17 @@
 
 use std::fmt;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::observation::{Difference, Ending};
 use super::runner::Run;
+use super::wire::Culprit;
+use crate::commands::output;
+use crate::engine::Figures;
+use crate::inspect::Summary;
 
 pub struct Comparison {
-    /// The options that name each run, such as `-O0`.
+    /// What sets each run apart: an option such as `-O0`, or a file.
     pub names: [String; 2],
     pub runs: [Run; 2],
     pub verdict: Verdict,
@@ -22,41 +26,45 @@ pub enum Verdict {
 }
 
 pub enum Blame {
-    /// Its number, and the run that described it.
-    Rewrite(u64, Box<Run>),
+    /// Its number, and what it was.
+    Rewrite(u64, Option<Box<Culprit>>),
     NoRewrite,
+    /// They are two programs.
+    Programs,
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    same: bool,
+    unoptimized: Option<Figures>,
+    optimized: Option<Figures>,
+    culprit: Option<&'a Summary>,
 }
 
 impl Comparison {
-    pub fn json(&self) -> Value {
-        let culprit = match &self.verdict {
-            Verdict::Differ(_, Blame::Rewrite(_, run)) => run.reported("remark"),
-            _ => &Value::Null,
-        };
-        json!({
-            "same": matches!(self.verdict, Verdict::Agree),
-            "unoptimized": self.runs[0].reported("stats"),
-            "optimized": self.runs[1].reported("stats"),
-            "culprit": culprit,
+    pub fn json(&self) -> String {
+        output::json(&Report {
+            same: matches!(self.verdict, Verdict::Agree),
+            unoptimized: self.runs[0].costs,
+            optimized: self.runs[1].costs,
+            culprit: match &self.verdict {
+                Verdict::Differ(_, Blame::Rewrite(_, Some(culprit))) => Some(&culprit.remark),
+                _ => None,
+            },
         })
     }
 
+    fn name_width(&self) -> usize {
+        self.names.iter().map(|name| name.chars().count()).max().unwrap_or(0)
+    }
+
     fn table(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [before, after] = &self.runs;
-        writeln!(f, "{:<15}{:>20}{:>20}", "", self.names[0], self.names[1])?;
-        let figures = before.reported("stats").as_object().into_iter().flatten();
-        for (row, (key, figure)) in figures.enumerate() {
-            let cell = |run: &Run, column: usize| {
-                run.reported("rows")[row][column].as_str().unwrap_or("").to_owned()
-            };
-            let change = figure.as_f64().zip(after.reported("stats")[key].as_f64()).and_then(change);
-            let line = format!(
-                "{:<15}{:>20}{:>20}   {}",
-                cell(before, 0),
-                cell(before, 1),
-                cell(after, 1),
-                change.unwrap_or_default()
-            );
+        let [Some(before), Some(after)] = self.runs.each_ref().map(|run| run.costs) else { return Ok(()) };
+        let width = 2 + self.name_width().max(18);
+        writeln!(f, "{:<15}{:>width$}{:>width$}", "", self.names[0], self.names[1])?;
+        for (before, after) in before.rows().iter().zip(after.rows()) {
+            let change = change(before.figure, after.figure).unwrap_or_default();
+            let line = format!("{:<15}{:>width$}{:>width$}   {change}", before.name, before.text, after.text);
             writeln!(f, "{}", line.trim_end())?;
         }
         Ok(())
@@ -68,16 +76,17 @@ impl Comparison {
         Difference { subject, sides }: &Difference,
     ) -> fmt::Result {
         writeln!(f, "{} and {} differ in {subject}:\n", self.names[0], self.names[1])?;
-        self.names.iter().zip(sides).try_for_each(|(name, side)| writeln!(f, "  {name}  {side}"))?;
-        match self.runs[1].reported("last_words").as_str() {
-            Some("") | None => writeln!(f),
-            Some(words) => writeln!(f, "\n{words}\n"),
+        let width = self.name_width();
+        self.names.iter().zip(sides).try_for_each(|(name, side)| writeln!(f, "  {name:width$}  {side}"))?;
+        match self.runs[1].last_words.as_str() {
+            "" => writeln!(f),
+            words => writeln!(f, "\n{words}\n"),
         }
     }
 }
 
 /// How the second figure stands to the first, unless they are about the same.
-fn change((before, after): (f64, f64)) -> Option<String> {
+fn change(before: f64, after: f64) -> Option<String> {
     let (ratio, word) = if after < before { (before / after, "less") } else { (after / before, "more") };
     let decimals = usize::from(ratio < 10.0);
     (ratio.is_finite() && ratio >= 1.05).then(|| format!("{ratio:.decimals$}× {word}"))
@@ -102,18 +111,19 @@ impl fmt::Display for Comparison {
                 self.difference(f, difference)?;
                 writeln!(f, "No rewrite is blamed, because {reason}.")
             }
+            Verdict::Differ(difference, Blame::Programs) => self.difference(f, difference),
             Verdict::Differ(difference, Blame::NoRewrite) => {
                 self.difference(f, difference)?;
                 writeln!(f, "No rewrite is to blame: they differ with --fuel 0 too.")
             }
-            Verdict::Differ(difference, Blame::Rewrite(number, run)) => {
+            Verdict::Differ(difference, Blame::Rewrite(number, culprit)) => {
                 self.difference(f, difference)?;
                 writeln!(
                     f,
                     "Rewrite {number} is to blame: they agree with --fuel {} and differ with --fuel {number}.",
                     number - 1
                 )?;
-                run.reported("text").as_str().map_or(Ok(()), |text| writeln!(f, "\n{text}"))
+                culprit.iter().try_for_each(|culprit| writeln!(f, "\n{}", culprit.text))
             }
         }
     }

@@ -7,15 +7,16 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use clap::builder::PossibleValuesParser;
-use serde_json::json;
+use serde::Serialize;
 use thence_opt::Rule;
 use thence_runtime::Symbol;
 
-use super::USAGE_ERROR;
+use super::destination::Destination;
 use super::options::Options;
-use super::session::{Session, Step, complain, show, wants_colour};
+use super::output::{Step, show, wants_colour};
+use super::session::Session;
 use crate::engine::Engine;
-use crate::inspect::Note;
+use crate::inspect::{Note, Summary};
 
 #[derive(clap::Args)]
 pub struct Explain {
@@ -51,6 +52,11 @@ enum Kind {
     Missed,
 }
 
+#[derive(Serialize)]
+struct Report {
+    remarks: Vec<Summary>,
+}
+
 impl Explain {
     pub fn run(self) -> Step {
         let mut session = Session::new(self.options.clone(), Vec::new())?;
@@ -61,26 +67,16 @@ impl Explain {
         let sources = session.engine.frontend.sources();
         notes.retain(|note| (self.all || note.concerns_user(sources)) && self.admits(note));
         if self.json {
-            let remarks: Vec<_> = notes.iter().map(|note| note.json(sources)).collect();
-            return show(format_args!("{:#}\n", json!({ "remarks": remarks })));
+            let report = Report { remarks: notes.iter().map(|note| note.summary(sources)).collect() };
+            return show(serde_json::to_string_pretty(&report).expect("its keys are strings") + "\n");
         }
         let in_full = self.all || !self.rule.is_empty();
         let Some(path) = &self.html else {
             return show(report::text(&notes, sources, in_full, wants_colour(&std::io::stdout())));
         };
-        if is_same_file(path, &self.file) {
-            return Err(complain(
-                USAGE_ERROR,
-                format_args!("the page would overwrite {}", self.file.display()),
-            ));
-        }
         let page = page::html(&mut session.engine, source, &core, program, &notes, only)
             .map_err(|error| session.status(error.into()))?;
-        if path.as_os_str() == "-" {
-            return show(page);
-        }
-        std::fs::write(path, page)
-            .map_err(|error| complain(USAGE_ERROR, format_args!("cannot write {}: {error}", path.display())))
+        Destination(path).write(session.engine.frontend.sources(), &page)
     }
 
     fn admits(&self, note: &Note) -> bool {
@@ -99,8 +95,4 @@ pub fn brief_report(engine: &mut Engine, core: &thence_ast::Program, only: Optio
     let sources = engine.frontend.sources();
     notes.retain(|note| note.concerns_user(sources));
     report::text(&notes, sources, false, wants_colour(&std::io::stdout()))
-}
-
-fn is_same_file(a: &std::path::Path, b: &std::path::Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }

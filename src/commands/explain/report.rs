@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::fmt::Write;
 
+use anstyle::Style;
 use thence_frontend::Sources;
 use thence_opt::{Kind, Rule};
 
@@ -12,8 +13,8 @@ use crate::inspect::Note;
 pub fn text(notes: &[Note], sources: &Sources, in_full: bool, colour: bool) -> String {
     let mut text = String::new();
     for group in by_procedure(notes) {
-        let (bold, plain) = if colour { ("\x1b[1m", "\x1b[0m") } else { ("", "") };
-        _ = writeln!(text, "{bold}== {} =={plain}\n", title(group[0], sources));
+        let bold = if colour { Style::new().bold() } else { Style::new() };
+        _ = writeln!(text, "{bold}== {} =={bold:#}\n", title(group[0], sources));
         let (counted, shown): (Vec<&Note>, Vec<&Note>) =
             group.iter().partition(|note| note.is_trivial() && !in_full);
         shown.iter().for_each(|note| _ = writeln!(text, "{}\n", note.render(sources, colour)));

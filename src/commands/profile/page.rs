@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::path::Path;
 
+use html_escape::encode_double_quoted_attribute as escape;
+
 use super::report::summary;
 use super::routines::{Kind, Line, Routine};
 use super::tally::{Procedure, Tally};
@@ -31,11 +33,6 @@ pub fn page(file: &Path, tally: &Tally, notes: &[Note]) -> String {
         flame = flame(tally, &hottest),
         cards = cards,
     )
-}
-
-/// Makes text safe both between tags and in a quoted attribute.
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 fn missed<'a>(tally: &Tally<'a>, notes: &[Note]) -> Missed<'a> {

@@ -2,10 +2,12 @@
 
 use std::fmt::Write;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::routines::Kind;
 use super::tally::Tally;
+use crate::commands::output;
+use crate::engine::milliseconds;
 
 /// The text lists no more than so many of each kind, and none of fewer percent than this.
 const MAX_ROWS: usize = 12;
@@ -59,29 +61,64 @@ fn section(heading: &str, rows: impl Iterator<Item = (String, String)>) -> Strin
     format!("\n{heading}\n{}", rows.iter().map(row).collect::<String>())
 }
 
-pub fn json(tally: &Tally) -> Value {
+#[derive(Serialize)]
+struct Report<'a> {
+    procedures: Vec<ProcedureShare<'a>>,
+    lines: Vec<LineShare<'a>>,
+    builtins: Vec<BuiltinShare<'a>>,
+    gc_percent: f64,
+    samples: usize,
+    sampled_ms: f64,
+}
+
+#[derive(Serialize)]
+struct ProcedureShare<'a> {
+    name: &'a str,
+    file: Option<&'a str>,
+    line: Option<usize>,
+    self_percent: f64,
+    total_percent: f64,
+}
+
+#[derive(Serialize)]
+struct LineShare<'a> {
+    file: &'a str,
+    line: usize,
+    self_percent: f64,
+}
+
+#[derive(Serialize)]
+struct BuiltinShare<'a> {
+    name: &'a str,
+    self_percent: f64,
+}
+
+pub fn json(tally: &Tally) -> String {
     // Rounding down keeps a sum within 100.
     let rounded = |percent: f64| (percent * 100.0 + 1e-6).floor() / 100.0;
-    let procedures = tally.procedures().into_iter().map(|procedure| {
-        json!({
-            "name": procedure.routine.name,
-            "file": procedure.routine.line.map(|line| line.file),
-            "line": procedure.routine.line.map(|line| line.number),
-            "self_percent": rounded(procedure.own),
-            "total_percent": rounded(procedure.total),
-        })
+    let procedures = tally.procedures().into_iter().map(|procedure| ProcedureShare {
+        name: procedure.routine.name,
+        file: procedure.routine.line.map(|line| line.file),
+        line: procedure.routine.line.map(|line| line.number),
+        self_percent: rounded(procedure.own),
+        total_percent: rounded(procedure.total),
     });
-    let lines = (tally.lines.ranked().into_iter()).map(
-        |(line, percent)| json!({"file": line.file, "line": line.number, "self_percent": rounded(percent)}),
-    );
-    let builtins = (tally.builtins.ranked().into_iter())
-        .map(|(name, percent)| json!({"name": name, "self_percent": rounded(percent)}));
-    json!({
-        "procedures": procedures.collect::<Value>(),
-        "lines": lines.collect::<Value>(),
-        "builtins": builtins.collect::<Value>(),
-        "gc_percent": rounded(tally.kinds.of(Kind::Collector)),
-        "samples": tally.samples,
-        "sampled_ms": tally.time.as_micros() as f64 / 1000.0,
+    let lines = (tally.lines.ranked().into_iter()).map(|(line, percent)| LineShare {
+        file: line.file,
+        line: line.number,
+        self_percent: rounded(percent),
+    });
+    let builtins = tally
+        .builtins
+        .ranked()
+        .into_iter()
+        .map(|(name, percent)| BuiltinShare { name, self_percent: rounded(percent) });
+    output::json(&Report {
+        procedures: procedures.collect(),
+        lines: lines.collect(),
+        builtins: builtins.collect(),
+        gc_percent: rounded(tally.kinds.of(Kind::Collector)),
+        samples: tally.samples,
+        sampled_ms: milliseconds(tally.time),
     })
 }

@@ -3,118 +3,159 @@
 //! Compiled code sees an interrupt at its next poll. A `read` that waits, or a `write` of something
 //! huge, reaches no poll, so these streams fail while an interrupt is pending.
 
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::VecDeque;
 use std::io::{self, IsTerminal, Read, Write};
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Mutex, OnceLock};
+use std::os::fd::BorrowedFd;
+use std::rc::Rc;
 
-use thence_runtime::Interrupter;
-use thence_runtime::world::{Sink, Source, System, World};
+use rustyline::error::ReadlineError;
+use thence_runtime::os::{Sink, Source, Standard, System};
+use thence_runtime::{Interrupter, signals};
 
-use crate::commands::session::show;
+use super::editor::Editor;
+use crate::commands::output::show;
 
-// These are static because the streams and the signal are the process's.
-static INTERRUPTER: OnceLock<Interrupter> = OnceLock::new();
-/// Whether the terminal's cursor is past the start of a line, which a prompt would erase.
-static MID_LINE: AtomicBool = AtomicBool::new(false);
-static READER_LEFT: AtomicBool = AtomicBool::new(false);
-static READ_ERROR: Mutex<Option<String>> = Mutex::new(None);
+/// The editor can redraw a program's prompt only if that is on one row, which this many bytes should be.
+const LONGEST_PROMPT: usize = 72;
 
-struct Watched<T>(T);
-
-pub fn world() -> System {
-    let mut system = System::new(vec!["thence".into()]);
-    system.input = Some(Box::new(Watched(system.standard_input())));
-    system.output = Some(Box::new(Watched(system.standard_output())));
-    system.error = Some(Box::new(Watched(system.standard_error())));
-    system
+#[derive(Default)]
+pub struct Console {
+    pub editor: Option<RefCell<Editor>>,
+    interrupter: OnceCell<Interrupter>,
+    /// The start of what the terminal shows before the cursor on its line, which a prompt would erase.
+    line: RefCell<Vec<u8>>,
+    read_error: Cell<Option<String>>,
 }
 
-#[allow(unsafe_code)]
-pub fn interrupt_on_ctrl_c(interrupter: Interrupter) {
-    extern "C" fn handle(_: libc::c_int) {
-        // The terminal has echoed ^C.
-        MID_LINE.store(true, Relaxed);
-        INTERRUPTER.get().inspect(|interrupter| interrupter.interrupt());
+struct Watched {
+    stream: Standard,
+    console: Rc<Console>,
+    /// What the editor has given and the program has not taken.
+    typed: VecDeque<u8>,
+}
+
+impl Console {
+    pub fn new(editor: Option<Editor>) -> Rc<Console> {
+        Rc::new(Console { editor: editor.map(RefCell::new), ..Console::default() })
     }
-    _ = INTERRUPTER.set(interrupter);
-    // SAFETY: zeroes are a valid action, whose want of `SA_RESTART` lets the signal end a read. The
-    // handler touches only atomics.
-    unsafe {
-        let action = libc::sigaction { sa_sigaction: handle as *const () as usize, ..std::mem::zeroed() };
-        libc::sigaction(libc::SIGINT, &action, std::ptr::null_mut());
+
+    /// A program may close a pipe, but not the terminal that the REPL goes on using.
+    pub fn system(self: &Rc<Console>) -> System {
+        let watched = |stream| Box::new(Watched { stream, console: Rc::clone(self), typed: VecDeque::new() });
+        let mut system = System::new(vec!["thence".into()]);
+        system.input =
+            Some(watched(if io::stdin().is_terminal() { Standard::INPUT } else { Standard::OWN_INPUT }));
+        system.output =
+            Some(watched(if io::stdout().is_terminal() { Standard::OUTPUT } else { Standard::OWN_OUTPUT }));
+        system.error = Some(watched(Standard::ERROR));
+        system
+    }
+
+    pub fn interrupt_on_ctrl_c(&self, interrupter: Interrupter) {
+        signals::interrupt_on_ctrl_c(self.interrupter.get_or_init(|| interrupter).clone());
+    }
+
+    /// Withdraws an interrupt that nothing has seen, and tells whether there was one.
+    pub fn forget_interrupt(&self) -> bool {
+        self.interrupter.get().filter(|it| it.is_pending()).inspect(|it| it.withdraw()).is_some()
+    }
+
+    /// On a terminal, starts a new line unless the cursor is at the start of one. Ctrl-C is echoed as ^C.
+    pub fn end_line(&self) {
+        if (signals::heard_ctrl_c() | !self.line.take().is_empty()) && io::stdout().is_terminal() {
+            _ = show("\n");
+        }
+    }
+
+    /// Why the latest read of standard input failed.
+    pub fn read_error(&self) -> Option<String> {
+        self.read_error.take()
+    }
+
+    fn check_interrupt(&self) -> io::Result<()> {
+        let is_pending = self.interrupter.get().is_some_and(Interrupter::is_pending);
+        if is_pending { Err(io::Error::other("interrupted")) } else { Ok(()) }
+    }
+
+    fn note_shown(&self, bytes: &[u8]) {
+        let mut line = self.line.borrow_mut();
+        let last = bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or(bytes);
+        if last.len() < bytes.len() {
+            line.clear();
+        }
+        line.extend(last);
+        line.truncate(LONGEST_PROMPT + 1);
+    }
+
+    /// A line for the program. It must come from the editor, which holds whatever was typed ahead.
+    fn typed_line(&self, editor: &mut Editor) -> io::Result<String> {
+        if self.line.borrow().len() > LONGEST_PROMPT {
+            self.end_line();
+        }
+        match editor.data(&String::from_utf8_lossy(&self.line.take())) {
+            Ok(line) => Ok(line + "\n"),
+            Err(ReadlineError::Eof) => Ok(String::new()),
+            Err(ReadlineError::Interrupted) => {
+                self.interrupter.get().inspect(|interrupter| interrupter.interrupt());
+                Err(io::ErrorKind::Interrupted.into())
+            }
+            Err(error) => Err(io::Error::other(error)),
+        }
     }
 }
 
-/// Withdraws an interrupt that nothing has seen, and tells whether there was one.
-pub fn forget_interrupt() -> bool {
-    INTERRUPTER.get().filter(|it| it.is_pending()).inspect(|it| it.withdraw()).is_some()
-}
-
-/// On a terminal, starts a new line unless the cursor is at the start of one.
-pub fn end_line() {
-    if MID_LINE.swap(false, Relaxed) && io::stdout().is_terminal() {
-        _ = show("\n");
-    }
-}
-
-/// Whether the output is a pipe that nothing reads any more.
-pub fn reader_left() -> bool {
-    READER_LEFT.load(Relaxed)
-}
-
-/// Why the latest read of standard input failed.
-pub fn read_error() -> Option<String> {
-    READ_ERROR.lock().ok()?.take()
-}
-
-fn check_interrupt() -> io::Result<()> {
-    if INTERRUPTER.get().is_some_and(Interrupter::is_pending) {
-        Err(io::Error::other("interrupted"))
-    } else {
-        Ok(())
-    }
-}
-
-fn note_shown(bytes: &[u8]) {
-    bytes.last().inspect(|&&last| MID_LINE.store(last != b'\n', Relaxed));
-}
-
-impl Read for Watched<Box<dyn Source>> {
+impl Read for Watched {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        check_interrupt()?;
-        let result = self.0.read(buffer);
-        if let Ok(mut latest) = READ_ERROR.lock() {
-            *latest = result.as_ref().err().map(io::Error::to_string);
+        self.console.check_interrupt()?;
+        if let Some(editor) = &self.console.editor {
+            if self.typed.is_empty() {
+                self.typed = self.console.typed_line(&mut editor.borrow_mut())?.into_bytes().into();
+            }
+            return self.typed.read(buffer);
         }
-        result.inspect(|&count| note_shown(if io::stdin().is_terminal() { &buffer[..count] } else { &[] }))
+        let result = self.stream.read(buffer);
+        self.console.read_error.set(result.as_ref().err().map(io::Error::to_string));
+        result.inspect(|&count| {
+            self.console.note_shown(if io::stdin().is_terminal() { &buffer[..count] } else { &[] })
+        })
     }
 }
 
-impl Source for Watched<Box<dyn Source>> {
+impl Source for Watched {
     fn is_ready(&mut self) -> bool {
-        self.0.is_ready()
+        !self.typed.is_empty() || self.stream.is_ready()
+    }
+
+    fn close(self: Box<Self>) -> io::Result<()> {
+        Source::close(Box::new(self.stream))
     }
 }
 
-impl Write for Watched<Box<dyn Sink>> {
+impl Write for Watched {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.is_interactive() {
-            check_interrupt()?;
-            return self.0.write(bytes).inspect(|&count| note_shown(&bytes[..count]));
+        if !self.is_interactive() {
+            return self.stream.write(bytes);
         }
-        self.0
-            .write(bytes)
-            .inspect_err(|error| _ = READER_LEFT.fetch_or(error.kind() == io::ErrorKind::BrokenPipe, Relaxed))
+        self.console.check_interrupt()?;
+        self.stream.write(bytes).inspect(|&count| self.console.note_shown(&bytes[..count]))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+        self.stream.flush()
     }
 }
 
-impl Sink for Watched<Box<dyn Sink>> {
+impl Sink for Watched {
     fn is_interactive(&self) -> bool {
-        self.0.is_interactive()
+        self.stream.is_interactive()
+    }
+
+    fn descriptor(&self) -> Option<BorrowedFd<'_>> {
+        self.stream.descriptor()
+    }
+
+    fn close(self: Box<Self>) -> io::Result<()> {
+        Sink::close(Box::new(self.stream))
     }
 }

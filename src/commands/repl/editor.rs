@@ -1,8 +1,11 @@
 //! The line editor: entries of several lines, history, completion and bracket matching.
 
 use std::borrow::Cow;
+use std::io::ErrorKind::InvalidData;
 use std::path::PathBuf;
 
+use anstyle::Style;
+use etcetera::BaseStrategy;
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -14,21 +17,24 @@ use rustyline::{
     KeyCode, KeyEvent, Modifiers, RepeatCount, Result,
 };
 
-use super::{meta, outline};
-use crate::commands::session::tell;
+use super::outline;
+use crate::commands::output::tell;
 
-const PROMPT: &str = "> ";
+pub const PROMPT: &str = "> ";
+const MATCH: Style = Style::new().invert();
 const HISTORY_ENTRIES: usize = 2000;
 
 pub struct Editor {
     editor: rustyline::Editor<Scheme, FileHistory>,
     history: Option<PathBuf>,
+    commands: Vec<&'static str>,
 }
 
 /// What the editor knows of the language.
 #[derive(Default)]
 struct Scheme {
     names: Vec<&'static str>,
+    commands: Vec<&'static str>,
     shows_match: std::cell::Cell<bool>,
 }
 
@@ -37,32 +43,50 @@ struct NewLine {
     forced: bool,
 }
 
+/// On these terminals `rustyline` only gathers lines, and Ctrl-C does not stop it.
+pub fn suits_the_terminal() -> bool {
+    let kind = std::env::var("TERM").unwrap_or_default();
+    !["dumb", "cons25", "emacs"].contains(&kind.to_ascii_lowercase().as_str())
+}
+
 impl Editor {
-    pub fn new() -> Result<Editor> {
+    pub fn new(commands: Vec<&'static str>) -> Result<Editor> {
         let config =
             Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY_ENTRIES)?;
         let mut editor = rustyline::Editor::with_config(config.build())?;
-        for (modifiers, forced) in [(Modifiers::NONE, false), (Modifiers::ALT, true)] {
-            let handler = EventHandler::Conditional(Box::new(NewLine { forced }));
-            editor.bind_sequence(KeyEvent(KeyCode::Enter, modifiers), handler);
-        }
         let history = history_file();
         // There is none the first time.
         _ = history.as_ref().map(|file| editor.load_history(file));
-        Ok(Editor { editor, history })
+        Ok(Editor { editor, history, commands })
     }
 
     /// The next entry, or none for Ctrl-D. Ctrl-C abandons the text and asks again.
     pub fn entry(&mut self, names: Vec<&'static str>) -> Result<Option<String>> {
-        self.editor.set_helper(Some(Scheme { names, ..Scheme::default() }));
+        self.editor.set_helper(Some(Scheme { names, commands: self.commands.clone(), ..Scheme::default() }));
+        self.editor.unbind_sequence(KeyEvent(KeyCode::Tab, Modifiers::NONE));
+        for (modifiers, forced) in [(Modifiers::NONE, false), (Modifiers::ALT, true)] {
+            let handler = EventHandler::Conditional(Box::new(NewLine { forced }));
+            self.editor.bind_sequence(KeyEvent(KeyCode::Enter, modifiers), handler);
+        }
         loop {
             match self.editor.readline(PROMPT) {
                 Ok(text) => return self.remember(&text).map(|()| Some(text)),
                 Err(ReadlineError::Interrupted) => {}
+                Err(ReadlineError::Io(error)) if error.kind() == InvalidData => {
+                    tell("error: the terminal sent a byte that is not UTF-8, so the entry is abandoned");
+                }
                 Err(ReadlineError::Eof) => return Ok(None),
                 Err(error) => return Err(error),
             }
         }
+    }
+
+    /// A line for the running program, which is not Scheme and is not remembered.
+    pub fn data(&mut self, prompt: &str) -> Result<String> {
+        self.editor.set_helper(None);
+        self.editor.unbind_sequence(KeyEvent(KeyCode::Enter, Modifiers::NONE));
+        self.editor.bind_sequence(KeyEvent(KeyCode::Tab, Modifiers::NONE), Cmd::Insert(1, "\t".into()));
+        self.editor.readline(prompt)
     }
 
     /// An entry is saved before it runs, since it may never end.
@@ -79,12 +103,10 @@ impl Editor {
 }
 
 fn history_file() -> Option<PathBuf> {
-    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    if std::env::var_os("THENCE_HISTORY").is_some() {
-        return variable("THENCE_HISTORY");
+    match std::env::var_os("THENCE_HISTORY") {
+        Some(file) => (!file.is_empty()).then(|| file.into()),
+        None => Some(etcetera::choose_base_strategy().ok()?.state_dir()?.join("thence/history")),
     }
-    let state = variable("XDG_STATE_HOME").or_else(|| Some(variable("HOME")?.join(".local/state")))?;
-    Some(state.join("thence/history"))
 }
 
 impl ConditionalEventHandler for NewLine {
@@ -96,7 +118,7 @@ impl ConditionalEventHandler for NewLine {
     }
 }
 
-/// A terminal that cannot edit has no key bindings, and gathers lines by this.
+/// Ctrl-J, and each line's end in what is pasted as keys, comes here and not to `NewLine`.
 impl Validator for Scheme {
     fn validate(&self, context: &mut ValidationContext) -> Result<ValidationResult> {
         let is_complete = outline::is_complete(context.input());
@@ -114,7 +136,7 @@ impl Completer for Scheme {
         }
         let start = before.trim_end_matches(|c: char| !c.is_whitespace() && !"()[]\"';`,".contains(c)).len();
         let mut names: Vec<&str> = match before[..start].trim_start() {
-            "," => meta::COMMANDS.iter().map(|command| command.name).collect(),
+            "," => self.commands.clone(),
             _ if start == cursor => Vec::new(),
             _ => self.names.clone(),
         };
@@ -131,7 +153,9 @@ impl Completer for Scheme {
 impl Highlighter for Scheme {
     fn highlight<'t>(&self, text: &'t str, cursor: usize) -> Cow<'t, str> {
         match outline::matching_bracket(text, cursor).filter(|_| self.shows_match.get()) {
-            Some(at) => format!("{}\x1b[7m{}\x1b[0m{}", &text[..at], &text[at..=at], &text[at + 1..]).into(),
+            Some(at) => {
+                format!("{}{MATCH}{}{MATCH:#}{}", &text[..at], &text[at..=at], &text[at + 1..]).into()
+            }
             None => text.into(),
         }
     }

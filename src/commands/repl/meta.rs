@@ -7,15 +7,14 @@ use clap::ValueEnum;
 use thence_ast::{Kind, Program};
 use thence_runtime::Symbol;
 
-use super::{Flow, Repl};
-use crate::commands::USAGE_ERROR;
+use super::evaluator::{Evaluator, Flow};
 use crate::commands::explain::brief_report;
-use crate::commands::session::{Step, complain, show, tell};
+use crate::commands::output::{Step, USAGE_ERROR, complain, show, tell};
 use crate::engine::Engine;
 use crate::inspect::Stage;
 
-pub struct Command {
-    pub name: &'static str,
+struct Command {
+    name: &'static str,
     operands: &'static str,
     summary: &'static str,
     action: Action,
@@ -40,7 +39,7 @@ const fn command(
     Command { name, operands, summary, action }
 }
 
-pub const COMMANDS: &[Command] = &[
+const COMMANDS: &[Command] = &[
     command("expand", "FORM", Action::Show(Stage::Core), "Show FORM with its macros expanded"),
     command("optimize", "FORM", Action::Show(Stage::Uncps), "Show FORM optimized, as Scheme"),
     command("cps", "FORM", Action::Show(Stage::Cps), "Show FORM in continuation-passing style"),
@@ -52,16 +51,19 @@ pub const COMMANDS: &[Command] = &[
     command("quit", "", Action::Quit, "Leave, as Ctrl-D does"),
 ];
 
+pub fn names() -> Vec<&'static str> {
+    COMMANDS.iter().map(|command| command.name).collect()
+}
+
 const ADVICE: &str = "
 FORM may be the name of a procedure that you have defined. Only ,time runs it.
 Tab completes a name, Up and Ctrl-R recall entries, and Ctrl-C stops whatever is running.
 ";
 
-impl Repl {
+impl Evaluator {
     pub(super) fn command(&mut self, name: &str, operand: &str) -> Flow {
-        let Ok(command) = find(name) else { return Continue(()) };
-        // A command that fails has said why, and the session goes on.
-        _ = match command.action {
+        let Ok(command) = find(name) else { return Continue(Err(USAGE_ERROR)) };
+        Continue(match command.action {
             _ if operand.is_empty() && !command.operands.is_empty() => Err(command.misused()),
             Action::Show(stage) => self.show_stage(stage, operand),
             Action::Dump => match operand.split_once(char::is_whitespace) {
@@ -73,9 +75,8 @@ impl Repl {
             Action::Explain => self.explain(operand),
             Action::Time => return self.time(operand),
             Action::Help => show(help()),
-            Action::Quit => return Break(0),
-        };
-        Continue(())
+            Action::Quit => return Break(self.session.engine.machine().status),
+        })
     }
 
     /// The unit to look at, with the one procedure that is wanted if the operand names or defines one.
@@ -85,7 +86,7 @@ impl Repl {
         {
             return Ok((self.expand(source, true)?, Some(name)));
         }
-        let source = self.add_source(operand);
+        let source = self.add_source(operand.as_bytes());
         let core = self.expand(source, true)?;
         let own: Vec<_> =
             core.procedures.iter().filter(|&&(_, lambda)| !core.lambdas[lambda].builtin).collect();
@@ -128,9 +129,9 @@ impl Repl {
 
     fn time(&mut self, form: &str) -> Flow {
         let before = self.session.engine.stats();
-        self.evaluate(form)?;
-        tell(self.session.engine.stats().since(&before).to_string().trim_end());
-        Continue(())
+        let outcome = self.evaluate(form.as_bytes())?;
+        tell(self.session.engine.stats().since(&before).figures().to_string().trim_end());
+        Continue(outcome)
     }
 }
 

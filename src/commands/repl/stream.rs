@@ -1,39 +1,47 @@
-//! Entries from a pipe or a file, taken from the port that the program reads too.
+//! Entries from a pipe, a file or a plain terminal, taken from the port that the program reads too.
+
+use std::io::{self, IsTerminal};
 
 use thence_runtime::port::{Content, Input};
 use thence_runtime::reader::{Extent, Reader, Source};
 use thence_runtime::value::PortRef;
 use thence_runtime::{Dynamic, Machine};
 
-use super::{console, outline};
+use super::console::Console;
+use super::outline;
 
-/// Keeps what the reader takes from a port.
+/// Keeps what the reader takes from a port. What is not UTF-8 is kept too, for the front end to judge.
 struct Recorder<'a> {
     input: Input<'a>,
-    text: String,
+    console: &'a Console,
+    text: Vec<u8>,
     limit: usize,
     failed: bool,
+    abandoned: bool,
 }
 
 /// The next datum with the comments before it, or a whole command. It is none at the end of the
-/// input, or if the program has closed it.
-pub fn entry(machine: &Machine) -> Result<Option<String>, String> {
+/// input, or if the program has closed it. It is empty if Ctrl-C abandons what was being typed.
+pub fn entry(machine: &Machine, console: &Console) -> Result<Option<Vec<u8>>, String> {
     let Some(input) = standard_input(machine) else { return Ok(None) };
-    let mut recorder =
-        Recorder { input, text: String::new(), limit: machine.heap.limit().bytes, failed: false };
+    let limit = machine.heap.limit().bytes;
+    let mut recorder = Recorder { input, console, text: Vec::new(), limit, failed: false, abandoned: false };
     let mut reader = Reader::default();
-    console::forget_interrupt();
+    console.forget_interrupt();
     let extent = reader.skip(&mut recorder);
-    if outline::command(&recorder.text).is_some() {
+    if outline::command(&String::from_utf8_lossy(&recorder.text)).is_some() {
         while !recorder.skip_blanks(|_| true) && reader.skip(&mut recorder) == Extent::Whole {}
     } else if extent == Extent::Whole {
         // This spares `read-line` the empty end of the entry's own line, but never waits for it.
         recorder.skip_blanks(|input| input.is_ready(Content::Text).unwrap_or(false));
     }
-    if recorder.failed {
-        return Err(console::read_error().unwrap_or_else(|| "an entry is larger than the heap".to_owned()));
+    if recorder.abandoned {
+        return Ok(Some(Vec::new()));
     }
-    Ok((extent != Extent::Nothing).then(|| recorder.text.trim_start().to_owned()))
+    if recorder.failed {
+        return Err(console.read_error().unwrap_or_else(|| "an entry is larger than the heap".to_owned()));
+    }
+    Ok((extent != Extent::Nothing).then(|| recorder.text.trim_ascii_start().to_owned()))
 }
 
 /// Drops the rest of a line that the program read only part of.
@@ -70,10 +78,14 @@ impl Recorder<'_> {
 impl Source for Recorder<'_> {
     fn peek(&mut self) -> Option<char> {
         while !self.failed && self.text.len() <= self.limit {
-            match self.input.peek_char() {
-                Ok(next) => return next.map(|(c, _)| c),
-                // Nothing is running for Ctrl-C to stop.
-                Err(_) => self.failed = !console::forget_interrupt(),
+            match self.input.peek_undecoded() {
+                Ok(next) => return next.map(|(c, _)| c.unwrap_or(char::REPLACEMENT_CHARACTER)),
+                // Nothing is running for Ctrl-C to stop, and only what a person types may be dropped.
+                Err(_) if self.console.forget_interrupt() => {
+                    self.abandoned = io::stdin().is_terminal();
+                    self.failed = self.abandoned;
+                }
+                Err(_) => self.failed = true,
             }
         }
         self.failed = true;
@@ -81,7 +93,10 @@ impl Source for Recorder<'_> {
     }
 
     fn advance(&mut self) {
-        self.text.extend(self.input.char().ok().flatten());
+        if let Ok(Some((_, bytes))) = self.input.peek_undecoded() {
+            self.text.extend(bytes);
+            _ = self.input.char();
+        }
     }
 
     fn position(&self) -> usize {

@@ -13,7 +13,7 @@ fn number(text: &str) -> Number {
 }
 
 fn machine() -> Machine {
-    Machine::new(Limits::default(), Box::new(crate::world::System::new(Vec::new()))).unwrap()
+    Machine::new(Limits::default(), Box::new(crate::os::System::new(Vec::new()))).unwrap()
 }
 
 fn operands() -> Vec<Number> {

@@ -3,16 +3,15 @@
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::{self, Read, Write};
-use std::os::fd::AsFd;
 use std::rc::Rc;
 use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
-use rustix::fs::{fstat, stat};
-use thence_runtime::world::{Sink, Source, System, World};
+use thence_runtime::os::{Os, Sink, Source, System};
 
 use super::files::{Discard, Layer};
-use super::wire::{PIECE_BYTES, Tag, send};
+use super::wire::{Message, Piece, pieces, say};
+use crate::commands::destination::is_name_of;
 
 /// The clock moves on by this much whenever it is read, so a loop that waits for it ends.
 const TICK: Duration = Duration::from_millis(1);
@@ -23,23 +22,17 @@ const SEED: u64 = 0x1992_1986;
 pub struct Private {
     system: System,
     layer: Rc<RefCell<Layer>>,
-    answers: Rc<Receiver<Vec<u8>>>,
+    answers: Rc<Receiver<Piece>>,
     clock: Duration,
 }
 
 impl Private {
-    pub fn new(command_line: Vec<String>, layer: Rc<RefCell<Layer>>, answers: Receiver<Vec<u8>>) -> Private {
+    pub fn new(command_line: Vec<String>, layer: Rc<RefCell<Layer>>, answers: Receiver<Piece>) -> Private {
         Private { system: System::new(command_line), layer, answers: Rc::new(answers), clock: Duration::ZERO }
     }
 }
 
-/// Whether a name, such as `/dev/stdout`, leads to one of the pipes to `compare`.
-fn is_name_of(name: &str, stream: impl AsFd) -> bool {
-    let identity = |found: rustix::fs::Stat| (found.st_dev, found.st_ino);
-    stat(name).is_ok_and(|found| fstat(stream).map(identity) == Ok(identity(found)))
-}
-
-impl World for Private {
+impl Os for Private {
     fn standard_input(&mut self) -> Box<dyn Source> {
         Box::new(Input { answers: Rc::clone(&self.answers), unread: VecDeque::new() })
     }
@@ -100,15 +93,15 @@ impl World for Private {
 }
 
 struct Input {
-    answers: Rc<Receiver<Vec<u8>>>,
+    answers: Rc<Receiver<Piece>>,
     unread: VecDeque<u8>,
 }
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.unread.is_empty() {
-            send(io::stdout(), Tag::Input, &[])?;
-            self.unread = self.answers.recv().unwrap_or_default().into();
+            say(Message::WantsInput)?;
+            self.unread = self.answers.recv().unwrap_or_default().0.into();
         }
         self.unread.read(buffer)
     }
@@ -120,8 +113,7 @@ struct Output;
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let piece = &bytes[..bytes.len().min(PIECE_BYTES)];
-        send(io::stdout(), Tag::Output, piece).map(|()| piece.len())
+        pieces(bytes).try_for_each(|piece| say(Message::Output(piece))).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -1,0 +1,59 @@
+//! What an engine holds, and how values are made in its heap.
+
+use std::cell::{RefCell, RefMut};
+use std::fmt;
+use std::rc::Rc;
+
+use thence_runtime::{self as runtime, Heap, Outcome};
+
+use super::error::{Error, ErrorKind, Result};
+use super::value::{Shared, Value};
+use crate::engine::Engine as Driver;
+
+/// A Scheme top level with its own heap, stack and compiled code, all freed when it is dropped.
+///
+/// It stays on the thread that made it. Only an [`Interrupter`](super::Interrupter) and an [`Error`] can be sent to another.
+pub struct Engine {
+    pub(super) shared: Rc<Shared>,
+    pub(super) functions: RefCell<Vec<Registered>>,
+    /// Makes the procedure for the function with a given number. It is compiled when first needed.
+    pub(super) wrapper: Option<Value>,
+    pub(super) interrupter: runtime::Interrupter,
+    pub(super) raised: Option<Value>,
+}
+
+pub(super) type Boxed = Box<dyn FnMut(&Engine, &[Value]) -> Result<Value>>;
+
+pub(super) struct Registered {
+    pub name: String,
+    pub function: Boxed,
+}
+
+impl Engine {
+    /// Makes an object of some parts. It may collect first, or a host that only allocates would fill the heap.
+    pub(super) fn allocate<T: Into<runtime::Value>>(
+        &self,
+        parts: &[Value],
+        build: impl FnOnce(&mut Heap, &[runtime::Value]) -> Outcome<T>,
+    ) -> Result<Value> {
+        let full = |_| Error::of_kind(ErrorKind::HeapFull, "the heap has no room for this value");
+        self.driver().machine().poll_at_rest().map_err(full)?;
+        let parts = self.raw_values(parts)?;
+        let made = build(&mut self.driver().machine().heap, &parts).map_err(full)?;
+        Ok(self.shared.root(made.into()))
+    }
+
+    pub(super) fn raw_values(&self, values: &[Value]) -> Result<Vec<runtime::Value>> {
+        values.iter().map(|value| value.raw_in(&self.shared)).collect()
+    }
+
+    pub(super) fn driver(&self) -> RefMut<'_, Driver> {
+        self.shared.driver()
+    }
+}
+
+impl fmt::Debug for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Engine").finish_non_exhaustive()
+    }
+}
