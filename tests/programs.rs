@@ -2,7 +2,7 @@
 
 mod support;
 
-use support::{Case, LEVELS};
+use support::{Case, LEVELS, programs_in, thence};
 
 #[test]
 fn programs_at_each_level() {
@@ -12,6 +12,15 @@ fn programs_at_each_level() {
 #[test]
 fn benchmarks_at_each_level() {
     Case::benchmarks().iter().for_each(|case| LEVELS.iter().for_each(|level| case.check(&[level])));
+}
+
+/// These are so large that they would not end if their cost grew faster than their job.
+#[test]
+fn large_jobs() {
+    for path in programs_in("tests/scale") {
+        let expected = std::fs::read_to_string(path.with_extension("out")).unwrap();
+        assert_eq!(thence(&[path.to_str().unwrap()], "").printed(), expected, "{}", path.display());
+    }
 }
 
 #[test]

@@ -1,24 +1,30 @@
 ;;; Intermediate hash tables. They are the tables of SRFI 69, and all are mutable.
 (define-library (srfi 125)
   (import (thence syntax) (thence primitives) (thence core checks) (thence core comparators)
-          (thence core control) (thence core tables))
-  (reexport (except (srfi 69) hash-table-merge!))
-  (export hash-table hash-table-unfold hash-table-contains? hash-table-empty? hash-table=?
+          (thence core control) (except (thence core tables) make-hash-table alist->hash-table))
+  (reexport (except (srfi 69) make-hash-table alist->hash-table hash-table-merge!))
+  (export make-hash-table alist->hash-table
+          hash-table hash-table-unfold hash-table-contains? hash-table-empty? hash-table=?
           hash-table-mutable? hash-table-intern! hash-table-pop! hash-table-clear! hash-table-entries
           hash-table-find hash-table-count hash-table-map hash-table-for-each hash-table-map!
           hash-table-map->list hash-table-prune! hash-table-empty-copy hash-table-union!
           (rename hash-table-union! hash-table-merge!) hash-table-intersection! hash-table-difference!
           hash-table-xor!)
   (begin
+    ;; Unlike those of SRFI 69, these refuse an equivalence that they cannot hash for.
+    (define (make-hash-table . arguments) (new-table 'make-hash-table #f arguments))
+
+    (define (alist->hash-table pairs . arguments) (filled (new-table 'alist->hash-table #f arguments) pairs))
+
     (define (hash-table comparator . items)
       (when (odd? (length items)) (%expected 'hash-table "a value for each key" items))
-      (let ((table (new-table 'hash-table (list comparator))))
+      (let ((table (new-table 'hash-table #f (list comparator))))
         (apply hash-table-set! table items)
         table))
 
     (define (hash-table-unfold stop? f successor seed . arguments)
       (expect-procedure 'hash-table-unfold stop? f successor)
-      (do ((table (new-table 'hash-table-unfold arguments)) (seed seed (successor seed)))
+      (do ((table (new-table 'hash-table-unfold #f arguments)) (seed seed (successor seed)))
           ((stop? seed) table)
         (let-values (((key value) (f seed))) (put! 'hash-table-unfold table key value))))
 
@@ -48,10 +54,8 @@
 
     (define (hash-table-pop! table)
       (expect-table 'hash-table-pop! table)
-      (when (hash-table-empty? table) (%fail 'hash-table-pop! "the table is empty"))
-      (let*-values (((position key) (last-entry table)) ((value) (value-at table position)))
-        (remove-at! table position)
-        (values key value)))
+      (let ((entry (or (pop! table) (%fail 'hash-table-pop! "the table is empty"))))
+        (values (car entry) (cdr entry))))
 
     (define (hash-table-clear! table)
       (expect-table 'hash-table-clear! table)
@@ -85,7 +89,7 @@
     (define hash-table-map
       (case-lambda
         ((f table) (expect-table 'hash-table-map table) (map-into (emptied table) f table))
-        ((f comparator table) (map-into (new-table 'hash-table-map (list comparator)) f table))))
+        ((f comparator table) (map-into (new-table 'hash-table-map #f (list comparator)) f table))))
 
     (define (hash-table-map! f table)
       (expect-procedure 'hash-table-map! f)
@@ -123,7 +127,11 @@
       (combine! 'hash-table-intersection! table table other (key value) #f (hash-table-delete! table key)))
 
     (define (hash-table-difference! table other)
-      (combine! 'hash-table-difference! table table other (key value) (hash-table-delete! table key) #f))
+      (expect-table 'hash-table-difference! table other)
+      (let* ((fewer? (< (hash-table-size other) (hash-table-size table)))
+             (source (if fewer? other table))
+             (sought (if fewer? table other)))
+        (combine! 'hash-table-difference! table source sought (key value) (hash-table-delete! table key) #f)))
 
     (define (hash-table-xor! table other)
       (combine! 'hash-table-xor! table other table (key value)

@@ -140,9 +140,9 @@
                        (and less? (lambda (a b) (sequence<? same? less? size ref a b)))
                        (and (hash-of elements) hash))))
 
-    (define (make-eq-comparator) (comparator-of anything? eq? default<? default-hash))
-    (define (make-eqv-comparator) (comparator-of anything? eqv? default<? default-hash))
-    (define (make-equal-comparator) (comparator-of anything? equal? default<? default-hash))
+    (define (make-eq-comparator) (comparator-of anything? eq? identity<? default-hash))
+    (define (make-eqv-comparator) (comparator-of anything? eqv? identity<? default-hash))
+    (define (make-equal-comparator) (comparator-of anything? equal? contents<? default-hash))
     (define (make-default-comparator) (comparator-of anything? default=? default<? default-hash))
 
     (define registered '())
@@ -168,36 +168,81 @@
     (define (default=? a b)
       (cond ((eq? a b) #t)
             ((pair? a) (and (pair? b) (default=? (car a) (car b)) (default=? (cdr a) (cdr b))))
-            ((number? a) (and (number? b) (or (= a b) (eqv? a b))))
+            ((number? a) (and (number? b) (or (= a b) (eq? (compare #f a b) 0))))
             ((vector? a) (and (vector? b) (sequence=? default=? vector-length vector-ref a b)))
             ((registration a) => (lambda (found) (and (eq? found (registration b)) (=? (car found) a b))))
             (else (equal? a b))))
 
+    (define (default<? a b) (negative? (compare #f a b)))
+
+    (define (contents<? a b) (and (not (equal? a b)) (negative? (compare #t a b))))
+
+    (define (identity<? a b)
+      (cond ((eqv? a b) #f) ((equal? a b) (negative? (compare-identities a b))) (else (contents<? a b))))
+
+    (define-syntax order
+      (syntax-rules () ((_ less? a b) (let ((x a) (y b)) (cond ((less? x y) -1) ((less? y x) 1) (else 0))))))
+
+    ;; The first of these comparisons that is not zero.
+    (define-syntax then
+      (syntax-rules ()
+        ((_ last) last)
+        ((_ first . more) (let ((sign first)) (if (eq? sign 0) (then . more) sign)))))
+
     ;; Objects with nothing to compare go by the order in which their identities were first asked for.
-    (define (default<? a b)
-      (let ((own (rank a)) (other (rank b)))
-        (case (and (= own other) own)
-          ((#f) (< own other))
-          ((0) #f)
-          ((1) (if (default=? (car a) (car b)) (default<? (cdr a) (cdr b)) (default<? (car a) (car b))))
-          ((2) (and (not a) b))
-          ((3) (char<? a b))
-          ((4) (string<? a b))
-          ((5) (string<? (symbol->string a) (symbol->string b)))
-          ((6) (if (= (real-part a) (real-part b))
-                   (< (imag-part a) (imag-part b))
-                   (< (real-part a) (real-part b))))
-          ((7) (sequence<? default=? default<? vector-length vector-ref a b))
-          ((8) (sequence<? = < bytevector-length bytevector-u8-ref a b))
-          ((9) (< (%identity-hash a) (%identity-hash b)))
-          (else (<? (car (registration a)) a b)))))
+    (define (compare-identities a b) (order < (%identity-hash a) (%identity-hash b)))
+
+    (define (compare-reals a b)
+      (then (order < a b) (order < (if (nan? a) 1 0) (if (nan? b) 1 0))))
+
+    ;; Among reals that are `=`, the exact one comes first and a negative zero next.
+    (define (compare-forms a b)
+      (define (form x) (cond ((exact? x) 0) ((eqv? x -0.0) 1) (else 2)))
+      (order < (form a) (form b)))
+
+    ;; -1, 0 or 1 by the default order. If `strict?`, only objects that are `equal?` give 0.
+    ;; A descent that comes back to where it was at the last power of two would never end.
+    (define (compare strict? a b)
+      (let descend ((a a) (b b) (depth 1) (mark-a #f) (mark-b #f))
+        (define (parts x y)
+          (if (eq? (bitwise-and depth (- depth 1)) 0)
+              (descend x y (+ depth 1) a b)
+              (descend x y (+ depth 1) mark-a mark-b)))
+        (define (elements size ref)
+          (then (order < (size a) (size b))
+                (let loop ((index 0))
+                  (if (= index (size a)) 0 (then (parts (ref a index) (ref b index)) (loop (+ index 1)))))))
+        (let ((own (rank a)) (other (rank b)))
+          (cond ((eq? a b) 0)
+                ((not (= own other)) (order < own other))
+                ((and (eq? a mark-a) (eq? b mark-b)) (%fail '<? "circular structures have no order:" a b))
+                (else
+                 (case own
+                   ((1) (then (parts (car a) (car b)) (parts (cdr a) (cdr b))))
+                   ((2) (if a 1 -1))
+                   ((3) (order char<? a b))
+                   ((4) (order string<? a b))
+                   ((5) (order string<? (symbol->string a) (symbol->string b)))
+                   ((6) (then (compare-reals (real-part a) (real-part b))
+                              (compare-reals (imag-part a) (imag-part b))
+                              (if strict? (compare-forms (real-part a) (real-part b)) 0)
+                              (if strict? (compare-forms (imag-part a) (imag-part b)) 0)))
+                   ((7) (elements vector-length vector-ref))
+                   ((8) (elements bytevector-length bytevector-u8-ref))
+                   ((9) (compare-identities a b))
+                   (else (let ((it (car (registration a))))
+                           (cond ((not (=? it a b)) (if (<? it a b) -1 1))
+                                 (strict? (compare-identities a b))
+                                 (else 0))))))))))
 
     (define (atom-hash value)
       (let ((found (registration value)))
         (if found (comparator-hash (car found) value) (%hash value))))
 
+    (define (default-hash value) (or (%plain-hash value) (hash-by-parts value)))
+
     ;; Takes up a bounded number of parts, and so ends on a cycle.
-    (define (default-hash value)
+    (define (hash-by-parts value)
       (define (compound? value) (or (pair? value) (vector? value)))
       (if (compound? value)
           (let loop ((value value) (pending '()) (code 0) (budget 16384))

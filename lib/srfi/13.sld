@@ -8,7 +8,7 @@
           string-copy! string-set! string-fill! string-append string-null? string-tabulate
           reverse-list->string string-join substring/shared string-take string-drop string-take-right
           string-drop-right string-pad string-pad-right string-hash
-          (rename string-ci-hash string-hash-ci) string-titlecase string-titlecase! string-upcase
+          string-titlecase string-titlecase! string-upcase
           string-upcase! string-downcase string-downcase! string-reverse string-reverse!
           string-concatenate (rename string-concatenate string-concatenate/shared)
           (rename string-append string-append/shared) string-concatenate-reverse

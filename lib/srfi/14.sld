@@ -1,7 +1,8 @@
 ;;; Character sets.
 ;;;
-;;; A set is immutable, and is a vector of boundaries: the code points, in order, at which membership
-;;; changes. So one merge does all the algebra, and equal sets have equal vectors.
+;;; A set is an immutable tree over the 2²¹ code points: four levels of vectors with sixteen branches, then
+;;; fixnums of 32 bits with the sign extended. At any level, 0 stands for an empty tree and -1 for a full one.
+;;; So equal sets have equal trees, and the algebra copies only the paths on which both operands have detail.
 (define-library (srfi 14)
   (import (thence syntax) (thence primitives) (thence core checks) (thence core hashes)
           (thence core list-folds) (thence core lists))
@@ -23,52 +24,52 @@
           char-set:iso-control char-set:punctuation char-set:symbol char-set:hex-digit char-set:blank
           char-set:ascii char-set:empty char-set:full)
   (begin
-    (define-record-type <char-set> (set-of %boundaries) char-set? (%boundaries boundaries))
+    (define-record-type <char-set> (set-of %tree) char-set? (%tree tree-of))
 
     (define (checked who set)
       (expect who char-set? "a character set" set)
-      (boundaries set))
+      (tree-of set))
 
-    ;; How many boundaries are at or below a code point. That is odd for a member.
-    (define (rank all code)
-      (let loop ((low 0) (high (vector-length all)))
-        (if (< low high)
-            (let ((middle (arithmetic-shift (+ low high) -1)))
-              (if (<= (vector-ref all middle) code) (loop (+ middle 1) high) (loop low middle)))
-            low)))
+    ;; A branch of the root covers two to this power of code points.
+    (define top-shift 17)
+
+    (define (branch tree index) (if (vector? tree) (vector-ref tree index) tree))
 
     (define (char-set-contains? set char)
-      (let ((all (checked 'char-set-contains? set)))
+      (let ((root (checked 'char-set-contains? set)))
         (expect 'char-set-contains? char? "a character" char)
-        (odd? (rank all (char->integer char)))))
+        (let* ((code (char->integer char))
+               (down (lambda (tree shift) (branch tree (bitwise-and (arithmetic-shift code (- shift)) 15))))
+               (bits (down (down (down (down root top-shift) 13) 9) 5)))
+          (odd? (arithmetic-shift bits (- (bitwise-and code 31)))))))
 
-    ;; The set of characters for which (member? in-a? in-b?) holds. It must not when both are false.
-    (define (combine who member? a b)
-      (define beyond #x110001)
-      (let ((as (checked who a)) (bs (checked who b)))
-        (let loop ((i 0) (j 0) (inside? #f) (found '()))
-          (let* ((x (if (< i (vector-length as)) (vector-ref as i) beyond))
-                 (y (if (< j (vector-length bs)) (vector-ref bs j) beyond))
-                 (code (min x y)))
-            (if (= code beyond)
-                (set-of (list->vector (reverse found)))
-                (let* ((i (if (= x code) (+ i 1) i))
-                       (j (if (= y code) (+ j 1) j))
-                       (now? (member? (odd? i) (odd? j))))
-                  (loop i j now? (if (eq? now? inside?) found (cons code found)))))))))
+    ;; Applies a bitwise operation to two trees.
+    (define (merge operation a b)
+      ;; The result, if the operation makes the tree empty or full or leaves it alone.
+      (define (settled if-out if-in tree)
+        (cond ((eq? if-out if-in) if-out) ((eq? if-out 0) tree) (else #f)))
+      (or (cond ((not (or (vector? a) (vector? b))) (operation a b))
+                ((not (vector? a)) (settled (operation a 0) (operation a -1) b))
+                ((not (vector? b)) (settled (operation 0 b) (operation -1 b) a))
+                (else (and (eq? a b) (settled (operation 0 0) (operation -1 -1) a))))
+          (let ((tree (make-vector 16)))
+            (do ((index 0 (+ index 1))) ((= index 16))
+              (vector-set! tree index (merge operation (branch a index) (branch b index))))
+            (let ((first (vector-ref tree 0)))
+              (let uniform ((index 0))
+                (cond ((= index 16) first)
+                      ((and (memq first '(0 -1)) (eq? (vector-ref tree index) first)) (uniform (+ index 1)))
+                      (else tree)))))))
 
-    (define (either a b) (or a b))
-    (define (both a b) (and a b))
-    (define (only-first a b) (and a (not b)))
-    (define (just-one a b) (not (eq? a b)))
+    (define (combine who operation a b) (set-of (merge operation (checked who a) (checked who b))))
 
-    ;; Sets are combined in pairs, round after round, so that no range is copied once for each set.
-    (define (combine-all who member? first rest)
-      (let round ((sets rest) (done '()))
-        (cond ((null? sets) (if (null? done) first (round (reverse done) '())))
-              ((pair? (cdr sets)) (round (cddr sets) (cons (combine who member? (car sets) (cadr sets)) done)))
-              ((null? done) (combine who member? first (car sets)))
-              (else (round '() (cons (car sets) done))))))
+    (define (either a b) (bitwise-ior a b))
+    (define (both a b) (bitwise-and a b))
+    (define (only-first a b) (bitwise-and a (bitwise-not b)))
+    (define (just-one a b) (bitwise-xor a b))
+
+    (define (combine-all who operation first sets)
+      (fold (lambda (set result) (combine who operation result set)) first sets))
 
     (define (char-set-union . sets) (combine-all 'char-set-union either char-set:empty sets))
     (define (char-set-intersection . sets) (combine-all 'char-set-intersection both char-set:full sets))
@@ -86,12 +87,12 @@
       (for-each (lambda (set) (checked who set)) sets)
       (or (null? sets) (every holds? sets (cdr sets))))
 
-    (define (same? a b) (equal? (boundaries a) (boundaries b)))
+    (define (same? a b) (equal? (tree-of a) (tree-of b)))
 
     (define (char-set= . sets) (related? 'char-set= same? sets))
 
     (define (char-set<= . sets)
-      (related? 'char-set<= (lambda (a b) (same? a (char-set-intersection a b))) sets))
+      (related? 'char-set<= (lambda (a b) (eq? (merge only-first (tree-of a) (tree-of b)) 0)) sets))
 
     (define char-set-hash
       (optional char-set-hash (set) ((bound #f))
@@ -100,7 +101,7 @@
     (define (of-list who chars)
       (expect-list who chars)
       (for-each (lambda (char) (expect who char? "a character" char)) chars)
-      (set-of (%string-boundaries (list->string chars))))
+      (set-of (%string-tree (list->string chars))))
 
     (define (onto who base chars) (combine who either base (of-list who chars)))
 
@@ -120,7 +121,7 @@
     (define string->char-set
       (optional string->char-set (text) ((base char-set:empty))
         (expect-string 'string->char-set text)
-        (combine 'string->char-set either base (set-of (%string-boundaries text)))))
+        (combine 'string->char-set either base (set-of (%string-tree text)))))
 
     (define (->char-set value)
       (cond ((char-set? value) value)
@@ -133,7 +134,7 @@
       (optional ucs-range->char-set (start end) ((strict? #f) (base char-set:empty))
         (expect-count 'ucs-range->char-set start end)
         (when (> start end) (%fail 'ucs-range->char-set "the start is after the end:" start end))
-        (let* ((end (min end #x110000)) (range (set-of (if (< start end) (vector start end) (vector)))))
+        (let ((range (set-of (%range-tree (min start #x110000) (min end #x110000)))))
           (combine 'ucs-range->char-set either base (char-set-intersection range)))))
 
     (define char-set-unfold
@@ -142,11 +143,20 @@
         (onto 'char-set-unfold base (unfold-right stop? f successor seed))))
 
     ;; A cursor is a member, or #f at the end.
-    (define (first-from all code)
-      (let ((index (rank all code)))
-        (cond ((odd? index) (integer->char code))
-              ((< index (vector-length all)) (integer->char (vector-ref all index)))
-              (else #f))))
+    (define (first-from root from)
+      (let search ((tree root) (start 0) (shift top-shift))
+        (cond ((eq? tree 0) #f)
+              ((eq? tree -1) (integer->char (max start from)))
+              ((vector? tree)
+               (let next ((index (max 0 (arithmetic-shift (- from start) (- shift)))))
+                 (and (< index 16)
+                      (or (search (vector-ref tree index) (+ start (arithmetic-shift index shift)) (- shift 4))
+                          (next (+ index 1))))))
+              (else (let next ((index (max 0 (- from start))))
+                      (and (< index 32)
+                           (if (odd? (arithmetic-shift tree (- index)))
+                               (integer->char (+ start index))
+                               (next (+ index 1)))))))))
 
     (define (char-set-cursor set) (first-from (checked 'char-set-cursor set) 0))
 
@@ -161,13 +171,25 @@
 
     (define (end-of-char-set? cursor) (not cursor))
 
+    ;; Folds (f bits start count result) over the leaves that are not empty. Bits beyond a fixnum's are its sign.
+    (define (fold-leaves f seed root)
+      (let visit ((tree root) (start 0) (count (arithmetic-shift 16 top-shift)) (result seed))
+        (cond ((eq? tree 0) result)
+              ((vector? tree)
+               (do ((count (quotient count 16))
+                    (index 0 (+ index 1))
+                    (result result (visit (vector-ref tree index) (+ start (* index count)) count result)))
+                   ((= index 16) result)))
+              (else (f tree start count result)))))
+
     (define (fold-members who f seed set)
-      (let ((all (checked who set)))
-        (do ((index 0 (+ index 2))
-             (result seed (do ((code (vector-ref all index) (+ code 1))
-                               (result result (f (integer->char code) result)))
-                              ((= code (vector-ref all (+ index 1))) result))))
-            ((= index (vector-length all)) result))))
+      (fold-leaves (lambda (bits start count result)
+                     (do ((code start (+ code 1))
+                          (bits bits (arithmetic-shift bits -1))
+                          (result result (if (odd? bits) (f (integer->char code) result) result)))
+                         ((= code (+ start count)) result)))
+                   seed
+                   (checked who set)))
 
     (define (members who set) (reverse (fold-members who cons '() set)))
 
@@ -194,10 +216,10 @@
     (define (char-set->string set) (list->string (members 'char-set->string set)))
 
     (define (char-set-size set)
-      (let ((all (checked 'char-set-size set)))
-        (do ((index 0 (+ index 2))
-             (total 0 (+ total (- (vector-ref all (+ index 1)) (vector-ref all index)))))
-            ((= index (vector-length all)) total))))
+      (fold-leaves (lambda (bits start count total)
+                     (+ total (if (negative? bits) (- count (bit-count bits)) (bit-count bits))))
+                   0
+                   (checked 'char-set-size set)))
 
     (define (char-set-count wanted? set)
       (expect-procedure 'char-set-count wanted?)
@@ -218,20 +240,20 @@
 
     (define (char-set-any f set) (quantify 'char-set-any or f set))
 
-    (define char-set:empty (set-of #()))
-    (define char-set:full (set-of #(0 #xD800 #xE000 #x110000)))
-    (define char-set:ascii (set-of #(0 #x80)))
-    (define char-set:iso-control (set-of #(0 #x20 #x7F #xA0)))
-    (define char-set:hex-digit (set-of (%string-boundaries "0123456789abcdefABCDEF")))
-    (define char-set:lower-case (set-of (%unicode-boundaries 'lower-case)))
-    (define char-set:upper-case (set-of (%unicode-boundaries 'upper-case)))
-    (define char-set:title-case (set-of (%unicode-boundaries 'title-case)))
-    (define char-set:letter (set-of (%unicode-boundaries 'letter)))
-    (define char-set:digit (set-of (%unicode-boundaries 'digit)))
-    (define char-set:graphic (set-of (%unicode-boundaries 'graphic)))
-    (define char-set:whitespace (set-of (%unicode-boundaries 'whitespace)))
-    (define char-set:punctuation (set-of (%unicode-boundaries 'punctuation)))
-    (define char-set:symbol (set-of (%unicode-boundaries 'symbol)))
+    (define char-set:empty (set-of 0))
+    (define char-set:full (set-of (merge either (%range-tree 0 #xD800) (%range-tree #xE000 #x110000))))
+    (define char-set:ascii (set-of (%range-tree 0 #x80)))
+    (define char-set:iso-control (set-of (merge either (%range-tree 0 #x20) (%range-tree #x7F #xA0))))
+    (define char-set:hex-digit (set-of (%string-tree "0123456789abcdefABCDEF")))
+    (define char-set:lower-case (set-of (%unicode-tree 'lower-case)))
+    (define char-set:upper-case (set-of (%unicode-tree 'upper-case)))
+    (define char-set:title-case (set-of (%unicode-tree 'title-case)))
+    (define char-set:letter (set-of (%unicode-tree 'letter)))
+    (define char-set:digit (set-of (%unicode-tree 'digit)))
+    (define char-set:graphic (set-of (%unicode-tree 'graphic)))
+    (define char-set:whitespace (set-of (%unicode-tree 'whitespace)))
+    (define char-set:punctuation (set-of (%unicode-tree 'punctuation)))
+    (define char-set:symbol (set-of (%unicode-tree 'symbol)))
     (define char-set:letter+digit (char-set-union char-set:letter char-set:digit))
     (define char-set:printing (char-set-union char-set:graphic char-set:whitespace))
-    (define char-set:blank (char-set-adjoin (set-of (%unicode-boundaries 'space)) #\tab))))
+    (define char-set:blank (char-set-adjoin (set-of (%unicode-tree 'space)) #\tab))))

@@ -1,6 +1,6 @@
 ;;; Bitwise operations on exact integers, as two's complement of unbounded width.
 (define-library (srfi 151)
-  (import (thence syntax) (thence primitives) (thence core checks) (thence core lists))
+  (import (thence syntax) (thence primitives) (thence core checks))
   (export bitwise-not bitwise-and bitwise-ior bitwise-xor bitwise-eqv bitwise-nand bitwise-nor
           bitwise-andc1 bitwise-andc2 bitwise-orc1 bitwise-orc2 arithmetic-shift bit-count
           integer-length bitwise-if bit-set? copy-bit bit-swap any-bit-set? every-bit-set?
@@ -33,13 +33,12 @@
 
     (define any-bit-set? (on-integers 'any-bit-set? (mask n) (not (eq? (bitwise-and mask n) 0))))
     (define every-bit-set? (on-integers 'every-bit-set? (mask n) (= (bitwise-and mask n) mask)))
-    (define first-set-bit
-      (on-integers 'first-set-bit (n) (if (eq? n 0) -1 (- (integer-length (bitwise-xor n (- n 1))) 1))))
+    (define first-set-bit (on-integers 'first-set-bit (n) (or (%first-set-bit n) -1)))
 
     (define (bit-set? index n)
       (expect-count 'bit-set? index)
       (expect-integer 'bit-set? n)
-      (odd? (arithmetic-shift n (- index))))
+      (if (%fixnum? n) (odd? (arithmetic-shift n (- index))) (%bit-field-has? n index 1 #t)))
 
     (define (copy-bit index n set?)
       (expect-count 'copy-bit index)
@@ -52,13 +51,21 @@
       (expect-integer 'bit-swap n)
       (copy-bit j (copy-bit i n (bit-set? j n)) (bit-set? i n)))
 
-    (define (ones width) (bitwise-not (arithmetic-shift -1 width)))
+    ;; No mask is made but a short one, so that the cost follows the result, however far a field reaches.
+    (define (field n start end)
+      (if (and (%fixnum? n) (< end 60))
+          (arithmetic-shift (bitwise-and n (- (arithmetic-shift 1 end) 1)) (- start))
+          (%bit-field n start (- end start))))
 
-    (define (mask start end) (arithmetic-shift (ones (- end start)) start))
+    (define (with-field n new start end)
+      (let ((changes (field (bitwise-xor (arithmetic-shift n (- start)) new) 0 (- end start))))
+        (bitwise-xor n (arithmetic-shift changes start))))
 
-    (define (field n start end) (bitwise-and (arithmetic-shift n (- start)) (ones (- end start))))
-
-    (define (with-field n new start end) (bitwise-if (mask start end) (arithmetic-shift new start) n))
+    ;; Rearranges the bits of a field. In a negative number it works on the zeros, which are fewer.
+    (define (permuted n start end rearrange)
+      (if (negative? n)
+          (bitwise-not (permuted (bitwise-not n) start end rearrange))
+          (with-field n (rearrange (field n start end) (- end start)) start end)))
 
     (define-syntax on-field
       (syntax-rules ()
@@ -70,34 +77,40 @@
            result))))
 
     (define bit-field (on-field 'bit-field (n) (start end) (field n start end)))
-    (define bit-field-any? (on-field 'bit-field-any? (n) (start end) (not (eq? (field n start end) 0))))
+    (define bit-field-any? (on-field 'bit-field-any? (n) (start end) (%bit-field-has? n start (- end start) #t)))
     (define bit-field-every?
-      (on-field 'bit-field-every? (n) (start end) (eq? (field (bitwise-not n) start end) 0)))
+      (on-field 'bit-field-every? (n) (start end) (not (%bit-field-has? n start (- end start) #f))))
     (define bit-field-clear (on-field 'bit-field-clear (n) (start end) (with-field n 0 start end)))
-    (define bit-field-set (on-field 'bit-field-set (n) (start end) (bitwise-ior n (mask start end))))
+    (define bit-field-set (on-field 'bit-field-set (n) (start end) (with-field n -1 start end)))
     (define bit-field-replace (on-field 'bit-field-replace (n new) (start end) (with-field n new start end)))
     (define bit-field-replace-same
-      (on-field 'bit-field-replace-same (n new) (start end) (bitwise-if (mask start end) new n)))
+      (on-field 'bit-field-replace-same (n new) (start end)
+        (with-field n (arithmetic-shift new (- start)) start end)))
 
     (define bit-field-rotate
       (on-field 'bit-field-rotate (n count) (start end)
-        (if (= start end)
-            n
-            (let* ((width (- end start)) (count (modulo count width)) (old (field n start end)))
-              (with-field n (bitwise-ior (arithmetic-shift old count) (arithmetic-shift old (- count width)))
-                          start end)))))
+        (permuted n start end
+                  (lambda (old width)
+                    (let ((count (modulo count (max width 1))))
+                      (bitwise-ior (arithmetic-shift (field old 0 (- width count)) count)
+                                   (arithmetic-shift old (- count width))))))))
 
     (define bit-field-reverse
       (on-field 'bit-field-reverse (n) (start end)
-        (with-field n (list->bits (reverse (bits->list (field n start end) (- end start)))) start end)))
+        (permuted n start end
+                  (lambda (old width)
+                    (arithmetic-shift (list->bits (bitwise-fold cons '() old)) (- width (integer-length old)))))))
 
-    ;; The conversions go by halves, since taking one bit at a time from a long integer is quadratic.
-    (define (spread n width tail)
-      (if (<= width 32)
-          (do ((index (- width 1) (- index 1)) (tail tail (cons (bit-set? index n) tail))) ((< index 0) tail))
-          (let ((half (quotient width 2)))
-            (spread (field n 0 half) half (spread (arithmetic-shift n (- half)) (- width half) tail)))))
+    ;; A procedure from an index to that bit. A negative bignum would be searched for its carry each time.
+    (define (bit-reader n)
+      (let ((flip? (negative? n)) (n (if (negative? n) (bitwise-not n) n)))
+        (lambda (index) (not (eq? flip? (bit-set? index n))))))
 
+    (define (spread n width)
+      (do ((bit (bit-reader n)) (index (- width 1) (- index 1)) (truths '() (cons (bit index) truths)))
+          ((< index 0) truths)))
+
+    ;; This goes by halves, since adding one bit at a time to a long integer is quadratic.
     (define (gather truths start end)
       (if (<= (- end start) 32)
           (do ((index (- end 1) (- index 1)) (n 0 (+ n n (if (vector-ref truths index) 1 0))))
@@ -114,13 +127,13 @@
       (optional bits->list (n) ((width (width-of 'bits->list n)))
         (expect-integer 'bits->list n)
         (expect-count 'bits->list width)
-        (spread n width '())))
+        (spread n width)))
 
     (define bits->vector
       (optional bits->vector (n) ((width (width-of 'bits->vector n)))
         (expect-integer 'bits->vector n)
         (expect-count 'bits->vector width)
-        (list->vector (spread n width '()))))
+        (list->vector (spread n width))))
 
     (define (vector->bits truths) (gather truths 0 (vector-size 'vector->bits truths)))
 
@@ -132,13 +145,14 @@
 
     (define (bitwise-fold f seed n)
       (expect-procedure 'bitwise-fold f)
-      (do ((truths (spread n (width-of 'bitwise-fold n) '()) (cdr truths))
-           (result seed (f (car truths) result)))
-          ((null? truths) result)))
+      (let ((width (width-of 'bitwise-fold n)))
+        (do ((bit (bit-reader n)) (index 0 (+ index 1)) (result seed (f (bit index) result)))
+            ((= index width) result))))
 
     (define (bitwise-for-each f n)
       (expect-procedure 'bitwise-for-each f)
-      (for-each f (spread n (width-of 'bitwise-for-each n) '())))
+      (let ((width (width-of 'bitwise-for-each n)))
+        (do ((bit (bit-reader n)) (index 0 (+ index 1))) ((= index width)) (f (bit index)))))
 
     (define (bitwise-unfold stop? f successor seed)
       (expect-procedure 'bitwise-unfold stop? f successor)
@@ -146,8 +160,6 @@
           ((stop? seed) (list->bits (reverse truths)))))
 
     (define (make-bitwise-generator n)
-      (let ((truths (spread n (width-of 'make-bitwise-generator n) '())))
-        (lambda ()
-          (if (null? truths)
-              (negative? n)
-              (let ((truth (car truths))) (set! truths (cdr truths)) truth)))))))
+      (expect-integer 'make-bitwise-generator n)
+      (let ((bit (bit-reader n)) (index -1))
+        (lambda () (set! index (+ index 1)) (bit index))))))

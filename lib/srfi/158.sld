@@ -33,24 +33,24 @@
 
     (define (circular-generator item . more) (list->generator (apply circular-list item more)))
 
-    (define (counting count start step)
+    ;; The first number is the start itself, even if the step is infinite.
+    (define (counting goes-on? start step)
       (let ((start (if (inexact? step) (inexact start) start)) (index 0))
         (lambda ()
-          (if (count index)
-              (let ((n (+ start (* index step)))) (set! index (+ index 1)) n)
-              (eof-object)))))
+          (let ((n (if (eq? index 0) start (+ start (* index step)))))
+            (if (goes-on? index n) (begin (set! index (+ index 1)) n) (eof-object))))))
 
     (define make-iota-generator
       (optional make-iota-generator (count) ((start 0) (step 1))
         (expect 'make-iota-generator real? "a real number" count)
         (expect 'make-iota-generator number? "a number" start step)
-        (counting (lambda (index) (< index count)) start step)))
+        (counting (lambda (index n) (< index count)) start step)))
 
     (define make-range-generator
       (optional make-range-generator (start) ((end #f) (step 1))
         (expect 'make-range-generator real? "a real number" start step)
         (when end (expect 'make-range-generator real? "a real number" end))
-        (counting (lambda (index) (or (not end) (< (+ start (* index step)) end))) start step)))
+        (counting (lambda (index n) (or (not end) (< n end))) start step)))
 
     (define (make-coroutine-generator routine)
       (define return #f)

@@ -63,11 +63,10 @@
 
     (define (run-group name body)
       (let ((runner (current)))
-        (when runner
-          (test-result-clear runner)
-          (set-name! runner name))
+        (when runner (set-name! runner name))
         (cond ((and runner (matches? (skips runner) runner))
                (count-case! runner)
+               (test-result-clear runner)
                (test-result-set! runner 'result-kind 'skip)
                (tally! runner 'skip))
               (else (dynamic-wind (lambda () (test-begin name)) body (lambda () (test-end name)))))))
@@ -205,7 +204,10 @@
           (let* ((expected (recorded runner 'expected-value (expected)))
                  (actual (recorded runner 'actual-value (actual)))
                  (tolerance (recorded runner 'tolerance (tolerance))))
-            (or (= actual expected) (<= (magnitude (- actual expected)) tolerance))))))
+            (cond ((= actual expected))
+                  ((and (real? actual) (real? expected))
+                   (<= (- expected tolerance) actual (+ expected tolerance)))
+                  (else (<= (magnitude (- actual expected)) tolerance)))))))
 
     ;; An error type that is a procedure tests the raised object. Any other accepts every error.
     (define (run-failure name place form type actual)

@@ -79,12 +79,14 @@ pub enum Kind {
     Port = 0x7F,
     /// A few captured frames: the next segment, the address that the frames had, and their words.
     Segment = 0x87,
+    /// An entry of a weak table: its key, its value, and which of the two are weak, or `#f` once one has died.
+    Ephemeron = 0x8F,
 }
 
 pub const LENGTH_SHIFT: u32 = PAYLOAD_SHIFT - TAG_BITS;
 
 impl Kind {
-    const ALL: [Kind; 17] = {
+    const ALL: [Kind; 18] = {
         use Kind::*;
         [
             NarrowString,
@@ -104,6 +106,7 @@ impl Kind {
             Error,
             Port,
             Segment,
+            Ephemeron,
         ]
     };
 

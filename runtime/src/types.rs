@@ -20,7 +20,7 @@ disjoint_types! {
     FALSE "false" TRUE "true" NULL "null" PAIR "pair" CHAR "char" SYMBOL "symbol" STRING "string"
     VECTOR "vector" BYTEVECTOR "bytevector" PROCEDURE "procedure" RECORD "record"
     RECORD_TYPE "record-type" PORT "port" ERROR "error" BOX "box" TUPLE "values" STACK "stack"
-    EOF "eof" UNSPECIFIED "unspecified" UNDEFINED "undefined"
+    EOF "eof" UNSPECIFIED "unspecified" UNDEFINED "undefined" EPHEMERON "ephemeron"
 }
 
 impl Type {

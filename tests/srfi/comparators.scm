@@ -27,5 +27,14 @@
  (less same)
  (let ((bare (make-comparator #t eq? #f #f))) (list (comparator-ordered? bare) (comparator-hashable? bare)))
  => (#f #f))
-(blames (<? (make-comparator #t eq? #f #f) 1 2) (=? 1 2 3) (comparator-check-type numbers 'a) (char-hash 1))
+;; Each standard order puts exactly one of two different objects first.
+(define samples
+  (list 1 1. 0. -0. 0 +nan.0 1+i 1.+1.i (list 1) (list 1) (list 1.) (string #\a) (string #\a) (box 1) (box 1) car))
+(for-each (lambda (it)
+            (test-assert
+             (every (lambda (a) (every (lambda (b) (= 1 (count values (list (<? it a b) (=? it a b) (<? it b a))))) samples))
+                    samples)))
+          (list default (make-eqv-comparator) (make-equal-comparator)))
+(blames (<? (make-equal-comparator) (cons (circular-list 1) 1) (cons (circular-list 1) 2))
+        (<? (make-comparator #t eq? #f #f) 1 2) (=? 1 2 3) (comparator-check-type numbers 'a) (char-hash 1))
 (test-end)

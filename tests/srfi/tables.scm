@@ -92,10 +92,19 @@
                       (make-vector 15000)
                       (loop (+ step 1)))))))))
 (test-assert (agrees? (make-hash-table eq?) 3000))
+(test-assert (agrees? (make-hash-table eq? 'weak-keys) 600))
+(examples
+ (let ((t (make-hash-table string-ci=? 'weak-keys)))
+   (hash-table-set! t "a" 1 "b" 2)
+   (hash-table-update! t "A" -)
+   (list (all (hash-table-pop! t)) (hash-table->alist (hash-table-copy t))))
+ => (("b" 2) (("a" . -1)))
+ (finds? char-ci=? #\a #\A) => #t
+ (hash-table-ref (basic:alist->hash-table '((1 . 2)) (lambda (a b) (equal? a b))) 1) => 2)
 
 (blames (hash-table-ref (table) 1) (hash-table-ref '() 1) (hash-table-set! 5 1 2) (hash-table-set! (table) 1)
         (hash-table-ref/default (make-hash-table string=?) 'a 0) (hash-table-update! (table) 1 -)
-        (make-hash-table 5)
+        (make-hash-table 5) (make-hash-table (lambda (a b) #t))
         (hash-table-walk 5 list) (hash-table-pop! (table)) (hash-table-keys 5) (alist->hash-table '(1))
         (string-hash 5))
 (test-end)

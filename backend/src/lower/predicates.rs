@@ -53,6 +53,7 @@ const SIGNS: &[(Type, Sign)] = {
         (Type::BOX, Sign::Header(Kind::Box)),
         (Type::TUPLE, Sign::Header(Kind::Tuple)),
         (Type::STACK, Sign::Header(Kind::Segment)),
+        (Type::EPHEMERON, Sign::Header(Kind::Ephemeron)),
     ]
 };
 

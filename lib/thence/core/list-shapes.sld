@@ -33,7 +33,7 @@
         (expect-count 'iota count)
         (expect 'iota number? "a number" start step)
         (do ((index (- count 1) (- index 1)) (items '() (cons (+ start (* index step)) items)))
-            ((< index 0) items))))
+            ((< index 1) (if (< index 0) items (cons start items))))))
 
     ;; The first cdr that is not a pair, or a pair if there is none.
     (define (end-of items)

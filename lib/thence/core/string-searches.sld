@@ -1,13 +1,15 @@
-;;; The part of SRFI 13 that compares and searches. Its `-ci` procedures fold one character at a time.
+;;; The part of SRFI 13 that compares and searches. Its `-ci` procedures fold one character at a
+;;; time, to the lower case of its upper case.
 (define-library (thence core string-searches)
-  (import (thence syntax) (thence primitives) (thence core checks) (srfi 14))
+  (import (thence syntax) (thence primitives) (thence core checks) (thence core hashes)
+          (thence core sequences) (srfi 14))
   (export string-every string-any string-index string-index-right string-skip string-skip-right
           string-count string-trim string-trim-right string-trim-both string-filter string-delete
           string-tokenize string-compare string-compare-ci string= string<> string< string> string<=
           string>= string-ci= string-ci<> string-ci< string-ci> string-ci<= string-ci>=
           string-prefix-length string-suffix-length string-prefix-length-ci string-suffix-length-ci
           string-prefix? string-suffix? string-prefix-ci? string-suffix-ci? string-contains
-          string-contains-ci make-kmp-restart-vector kmp-step string-kmp-partial-search)
+          string-contains-ci make-kmp-restart-vector kmp-step string-kmp-partial-search string-hash-ci)
   (begin
     (define (criterion? value) (or (char? value) (procedure? value) (char-set? value)))
 
@@ -117,8 +119,15 @@
            (%check-range 'name b-start b-end (string-size 'name b))
            result))))
 
-    (define (same? fold? x y)
-      (or (eqv? x y) (and fold? (char-ci=? x y))))
+    (define (fold-case char) (char-downcase (char-upcase char)))
+
+    (define (same-letter? x y) (or (eqv? x y) (eqv? (fold-case x) (fold-case y))))
+
+    (define (same? fold? x y) (if fold? (same-letter? x y) (eqv? x y)))
+
+    (define string-hash-ci
+      (ranged string-hash-ci (text) ((bound #f)) (string-size text start end)
+        (string-ci-hash (string-map fold-case (substring text start end)) bound)))
 
     (define (prefix-length fold? a a-start a-end b b-start b-end)
       (let ((most (min (- a-end a-start) (- b-end b-start))))
@@ -157,7 +166,7 @@
     ;; A number with the sign of the comparison, and the index in `a` of the first difference.
     (define (compare fold? a a-start a-end b b-start b-end)
       (define (code text index)
-        (char->integer (if fold? (char-foldcase (string-ref text index)) (string-ref text index))))
+        (char->integer (if fold? (fold-case (string-ref text index)) (string-ref text index))))
       (let* ((common (prefix-length fold? a a-start a-end b b-start b-end))
              (i (+ a-start common))
              (j (+ b-start common)))
@@ -229,7 +238,7 @@
                     (and (negative? found) (- (- found) (- to from))))))))))
 
     (define string-contains (searcher string-contains eqv?))
-    (define string-contains-ci (searcher string-contains-ci char-ci=?))
+    (define string-contains-ci (searcher string-contains-ci same-letter?))
 
     (define make-kmp-restart-vector
       (ranged make-kmp-restart-vector (pattern) ((same? char=?)) (string-size pattern start end)

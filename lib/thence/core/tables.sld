@@ -4,6 +4,9 @@
 ;;; vector of keys, values and links in the order of insertion, then how many of those are filled
 ;;; and how many are not deleted. Under a standard equivalence the runtime finds a key in one call.
 ;;; Under any other it only offers the entries that have the key's hash code.
+;;;
+;;; A weak table always takes the second way. Where its keys would be it has entries that the collector
+;;; may break at any time, so a look-up gives a `held` record and not a bare position.
 (define-library (thence core tables)
   (import (thence syntax) (thence primitives) (thence core checks) (thence core comparators)
           (thence core hashes) (thence core lists) (only (srfi 128) default-hash))
@@ -13,14 +16,21 @@
           hash-table-update!/default hash-table-size hash-table-keys hash-table-values hash-table-walk
           hash-table-fold hash-table->alist hash-table-copy hash string-hash string-ci-hash
           hash-by-identity hash-table-for-each
-          expect-table new-table emptied clear! locate value-at put! remove-at! last-entry walk)
+          expect-table new-table filled emptied clear! locate value-at put! remove-at! pop! walk)
   (begin
-    ;; The hasher takes one argument, or is #f if the runtime hashes.
-    (define-record-type hash-table (table-of %store %hasher %same? %hash) hash-table?
+    ;; The hasher takes one argument, or is #f if the runtime hashes. The weakness is #f, or the sum of 1 if
+    ;; keys are weak and 2 if values are.
+    (define-record-type hash-table (table-of %store %hasher %same? %hash %weakness) hash-table?
       (%store store set-store!)
       (%hasher hasher)
       (%same? equivalence)
-      (%hash given-hash))
+      (%hash given-hash)
+      (%weakness weakness))
+
+    (define-record-type held (hold position key value) #f
+      (position held-position)
+      (key held-key)
+      (value held-value))
 
     (define-syntax expect-table
       (syntax-rules () ((_ who value ...) (expect who hash-table? "a hash table" value ...))))
@@ -28,34 +38,53 @@
     (define-syntax entries (syntax-rules () ((_ table) (vector-ref (store table) 0))))
 
     (define-syntax value-at
-      (syntax-rules () ((_ table position) (vector-ref (entries table) (+ position 1)))))
+      (syntax-rules ()
+        ((_ table place) (if (%fixnum? place) (vector-ref (entries table) (+ place 1)) (held-value place)))))
 
     (define (end-of table) (* 3 (vector-ref (store table) 1)))
 
-    ;; Further arguments are hints, such as a size or `weak-keys`, and are ignored.
-    (define (new-table who arguments)
+    ;; Unless `guess?`, an equivalence that is not known here must come with a hash function.
+    (define (new-table who guess? arguments)
       (let* ((first (if (pair? arguments) (car arguments) equal?))
              (same? (if (comparator? first) (equality-of first) first))
              (given (cond ((comparator? first) (hash-of first))
                           ((and (pair? arguments) (pair? (cdr arguments)) (procedure? (cadr arguments)))
                            (cadr arguments))
-                          (else #f))))
+                          (else #f)))
+             (weakness (weakness-in arguments)))
         (expect who procedure? "an equivalence or a comparator" same?)
         (let ((kind (%table-kind same?)))
-          (when (and (comparator? first) (not (or kind given)))
-            (%expected who "a comparator with a hash function" first))
-          (table-of (%make-table kind) (and (not kind) (unary given)) same? given))))
+          (unless (or kind given (standard-hash same?) (and guess? (not (comparator? first))))
+            (%expected who (if (comparator? first)
+                               "a comparator with a hash function"
+                               "a hash function after this equivalence")
+                       first))
+          (table-of (%make-table kind)
+                    (and (or weakness (not kind))
+                         (if (and given (not kind)) (unary given) (or (standard-hash same?) %hash)))
+                    same? given weakness))))
+
+    (define (weakness-in arguments)
+      (let ((sum (+ (if (or (memq 'weak-keys arguments) (memq 'ephemeral-keys arguments)) 1 0)
+                    (if (or (memq 'weak-values arguments) (memq 'ephemeral-values arguments)) 2 0))))
+        (and (positive? sum) sum)))
+
+    (define (standard-hash same?)
+      (cond ((or (eq? same? eq?) (eq? same? eqv?)) hash-by-identity)
+            ((eq? same? string=?) string-hash)
+            ((eq? same? string-ci=?) string-ci-hash)
+            ((eq? same? char-ci=?) char-ci-hash)
+            ((memq same? (list equal? = char=? symbol=? boolean=?)) %hash)
+            (else #f)))
 
     ;; Hash functions written for SRFI 69 often insist on a bound.
     (define (unary given)
-      (cond ((not given) %hash)
-            ((%accepts? given 1) given)
-            (else (lambda (key) (given key (hash-bound))))))
+      (if (%accepts? given 1) given (lambda (key) (given key (hash-bound)))))
 
     (define (empty-store table) (%make-table (%table-kind (equivalence table))))
 
     (define (with-store table new)
-      (table-of new (hasher table) (equivalence table) (given-hash table)))
+      (table-of new (hasher table) (equivalence table) (given-hash table) (weakness table)))
 
     (define (emptied table) (with-store table (empty-store table)))
 
@@ -65,19 +94,28 @@
       (let loop ((previous #f))
         (let ((position (%table-candidate (store table) code previous)))
           (and position
-               (if ((equivalence table) key (vector-ref (entries table) position))
-                   position
+               (or (if (weakness table)
+                       (hold-if-same table key position)
+                       (and ((equivalence table) key (vector-ref (entries table) position)) position))
                    (loop position))))))
+
+    (define (hold-if-same table key position)
+      (let ((entry (%open-entry (vector-ref (entries table) position)))
+            (same? (if (eq? (equivalence table) eq?) eqv? (equivalence table))))
+        (and entry (same? key (car entry)) (hold position (car entry) (cdr entry)))))
 
     (define (find-by-hasher table key) (search table key ((hasher table) key)))
 
     (define (put-by-hasher! table key value)
-      (let* ((code ((hasher table) key)) (position (search table key code)))
-        (if position
-            (vector-set! (entries table) (+ position 1) value)
-            (%table-add! (store table) key value code))))
+      (let* ((code ((hasher table) key)) (place (search table key code)) (weak (weakness table)))
+        (cond ((not weak)
+               (if place
+                   (vector-set! (entries table) (+ place 1) value)
+                   (%table-add! (store table) key value code)))
+              (place (vector-set! (entries table) (held-position place) (%weak-entry (held-key place) value weak)))
+              (else (%table-add! (store table) (%weak-entry key value weak) #f code)))))
 
-    ;; The position of a key among the entries, or #f.
+    ;; The place of a key among the entries, or #f.
     (define-syntax locate
       (syntax-rules ()
         ((_ who table key)
@@ -89,15 +127,22 @@
         ((_ who table key value)
          (if (hasher table) (put-by-hasher! table key value) (%table-set! (store table) key value who)))))
 
-    (define (remove-at! table position) (%table-remove! (store table) position))
+    (define (remove-at! table place)
+      (%table-remove! (store table) (if (%fixnum? place) place (held-position place))))
 
-    ;; The position and key of the newest entry, in a table that has one.
-    (define (last-entry table)
-      (let ((position (- (end-of table) 3)))
-        (values position (vector-ref (entries table) position))))
+    ;; Removes the newest entry and returns it as a pair, or returns #f if there is none.
+    (define (pop! table)
+      (let ((position (- (end-of table) 3)) (all (entries table)))
+        (and (>= position 0)
+             (let ((entry (if (weakness table)
+                              (%open-entry (vector-ref all position))
+                              (cons (vector-ref all position) (vector-ref all (+ position 1))))))
+               (remove-at! table position)
+               (or entry (pop! table))))))
 
     (define (first-position who table)
       (expect-table who table)
+      (when (weakness table) (%table-sweep! (store table)))
       (%table-tidy! (store table)))
 
     ;; Evaluates `step` for each entry, oldest first, and then `done`. In `step`, (next value …) goes
@@ -105,26 +150,30 @@
     (define-syntax walk
       (syntax-rules ()
         ((_ who table (key value) next ((variable start) ...) step done)
-         (let* ((first (first-position who table)) (all (entries table)) (end (end-of table)))
+         (let* ((first (first-position who table)) (all (entries table)) (end (end-of table))
+                (strong? (not (weakness table))))
            (let loop ((position first) (variable start) ...)
              (cond ((>= position end) done)
-                   ((vector-ref all (+ position 2))
-                    (let ((key (vector-ref all position)) (value (vector-ref all (+ position 1))))
-                      (let-syntax ((next (syntax-rules () ((_ . news) (loop (+ position 3) . news)))))
-                        step)))
+                   ((and (vector-ref all (+ position 2)) (or strong? (%open-entry (vector-ref all position))))
+                    => (lambda (entry)
+                         (let ((key (if strong? (vector-ref all position) (car entry)))
+                               (value (if strong? (vector-ref all (+ position 1)) (cdr entry))))
+                           (let-syntax ((next (syntax-rules () ((_ . news) (loop (+ position 3) . news)))))
+                             step))))
                    (else (loop (+ position 3) variable ...))))))))
 
-    (define (make-hash-table . arguments) (new-table 'make-hash-table arguments))
+    (define (make-hash-table . arguments) (new-table 'make-hash-table #t arguments))
 
-    (define (alist->hash-table pairs . arguments)
+    (define (alist->hash-table pairs . arguments) (filled (new-table 'alist->hash-table #t arguments) pairs))
+
+    (define (filled table pairs)
       (expect-list 'alist->hash-table pairs)
-      (let ((table (new-table 'alist->hash-table arguments)))
-        (for-each (lambda (pair)
-                    (expect 'alist->hash-table pair? "a pair" pair)
-                    (unless (locate 'alist->hash-table table (car pair))
-                      (put! 'alist->hash-table table (car pair) (cdr pair))))
-                  pairs)
-        table))
+      (for-each (lambda (pair)
+                  (expect 'alist->hash-table pair? "a pair" pair)
+                  (unless (locate 'alist->hash-table table (car pair))
+                    (put! 'alist->hash-table table (car pair) (cdr pair))))
+                pairs)
+      table)
 
     (define (hash-table-equivalence-function table)
       (expect-table 'hash-table-equivalence-function table)
@@ -132,12 +181,9 @@
 
     (define (hash-table-hash-function table)
       (expect-table 'hash-table-hash-function table)
-      (let ((same? (equivalence table)))
-        (cond ((given-hash table))
-              ((or (eq? same? eq?) (eq? same? eqv?)) hash-by-identity)
-              ((eq? same? string=?) string-hash)
-              ((eq? same? string-ci=?) string-ci-hash)
-              (else hash))))
+      (or (given-hash table)
+          (let ((standard (standard-hash (equivalence table))))
+            (if (and standard (not (eq? standard %hash))) standard hash))))
 
     (define hash
       (optional hash (value) ((bound #f))
@@ -198,9 +244,9 @@
          (let ((position (locate who table key)))
            (expect-procedure who change)
            (let* ((all (entries table))
-                  (own (and position (vector-ref all position)))
-                  (new (change (if position (present (vector-ref all (+ position 1))) absent))))
-             (if (and position
+                  (own (and (%fixnum? position) (vector-ref all position)))
+                  (new (change (if position (present (value-at table position)) absent))))
+             (if (and (%fixnum? position)
                       (eq? all (entries table))
                       (vector-ref all (+ position 2))
                       (eq? own (vector-ref all position)))
@@ -223,6 +269,7 @@
 
     (define (hash-table-size table)
       (expect-table 'hash-table-size table)
+      (when (weakness table) (%table-sweep! (store table)))
       (vector-ref (store table) 2))
 
     (define (hash-table-keys table)

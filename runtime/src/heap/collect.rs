@@ -9,6 +9,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
+use super::ephemerons::Ephemerons;
 use super::{Heap, Large, OwnedPort, REGION_BYTES, Space};
 use crate::layout::*;
 use crate::machine::frames::{FrameTable, Frames};
@@ -27,7 +28,7 @@ impl Heap {
         let old_bytes = self.old.used + self.large_bytes + self.external_bytes;
         let major = self.needs_major
             || self.old.room() < fresh + ALLOCATION_SLACK
-            || self.policy.wants_major(old_bytes, self.stats.collections);
+            || self.policy.wants_major(old_bytes, &self.stats);
         let has_room = if major {
             self.collect_all(table, stack, fresh)?
         } else {
@@ -77,6 +78,7 @@ impl Heap {
             overflow: self.overflow.iter().map(|chunk| chunk.mapping.range()).collect(),
             large: &mut large,
             unscanned_large: Vec::new(),
+            ephemerons: Ephemerons::default(),
             table,
         };
         let state = self.state();
@@ -96,6 +98,7 @@ impl Heap {
             copier.scan_copies(to as *mut u64);
         }
         let end = copier.next as usize;
+        self.policy.note_weak_entries(copier.ephemerons.any_survived, MAJOR, self.stats.allocated_bytes);
         self.large = large;
         self.follow_identities(MAJOR);
 
@@ -130,6 +133,7 @@ struct Copier<'a, const MAJOR: bool> {
     overflow: Vec<Range<usize>>,
     large: &'a mut FxHashMap<usize, Large>,
     unscanned_large: Vec<*mut u64>,
+    ephemerons: Ephemerons,
     table: &'a FrameTable,
 }
 
@@ -162,6 +166,7 @@ impl<const MAJOR: bool> Copier<'_, MAJOR> {
             && !std::mem::replace(&mut large.marked, true)
         {
             self.unscanned_large.push(address as *mut u64);
+            self.ephemerons.reached(address);
         }
         self.overflow.iter().any(|chunk| chunk.contains(&address))
     }
@@ -190,7 +195,23 @@ impl<const MAJOR: bool> Copier<'_, MAJOR> {
             }
             from.write((to as u64 | tag) << PAYLOAD_SHIFT | u64::from(FORWARDED_SUBTAG));
         }
+        self.ephemerons.reached(from as usize);
         to as u64 | tag
+    }
+
+    /// Whether a value is an object that would die if the collection ended now.
+    fn is_unreached(&self, word: u64) -> bool {
+        let address = (word & !TAG_MASK) as usize;
+        let is_copied_if_alive = (address ^ self.nursery) < REGION_BYTES
+            || MAJOR && address.wrapping_sub(self.old) < self.old_bytes
+            || self.overflow.iter().any(|chunk| chunk.contains(&address));
+        is_pointer(word)
+            && if is_copied_if_alive {
+                // SAFETY: the module's invariant.
+                copy_of(unsafe { Value::from_bits(word) }).is_none()
+            } else {
+                MAJOR && self.large.get(&address).is_some_and(|large| !large.marked)
+            }
     }
 
     /// Visits the objects from `at` until `end`, which may move on meanwhile.
@@ -206,8 +227,10 @@ impl<const MAJOR: bool> Copier<'_, MAJOR> {
                     let kind = Kind::of(word);
                     if kind == Kind::Segment {
                         self.scan_segment(at);
+                    } else if kind == Kind::Ephemeron {
+                        self.ephemerons.found(at);
                     }
-                    if kind == Kind::Segment || kind.is_raw() {
+                    if matches!(kind, Kind::Segment | Kind::Ephemeron) || kind.is_raw() {
                         at = at.add(object_words(word) - 1);
                     }
                 }
@@ -231,9 +254,16 @@ impl<const MAJOR: bool> Copier<'_, MAJOR> {
             loop {
                 self.scan(scanned, |copier| copier.next);
                 scanned = self.next;
-                let Some(large) = self.unscanned_large.pop() else { return };
-                let end = large.add(object_words(large.read()));
-                self.scan(large, |_| end);
+                if let Some(large) = self.unscanned_large.pop() {
+                    let end = large.add(object_words(large.read()));
+                    self.scan(large, |_| end);
+                    continue;
+                }
+                let mut ephemerons = std::mem::take(&mut self.ephemerons);
+                let alive = ephemerons.next_alive(|word| self.is_unreached(word));
+                self.ephemerons = ephemerons;
+                let Some(slots) = alive else { return self.ephemerons.break_the_rest() };
+                slots.into_iter().for_each(|slot| self.visit(slot));
             }
         }
     }

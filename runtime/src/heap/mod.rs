@@ -14,6 +14,7 @@
 #![allow(unsafe_code)]
 
 mod collect;
+mod ephemerons;
 mod identities;
 mod policy;
 mod remembered;

@@ -1,11 +1,15 @@
 //! How large the nursery is, and when a collection is a major one.
 
+use super::HeapStats;
+
 const FIRST_NURSERY_BYTES: usize = 4 << 20;
 /// The nursery grows to this size while much of it survives.
 const AMPLE_NURSERY_BYTES: usize = 32 << 20;
 /// It grows to this size only to pay for scanning a deep stack.
 const MAX_NURSERY_BYTES: usize = 192 << 20;
 const FIRST_THRESHOLD_BYTES: usize = 16 << 20;
+/// Old entries of weak tables are looked at again when this many times the old generation has been allocated.
+const WEAK_PATIENCE: u64 = 32;
 /// In stress mode, one collection in so many is a major one.
 const STRESS_MAJOR_PERIOD: u64 = 13;
 
@@ -17,11 +21,13 @@ pub struct Policy {
     pub nursery_bytes: usize,
     /// The size of the old generation that calls for a major collection.
     threshold: usize,
+    /// How much had been allocated when the oldest weak entry that has not been looked at since was traced.
+    weak_since: Option<u64>,
 }
 
 impl Policy {
     pub fn new(limit: usize, stress: bool) -> Policy {
-        let mut policy = Policy { limit, stress, nursery_bytes: FIRST_NURSERY_BYTES, threshold: 0 };
+        let mut policy = Policy { limit, stress, nursery_bytes: FIRST_NURSERY_BYTES, threshold: 0, weak_since: None };
         policy.after_minor(0, 0);
         policy.threshold = policy.threshold_for(0);
         policy
@@ -40,8 +46,15 @@ impl Policy {
         self.threshold_for(live).max(live) + 2 * self.nursery_bytes.max(AMPLE_NURSERY_BYTES)
     }
 
-    pub fn wants_major(&self, old_bytes: usize, collections: u64) -> bool {
-        old_bytes > self.threshold || self.stress && collections.is_multiple_of(STRESS_MAJOR_PERIOD)
+    pub fn wants_major(&self, old_bytes: usize, stats: &HeapStats) -> bool {
+        old_bytes > self.threshold
+            || self.weak_since.is_some_and(|since| stats.allocated_bytes - since > WEAK_PATIENCE * old_bytes as u64)
+            || self.stress && stats.collections.is_multiple_of(STRESS_MAJOR_PERIOD)
+    }
+
+    /// Without this, a program whose garbage all dies young would never see a weak entry go.
+    pub fn note_weak_entries(&mut self, any_survived: bool, major: bool, allocated_bytes: u64) {
+        self.weak_since = self.weak_since.filter(|_| !major).or(any_survived.then_some(allocated_bytes));
     }
 
     /// A larger nursery gives objects longer to die, and a smaller one stays in the cache.

@@ -54,7 +54,7 @@ pub struct Machine {
     pub os: Box<dyn Os>,
     /// The exit status of a program that does not give one. A failed test sets it.
     pub status: u8,
-    pub(crate) hash_seed: foldhash::SharedSeed,
+    pub(crate) hash_seed: crate::primitive::HashSeed,
     pub(crate) console: Console,
     stack: Stack,
     table: FrameTable,
@@ -119,7 +119,7 @@ impl Machine {
         state.serve.set(services::serve as *const () as usize);
         let outermost = heap.root(dynamic);
         let (table, spilled, primitives) = Default::default();
-        let hash_seed = foldhash::SharedSeed::from_u64(os.random_seed());
+        let hash_seed = crate::primitive::HashSeed::new(os.random_seed());
         Ok(Machine {
             heap,
             os,

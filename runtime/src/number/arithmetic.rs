@@ -76,6 +76,7 @@ impl Number {
         Ok(match Operands::of(self, other) {
             Operands::Integers(a, b) => (a + b).into(),
             Operands::Ratios(a, b) => self.check_product(other).map(|()| &*a + &*b)?.into(),
+            Operands::Flonums(..) if let Some(sum) = self.beyond_flonums(other, Number::add) => sum?,
             Operands::Flonums(a, b) => (a + b).into(),
             Operands::Complex => {
                 let ((a, b), (c, d)) = (self.parts(), other.parts());
@@ -94,6 +95,7 @@ impl Number {
         Ok(match Operands::of(self, other) {
             Operands::Integers(a, b) => (a - b).into(),
             Operands::Ratios(a, b) => self.check_product(other).map(|()| &*a - &*b)?.into(),
+            Operands::Flonums(..) if let Some(rest) = self.beyond_flonums(other, Number::subtract) => rest?,
             Operands::Flonums(a, b) => (a - b).into(),
             Operands::Complex => {
                 let ((a, b), (c, d)) = (self.parts(), other.parts());
@@ -107,10 +109,9 @@ impl Number {
         self.check_product(other)?;
         Ok(match Operands::of(self, other) {
             Operands::Integers(a, b) => (a * b).into(),
+            Operands::Ratios(a, b) if a == b => a.sqr().into(),
             Operands::Ratios(a, b) => (&*a * &*b).into(),
-            Operands::Flonums(..) if self.is_lost_beside(other) || other.is_lost_beside(self) => {
-                self.to_exact()?.multiply(&other.to_exact()?)?.to_inexact()
-            }
+            Operands::Flonums(..) if let Some(product) = self.scaled_beyond_flonums(other, Number::multiply) => product?,
             Operands::Flonums(a, b) => (a * b).into(),
             Operands::Complex if self.is_real() => other.map_parts(|part| self.multiply(part))?,
             Operands::Complex if other.is_real() => self.map_parts(|part| part.multiply(other))?,
@@ -130,15 +131,14 @@ impl Number {
         Ok(match Operands::of(self, other) {
             Operands::Integers(a, b) => RBig::from_parts_signed(a.clone(), b.clone()).into(),
             Operands::Ratios(a, b) => self.check_product(other).map(|()| &*a / &*b)?.into(),
-            Operands::Flonums(..) if self.is_lost_beside(other) || other.is_lost_beside(self) => {
-                self.to_exact()?.divide(&other.to_exact()?)?.to_inexact()
-            }
+            Operands::Flonums(..) if let Some(quotient) = self.scaled_beyond_flonums(other, Number::divide) => quotient?,
             Operands::Flonums(a, b) => (a / b).into(),
             Operands::Complex if other.is_real() => self.map_parts(|part| part.divide(other))?,
             Operands::Complex if self.is_exact() && other.is_exact() => {
                 let (c, d) = other.parts();
                 self.multiply(&Number::from_parts(c.clone(), d.negate()))?.divide(&other.norm()?)?
             }
+            Operands::Complex if !other.is_zero() && let Some(quotient) = self.beyond_flonums(other, Number::divide) => quotient?.to_complex64().into(),
             Operands::Complex => (self.to_complex64() / other.to_complex64()).into(),
         })
     }
@@ -251,11 +251,32 @@ impl Number {
         Ok(Number::from_parts(operation(real)?, operation(imaginary)?))
     }
 
-    /// Whether this number is beyond the range of flonums, and `factor` might bring it back.
-    fn is_lost_beside(&self, factor: &Number) -> bool {
-        self.is_beyond_flonums() && factor.is_finite() && !factor.is_zero()
+    /// The result of an operation, if one operand is inexact and the other would overflow or underflow as a
+    /// flonum. It is rounded once, at the end. Beside an infinity or a NaN only that operand's sign counts.
+    fn beyond_flonums(&self, other: &Number, operation: Operation) -> Option<Result<Number>> {
+        let has_lost_part = |z: &Number| z.parts().0.is_beyond_flonums() || z.parts().1.is_beyond_flonums();
+        (has_lost_part(self) || has_lost_part(other)).then(|| match (self.to_exact(), other.to_exact()) {
+            (Ok(a), Ok(b)) => Ok(operation(&a, &b)?.to_inexact()),
+            _ => operation(&self.sign_if_exact()?, &other.sign_if_exact()?),
+        })
+    }
+
+    /// The same for a product or a quotient of reals, where that also holds beside a zero.
+    fn scaled_beyond_flonums(&self, other: &Number, operation: Operation) -> Option<Result<Number>> {
+        if self.is_zero() && other.is_beyond_flonums() || other.is_zero() && self.is_beyond_flonums() {
+            return Some(self.sign_if_exact().and_then(|sign| operation(&sign, &other.sign_if_exact()?)));
+        }
+        self.beyond_flonums(other, operation)
+    }
+
+    pub(super) fn sign_if_exact(&self) -> Result<Number> {
+        self.map_parts(|part| {
+            Ok(if part.is_exact() && !part.is_zero() { if part.is_negative() { -1.0 } else { 1.0 }.into() } else { part.clone() })
+        })
     }
 }
+
+type Operation = fn(&Number, &Number) -> Result<Number>;
 
 /// The simplest rational in a closed interval.
 fn simplest_between(low: RBig, high: RBig) -> RBig {

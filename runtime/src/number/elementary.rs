@@ -57,6 +57,12 @@ impl Number {
         match (x.is_exact() && self.is_exact(), point.is_zero()) {
             (true, true) => Err(NumberError::Undefined),
             (true, false) => Ok(point.angle()),
+            (false, _) if self.is_beyond_flonums() || x.is_beyond_flonums() => {
+                match (self.to_exact(), x.to_exact()) {
+                    (Ok(y), Ok(x)) if !y.is_zero() && !x.is_zero() => Ok(y.atan2(&x)?.to_inexact()),
+                    _ => self.sign_if_exact()?.atan2(&x.sign_if_exact()?),
+                }
+            }
             (false, _) => Ok(self.to_f64()?.atan2(x.to_f64()?).into()),
         }
     }
@@ -67,7 +73,7 @@ impl Number {
         }
         let (mantissa, exponent) = self.normalized();
         let shift = exponent as f64 * LN_2;
-        if self.is_real() && !self.is_negative() {
+        if self.is_real() && (mantissa.re.is_sign_positive() || mantissa.re.is_nan()) {
             return (mantissa.re.ln() + shift).into();
         }
         let log = mantissa.ln();

@@ -19,7 +19,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use dashu_int::{IBig, UBig};
-use dashu_ratio::RBig;
+use dashu_ratio::{RBig, Relaxed};
 
 pub use arithmetic::Rounding;
 pub use complex::Complex64;
@@ -182,6 +182,15 @@ impl Number {
 /// Fails if an integer of this many bits is too large to compute.
 pub fn check_size(bits: usize) -> Result<()> {
     if bits <= MAX_BITS { Ok(()) } else { Err(NumberError::TooLarge) }
+}
+
+/// The ratio of two integers that have no common factor. The library's own constructor would look
+/// for one, which takes quadratic time.
+#[allow(unsafe_code)]
+pub fn coprime_ratio(numerator: IBig, denominator: UBig) -> RBig {
+    // SAFETY: both are `repr(transparent)` over the same pair of integers, and differ only in promising
+    // lowest terms. `RBig::as_relaxed` makes the opposite cast.
+    unsafe { std::mem::transmute::<Relaxed, RBig>(Relaxed::from_parts(numerator, denominator)) }
 }
 
 /// The bits of a flonum, with every NaN made the same, since processors differ on which they produce.

@@ -7,7 +7,7 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use super::convert::nearest_flonum;
-use super::{Complex64, Number, NumberError, Result, check_size};
+use super::{Complex64, Number, NumberError, Result, check_size, coprime_ratio};
 
 impl Number {
     /// The principal square root: its real part is positive, or is zero with the other not negative.
@@ -103,12 +103,14 @@ impl Number {
             _ => Some(floor_root(&n, degree)).filter(|root| root.pow(degree) == n),
         };
         let roots = root(numerator.unsigned_abs()).zip(root(denominator));
-        Ok(roots.map(|(above, below)| RBig::from_parts(above.into(), below).into()))
+        Ok(roots.map(|(above, below)| coprime_ratio(above.into(), below).into()))
     }
 
     fn inexact_power(&self, exponent: &Number) -> Result<Number> {
         if self.is_real() && exponent.is_real() {
             let (x, y) = (self.to_f64()?, exponent.to_f64()?);
+            // A power of zero or of an infinity depends on the sign of the exponent, however small that is.
+            let y = if y == 0.0 && !exponent.is_zero() { f64::MIN_POSITIVE.copysign(y) } else { y };
             let whole = exponent.is_integer() || !exponent.is_finite();
             if whole || !self.is_negative() {
                 if !self.is_beyond_flonums() {
@@ -139,7 +141,7 @@ fn ratio_sqrt(ratio: &RBig) -> Number {
     let (numerator, denominator) = (ratio.numerator().unsigned_abs(), ratio.denominator());
     let exact = |n: &UBig| Some(n.sqrt_rem()).filter(|(_, rest)| rest.is_zero()).map(|(root, _)| root);
     if let Some((above, below)) = exact(&numerator).zip(exact(denominator)) {
-        return RBig::from_parts(above.into(), below).into();
+        return coprime_ratio(above.into(), below).into();
     }
     // With 64 bits of the root, a last bit of one stands for the endless digits that follow.
     let places = (denominator.bit_len() + 128).saturating_sub(numerator.bit_len()).div_ceil(2);

@@ -20,7 +20,7 @@ pub enum Comparison {
     Greater,
 }
 
-/// Functions that are real for every flonum argument, and `Log`, which is for those not below zero.
+/// Functions that are real for every flonum argument, and `Log`, which is for those above zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Transcendental {
     Sin,

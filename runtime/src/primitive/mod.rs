@@ -12,6 +12,7 @@
 
 mod bounds;
 mod bytevectors;
+mod case;
 mod char_sets;
 mod chars;
 mod checks;
@@ -40,6 +41,7 @@ use rustc_hash::FxHashMap;
 pub use equivalence::{equal, eqv};
 pub use inline::{Comparison, Inline, Rounding, SMALL_LIMIT, Transcendental};
 pub use signature::{Argument, List, Native, Never, Parameter, Rest, Returned, Signature};
+pub(crate) use tables::HashSeed;
 
 use crate::{Failure, Machine, Outcome, Symbol, Type, Value};
 

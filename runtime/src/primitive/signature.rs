@@ -139,6 +139,7 @@ arguments! {
     ErrorObject: ERROR, "an error object", Value::as_error;
     PortRef: PORT, "a port", Value::as_port;
     Segment: STACK, "a captured stack", Value::as_segment;
+    Ephemeron: EPHEMERON, "an entry of a weak table", Value::as_ephemeron;
 }
 
 /// The Rust type of a result.
@@ -186,6 +187,7 @@ results! {
     Location: BOX, as_it_is;
     ErrorObject: ERROR, as_it_is;
     PortRef: PORT, as_it_is;
+    Ephemeron: EPHEMERON, as_it_is;
 }
 
 /// `None` is `#f`.

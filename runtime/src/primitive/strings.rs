@@ -2,8 +2,7 @@
 
 use std::cmp::Ordering;
 
-use icu_casemap::CaseMapper;
-
+use super::case::{Case, compare_folded};
 use super::chars::chained;
 use super::{Argument, Inline, List, Rest, Row, bounds, native, predicate};
 use crate::value::{Chars, Str, Vector};
@@ -17,6 +16,14 @@ macro_rules! ordering {
         })
         .reads()
         .total()
+    };
+}
+
+macro_rules! change_case {
+    ($name:literal, $case:ident) => {
+        native!($name, |machine: &mut Machine, string: Str| Case::$case.of_string(&mut machine.heap, string))
+            .allocates()
+            .total()
     };
 }
 
@@ -46,9 +53,9 @@ pub const TABLE: &[Row] = &[
     ordering!("string-ci>?", compare_folded, is_gt),
     ordering!("string-ci<=?", compare_folded, is_le),
     ordering!("string-ci>=?", compare_folded, is_ge),
-    native!("string-upcase", upcase).allocates().total(),
-    native!("string-downcase", downcase).allocates().total(),
-    native!("string-foldcase", foldcase).allocates().total(),
+    change_case!("string-upcase", Upper),
+    change_case!("string-downcase", Lower),
+    change_case!("string-foldcase", Folded),
 ];
 
 fn string(machine: &mut Machine, chars: Rest<char>) -> Outcome<Str> {
@@ -160,30 +167,4 @@ fn compare(heap: &Heap, a: Str, b: Str) -> Ordering {
         (Chars::Wide(a), Chars::Wide(b)) => a.cmp(b),
         _ => a.chars().cmp(b.chars()),
     }
-}
-
-pub(super) fn compare_folded(heap: &Heap, a: Str, b: Str) -> Ordering {
-    match (a.ascii(heap), b.ascii(heap)) {
-        (Some(a), Some(b)) => a
-            .bytes()
-            .map(|byte| byte.to_ascii_lowercase())
-            .cmp(b.bytes().map(|byte| byte.to_ascii_lowercase())),
-        _ => folded(&a.to_text()).cmp(&folded(&b.to_text())),
-    }
-}
-
-pub(super) fn folded(text: &str) -> String {
-    if text.is_ascii() { text.to_ascii_lowercase() } else { CaseMapper::new().fold_string(text).into_owned() }
-}
-
-fn upcase(machine: &mut Machine, string: Str) -> Outcome<String> {
-    Ok(string.utf8(&machine.heap).to_uppercase())
-}
-
-fn downcase(machine: &mut Machine, string: Str) -> Outcome<String> {
-    Ok(string.utf8(&machine.heap).to_lowercase())
-}
-
-fn foldcase(machine: &mut Machine, string: Str) -> Outcome<String> {
-    Ok(folded(&string.utf8(&machine.heap)))
 }

@@ -55,6 +55,7 @@ impl Graph for Machine {
             View::Port(port) => write!(out, "#<{}>", crate::port::describe(port)),
             View::Location(_) => out.write_str("#<location>"),
             View::Segment(_) => out.write_str("#<stack>"),
+            View::Ephemeron(_) => out.write_str("#<ephemeron>"),
             _ => immediate(value, style, out),
         }
     }

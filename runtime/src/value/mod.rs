@@ -15,7 +15,7 @@ use std::fmt;
 
 pub use numbers::{Bignum, Complex, Ratio};
 pub use objects::{
-    Bytevector, ErrorObject, Location, Pair, PortRef, Procedure, Record, Segment, Tuple, Vector,
+    Bytevector, Ephemeron, ErrorObject, Location, Pair, PortRef, Procedure, Record, Segment, Tuple, Vector,
 };
 pub use string::{Chars, Str};
 
@@ -54,6 +54,7 @@ pub enum View {
     Error(ErrorObject),
     Port(PortRef),
     Segment(Segment),
+    Ephemeron(Ephemeron),
 }
 
 impl Value {
@@ -180,6 +181,7 @@ impl Value {
             Kind::Error => View::Error(ErrorObject(self)),
             Kind::Port => View::Port(PortRef(self)),
             Kind::Segment => View::Segment(Segment(self)),
+            Kind::Ephemeron => View::Ephemeron(Ephemeron(self)),
             kind => unreachable!("a {kind:?} has a tag of its own"),
         }
     }
@@ -211,6 +213,7 @@ impl Value {
             View::Error(_) => Type::ERROR,
             View::Port(_) => Type::PORT,
             View::Segment(_) => Type::STACK,
+            View::Ephemeron(_) => Type::EPHEMERON,
         }
     }
 

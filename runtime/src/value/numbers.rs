@@ -1,7 +1,6 @@
 //! Numbers in the heap, and their conversion to and from [`Number`].
 
 use dashu_int::{IBig, Sign, UBig};
-use dashu_ratio::RBig;
 
 use super::{Value, View, view};
 use crate::layout::*;
@@ -61,7 +60,7 @@ impl Value {
             View::Flonum(x) => Number::Flonum(x),
             View::Ratio(ratio) => {
                 let (numerator, denominator) = ratio.parts();
-                Number::Rational(RBig::from_parts(
+                Number::Rational(crate::number::coprime_ratio(
                     numerator.to_integer()?,
                     denominator.to_integer()?.into_parts().1,
                 ))

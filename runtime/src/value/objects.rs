@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{Value, view};
 use crate::layout::*;
 use crate::port::Port;
-use crate::{ErrorKind, Heap, Outcome, RecordType};
+use crate::{ErrorKind, Heap, Outcome, RecordType, Type};
 
 view!(Pair, as_pair, |value| value.tag() == PAIR_TAG);
 view!(Vector, as_vector, |value| value.tag() == VECTOR_TAG);
@@ -32,6 +32,12 @@ view!(
     Segment,
     as_segment,
     |value| value.is_object(Kind::Segment)
+);
+view!(
+    /// A key and a value that are kept only while the weak ones among them are alive for another reason.
+    Ephemeron,
+    as_ephemeron,
+    |value| value.is_object(Kind::Ephemeron)
 );
 
 impl Value {
@@ -241,6 +247,14 @@ impl ErrorObject {
     }
 }
 
+impl Ephemeron {
+    /// The key and the value, unless a weak one has died.
+    pub fn parts(self) -> Option<[Value; 2]> {
+        let fields = self.0.fields();
+        fields[2].get().is_true().then(|| [fields[0].get(), fields[1].get()])
+    }
+}
+
 impl PortRef {
     /// The port, which lives at least as long as this object is valid.
     #[inline]
@@ -320,6 +334,14 @@ impl Heap {
 
     pub fn location(&mut self, value: Value) -> Outcome<Location> {
         self.object(Kind::Box.header(1), [value]).map(Location)
+    }
+
+    /// The low two bits of `weak` say whether the key and the value are. A number never is, since an
+    /// equal one can always be made.
+    pub fn ephemeron(&mut self, [key, value]: [Value; 2], weak: u8) -> Outcome<Ephemeron> {
+        let can_die = |part: Value| u8::from(!part.type_of().within(Type::NUMBER));
+        let weak = weak & (can_die(key) | can_die(value) << 1);
+        self.object(Kind::Ephemeron.header(3), [key, value, weak.into()]).map(Ephemeron)
     }
 
     /// What `values` returns.

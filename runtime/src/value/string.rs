@@ -197,6 +197,19 @@ impl Heap {
         Ok(Str(object))
     }
 
+    /// A copy of a string that holds only narrow characters, with each one changed.
+    #[inline]
+    pub fn map_latin1(&mut self, source: Str, change: impl Fn(u8) -> u8) -> Outcome<Str> {
+        let string = self.blank_string(source.len(), true)?;
+        match (source.cells(), string.cells()) {
+            (Cells::Narrow(from), Cells::Narrow(to)) => {
+                from.iter().zip(to).for_each(|(from, to)| to.set(change(from.get())));
+            }
+            _ => (source.chars().enumerate()).try_for_each(|(at, c)| string.set(self, at, change(c as u8).into()))?,
+        }
+        Ok(string)
+    }
+
     #[inline]
     pub fn string(&mut self, text: &str) -> Outcome<Str> {
         if text.is_ascii() { self.latin1_string(text.as_bytes()) } else { self.string_of(text.chars()) }

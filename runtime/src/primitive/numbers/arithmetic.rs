@@ -10,7 +10,7 @@ use super::operands::{
 use super::ratios::{self, Fraction};
 use super::{ONE, ZERO};
 use crate::number::{self, Complex64};
-use crate::primitive::Argument;
+use crate::primitive::{Argument, eqv};
 use crate::{Heap, Number, Outcome, Value};
 
 /// Two numbers, in the cheapest form that holds both.
@@ -77,6 +77,7 @@ pub fn subtract(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
 pub fn multiply(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match Operands::of(a, b) {
         Operands::Fixnums(m, n) => integer_value(heap, i128::from(m) * i128::from(n)),
+        Operands::Integers(..) if a == ZERO || b == ZERO => Ok(ZERO),
         Operands::Integers(m, n) if m.limbs().len().min(n.limbs().len()) <= SCHOOLBOOK_LIMBS => {
             m.multiply(heap, n)
         }
@@ -117,11 +118,29 @@ pub fn compare(a: Value, b: Value) -> Outcome<Option<Ordering>> {
     match Operands::of(a, b) {
         Operands::Fixnums(m, n) => Ok(Some(m.cmp(&n))),
         Operands::Integers(m, n) => Ok(Some(m.compare(n))),
-        Operands::Fractions(p, q) => Ok(ratios::compare(p, q)),
+        Operands::Fractions(p, q) => Ok(ratios::compare_short(p, q)
+            .or_else(|| compare_sizes(a, b))
+            .or_else(|| ratios::compare(p, q))),
         Operands::Flonums(x, y) if x != y || (is_lossless(a, x) && is_lossless(b, y)) => {
             Ok(x.partial_cmp(&y))
         }
+        _ if let Some(order) = compare_sizes(a, b) => Ok(Some(order)),
         _ => Ok(Number::check(a)?.compare(&Number::check(b)?)?),
+    }
+}
+
+/// The order of two reals, if their signs or their lengths in bits settle it.
+fn compare_sizes(a: Value, b: Value) -> Option<Ordering> {
+    // Within one of the logarithm of the magnitude.
+    let size = |x: Value| match fraction(x) {
+        Some((above, below)) => Some(Signed::of(above)?.bit_length() as f64 - Signed::of(below)?.bit_length() as f64),
+        None => Some(x.as_flonum()?.abs().log2()),
+    };
+    let (sign, other_sign, gap) = (compare_with_zero(a)?, compare_with_zero(b)?, size(a)? - size(b)?);
+    match sign {
+        _ if sign != other_sign || sign.is_eq() => Some(sign.cmp(&other_sign)),
+        _ if gap.abs() > 2.0 => Some(if gap > 0.0 { sign } else { sign.reverse() }),
+        _ => None,
     }
 }
 
@@ -146,7 +165,10 @@ pub fn chain(mut left: Real, rest: &[Real], holds: impl Fn(Ordering) -> bool) ->
 pub fn equal(first: Value, rest: &[AnyNumber]) -> Outcome<bool> {
     let (a, b) = parts(first);
     for (c, d) in rest.iter().map(|other| parts(other.0)) {
-        let same = |x, y| compare(x, y).map(|order| order == Some(Ordering::Equal));
+        let same = |x: Value, y: Value| match fraction(x).and(fraction(y)) {
+            Some(_) => Ok(eqv(x, y)),
+            None => compare(x, y).map(|order| order == Some(Ordering::Equal)),
+        };
         if !same(a, c)? || ((b, d) != (ZERO, ZERO) && !same(b, d)?) {
             return Ok(false);
         }

@@ -1,14 +1,20 @@
 //! Division with remainder, divisors and bit operations, on heap numbers.
 
 use super::arithmetic::{add, integer_value, subtract};
+use super::bits::{self, Place};
+use super::functions::magnitude;
 use super::limbs::{Signed, limb_value};
-use super::operands::{ExactInteger, general, general2};
+use super::operands::{ExactInteger, general2};
 use super::{ONE, ZERO};
-use crate::number::{self, Division};
+use crate::number::Division;
 use crate::primitive::Argument;
 use crate::{Failure, Heap, Machine, Number, Outcome, Value};
 
 pub fn quotient(heap: &mut Heap, n: Value, d: Value, division: Division) -> Outcome<Value> {
+    if let Some(exponent) = exponent_of_mask(n, d, division) {
+        let count = integer_value(heap, -(exponent as i128))?;
+        return bits::shift(heap, n, count);
+    }
     match divide_in_place(heap, n, d, division)? {
         Some((quotient, _)) => Ok(quotient),
         None => general2(heap, n, d, |n, d| Ok(n.divide_integers(d, division)?.0)),
@@ -16,6 +22,9 @@ pub fn quotient(heap: &mut Heap, n: Value, d: Value, division: Division) -> Outc
 }
 
 pub fn remainder(heap: &mut Heap, n: Value, d: Value, division: Division) -> Outcome<Value> {
+    if let Some(exponent) = exponent_of_mask(n, d, division) {
+        return bits::field(heap, n, Place(0), Place(exponent));
+    }
     if let (Some(_), Some(dividend), Some(divisor)) = (n.as_bignum(), Signed::of(n), Signed::of(d))
         && let [limb @ (1..)] = *divisor.limbs()
     {
@@ -26,6 +35,13 @@ pub fn remainder(heap: &mut Heap, n: Value, d: Value, division: Division) -> Out
         Some((_, remainder)) => Ok(remainder),
         None => general2(heap, n, d, |n, d| Ok(n.divide_integers(d, division)?.1)),
     }
+}
+
+/// The exponent of the divisor, if the division of a bignum comes to a shift and a mask.
+#[inline]
+fn exponent_of_mask(n: Value, d: Value, division: Division) -> Option<usize> {
+    let is_floor = !n.as_bignum()?.is_negative() || division == Division::Floor;
+    Signed::of(d).filter(|divisor| is_floor && !divisor.negative)?.power_of_two()
 }
 
 pub fn quotient_and_remainder(heap: &mut Heap, n: Value, d: Value, division: Division) -> Outcome<Value> {
@@ -76,6 +92,7 @@ pub fn gcd(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
         (&[x], &[y]) => limb_gcd(x, y),
         (_, &[limb @ (1..)]) => limb_gcd(m.remainder_by_limb(limb), limb),
         (&[limb @ (1..)], _) => limb_gcd(n.remainder_by_limb(limb), limb),
+        (x, y) if x == y => return magnitude(heap, a),
         _ => return general2(heap, a, b, Number::gcd),
     };
     limb_value(heap, false, divisor)
@@ -99,24 +116,6 @@ pub fn is_odd(n: Value) -> bool {
 pub fn exact_integer_sqrt(machine: &mut Machine, n: ExactInteger) -> Outcome<Value> {
     let roots = Number::check(n.0)?.exact_integer_sqrt();
     two_values(&mut machine.heap, roots.map_err(|_| Failure::expected(usize::NOUN, n.0))?)
-}
-
-#[inline]
-pub fn bitwise(
-    heap: &mut Heap,
-    a: Value,
-    b: Value,
-    on_words: fn(i64, i64) -> i64,
-    on_numbers: fn(&Number, &Number) -> number::Result<Number>,
-) -> Outcome<Value> {
-    match (a.as_fixnum(), b.as_fixnum()) {
-        (Some(m), Some(n)) => integer_value(heap, on_words(m, n).into()),
-        _ => general2(heap, a, b, on_numbers),
-    }
-}
-
-pub fn count_bits(heap: &mut Heap, n: Value, count: fn(&Number) -> number::Result<usize>) -> Outcome<Value> {
-    general(heap, n, |n| Ok((count(n)? as i64).into()))
 }
 
 fn two_values(heap: &mut Heap, (first, second): (Number, Number)) -> Outcome<Value> {

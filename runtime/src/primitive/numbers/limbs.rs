@@ -46,6 +46,41 @@ impl Signed {
         }
     }
 
+    /// Of the magnitude.
+    #[inline]
+    pub fn bit_length(self) -> usize {
+        let limbs = self.limbs();
+        limbs.len() * u64::BITS as usize - limbs[limbs.len() - 1].leading_zeros() as usize
+    }
+
+    /// Zero has no end to them.
+    #[inline]
+    pub fn trailing_zeros(self) -> Option<usize> {
+        let place = self.limbs().iter().position(|&limb| limb != 0)?;
+        Some(place * u64::BITS as usize + self.limbs()[place].trailing_zeros() as usize)
+    }
+
+    /// The exponent, if the magnitude is a power of two.
+    #[inline]
+    pub fn power_of_two(self) -> Option<usize> {
+        let (top, others) = self.limbs().split_last()?;
+        (top.is_power_of_two() && others.iter().all(|&limb| limb == 0)).then(|| self.bit_length() - 1)
+    }
+
+    /// The nearest flonum, if it is finite.
+    pub fn approximation(self) -> Option<f64> {
+        let magnitude = match *self.limbs() {
+            _ if self.bit_length() >= f64::MAX_EXP as usize => return None,
+            [ref rest @ .., next, top] => {
+                // The lowest bit stands for all that are left out, so that there is one rounding.
+                let leading = u128::from(top) << 64 | u128::from(next) | u128::from(rest.iter().any(|&limb| limb != 0));
+                leading as f64 * 2.0_f64.powi(64 * rest.len() as i32)
+            }
+            ref limbs => limbs[0] as f64,
+        };
+        Some(if self.negative { -magnitude } else { magnitude })
+    }
+
     /// The negation, for use as an addend: it may be a negative zero.
     pub fn negated(self) -> Signed {
         Signed { negative: !self.negative, ..self }

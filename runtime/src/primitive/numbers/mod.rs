@@ -4,6 +4,7 @@
 //! arithmetic, so the common cases are computed on heap values, without a `Number` in between.
 
 mod arithmetic;
+mod bits;
 mod functions;
 mod integers;
 mod limbs;
@@ -15,6 +16,7 @@ mod tests;
 use std::cmp::Ordering;
 
 use arithmetic::{add, chain, compare_with_zero, divide, equal, fold, multiply, negate, reduce, subtract};
+use bits::{Place, bitwise};
 use functions::*;
 use integers::*;
 use operands::{AnyNumber, ExactInteger, Integer, Rational, Real, general2};
@@ -87,7 +89,7 @@ macro_rules! entire {
 macro_rules! bitwise {
     ($name:literal, $identity:expr, $operator:tt, $general:ident) => {
         pure!($name, |heap, operands: Rest<ExactInteger>| {
-            let step = |heap: &mut _, a, b| bitwise(heap, a, b, |a, b| a $operator b, Number::$general);
+            let step = |heap: &mut _, a, b| bitwise(heap, a, b, |a, b| a $operator b);
             reduce(heap, &operands, $identity, step, Number::$general)
         })
         .returns(Type::EXACT_INTEGER)
@@ -101,6 +103,7 @@ pub const TABLE: &[Row] = &[
     predicate!("complex?", Type::NUMBER),
     predicate!("real?", Type::REAL),
     predicate!("exact-integer?", Type::EXACT_INTEGER),
+    predicate!("%fixnum?", Type::FIXNUM),
     pure!("rational?", |_, value: Value| Ok(Rational::accepts(value))).total(),
     pure!("integer?", |_, value: Value| Ok(Integer::accepts(value))).total(),
     pure!("exact?", |_, z: AnyNumber| Ok(!has_flonum(z.0, |_| true))).total(),
@@ -192,13 +195,16 @@ pub const TABLE: &[Row] = &[
     bitwise!("bitwise-xor", ZERO, ^, bitwise_xor).inline(Inline::BitXor),
     pure!("bitwise-not", |heap, n: ExactInteger| subtract(heap, MINUS_ONE, n.0))
         .returns(Type::EXACT_INTEGER).total().inline(Inline::BitNot),
-    pure!("arithmetic-shift", |heap, n: ExactInteger, count: ExactInteger| {
-        general2(heap, n.0, count.0, Number::arithmetic_shift)
-    }).returns(Type::EXACT_INTEGER).inline(Inline::Shift),
-    pure!("bit-count", |heap, n: ExactInteger| count_bits(heap, n.0, Number::bit_count))
-        .returns(Type::FIXNUM).total(),
-    pure!("integer-length", |heap, n: ExactInteger| count_bits(heap, n.0, Number::integer_length))
-        .returns(Type::FIXNUM).total(),
+    pure!("arithmetic-shift", |heap, n: ExactInteger, count: ExactInteger| bits::shift(heap, n.0, count.0))
+        .returns(Type::EXACT_INTEGER).inline(Inline::Shift),
+    pure!("bit-count", |_, n: ExactInteger| bits::bit_count(n.0)).total(),
+    pure!("integer-length", |_, n: ExactInteger| bits::integer_length(n.0)).total(),
+    pure!("%first-set-bit", |_, n: ExactInteger| bits::first_set_bit(n.0)).total(),
+    pure!("%bit-field", |heap, n: ExactInteger, start: Place, width: Place| bits::field(heap, n.0, start, width))
+        .returns(Type::EXACT_INTEGER),
+    pure!("%bit-field-has?", |_, n: ExactInteger, start: Place, width: Place, bit: bool| {
+        bits::field_has(n.0, start, width, bit)
+    }),
 
     native!("number->string", number_to_string).allocates(),
     native!("string->number", string_to_number).reads(),

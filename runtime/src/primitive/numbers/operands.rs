@@ -1,5 +1,6 @@
 //! Checked numeric arguments that stay heap values, and the way from them to [`Number`] and back.
 
+use super::limbs::Signed;
 use super::{INTEGER, ONE};
 use crate::number::{self, Complex64, NumberError, RADICES};
 use crate::primitive::Argument;
@@ -75,12 +76,13 @@ pub fn fraction(value: Value) -> Option<(Value, Value)> {
     }
 }
 
-/// The nearest flonum to a real, where one machine operation gives it.
+/// The nearest flonum to a real, where that is quickly found and is neither infinite nor subnormal.
 #[inline]
 pub fn approximation(value: Value) -> Option<f64> {
     let lossless = |part: Value| part.as_fixnum().filter(|n| n.abs() >> f64::MANTISSA_DIGITS == 0);
     value.as_flonum().or_else(|| value.as_fixnum().map(|n| n as f64)).or_else(|| {
-        let (numerator, denominator) = value.as_ratio()?.parts();
+        let Some(ratio) = value.as_ratio() else { return Signed::of(value)?.approximation() };
+        let (numerator, denominator) = ratio.parts();
         Some(lossless(numerator)? as f64 / lossless(denominator)? as f64)
     })
 }

@@ -7,8 +7,10 @@ use std::cmp::Ordering;
 
 use super::arithmetic::{self, compare_with_zero, negate};
 use super::integers::{gcd, quotient};
+use super::limbs::Signed;
 use super::{ONE, ZERO};
 use crate::number::{Division, NumberError};
+use crate::primitive::eqv;
 use crate::{Heap, Outcome, Value};
 
 /// A numerator and a positive denominator, in lowest terms.
@@ -34,7 +36,12 @@ pub fn sum(
 }
 
 pub fn multiply(heap: &mut Heap, (a, b): Fraction, (c, d): Fraction) -> Outcome<Value> {
-    let ((a, d), (c, b)) = (lowest_terms(heap, a, d)?, lowest_terms(heap, c, b)?);
+    // A numerator has nothing in common with its own denominator.
+    let ((a, d), (c, b)) = if eqv(b, d) || eqv(a, c) {
+        ((a, d), (c, b))
+    } else {
+        (lowest_terms(heap, a, d)?, lowest_terms(heap, c, b)?)
+    };
     let fraction = (product(heap, a, c)?, product(heap, b, d)?);
     value(heap, fraction)
 }
@@ -48,13 +55,19 @@ pub fn divide(heap: &mut Heap, dividend: Fraction, (c, d): Fraction) -> Outcome<
     multiply(heap, dividend, reciprocal)
 }
 
+/// The order of two fractions of fixnums.
+pub fn compare_short((a, b): Fraction, (c, d): Fraction) -> Option<Ordering> {
+    let cross = |m: Value, n: Value| Some(i128::from(m.as_fixnum()?) * i128::from(n.as_fixnum()?));
+    Some(cross(a, d)?.cmp(&cross(c, b)?))
+}
+
 /// Leaves the heap alone, as a test must.
 pub fn compare((a, b): Fraction, (c, d): Fraction) -> Option<Ordering> {
-    let cross = |m: Value, n: Value| Some(m.to_integer()? * n.to_integer()?);
-    match [a, b, c, d].map(|part| part.as_fixnum().map(i128::from)) {
-        [Some(a), Some(b), Some(c), Some(d)] => Some((a * d).cmp(&(c * b))),
-        _ => Some(cross(a, d)?.cmp(&cross(c, b)?)),
+    if eqv(b, d) {
+        return Some(Signed::of(a)?.compare(Signed::of(c)?));
     }
+    let cross = |m: Value, n: Value| Some(m.to_integer()? * n.to_integer()?);
+    Some(cross(a, d)?.cmp(&cross(c, b)?))
 }
 
 fn value(heap: &mut Heap, (numerator, denominator): Fraction) -> Outcome<Value> {

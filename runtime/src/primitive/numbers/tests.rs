@@ -38,11 +38,11 @@ fn call(machine: &mut Machine, name: &'static str, arguments: &[&Number]) -> Opt
     Some(results.into_iter().map(canonical).collect())
 }
 
-/// Reads a result, checking what [`Value::to_number`] would put right: that it is in its one form.
+/// Reads a result, checking that it is in its one form.
 fn canonical(value: Value) -> Number {
     let number = value.to_number().unwrap_or_else(|| truth(value.is_true()));
     if let Some(ratio) = value.as_ratio() {
-        assert_eq!(Ok(canonical(ratio.parts().1)), number.denominator());
+        assert_eq!(canonical(ratio.parts().0).gcd(&canonical(ratio.parts().1)), Ok(Number::ONE));
         assert!(!number.to_ratio().unwrap().is_int());
     }
     assert!(value.as_bignum().is_none() || number.as_i64().and_then(Value::fixnum).is_none());

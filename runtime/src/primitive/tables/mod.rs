@@ -6,10 +6,15 @@
 
 mod hash;
 mod store;
+#[cfg(test)]
+mod tests;
 
-use super::strings::{compare_folded, same_text};
+pub use hash::HashSeed;
+
+use super::case::compare_folded;
+use super::strings::same_text;
 use super::{Argument, Row, equal, eqv, native};
-use crate::value::{Procedure, Str, Vector};
+use crate::value::{Ephemeron, Pair, Procedure, Str, Vector};
 use crate::{Failure, Machine, Outcome, Symbol, Type, Value};
 use store::{Code, Entry, Slot, Store};
 
@@ -23,7 +28,11 @@ pub const TABLE: &[Row] = &[
     native!("%table-add!", add),
     native!("%table-remove!", remove),
     native!("%table-tidy!", tidy),
+    native!("%table-sweep!", sweep),
+    native!("%weak-entry", weak_entry).allocates(),
+    native!("%open-entry", open_entry),
     native!("%hash", visible_hash),
+    native!("%plain-hash", plain_hash),
     native!("%identity-hash", identity_hash),
 ];
 
@@ -112,7 +121,7 @@ fn locate(machine: &mut Machine, store: Store, key: Value, who: Symbol) -> Outco
 
 fn locate_folded(machine: &Machine, store: Store, key: Str) -> Place {
     let heap = &machine.heap;
-    let code = Code::of(hash::of_folded_string(heap, &machine.hash_seed, key));
+    let code = Code::of(hash::of_folded_string(&machine.hash_seed, key));
     let same = |other: Value| other.as_string().is_some_and(|it| compare_folded(heap, it, key).is_eq());
     Place { code, entry: store.find(heap, code, same), by_address: false }
 }
@@ -142,7 +151,7 @@ fn code_from(machine: &mut Machine, hash: Value) -> Outcome<Code> {
     let (heap, seed) = (&mut machine.heap, &machine.hash_seed);
     match hash.type_of() {
         Type::FIXNUM => Ok(Code::of(hash::of_word(seed, hash))),
-        other if other.within(Type::NUMBER) => hash::visible(heap, hash).map(Code::of),
+        other if other.within(Type::NUMBER) => Ok(Code::of(hash::visible(heap, hash)?.0)),
         _ => Err(Failure::expected("a hash function to return an integer", hash).named("hash table")),
     }
 }
@@ -159,11 +168,31 @@ fn candidate(machine: &mut Machine, store: Store, hash: Value, previous: Value) 
 
 fn add(machine: &mut Machine, mut store: Store, key: Value, value: Value, hash: Value) -> Outcome<()> {
     let code = code_from(machine, hash)?;
+    if key.as_ephemeron().is_some() && store.is_full() {
+        sweep(machine, store)?;
+        store = Store::check(store.vector().into())?;
+    }
     store.push(&mut machine.heap, code, key, value).map(|_| ())
 }
 
-fn remove(machine: &mut Machine, store: Store, position: usize) -> Outcome<()> {
+fn remove(machine: &mut Machine, mut store: Store, position: usize) -> Outcome<()> {
     store.entry_at(position).inspect(|&entry| store.remove(&mut machine.heap, entry));
+    Ok(())
+}
+
+/// In a weak table, one of these stands in the place of each key.
+fn weak_entry(machine: &mut Machine, key: Value, value: Value, weak: u8) -> Outcome<Ephemeron> {
+    machine.heap.ephemeron([key, value], weak)
+}
+
+/// The key and the value are taken at once, since the next collection may break the entry.
+fn open_entry(machine: &mut Machine, entry: Ephemeron) -> Outcome<Option<Pair>> {
+    entry.parts().map(|[key, value]| machine.heap.cons(key, value)).transpose()
+}
+
+/// Removes the broken entries of a weak table.
+fn sweep(machine: &mut Machine, store: Store) -> Outcome<()> {
+    store.sweep(&mut machine.heap, |key| key.as_ephemeron().is_some_and(|entry| entry.parts().is_none()));
     Ok(())
 }
 
@@ -177,7 +206,13 @@ fn tidy(machine: &mut Machine, mut store: Store) -> Outcome<usize> {
 
 /// Codes that a program sees have 32 bits, so it can combine a few without leaving the fixnums.
 fn visible_hash(machine: &mut Machine, value: Value) -> Outcome<usize> {
-    Ok(hash::visible(&mut machine.heap, value)? as u32 as usize)
+    Ok(hash::visible(&mut machine.heap, value)?.0 as u32 as usize)
+}
+
+/// The same, or `#f` if the value has a part for which a comparator could be registered.
+fn plain_hash(machine: &mut Machine, value: Value) -> Outcome<Option<usize>> {
+    let (code, is_plain) = hash::visible(&mut machine.heap, value)?;
+    Ok(is_plain.then_some(code as u32 as usize))
 }
 
 fn identity_hash(machine: &mut Machine, value: Value) -> Outcome<usize> {

@@ -36,7 +36,7 @@ pub enum Slot {
     /// The oldest entry that was filed by a young address, 0 if all such addresses are old, or #f if
     /// there are none.
     Moving,
-    /// The heap's counts when the addresses were last right.
+    /// The heap's counts when the addresses were last right, or when a weak table was last swept.
     Collections,
     MajorCollections,
 }
@@ -112,6 +112,10 @@ impl Store {
 
     pub fn copy(self, heap: &mut Heap) -> Outcome<Store> {
         let slots = heap.vector(SLOTS, self.slots.iter())?;
+        if self.entries.len() / ENTRY_WORDS > 4 * self.count() + FIRST_CAPACITY {
+            let mut copy = Store { slots, ..self };
+            return copy.rebuild(heap).map(|()| copy);
+        }
         let entries = heap.vector(self.entries.len(), self.entries.iter())?;
         let buckets = heap.make_bytevector(self.buckets.len(), 0)?;
         buckets.copy_from(heap, 0, self.buckets, 0..buckets.len());
@@ -227,10 +231,15 @@ impl Store {
         self.set_head(heap, bucket, entry.0);
     }
 
+    #[inline]
+    pub fn is_full(self) -> bool {
+        (self.used + 1) * ENTRY_WORDS > self.entries.len()
+    }
+
     /// Adds an entry for a key that has none.
     #[inline]
     pub fn push(&mut self, heap: &mut Heap, code: Code, key: Value, value: Value) -> Outcome<Entry> {
-        if (self.used + 1) * ENTRY_WORDS > self.entries.len() {
+        if self.is_full() {
             self.rebuild(heap)?;
         }
         let count = self.count() + 1;
@@ -244,7 +253,20 @@ impl Store {
         Ok(entry)
     }
 
-    pub fn remove(mut self, heap: &mut Heap, entry: Entry) {
+    /// Removes the entries that a collection has left dead, if there has been one since the last sweep.
+    pub fn sweep(mut self, heap: &mut Heap, is_dead: impl Fn(Value) -> bool) {
+        let collections = Value::index(heap.collections().0 as usize);
+        if self.get(Slot::Collections) != collections {
+            self.set(heap, Slot::Collections, collections);
+            for entry in (1..=self.used).rev().map(Entry) {
+                if is_dead(self.key(entry)) {
+                    self.remove(heap, entry);
+                }
+            }
+        }
+    }
+
+    pub fn remove(&mut self, heap: &mut Heap, entry: Entry) {
         let Some((code, next)) = self.link(entry) else { return };
         let bucket = self.bucket(code);
         let (mut before, mut number, mut newest) = (None, self.head(heap, bucket), self.used);

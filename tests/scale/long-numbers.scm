@@ -1,0 +1,10 @@
+;; What depends on a few bits of a long number takes no longer for its length.
+(import (scheme base) (scheme write) (srfi 151))
+(define n (- (expt 2 4000000) 3))
+(define ratio (expt 3/2 100000))
+(write (do ((i 0 (+ i 1))
+            (sum 0 (+ sum (bit-field n (+ i 2) (+ i 4)) (bitwise-and n 7) (- (integer-length n) 4000000)
+                      (first-set-bit n) (arithmetic-shift n -3999999) (modulo n 4)
+                      (if (and (bit-field-any? n i 4000000) (< 1e300 n) (< 7/3 ratio) (not (= ratio n))) 1 0))))
+           ((= i 50000) sum)))
+(newline)
