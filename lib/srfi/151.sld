@@ -107,8 +107,8 @@
         (lambda (index) (not (eq? flip? (bit-set? index n))))))
 
     (define (spread n width)
-      (do ((bit (bit-reader n)) (index (- width 1) (- index 1)) (truths '() (cons (bit index) truths)))
-          ((< index 0) truths)))
+      (do ((bit (bit-reader n)) (truths (make-vector width)) (index 0 (+ index 1))) ((= index width) truths)
+        (vector-set! truths index (bit index))))
 
     ;; This goes by halves, since adding one bit at a time to a long integer is quadratic.
     (define (gather truths start end)
@@ -127,13 +127,13 @@
       (optional bits->list (n) ((width (width-of 'bits->list n)))
         (expect-integer 'bits->list n)
         (expect-count 'bits->list width)
-        (spread n width)))
+        (vector->list (spread n width))))
 
     (define bits->vector
       (optional bits->vector (n) ((width (width-of 'bits->vector n)))
         (expect-integer 'bits->vector n)
         (expect-count 'bits->vector width)
-        (list->vector (spread n width))))
+        (spread n width)))
 
     (define (vector->bits truths) (gather truths 0 (vector-size 'vector->bits truths)))
 

@@ -82,7 +82,7 @@
         (model (make-vector 64 #f)))
     (let loop ((step 0))
       (let* ((i (draw 64)) (key (or (vector-ref keys i) (if (< i 8) i (node i)))))
-        (cond ((= step steps) (= (length (hash-table-keys t)) (count values (vector->list model))))
+        (cond ((= step steps) (= (length (hash-table-keys t)) (count values (vector->list keys))))
               ((not (eqv? (hash-table-ref/default t key #f) (vector-ref model i))) #f)
               (else (let ((keep? (< (draw 200) (modulo step 200))))
                       (if keep? (hash-table-set! t key step) (hash-table-delete! t key))

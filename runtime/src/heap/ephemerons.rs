@@ -52,7 +52,9 @@ impl Ephemerons {
             let weak = if weak == Value::FALSE.bits() { 0 } else { weak >> TAG_BITS };
             let mut parts = [(key, weak & 1), (value, weak & 2)].into_iter();
             match parts.find(|&(part, weak)| weak != 0 && is_unreached(part)) {
-                Some((part, _)) => self.asleep.entry((part & !TAG_MASK) as usize).or_default().push(ephemeron),
+                Some((part, _)) => {
+                    self.asleep.entry((part & !TAG_MASK) as usize).or_default().push(ephemeron)
+                }
                 None => {
                     self.any_survived |= weak != 0;
                     return Some([1, 2].map(|field| ephemeron.wrapping_add(field)));

@@ -27,7 +27,8 @@ pub struct Policy {
 
 impl Policy {
     pub fn new(limit: usize, stress: bool) -> Policy {
-        let mut policy = Policy { limit, stress, nursery_bytes: FIRST_NURSERY_BYTES, threshold: 0, weak_since: None };
+        let mut policy =
+            Policy { limit, stress, nursery_bytes: FIRST_NURSERY_BYTES, threshold: 0, weak_since: None };
         policy.after_minor(0, 0);
         policy.threshold = policy.threshold_for(0);
         policy
@@ -48,7 +49,9 @@ impl Policy {
 
     pub fn wants_major(&self, old_bytes: usize, stats: &HeapStats) -> bool {
         old_bytes > self.threshold
-            || self.weak_since.is_some_and(|since| stats.allocated_bytes - since > WEAK_PATIENCE * old_bytes as u64)
+            || self
+                .weak_since
+                .is_some_and(|since| stats.allocated_bytes - since > WEAK_PATIENCE * old_bytes as u64)
             || self.stress && stats.collections.is_multiple_of(STRESS_MAJOR_PERIOD)
     }
 

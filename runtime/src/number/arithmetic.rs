@@ -111,7 +111,11 @@ impl Number {
             Operands::Integers(a, b) => (a * b).into(),
             Operands::Ratios(a, b) if a == b => a.sqr().into(),
             Operands::Ratios(a, b) => (&*a * &*b).into(),
-            Operands::Flonums(..) if let Some(product) = self.scaled_beyond_flonums(other, Number::multiply) => product?,
+            Operands::Flonums(..)
+                if let Some(product) = self.scaled_beyond_flonums(other, Number::multiply) =>
+            {
+                product?
+            }
             Operands::Flonums(a, b) => (a * b).into(),
             Operands::Complex if self.is_real() => other.map_parts(|part| self.multiply(part))?,
             Operands::Complex if other.is_real() => self.map_parts(|part| part.multiply(other))?,
@@ -131,14 +135,23 @@ impl Number {
         Ok(match Operands::of(self, other) {
             Operands::Integers(a, b) => RBig::from_parts_signed(a.clone(), b.clone()).into(),
             Operands::Ratios(a, b) => self.check_product(other).map(|()| &*a / &*b)?.into(),
-            Operands::Flonums(..) if let Some(quotient) = self.scaled_beyond_flonums(other, Number::divide) => quotient?,
+            Operands::Flonums(..)
+                if let Some(quotient) = self.scaled_beyond_flonums(other, Number::divide) =>
+            {
+                quotient?
+            }
             Operands::Flonums(a, b) => (a / b).into(),
             Operands::Complex if other.is_real() => self.map_parts(|part| part.divide(other))?,
             Operands::Complex if self.is_exact() && other.is_exact() => {
                 let (c, d) = other.parts();
                 self.multiply(&Number::from_parts(c.clone(), d.negate()))?.divide(&other.norm()?)?
             }
-            Operands::Complex if !other.is_zero() && let Some(quotient) = self.beyond_flonums(other, Number::divide) => quotient?.to_complex64().into(),
+            Operands::Complex
+                if !other.is_zero()
+                    && let Some(quotient) = self.beyond_flonums(other, Number::divide) =>
+            {
+                quotient?.to_complex64().into()
+            }
             Operands::Complex => (self.to_complex64() / other.to_complex64()).into(),
         })
     }
@@ -271,7 +284,11 @@ impl Number {
 
     pub(super) fn sign_if_exact(&self) -> Result<Number> {
         self.map_parts(|part| {
-            Ok(if part.is_exact() && !part.is_zero() { if part.is_negative() { -1.0 } else { 1.0 }.into() } else { part.clone() })
+            Ok(if part.is_exact() && !part.is_zero() {
+                if part.is_negative() { -1.0 } else { 1.0 }.into()
+            } else {
+                part.clone()
+            })
         })
     }
 }

@@ -41,8 +41,10 @@ pub fn traits(c: char) -> &'static Traits {
 impl Traits {
     fn of(c: char) -> Traits {
         let case = CaseMapper::new();
-        let (upper, lower, folded) = (case.simple_uppercase(c), case.simple_lowercase(c), case.simple_fold(c));
-        let is_digit = |c| CodePointMapData::<GeneralCategory>::new().get(c) == GeneralCategory::DecimalNumber;
+        let (upper, lower, folded) =
+            (case.simple_uppercase(c), case.simple_lowercase(c), case.simple_fold(c));
+        let is_digit =
+            |c| CodePointMapData::<GeneralCategory>::new().get(c) == GeneralCategory::DecimalNumber;
         // Unicode keeps each set of digits together and in order, and a few sets follow one another.
         let digits = ('\0'..=c).rev().take_while(|&earlier| is_digit(earlier)).count();
         Traits {

@@ -43,10 +43,8 @@ pub const TABLE: &[Row] = &[
     function!("char-numeric?", |c| traits(c).digit.is_some()).inline(Inline::CharClass(&[b'0'..=b'9'])),
     function!("char-whitespace?", char::is_whitespace)
         .inline(Inline::CharClass(&[b'\t'..=b'\r', b' '..=b' '])),
-    function!("char-upper-case?", |c| traits(c).is_upper)
-        .inline(Inline::CharClass(&[b'A'..=b'Z'])),
-    function!("char-lower-case?", |c| traits(c).is_lower)
-        .inline(Inline::CharClass(&[b'a'..=b'z'])),
+    function!("char-upper-case?", |c| traits(c).is_upper).inline(Inline::CharClass(&[b'A'..=b'Z'])),
+    function!("char-lower-case?", |c| traits(c).is_lower).inline(Inline::CharClass(&[b'a'..=b'z'])),
     function!("digit-value", |c| traits(c).digit),
     function!("char-upcase", |c| Case::Upper.of_char(c)).inline(Inline::ChangeCase(b'a')),
     function!("char-downcase", |c| Case::Lower.of_char(c)).inline(Inline::ChangeCase(b'A')),

@@ -205,7 +205,8 @@ impl Heap {
             (Cells::Narrow(from), Cells::Narrow(to)) => {
                 from.iter().zip(to).for_each(|(from, to)| to.set(change(from.get())));
             }
-            _ => (source.chars().enumerate()).try_for_each(|(at, c)| string.set(self, at, change(c as u8).into()))?,
+            _ => (source.chars().enumerate())
+                .try_for_each(|(at, c)| string.set(self, at, change(c as u8).into()))?,
         }
         Ok(string)
     }

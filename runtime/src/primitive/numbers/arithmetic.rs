@@ -118,9 +118,9 @@ pub fn compare(a: Value, b: Value) -> Outcome<Option<Ordering>> {
     match Operands::of(a, b) {
         Operands::Fixnums(m, n) => Ok(Some(m.cmp(&n))),
         Operands::Integers(m, n) => Ok(Some(m.compare(n))),
-        Operands::Fractions(p, q) => Ok(ratios::compare_short(p, q)
-            .or_else(|| compare_sizes(a, b))
-            .or_else(|| ratios::compare(p, q))),
+        Operands::Fractions(p, q) => {
+            Ok(ratios::compare_short(p, q).or_else(|| compare_sizes(a, b)).or_else(|| ratios::compare(p, q)))
+        }
         Operands::Flonums(x, y) if x != y || (is_lossless(a, x) && is_lossless(b, y)) => {
             Ok(x.partial_cmp(&y))
         }
@@ -133,7 +133,9 @@ pub fn compare(a: Value, b: Value) -> Outcome<Option<Ordering>> {
 fn compare_sizes(a: Value, b: Value) -> Option<Ordering> {
     // Within one of the logarithm of the magnitude.
     let size = |x: Value| match fraction(x) {
-        Some((above, below)) => Some(Signed::of(above)?.bit_length() as f64 - Signed::of(below)?.bit_length() as f64),
+        Some((above, below)) => {
+            Some(Signed::of(above)?.bit_length() as f64 - Signed::of(below)?.bit_length() as f64)
+        }
         None => Some(x.as_flonum()?.abs().log2()),
     };
     let (sign, other_sign, gap) = (compare_with_zero(a)?, compare_with_zero(b)?, size(a)? - size(b)?);

@@ -21,7 +21,8 @@ impl Argument for Place {
     const NOUN: &'static str = usize::NOUN;
 
     fn from_value(value: Value) -> Option<Place> {
-        let far = || value.as_bignum().filter(|n| !n.is_negative()).map(|_| crate::layout::FIXNUM_MAX as usize);
+        let far =
+            || value.as_bignum().filter(|n| !n.is_negative()).map(|_| crate::layout::FIXNUM_MAX as usize);
         usize::from_value(value).or_else(far).map(Place)
     }
 }
@@ -39,7 +40,8 @@ impl<'a> Words<'a> {
     #[inline]
     fn of(n: &'a Signed, needed: usize) -> Words<'a> {
         let limbs = n.limbs();
-        let carried = if n.negative { limbs.iter().take(needed).take_while(|&&limb| limb == 0).count() + 1 } else { 0 };
+        let carried =
+            if n.negative { limbs.iter().take(needed).take_while(|&&limb| limb == 0).count() + 1 } else { 0 };
         Words { limbs, sign: if n.negative { u64::MAX } else { 0 }, carried }
     }
 
@@ -51,7 +53,8 @@ impl<'a> Words<'a> {
     /// The word that starts at any bit.
     #[inline]
     fn at(&self, bit: usize) -> u64 {
-        ((u128::from(self.get(bit / BITS + 1)) << BITS | u128::from(self.get(bit / BITS))) >> (bit % BITS)) as u64
+        ((u128::from(self.get(bit / BITS + 1)) << BITS | u128::from(self.get(bit / BITS))) >> (bit % BITS))
+            as u64
     }
 }
 
@@ -92,7 +95,8 @@ pub fn bitwise(heap: &mut Heap, a: Value, b: Value, combine: impl Fn(u64, u64) -
 
 pub fn shift(heap: &mut Heap, n: Value, count: Value) -> Outcome<Value> {
     let (n, count) = (signed(n)?, signed(count)?);
-    let distance = if let &[limb] = count.limbs() { (limb as usize).min(usize::MAX / 2) } else { usize::MAX / 2 };
+    let distance =
+        if let &[limb] = count.limbs() { (limb as usize).min(usize::MAX / 2) } else { usize::MAX / 2 };
     let (limbs, whole) = (n.limbs(), distance / BITS);
     if count.negative {
         if whole >= limbs.len() {
@@ -120,7 +124,9 @@ pub fn field(heap: &mut Heap, n: Value, Place(start): Place, Place(width): Place
     let width = if n.negative { width } else { width.min(n.bit_length().saturating_sub(start)) };
     check_size(width)?;
     let words = Words::of(&n, (start + width) / BITS + 2);
-    integer(heap, false, width.div_ceil(BITS), |index| words.at(start + index * BITS) & ones(width - index * BITS))
+    integer(heap, false, width.div_ceil(BITS), |index| {
+        words.at(start + index * BITS) & ones(width - index * BITS)
+    })
 }
 
 /// Whether any of `width` bits from `start` on is `bit`.

@@ -73,7 +73,8 @@ impl Signed {
             _ if self.bit_length() >= f64::MAX_EXP as usize => return None,
             [ref rest @ .., next, top] => {
                 // The lowest bit stands for all that are left out, so that there is one rounding.
-                let leading = u128::from(top) << 64 | u128::from(next) | u128::from(rest.iter().any(|&limb| limb != 0));
+                let leading =
+                    u128::from(top) << 64 | u128::from(next) | u128::from(rest.iter().any(|&limb| limb != 0));
                 leading as f64 * 2.0_f64.powi(64 * rest.len() as i32)
             }
             ref limbs => limbs[0] as f64,

@@ -212,7 +212,9 @@ impl<'a, const VISIBLE: bool> Walk<'a, VISIBLE> {
             },
             View::Bignum(n) => seed.of_words(n.limbs().iter().copied()).wrapping_add(n.is_negative().into()),
             View::Ratio(ratio) => self.two(ratio.parts())?,
-            View::Complex(z) if VISIBLE && z.parts().1.as_flonum() == Some(0.0) => self.object(z.parts().0)?,
+            View::Complex(z) if VISIBLE && z.parts().1.as_flonum() == Some(0.0) => {
+                self.object(z.parts().0)?
+            }
             View::Complex(z) => !self.two(z.parts())?,
             view => {
                 self.is_plain = false;
@@ -244,7 +246,9 @@ impl<'a, const VISIBLE: bool> Walk<'a, VISIBLE> {
             }
             let part = match (object.as_pair(), object.as_vector()) {
                 (_, Some(vector)) => vector.get(*next),
-                (pair, _) => pair.map_or(Value::NULL, |pair| if *next == 0 { pair.car() } else { pair.cdr() }),
+                (pair, _) => {
+                    pair.map_or(Value::NULL, |pair| if *next == 0 { pair.car() } else { pair.cdr() })
+                }
             };
             let code = match part_count(part).map(|_| codes.get(&part)) {
                 None => self.atom(part)?,

@@ -22,7 +22,9 @@ fn number(heap: &mut Heap, text: String) -> Outcome<Value> {
 
 /// A different tree for each number, with nothing in it but the leaf.
 fn tree(heap: &mut Heap, n: usize, leaf: Value) -> Outcome<Value> {
-    digits(n, 1).try_fold(pair(heap, leaf, leaf)?, |it, bit| if bit == 0 { pair(heap, it, leaf) } else { pair(heap, leaf, it) })
+    digits(n, 1).try_fold(pair(heap, leaf, leaf)?, |it, bit| {
+        if bit == 0 { pair(heap, it, leaf) } else { pair(heap, leaf, it) }
+    })
 }
 
 /// A vector whose elements are one of two values.
@@ -48,7 +50,9 @@ const FAMILIES: &[(&str, Family)] = &[
     ("strings and numbers", |heap, n| heap.string("").and_then(|it| choices(heap, n, [it.into(), ZERO]))),
     ("zero bytes", |heap, n| Ok(heap.make_bytevector(n, 0)?.into())),
     ("padded bytes", |heap, n| Ok(heap.bytevector(&(n as u128).to_be_bytes())?.into())),
-    ("one byte set", |heap, n| Ok(heap.bytevector(&Vec::from_iter((0..KEYS).map(|at| u8::from(at == n))))?.into())),
+    ("one byte set", |heap, n| {
+        Ok(heap.bytevector(&Vec::from_iter((0..KEYS).map(|at| u8::from(at == n))))?.into())
+    }),
     ("padded text", |heap, n| Ok(heap.string(&format!("{n:\0>12}"))?.into())),
     ("wide text", |heap, n| Ok(heap.string(&format!("\0\0{n}λ"))?.into())),
     ("wide text and zeros", |heap, n| Ok(heap.string(&format!("λ{}", "\0".repeat(n)))?.into())),
@@ -64,7 +68,13 @@ fn collisions(count: usize, family: Family) -> [usize; 2] {
     let (heap, seed) = (&mut machine.heap, HashSeed::new(1));
     let keys: Vec<Value> = (0..count).map(|n| family(heap, n).unwrap()).collect();
     [false, true].map(|visible| {
-        let code = |&key| if visible { hash::visible(heap, key).unwrap().0 } else { hash::of_contents(heap, &seed, key).unwrap() };
+        let code = |&key| {
+            if visible {
+                hash::visible(heap, key).unwrap().0
+            } else {
+                hash::of_contents(heap, &seed, key).unwrap()
+            }
+        };
         count - keys.iter().map(code).map(|code| code % (1 << CODE_BITS)).collect::<FxHashSet<_>>().len()
     })
 }
@@ -78,7 +88,8 @@ fn ordinary_keys_do_not_collide() {
 
 #[test]
 fn every_part_of_a_long_key_counts() {
-    let long_list: Family = |heap, n| heap.list((0..20_000).map(|at| Value::index(if at == 19_999 { n } else { 0 })));
+    let long_list: Family =
+        |heap, n| heap.list((0..20_000).map(|at| Value::index(if at == 19_999 { n } else { 0 })));
     let shared: Family = |heap, n| {
         let doubled = (0..100).try_fold(ZERO, |it, _| pair(heap, it, it))?;
         pair(heap, doubled, Value::index(n))
