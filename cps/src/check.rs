@@ -11,7 +11,8 @@ use rustc_hash::FxHashSet;
 use thence_runtime::deep;
 use thence_runtime::primitive::Inline;
 
-use crate::*;
+use crate::analysis::{Census, Graph};
+use crate::ir::*;
 
 pub fn check(program: &Program) -> Result<(), String> {
     let (bound, in_scope, owned) = Default::default();

@@ -20,7 +20,7 @@ use thence_runtime::abi::MAX_ARGUMENTS;
 use thence_runtime::primitive::Inline;
 use thence_runtime::{Datum, Literal, Primitive, RECEIVER, Span, deep};
 
-use crate::*;
+use crate::ir::*;
 
 /// A longer sequence of effects is cut into functions, which Cranelift compiles faster than one.
 const PIECE_LENGTH: usize = 64;

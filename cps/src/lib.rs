@@ -1,4 +1,4 @@
-//! Internal to Thence: continuation-passing style, and the transforms to and from it.
+//! Internal to Thence: continuation-passing style, with its analyses and its text.
 //!
 //! ~~~text
 //! function     ::= (letfun f (k x…) body)               the paper's λk.λx.P
@@ -17,23 +17,14 @@
 //! so scope is dominance, and a pass that redirects a jump has no binding to move. A function owns
 //! the continuations that its entries reach. What nothing reaches is garbage, left in the arenas.
 
-mod build;
-mod census;
+pub mod analysis;
 mod check;
 mod convert;
-mod copy;
-mod graph;
 mod ir;
-mod origin;
-mod print;
-pub mod uncps;
+pub mod text;
 
-pub use build::Application;
-pub use census::{Census, FunUses};
+pub use analysis::{Census, Dominators, FunUses, Graph, components};
 pub use check::check;
 pub use convert::convert;
-pub use copy::Copier;
-pub use graph::{Dominators, Graph, components};
 pub use ir::*;
-pub use origin::{Home, HomeId, Origin, Origins, Place};
-pub use print::Printer;
+pub use text::Printer;

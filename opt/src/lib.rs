@@ -6,32 +6,14 @@
 //! What an operation says is proven stays true, because no pass gives any code a value that it could
 //! not have been given before: copies and new calls only divide the existing cases among them.
 
-mod aggregates;
-mod arguments;
-mod boxes;
-mod calls;
-mod clauses;
-mod common;
-mod contify;
-mod control;
-mod copy;
-mod direct;
-mod endless;
-mod globals;
-mod inline;
-mod log;
-mod loops;
-mod peel;
+mod context;
+mod edit;
 pub mod pipeline;
-mod prune;
-mod rename;
-mod shrink;
-mod speculate;
-mod types;
-mod unbox;
-mod unroll;
+mod reduce;
+mod report;
+mod represent;
+mod specialize;
 
-pub use log::{Kind, Log, Remark, Rule};
-pub use pipeline::{Level, Options, optimize};
-
-pub mod missed;
+pub use context::{Level, Options};
+pub use pipeline::optimize;
+pub use report::{Kind, Log, Remark, Rule, missed};

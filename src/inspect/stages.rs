@@ -4,10 +4,9 @@ use std::collections::HashSet;
 use std::fmt::Write;
 
 use thence_backend::JitError;
-use thence_cps::{
-    Census, Fun, GlobalVariable, Op, Operation, Origin, Printer, Program, Sharing, Statement, uncps,
-};
+use thence_cps::{Census, Fun, GlobalVariable, Op, Operation, Origin, Printer, Program, Sharing, Statement};
 use thence_runtime::{Cell, SourceId, Span, Symbol};
+use thence_uncps as uncps;
 
 use crate::engine::Engine;
 

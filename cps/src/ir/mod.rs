@@ -1,0 +1,500 @@
+//! The terms.
+
+mod build;
+mod origin;
+
+use std::ops::{Index, IndexMut};
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use smallvec::SmallVec;
+pub use thence_ast::{Global, GlobalVariable, Sharing};
+use thence_runtime::primitive::{Effect, Inline};
+use thence_runtime::{Arity, Datum, Literal, Literals, Primitive, Symbol, Type};
+
+pub use build::Application;
+pub use origin::{Home, HomeId, Origin, Origins, Place};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Var(u32);
+entity_impl!(Var, "var");
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Fun(u32);
+entity_impl!(Fun, "fun");
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Cont(u32);
+entity_impl!(Cont, "cont");
+
+impl Cont {
+    /// The continuation of the enclosing function. It takes one value, and has no body.
+    pub const RETURN: Cont = Cont(0);
+}
+
+#[derive(Clone)]
+pub struct Program {
+    pub funs: PrimaryMap<Fun, Function>,
+    pub conts: PrimaryMap<Cont, Continuation>,
+    pub vars: PrimaryMap<Var, Variable>,
+    pub globals: PrimaryMap<Global, GlobalVariable>,
+    pub literals: Literals,
+    pub origins: Origins,
+    /// Takes no arguments. Its first statement binds the top-level procedures.
+    pub main: Fun,
+    /// No other unit runs before it, after it or within it, so all the code there will be is in view.
+    pub alone: bool,
+}
+
+/// A value: something that can be copied or dropped freely.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Atom {
+    Var(Var),
+    Fun(Fun),
+    Literal(Literal),
+}
+
+pub type Atoms = SmallVec<[Atom; 3]>;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Variable {
+    pub name: Option<Symbol>,
+    /// Where the source binds it.
+    pub origin: Origin,
+    /// For a parameter: it is always a flonum, and is passed as a bare double.
+    pub unboxed: bool,
+    /// It never points into the heap.
+    pub immediate: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub home: HomeId,
+    pub origin: Origin,
+    /// A call takes the first clause that accepts its count of arguments.
+    pub clauses: SmallVec<[Clause; 1]>,
+    /// It keeps a frame of its own: it captures its continuation, or is a piece of a long body.
+    pub pinned: bool,
+    /// It always returns a flonum, as a bare double. Then so does every function that it tail-calls.
+    pub returns_unboxed: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Clause {
+    /// Its parameters are the function's. Nothing jumps to it.
+    pub entry: Cont,
+    /// Whether the last parameter is a list of the remaining arguments.
+    pub rest: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Continuation {
+    pub parameters: SmallVec<[Var; 2]>,
+    pub body: Vec<Statement>,
+    pub exit: Exit,
+    /// It is expected to run seldom.
+    pub cold: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Statement {
+    Let(Var, Operation),
+    /// Functions that may refer to one another.
+    Funs(Vec<Fun>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// With a count of arguments that it accepts.
+    Primitive(Primitive),
+    Global(Global),
+    SetGlobal(Global),
+}
+
+#[derive(Clone, Debug)]
+pub struct Operation {
+    pub op: Op,
+    pub arguments: Atoms,
+    pub origin: Origin,
+    pub proven: Proven,
+}
+
+/// What the optimizer has proven about the operands of one operation, so that it need not check.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Proven {
+    /// The types of the first so many operands.
+    pub types: SmallVec<[Type; 4]>,
+    /// Given operands of the signature's types, every other check passes: the index is in range, the
+    /// record is of its type, arithmetic on fixnums yields a fixnum, a root is real, or the global is
+    /// initialized.
+    pub in_range: bool,
+    /// The first operand, if it is a fixnum, is not negative.
+    pub natural: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Exit {
+    Jump(Cont, Atoms),
+    Call(Call),
+    /// Goes to the first continuation unless the result is `#f`. Neither takes parameters.
+    Branch(Operation, [Cont; 2]),
+    Switch(Switch),
+    /// An operation that never returns.
+    Stop(Operation),
+    /// Control never gets here.
+    #[default]
+    Unreachable,
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub callee: Atom,
+    pub arguments: Atoms,
+    /// Takes one parameter.
+    pub next: Cont,
+    pub spread: Option<Spread>,
+    pub origin: Origin,
+    /// Whether the callee is proven to be a procedure.
+    pub proven: bool,
+    /// If the callee is a procedure, it is a closure of this function, which need not be in scope.
+    pub code: Option<Fun>,
+}
+
+/// The last argument of a call stands for any number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spread {
+    List,
+    Values,
+}
+
+#[derive(Clone, Debug)]
+pub struct Switch {
+    pub key: Atom,
+    /// Distinct immediate literals.
+    pub arms: Vec<(Literal, Cont)>,
+    pub otherwise: Cont,
+    pub origin: Origin,
+}
+
+impl Atom {
+    pub const UNSPECIFIED: Atom = Atom::Literal(Literal::UNSPECIFIED);
+
+    pub fn boolean(truth: bool) -> Atom {
+        Atom::Literal(Literal::boolean(truth))
+    }
+
+    pub fn as_var(self) -> Option<Var> {
+        if let Atom::Var(var) = self { Some(var) } else { None }
+    }
+
+    pub fn as_fun(self) -> Option<Fun> {
+        if let Atom::Fun(fun) = self { Some(fun) } else { None }
+    }
+
+    pub fn as_literal(self) -> Option<Literal> {
+        if let Atom::Literal(literal) = self { Some(literal) } else { None }
+    }
+}
+
+impl From<Var> for Atom {
+    fn from(var: Var) -> Atom {
+        Atom::Var(var)
+    }
+}
+
+impl Operation {
+    pub fn new(op: Op, arguments: impl IntoIterator<Item = Atom>, origin: Origin) -> Operation {
+        Operation { op, arguments: arguments.into_iter().collect(), origin, proven: Proven::default() }
+    }
+
+    pub fn builtin(
+        name: &'static str,
+        arguments: impl IntoIterator<Item = Atom>,
+        origin: Origin,
+    ) -> Operation {
+        Operation::new(Op::Primitive(Primitive::builtin(name)), arguments, origin)
+    }
+
+    pub fn primitive(&self) -> Option<Primitive> {
+        if let Op::Primitive(primitive) = self.op { Some(primitive) } else { None }
+    }
+
+    pub fn inline(&self) -> Option<Inline> {
+        self.primitive()?.row().inline
+    }
+
+    /// The operand, if this is `(not operand)`, which is how a branch tests a plain value.
+    pub fn negated(&self) -> Option<Atom> {
+        (self.inline() == Some(Inline::Is(Type::FALSE))).then(|| self.arguments[0])
+    }
+
+    pub fn effect(&self) -> Effect {
+        match self.op {
+            Op::Primitive(primitive) => primitive.row().effect,
+            Op::Global(_) => Effect::Reads,
+            Op::SetGlobal(_) => Effect::Writes,
+        }
+    }
+
+    /// The type that the signature promises.
+    pub fn result_type(&self) -> Type {
+        match self.op {
+            Op::Primitive(primitive) => primitive.row().signature.result,
+            Op::Global(_) => Type::ANY,
+            Op::SetGlobal(_) => Type::UNSPECIFIED,
+        }
+    }
+
+    /// What is known of an operand's type here.
+    pub fn operand_type(&self, index: usize, literals: &Literals) -> Type {
+        match self.arguments[index] {
+            Atom::Var(_) => self.proven.types.get(index).copied().unwrap_or(Type::ANY),
+            Atom::Fun(_) => Type::PROCEDURE,
+            Atom::Literal(literal) => literals[literal].type_of(),
+        }
+    }
+
+    pub fn cannot_fail(&self, literals: &Literals) -> bool {
+        let Some(row) = self.primitive().map(Primitive::row) else { return true };
+        let all = |wanted: &dyn Fn(usize) -> Type| {
+            (0..self.arguments.len()).all(|index| self.operand_type(index, literals).within(wanted(index)))
+        };
+        match row.inline {
+            Some(
+                Inline::Add
+                | Inline::Subtract
+                | Inline::Multiply
+                | Inline::Compare(_)
+                | Inline::CompareWithZero(_),
+            ) => all(&|_| Type::FIXNUM | Type::FLONUM),
+            Some(Inline::Record) => matches!(
+                self.arguments[0].as_literal().map(|literal| &literals[literal]),
+                Some(Datum::RecordType(record_type)) if record_type.field_count() == self.arguments.len() - 1
+            ),
+            _ if row.total => all(&|index| row.signature.parameter(index)),
+            _ => self.proven.in_range && all(&|index| row.signature.parameter(index) - Type::BOXED_NUMBER),
+        }
+    }
+
+    /// Whether nothing is lost by leaving it out when its result is unused.
+    pub fn is_droppable(&self, literals: &Literals) -> bool {
+        self.effect() <= Effect::Allocates && self.cannot_fail(literals)
+    }
+}
+
+/// Writes a method twice, to visit parts by shared and by exclusive reference.
+macro_rules! visitors {
+    ($(#[$doc:meta])* $shared:ident, $exclusive:ident, $item:ty, |$this:ident, $visit:ident| $body:expr) => {
+        $(#[$doc])*
+        pub fn $shared(&self, mut visit: impl FnMut($item)) {
+            let ($this, $visit) = (self, &mut |item: &$item| visit(*item));
+            $body
+        }
+
+        pub fn $exclusive(&mut self, mut visit: impl FnMut(&mut $item)) {
+            let ($this, $visit) = (self, &mut visit);
+            $body
+        }
+    };
+}
+
+impl Exit {
+    visitors!(for_each_atom, for_each_atom_mut, Atom, |exit, visit| match exit {
+        Exit::Jump(_, arguments)
+        | Exit::Branch(Operation { arguments, .. }, _)
+        | Exit::Stop(Operation { arguments, .. }) => IntoIterator::into_iter(arguments).for_each(visit),
+        Exit::Call(Call { callee, arguments, .. }) =>
+            std::iter::once(callee).chain(arguments).for_each(visit),
+        Exit::Switch(Switch { key, .. }) => visit(key),
+        Exit::Unreachable => {}
+    });
+
+    visitors!(
+        /// Visits each mention of a continuation, [`Cont::RETURN`] included.
+        for_each_target, for_each_target_mut, Cont, |exit, visit| match exit {
+        Exit::Jump(next, _) | Exit::Call(Call { next, .. }) => visit(next),
+        Exit::Branch(_, targets) => IntoIterator::into_iter(targets).for_each(visit),
+        Exit::Switch(Switch { arms, otherwise, .. }) => {
+            IntoIterator::into_iter(arms).map(|(_, target)| target).chain([otherwise]).for_each(visit);
+        }
+        Exit::Stop(_) | Exit::Unreachable => {}
+    });
+
+    pub fn jump(target: Cont, arguments: impl IntoIterator<Item = Atom>) -> Exit {
+        Exit::Jump(target, arguments.into_iter().collect())
+    }
+
+    pub fn call(callee: Atom, arguments: impl IntoIterator<Item = Atom>, next: Cont, origin: Origin) -> Exit {
+        Exit::Call(Call {
+            callee,
+            arguments: arguments.into_iter().collect(),
+            next,
+            spread: None,
+            origin,
+            proven: false,
+            code: None,
+        })
+    }
+
+    pub fn operation(&self) -> Option<&Operation> {
+        if let Exit::Branch(operation, _) | Exit::Stop(operation) = self { Some(operation) } else { None }
+    }
+
+    pub fn origin_mut(&mut self) -> Option<&mut Origin> {
+        match self {
+            Exit::Call(Call { origin, .. })
+            | Exit::Branch(Operation { origin, .. }, _)
+            | Exit::Stop(Operation { origin, .. })
+            | Exit::Switch(Switch { origin, .. }) => Some(origin),
+            Exit::Jump(..) | Exit::Unreachable => None,
+        }
+    }
+}
+
+impl Continuation {
+    /// Those of the statements, then that of the exit.
+    pub fn operations(&self) -> impl Iterator<Item = &Operation> {
+        self.lets().map(|(_, operation)| operation).chain(self.exit.operation())
+    }
+
+    pub fn lets(&self) -> impl DoubleEndedIterator<Item = (Var, &Operation)> {
+        self.body.iter().filter_map(|statement| match statement {
+            Statement::Let(var, operation) => Some((*var, operation)),
+            Statement::Funs(_) => None,
+        })
+    }
+
+    /// Its parameters, then what its statements name.
+    pub fn bound(&self) -> impl Iterator<Item = Var> {
+        self.parameters.iter().copied().chain(self.lets().map(|(var, _)| var))
+    }
+
+    pub fn operations_mut(&mut self) -> impl Iterator<Item = &mut Operation> {
+        let last = if let Exit::Branch(operation, _) | Exit::Stop(operation) = &mut self.exit {
+            Some(operation)
+        } else {
+            None
+        };
+        let lets = self.body.iter_mut().filter_map(|statement| match statement {
+            Statement::Let(_, operation) => Some(operation),
+            Statement::Funs(_) => None,
+        });
+        lets.chain(last)
+    }
+
+    /// The operation of the exit, or else of the last statement.
+    pub fn operation_mut(&mut self, of_exit: bool) -> Option<&mut Operation> {
+        match (&mut self.exit, self.body.last_mut()) {
+            (Exit::Branch(operation, _) | Exit::Stop(operation), _) if of_exit => Some(operation),
+            (_, Some(Statement::Let(_, operation))) if !of_exit => Some(operation),
+            _ => None,
+        }
+    }
+
+    /// The functions that its statements bind.
+    pub fn funs(&self) -> impl Iterator<Item = Fun> {
+        self.body
+            .iter()
+            .flat_map(|statement| match statement {
+                Statement::Funs(funs) => funs.as_slice(),
+                Statement::Let(..) => &[],
+            })
+            .copied()
+    }
+
+    /// Visits the operands of its statements and exit, but not those inside the functions it binds.
+    pub fn for_each_atom(&self, mut visit: impl FnMut(Atom)) {
+        self.lets().flat_map(|(_, operation)| &operation.arguments).for_each(|&atom| visit(atom));
+        self.exit.for_each_atom(visit);
+    }
+
+    pub fn for_each_atom_mut(&mut self, mut visit: impl FnMut(&mut Atom)) {
+        for statement in &mut self.body {
+            if let Statement::Let(_, operation) = statement {
+                operation.arguments.iter_mut().for_each(&mut visit);
+            }
+        }
+        self.exit.for_each_atom_mut(visit);
+    }
+
+    pub fn for_each_origin_mut(&mut self, mut visit: impl FnMut(&mut Origin)) {
+        for statement in &mut self.body {
+            if let Statement::Let(_, operation) = statement {
+                visit(&mut operation.origin);
+            }
+        }
+        self.exit.origin_mut().map(visit);
+    }
+
+    /// Its statements and exit, counted.
+    pub fn size(&self) -> usize {
+        self.body.len() + 1
+    }
+}
+
+impl Program {
+    pub fn home(&self, fun: Fun) -> &Home {
+        &self.origins.homes[self[fun].home]
+    }
+
+    /// Whether this is one of the procedures of a record type, which have no text to point at.
+    pub fn is_accessor(&self, fun: Fun) -> bool {
+        let Some(entry) = self.plain_entry(fun).map(|entry| &self[entry]) else { return false };
+        let place = entry.operations().next().and_then(|first| self.origins.places(first.origin).next());
+        matches!(entry.exit, Exit::Jump(Cont::RETURN, _))
+            && place.is_some_and(|at| at.home == self[fun].home && self.origins.is_whole_procedure(at))
+    }
+
+    pub fn arity(&self, clause: Clause) -> Arity {
+        Arity::new(self[clause.entry].parameters.len() - usize::from(clause.rest), clause.rest)
+    }
+
+    /// The entry of a function that has one clause and no rest parameter.
+    pub fn plain_entry(&self, fun: Fun) -> Option<Cont> {
+        if let [Clause { entry, rest: false }] = self[fun].clauses[..] { Some(entry) } else { None }
+    }
+
+    /// The function of a call that passes each parameter of a plain function one argument.
+    pub fn plain_callee(&self, call: &Call) -> Option<Fun> {
+        let fun = call.callee.as_fun().filter(|_| call.spread.is_none())?;
+        (self[self.plain_entry(fun)?].parameters.len() == call.arguments.len()).then_some(fun)
+    }
+
+    pub fn datum(&self, atom: Atom) -> Option<&Datum> {
+        atom.as_literal().map(|literal| &self.literals[literal])
+    }
+
+    pub fn fixnum(&self, atom: Atom) -> Option<i64> {
+        self.literals.fixnum(atom.as_literal()?)
+    }
+}
+
+macro_rules! arenas {
+    ($($id:ty => $item:ty, $field:ident;)*) => {$(
+        impl Index<$id> for Program {
+            type Output = $item;
+            #[inline]
+            fn index(&self, id: $id) -> &$item {
+                &self.$field[id]
+            }
+        }
+
+        impl IndexMut<$id> for Program {
+            #[inline]
+            fn index_mut(&mut self, id: $id) -> &mut $item {
+                &mut self.$field[id]
+            }
+        }
+    )*};
+}
+
+arenas! {
+    Fun => Function, funs;
+    Cont => Continuation, conts;
+    Var => Variable, vars;
+}
+
+impl From<Fun> for Atom {
+    fn from(fun: Fun) -> Atom {
+        Atom::Fun(fun)
+    }
+}

@@ -1,0 +1,5 @@
+//! CPS as text.
+
+mod print;
+
+pub use print::Printer;

@@ -1,0 +1,148 @@
+//! Common expressions: an operation that has just been done is not done again.
+//!
+//! ~~~text
+//!    (let a (car p)) (branch (pair? a) j1 j2)  (letcont j1 () (let b (car p)) (let c (cdr b)) …)
+//! => (let a (car p)) (branch (pair? a) j1 j2)  (letcont j1 ()                 (let c (cdr a)) …)
+//! ~~~
+//!
+//! A read is forgotten at a store that may reach it, and everything at a call, across which a value
+//! would cost a slot in the frame. What a loop neither stores to nor calls stays known inside it.
+
+use smallvec::SmallVec;
+use thence_cps::*;
+use thence_runtime::Primitive;
+use thence_runtime::primitive::{Effect, Inline};
+
+use crate::context::Optimizer;
+use crate::edit::Substitution;
+use crate::report::Rule;
+
+/// Only so many results are remembered, the latest ones, which keeps the pass linear.
+const MEMORY: usize = 24;
+
+#[derive(Clone, PartialEq)]
+struct Known {
+    op: Op,
+    arguments: Atoms,
+    value: Atom,
+}
+
+pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
+    let census = Census::of(program);
+    let mut substitution = Substitution::default();
+    let entries: Vec<Cont> =
+        census.funs.iter().flat_map(|&fun| &program[fun].clauses).map(|clause| clause.entry).collect();
+    for entry in entries {
+        let graph = Graph::of(program, entry);
+        let mut on_entry: Vec<Option<Vec<Known>>> = vec![None; graph.conts.len()];
+        for (position, &cont) in graph.conts.iter().enumerate() {
+            let mut known = on_entry[position].take().unwrap_or_default();
+            if graph.is_loop_header(position) && !known.is_empty() {
+                survive_loop(program, &graph, position, &mut known);
+            }
+            let mut body = std::mem::take(&mut program[cont].body);
+            body.retain_mut(|statement| {
+                let Statement::Let(var, operation) = statement else { return true };
+                operation.arguments.iter_mut().for_each(|atom| *atom = substitution.resolve(*atom));
+                let earlier = known
+                    .iter()
+                    .find(|known| known.op == operation.op && known.arguments == operation.arguments);
+                let message = || "reused the value that the same operation had before".to_owned();
+                if let Some(earlier) = earlier
+                    && log.rewrite(program, Rule::CommonExpression, operation.origin, message)
+                {
+                    substitution.insert(*var, earlier.value);
+                    return false;
+                }
+                learn(&mut known, operation, (*var).into());
+                true
+            });
+            program[cont].body = body;
+            forget_at_exit(&mut known, &program[cont].exit);
+            for &next in graph.successors[position].iter().filter(|&&next| next > position) {
+                match &mut on_entry[next] {
+                    Some(other) => other.retain(|entry| known.contains(entry)),
+                    unset => *unset = Some(known.clone()),
+                }
+            }
+        }
+    }
+    substitution.apply(program, &census);
+}
+
+fn survive_loop(program: &Program, graph: &Graph, header: usize, known: &mut Vec<Known>) {
+    let body = graph.loop_body(header);
+    // A loop with a second way in need not have passed what is known at this one.
+    if body[1..].iter().any(|&inside| graph.predecessors[inside].iter().any(|&from| from < header)) {
+        known.clear();
+    }
+    for continuation in body.into_iter().map(|inside| &program[graph.conts[inside]]) {
+        continuation.lets().for_each(|(_, operation)| forget(known, operation));
+        forget_at_exit(known, &continuation.exit);
+    }
+}
+
+fn forget_at_exit(known: &mut Vec<Known>, exit: &Exit) {
+    match exit {
+        Exit::Call(_) => known.clear(),
+        _ => exit.operation().into_iter().for_each(|operation| forget(known, operation)),
+    }
+}
+
+fn learn(known: &mut Vec<Known>, operation: &Operation, value: Atom) {
+    forget(known, operation);
+    let entry = match read_back(operation) {
+        Some(stored) => stored,
+        None if operation.effect() <= Effect::Reads => {
+            Known { op: operation.op, arguments: operation.arguments.clone(), value }
+        }
+        None => return,
+    };
+    if known.len() == MEMORY {
+        known.remove(0);
+    }
+    known.push(entry);
+}
+
+/// The read that would give back what this operation stores.
+fn read_back(store: &Operation) -> Option<Known> {
+    let op = match (store.op, store.inline()) {
+        (Op::SetGlobal(global), _) => Op::Global(global),
+        (_, Some(Inline::SetBox)) => Op::Primitive(Primitive::builtin("%unbox")),
+        (_, Some(Inline::SetCar)) => Op::Primitive(Primitive::builtin("car")),
+        (_, Some(Inline::SetCdr)) => Op::Primitive(Primitive::builtin("cdr")),
+        (_, Some(Inline::VectorSet)) => Op::Primitive(Primitive::builtin("vector-ref")),
+        _ => return None,
+    };
+    let (&value, place) = store.arguments.split_last()?;
+    Some(Known { op, arguments: SmallVec::from_slice(place), value })
+}
+
+/// Forgets the reads that this operation may change.
+fn forget(known: &mut Vec<Known>, store: &Operation) {
+    use Inline::*;
+    if store.effect() != Effect::Writes {
+        return;
+    }
+    known.retain(|read| {
+        let Op::Primitive(primitive) = read.op else {
+            return !matches!((read.op, store.op), (Op::Global(a), Op::SetGlobal(b)) if a == b);
+        };
+        let differ = |a: Atom, b: Atom| a != b && a.as_literal().is_some() && b.as_literal().is_some();
+        match (store.inline(), primitive.row().inline) {
+            _ if primitive.row().effect == Effect::Pure || store.primitive().is_none() => true,
+            (Some(SetCar), Some(Path(letters))) => !letters.contains('a'),
+            (Some(SetCdr), Some(Path(letters))) => !letters.contains('d'),
+            (Some(RecordSet), Some(RecordRef)) => differ(store.arguments[2], read.arguments[2]),
+            (Some(VectorSet), Some(VectorRef)) => differ(store.arguments[1], read.arguments[1]),
+            (Some(SetBox), Some(Unbox))
+            | (Some(StringSet), Some(StringRef))
+            | (Some(BytevectorSet), Some(BytevectorRef)) => false,
+            (
+                Some(SetCar | SetCdr | RecordSet | VectorSet | SetBox | StringSet | BytevectorSet),
+                Some(Path(_) | RecordRef | VectorRef | Unbox | StringRef | BytevectorRef),
+            ) => true,
+            _ => false,
+        }
+    });
+}

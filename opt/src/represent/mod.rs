@@ -1,0 +1,7 @@
+//! The passes that choose how values are held, and which checks are made.
+
+pub mod aggregates;
+pub mod boxes;
+pub mod direct;
+pub mod types;
+pub mod unbox;

@@ -1,0 +1,7 @@
+//! The passes that copy code, each under a budget, so that a copy knows more than the original.
+
+pub mod control;
+pub mod inline;
+pub mod peel;
+pub mod speculate;
+pub mod unroll;

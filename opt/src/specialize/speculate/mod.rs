@@ -1,0 +1,201 @@
+//! Versions: code that seems to work on flonums gets a copy that is sure to.
+//!
+//! ~~~text
+//!    (let x (car p)) (let y (* x x)) rest
+//! => (let x (car p)) (branch (%flonum? x) fast slow)
+//!    (letcont fast () (let d (inexact x)) (let y (* d d)) rest)
+//!    (letcont slow () (let y' (* x x)) rest')
+//! ~~~
+//!
+//! Type analysis then proves the fast copy's arithmetic, and its values travel unboxed. A failed test
+//! goes on at the same point of the generic copy, which rejoins at the next loop header, so one exact
+//! number, like the `0` that a sum starts from, slows only one turn. An innermost loop tests its
+//! parameters and invariants on entry, and not on each turn; there, and on entry to a recursive
+//! function, fixnums get a version too.
+
+mod guess;
+mod plan;
+mod recursion;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use thence_cps::*;
+use thence_runtime::primitive::Inline;
+use thence_runtime::{Datum, Type};
+
+use crate::context::Optimizer;
+use crate::edit::repair;
+use crate::report::Rule;
+use crate::represent::types::fact::MAX_STEP;
+use plan::{Guard, Plan, Planner};
+
+/// A larger function is left generic.
+const MAX_SIZE: u32 = 3000;
+
+/// Whether the back end does this operation on doubles, if it is given flonums.
+pub fn computes_on_flonums(operation: &Operation) -> bool {
+    use Inline::*;
+    matches!(
+        (operation.inline(), operation.arguments.len()),
+        (Some(Add | Subtract | Multiply | Divide | Min | Max | Compare(_)), 2)
+            | (
+                Some(
+                    Subtract
+                        | Abs
+                        | Square
+                        | Sqrt
+                        | Transcendental(_)
+                        | Round(_)
+                        | Exact
+                        | Inexact
+                        | CompareWithZero(_)
+                ),
+                1
+            )
+    )
+}
+
+fn mentions_flonums(program: &Program, cont: Cont) -> bool {
+    let mut found = program[cont].operations().any(|operation| {
+        matches!(operation.inline(), Some(Inline::Sqrt | Inline::Transcendental(_) | Inline::Inexact))
+    });
+    program[cont].for_each_atom(|atom| {
+        found |= program.datum(atom).is_some_and(|datum| datum.type_of() == Type::FLONUM)
+    });
+    found
+}
+
+/// The variable that this operation adds a small constant to, as the counter of a loop does.
+fn step_of(program: &Program, operation: &Operation) -> Option<Var> {
+    let (Some(Inline::Add | Inline::Subtract), &[a, b]) = (operation.inline(), &operation.arguments[..])
+    else {
+        return None;
+    };
+    let is_step = |atom: Atom| program.fixnum(atom).is_some_and(|step| step.abs() <= MAX_STEP);
+    if is_step(b) {
+        a.as_var()
+    } else {
+        b.as_var().filter(|_| is_step(a) && operation.inline() == Some(Inline::Add))
+    }
+}
+
+pub(crate) fn run(Optimizer { program, log, bindings, .. }: &mut Optimizer) {
+    let Some(bindings) = bindings else { return };
+    let census = Census::of(program);
+    let has_flonums = census.all_conts().any(|(_, cont)| mentions_flonums(program, cont));
+    let mut guesses =
+        if has_flonums { guess::guesses(program, &census, bindings) } else { FxHashMap::default() };
+    recursion::version(program, log, &census, bindings, &mut guesses);
+
+    let census = Census::of(program);
+    let captured = captured(program, &census);
+    for &fun in census.funs.iter().filter(|&&fun| census.fun_uses[fun].size <= MAX_SIZE) {
+        for clause in program[fun].clauses.clone() {
+            let graph = Graph::of(program, clause.entry);
+            let runs_once = program[fun].home == HomeId::TOP_LEVEL;
+            let plan =
+                Planner { program, graph: &graph, guesses: &guesses, captured: &captured, runs_once }.plan();
+            let Some((origin, what)) = plan.first_use else { continue };
+            if log.rewrite(program, Rule::Version, origin, || {
+                format!("made a version of this {what}, with a test on entry")
+            }) {
+                split(program, &graph, plan);
+            }
+        }
+    }
+}
+
+/// The variables that a function other than their own uses. They cannot be bound twice.
+fn captured(program: &Program, census: &Census) -> FxHashSet<Var> {
+    let mut owners: FxHashMap<Var, Fun> = FxHashMap::default();
+    for (fun, cont) in census.all_conts() {
+        owners.extend(program[cont].bound().map(|var| (var, fun)));
+    }
+    let mut captured = FxHashSet::default();
+    for (fun, cont) in census.all_conts() {
+        program[cont]
+            .for_each_atom(|atom| captured.extend(atom.as_var().filter(|var| owners.get(var) != Some(&fun))));
+    }
+    captured
+}
+
+/// Makes the generic copy, and puts the tests into the original.
+fn split(program: &mut Program, graph: &Graph, plan: Plan) {
+    let mut label = |cont: &Cont| (*cont, program.continuation([], Exit::Unreachable));
+    let copies: FxHashMap<Cont, Cont> = graph.conts.iter().map(&mut label).collect();
+    let doors: FxHashMap<Cont, Cont> = graph
+        .conts
+        .iter()
+        .zip(&plan.blocks)
+        .filter(|(_, block)| block.door.is_some())
+        .map(|(cont, _)| label(cont))
+        .collect();
+    let generic_target = |target: Cont| match doors.get(&target) {
+        Some(&door) => door,
+        None if target == Cont::RETURN || plan.blocks[graph.position(target)].rejoins => target,
+        None => copies[&target],
+    };
+
+    for (position, (&cont, block)) in graph.conts.iter().zip(&plan.blocks).enumerate() {
+        let Continuation { parameters, body, exit, cold } = std::mem::take(&mut program[cont]);
+        if let Some(guards) = &block.door {
+            let enter = |target: Cont| Exit::jump(target, parameters.iter().map(|&var| var.into()));
+            let (door, otherwise) = (doors[&cont], program.continuation([], enter(copies[&cont])));
+            let last = test(program, door, guards, otherwise);
+            (program[door].parameters, program[last].exit) = (parameters.clone(), enter(cont));
+        }
+        let (mut fast, mut slow) = (cont, copies[&cont]);
+        program[slow] =
+            Continuation { parameters: parameters.clone(), cold: true, ..Continuation::default() };
+        program[fast] = Continuation { parameters, cold, ..Continuation::default() };
+        for index in 0..=body.len() {
+            let step = block.steps.get(&index);
+            if let Some(step) = step.filter(|step| !step.guards.is_empty()) {
+                let rest = program.conts.push(Continuation { cold: true, ..Continuation::default() });
+                program[std::mem::replace(&mut slow, rest)].exit = Exit::jump(rest, []);
+                fast = test(program, fast, &step.guards, slow);
+            }
+            match body.get(index) {
+                Some(statement) => {
+                    program[slow].body.push(statement.clone());
+                    program[fast].body.push(statement.clone());
+                }
+                None => (program[slow].exit, program[fast].exit) = (exit.clone(), exit.clone()),
+            }
+            if let (Some(step), Some(operation)) = (step, program[fast].operation_mut(index == body.len())) {
+                step.operands.iter().for_each(|&(index, double)| operation.arguments[index] = double.into());
+                operation.proven.in_range |=
+                    step.guards.iter().any(|guard| matches!(guard, Guard::Domain(..)));
+            }
+        }
+        program[slow].exit.for_each_target_mut(|target| *target = generic_target(*target));
+        program[fast].exit.for_each_target_mut(|target| {
+            *target =
+                doors.get(target).copied().filter(|_| graph.position(*target) > position).unwrap_or(*target);
+        });
+    }
+    let (reached, mut once) = (Graph::of(program, graph.conts[0]).conts, FxHashSet::default());
+    let twice =
+        reached.iter().flat_map(|&cont| program[cont].bound()).filter(|&var| !once.insert(var)).collect();
+    repair(program, graph.conts[0], &twice);
+}
+
+/// Ends a continuation with the tests, and returns the one in which all have passed.
+fn test(program: &mut Program, mut cont: Cont, guards: &[Guard], otherwise: Cont) -> Cont {
+    for guard in guards {
+        let (next, zero) =
+            (program.continuation([], Exit::Unreachable), program.literal(Datum::Number(0.0.into())));
+        let test = match *guard {
+            Guard::Flonum(var, _) => Operation::builtin("%flonum?", [var.into()], Origin::NOWHERE),
+            Guard::Is(var, predicate) => Operation::builtin(predicate, [var.into()], Origin::NOWHERE),
+            Guard::Domain(atom, comparison) => Operation::builtin(comparison, [atom, zero], Origin::NOWHERE),
+        };
+        program[cont].exit = Exit::Branch(test, [next, otherwise]);
+        if let Guard::Flonum(var, Some(double)) = *guard {
+            program[next]
+                .body
+                .push(Statement::Let(double, Operation::builtin("inexact", [var.into()], Origin::NOWHERE)));
+        }
+        cont = next;
+    }
+    cont
+}

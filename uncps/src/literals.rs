@@ -1,0 +1,143 @@
+//! Literals as text. One that has an identity must be written only once, so if it is used twice, or is
+//! part of another, it is defined at the top. So is each record type.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use thence_runtime::printer::write_datum;
+use thence_runtime::{Datum, Literal, Literals};
+
+use crate::forms::{ALWAYS, Forms};
+use crate::layout::{Style, Token};
+use crate::tree::{Expr, Id, Name, Tree};
+
+#[derive(Default)]
+pub struct Sharing {
+    /// The literals that are used by name, in the order of the pool.
+    pub named: Vec<Literal>,
+    /// The objects that are written more than once, and so need a datum label.
+    shared: FxHashSet<Literal>,
+    labels: FxHashMap<Literal, usize>,
+    /// Whether two of the named literals share a part, so that one form must define them all.
+    pub entangled: bool,
+}
+
+impl Sharing {
+    pub fn of(literals: &Literals, tree: &Tree, root: Id) -> Sharing {
+        let has_identity = |literal| !literals[literal].is_atom();
+        let (mut named, mut roots) = (FxHashSet::default(), FxHashSet::default());
+        tree.walk(vec![root], |expr| match *expr {
+            Expr::Literal(it) if matches!(literals[it], Datum::RecordType(_)) => _ = named.insert(it),
+            Expr::Literal(it) if has_identity(it) && !roots.insert(it) => _ = named.insert(it),
+            _ => {}
+        });
+        let (mut sharing, mut owners) = (Sharing::default(), FxHashMap::default());
+        for root in roots {
+            let mut pending = vec![root];
+            while let Some(part) = pending.pop() {
+                if let Some(&owner) = owners.get(&part) {
+                    sharing.shared.insert(part);
+                    sharing.entangled |= owner != root;
+                    named.extend([owner, root]);
+                    continue;
+                }
+                owners.insert(part, root);
+                match &literals[part] {
+                    Datum::Pair(car, cdr) => {
+                        pending.extend([*car, *cdr].into_iter().filter(|&it| has_identity(it)))
+                    }
+                    Datum::Vector(items) => pending.extend(items.iter().filter(|&&it| has_identity(it))),
+                    _ => {}
+                }
+            }
+        }
+        sharing.named = named.into_iter().collect();
+        sharing.named.sort_unstable();
+        sharing
+    }
+}
+
+impl Forms<'_> {
+    pub(crate) fn literal(&mut self, literal: Literal) {
+        let is_type = matches!(self.program.literals[literal], Datum::RecordType(_));
+        if is_type || self.sharing.named.binary_search(&literal).is_ok() {
+            self.refer(Name::Literal(literal));
+        } else {
+            self.constant(literal);
+        }
+    }
+
+    /// An expression that makes the literal.
+    pub(crate) fn constant(&mut self, literal: Literal) {
+        match self.program.literals[literal] {
+            Datum::Unspecified => self.word("(if #f #f)"),
+            Datum::Undefined => self.call_of("%undefined", |_| {}),
+            Datum::Eof => self.call_of("eof-object", |_| {}),
+            Datum::Primitive(primitive) => self.refer(Name::Builtin(primitive.row().name)),
+            Datum::RecordType(record_type) => self.call_of("%make-record-type", |forms| {
+                let shape = record_type.shape();
+                forms.token(Token::Prefix("'".into()));
+                forms.symbol(shape.name);
+                forms.token(Token::Prefix("'".into()));
+                forms.list(Style::Fill, |forms| shape.fields.iter().for_each(|&field| forms.symbol(field)));
+            }),
+            Datum::Null | Datum::Symbol(_) | Datum::Pair(..) | Datum::Vector(_) => {
+                self.token(Token::Prefix("'".into()));
+                self.datum(literal);
+            }
+            _ => self.datum(literal),
+        }
+    }
+
+    pub(crate) fn datum(&mut self, whole: Literal) {
+        enum Part {
+            Datum(Literal),
+            Tail(Literal),
+            Close,
+        }
+        let literals = &self.program.literals;
+        let mut pending = vec![Part::Datum(whole)];
+        while let Some(part) = pending.pop() {
+            match part {
+                Part::Close | Part::Tail(Literal::NULL) => self.token(Token::Close),
+                Part::Tail(rest) => match literals[rest] {
+                    Datum::Pair(car, cdr) if !self.sharing.shared.contains(&rest) => {
+                        pending.extend([Part::Tail(cdr), Part::Datum(car)])
+                    }
+                    _ => {
+                        self.word(".");
+                        pending.extend([Part::Close, Part::Datum(rest)]);
+                    }
+                },
+                Part::Datum(literal) if self.refer_by_label(literal) => {}
+                Part::Datum(literal) => match &literals[literal] {
+                    &Datum::Pair(car, cdr) => {
+                        self.token(Token::Open(Style::Fill, ALWAYS));
+                        pending.extend([Part::Tail(cdr), Part::Datum(car)]);
+                    }
+                    Datum::Vector(items) => {
+                        self.token(Token::Prefix("#".into()));
+                        self.token(Token::Open(Style::Fill, ALWAYS));
+                        pending.push(Part::Close);
+                        pending.extend(items.iter().rev().copied().map(Part::Datum));
+                    }
+                    _ => self.token(Token::Word(write_datum(literals, literal))),
+                },
+            }
+        }
+    }
+
+    /// Writes the label of a shared object, and says whether the object itself has been written before.
+    fn refer_by_label(&mut self, literal: Literal) -> bool {
+        let Sharing { shared, labels, .. } = &mut self.sharing;
+        if !shared.contains(&literal) {
+            return false;
+        }
+        let next = labels.len();
+        let label = *labels.entry(literal).or_insert(next);
+        self.token(if label < next {
+            Token::Word(format!("#{label}#"))
+        } else {
+            Token::Prefix(format!("#{label}="))
+        });
+        label < next
+    }
+}
