@@ -12,9 +12,11 @@
 //!
 //! Nodes live in arenas, so a tree of any depth is dropped without recursion. A node has one parent.
 
+mod intrinsic;
 mod print;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+pub use intrinsic::Intrinsic;
 pub use print::atom_text;
 use thence_runtime::{Cell, Literal, Literals, Span, Symbol};
 

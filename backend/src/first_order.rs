@@ -15,6 +15,8 @@ pub struct Unit {
     /// The first is the main function.
     pub(crate) codes: Vec<Code>,
     pub(crate) indices: FxHashMap<Fun, usize>,
+    /// Whether a direct call of a closure first tests that it has that code.
+    pub(crate) tests_claims: bool,
 }
 
 impl Unit {

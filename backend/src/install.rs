@@ -14,6 +14,7 @@ use thence_runtime::abi::{CODE_BYTES, Frame, ProcedureInfo, Site, Stub, arity_ch
 use thence_runtime::os::Os;
 use thence_runtime::value::Procedure;
 use thence_runtime::{Bytes, Limits, Machine, Sample, Sampler};
+use thence_verify::Refusal;
 
 use crate::compile::{Compiled, Compiler, Scratch, host_isa};
 use crate::constants::Constants;
@@ -29,12 +30,19 @@ pub enum JitError {
     NoAddressSpace,
     CodeFull,
     TooManyCaptures,
+    Refused(Refusal),
     Internal(String),
 }
 
 impl JitError {
     pub(crate) fn internal(cause: impl fmt::Display) -> JitError {
         JitError::Internal(cause.to_string())
+    }
+}
+
+impl From<Refusal> for JitError {
+    fn from(refusal: Refusal) -> JitError {
+        JitError::Refused(refusal)
     }
 }
 
@@ -56,6 +64,12 @@ impl fmt::Display for JitError {
             JitError::TooManyCaptures => f.write_str(
                 "the program is too large to compile: its procedures nest thousands deep, and the inner ones \
                  use thousands of the outer ones' variables",
+            ),
+            JitError::Refused(refusal) => write!(
+                f,
+                "internal error: the verifier refused the optimized program, so none of it was run ({refusal}). \
+                 The fault is in Thence. Please report it to the project, with the program and the output of \
+                 `thence --version`. Until it is fixed, `-O1` or `--disable PASS` gets round it"
             ),
             JitError::Internal(cause) => write!(f, "internal error in the compiler: {cause}"),
         }

@@ -4,7 +4,8 @@
 //! CPS ─close─▶ first-order CPS ─lower─▶ CLIF ─Cranelift─▶ machine code ─install─▶ a procedure
 //! ~~~
 //!
-//! This crate does not know which passes ran. It checks whatever an operation does not say is proven.
+//! This crate does not know which passes ran. It takes only a verified program, and checks whatever
+//! that does not claim.
 
 mod close;
 mod compile;

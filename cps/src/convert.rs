@@ -17,7 +17,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 use thence_ast::{self as ast, Expr, Kind};
 use thence_runtime::abi::MAX_ARGUMENTS;
-use thence_runtime::primitive::Inline;
+use thence_runtime::primitive::{Checks, Control, Inline};
 use thence_runtime::{Datum, Literal, Primitive, RECEIVER, Span, deep};
 
 use crate::ir::*;
@@ -26,17 +26,9 @@ use crate::ir::*;
 const PIECE_LENGTH: usize = 64;
 
 pub fn convert(source: &ast::Program) -> Program {
-    let mut program = Program {
-        funs: Default::default(),
-        conts: [Continuation::default()].into_iter().collect(),
-        vars: Default::default(),
-        globals: source.globals.clone(),
-        literals: source.literals.clone(),
-        origins: Origins::default(),
-        main: Fun::from_u32(0),
-        alone: source.is_program,
-    };
-    let main = new_function(&mut program, HomeId::TOP_LEVEL, Origin::NOWHERE);
+    let (globals, literals) = (source.globals.clone(), source.literals.clone());
+    let mut program = Program { globals, literals, alone: source.is_program, ..Program::empty() };
+    let main = program.main;
     let (mut uses, mut tested) = (SecondaryMap::new(), FxHashSet::default());
     let primitive = |expr: Expr| match source.exprs[expr].kind {
         Kind::Literal(literal) => {
@@ -49,7 +41,8 @@ pub fn convert(source: &ast::Program) -> Program {
         _ => None,
     };
     for (expr, node) in &source.exprs {
-        program.alone &= primitive(expr).is_none_or(|primitive| primitive.row().name != "%suspend");
+        program.alone &=
+            primitive(expr).is_none_or(|primitive| primitive.row().effects.control != Control::Suspends);
         match &node.kind {
             Kind::Local(var) => uses[*var] += 1,
             Kind::Case(key, arms, _) if arms.iter().any(|(keys, _)| keys.contains(&Literal::UNDEFINED)) => {
@@ -76,11 +69,6 @@ pub fn convert(source: &ast::Program) -> Program {
         }
     });
     converter.program
-}
-
-fn new_function(program: &mut Program, home: HomeId, origin: Origin) -> Fun {
-    let clauses = Default::default();
-    program.funs.push(Function { home, origin, clauses, pinned: false, returns_unboxed: false })
 }
 
 /// The innermost frame of the evaluation context.
@@ -150,7 +138,9 @@ impl Converter<'_> {
                 },
                 Kind::Global(global) => {
                     let mut read = Operation::new(Op::Global(*global), [], self.origin(*span));
-                    read.proven.in_range = !self.tested.contains(&expr);
+                    if !self.tested.contains(&expr) {
+                        read.proven.checks = Checks::INITIALIZED;
+                    }
                     return self.perform(read, context);
                 }
                 _ => return deep(|| self.simple(kind, *span, context)),
@@ -228,7 +218,7 @@ impl Converter<'_> {
         }
         for piece in effects.chunks(PIECE_LENGTH.max(effects.len().div_ceil(PIECE_LENGTH))) {
             let home = self.program[self.fun].home;
-            let fun = new_function(&mut self.program, home, Origin::NOWHERE);
+            let fun = self.program.function_in(home, Origin::NOWHERE);
             self.program[fun].pinned = true;
             self.push(Statement::Funs(vec![fun]));
             self.clause(fun, Vec::new(), false, |converter| {
@@ -253,9 +243,8 @@ impl Converter<'_> {
         let parent = Some(self.program[self.fun].home);
         let is_receiver = name.is_some_and(|name| name.name() == RECEIVER);
         let name = name.filter(|_| !is_receiver);
-        let home = self.program.origins.homes.push(Home { name, span, builtin, parent, is_receiver });
-        let origin = self.program.origins.source(span, home);
-        new_function(&mut self.program, home, origin)
+        let intrinsic = name.filter(|_| builtin).and_then(|name| Intrinsic::named(name.name()));
+        self.program.function_at(Home { name, span, builtin, parent, is_receiver, intrinsic })
     }
 
     fn define(&mut self, fun: Fun, lambda: ast::Lambda) {
@@ -351,7 +340,7 @@ impl Converter<'_> {
                 converter.chain(primitive, [a, b, c], origin, context)
             });
         }
-        self.program[self.fun].pinned |= inline == Some(Inline::Capture);
+        self.program[self.fun].pinned |= primitive.row().effects.control == Control::Captures;
 
         let mut body = std::mem::take(&mut self.program[self.here].body);
         let application = self.program.apply_primitive(&mut body, primitive, &arguments, origin);
@@ -440,8 +429,9 @@ impl Converter<'_> {
         origin: Origin,
         context: Context,
     ) -> Atom {
-        let call =
-            |next| Exit::Call(Call { callee, arguments, next, spread, origin, proven: false, code: None });
+        let call = |next| {
+            Exit::Call(Call { callee, arguments, next, spread, origin, checks: Checks::NONE, code: None })
+        };
         if let Context::Pass(next) = context {
             self.close(call(next));
             return Atom::UNSPECIFIED;

@@ -18,13 +18,11 @@
 //! the continuations that its entries reach. What nothing reaches is garbage, left in the arenas.
 
 pub mod analysis;
-mod check;
 mod convert;
 mod ir;
 pub mod text;
 
 pub use analysis::{Census, Dominators, FunUses, Graph, components};
-pub use check::check;
 pub use convert::convert;
 pub use ir::*;
 pub use text::Printer;

@@ -4,7 +4,6 @@ use thence_cps::Program;
 use thence_runtime::Machine;
 
 use crate::report::Log;
-use crate::represent::types;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
@@ -21,6 +20,8 @@ pub struct Options {
     pub level: Level,
     /// The names of passes to skip.
     pub disabled: Vec<String>,
+    /// The passes to run, once each, in place of those of the level.
+    pub passes: Option<Vec<String>>,
     /// Apply η_w everywhere, as the typed theory allows. It is unsound for Scheme.
     pub assume_typed: bool,
 }
@@ -31,6 +32,4 @@ pub(crate) struct Optimizer<'a> {
     pub log: &'a mut Log,
     pub machine: &'a mut Machine,
     pub options: &'a Options,
-    /// What type analysis last found. It stays true of those variables, and says nothing of new ones.
-    pub bindings: Option<types::Bindings>,
 }

@@ -3,11 +3,12 @@
 //! No pass changes a program's output, its order of evaluation, or the first error that it raises.
 //! Every pass leaves a valid program wherever the fuel runs out.
 //!
-//! What an operation says is proven stays true, because no pass gives any code a value that it could
-//! not have been given before: copies and new calls only divide the existing cases among them.
+//! No pass imports another. Each uses the analyses of `thence_cps` and [`flow`], and the tools of [`edit`].
+//! None has to keep proofs alive either: the last step erases them all, and infers them afresh.
 
 mod context;
 mod edit;
+mod flow;
 pub mod pipeline;
 mod reduce;
 mod report;
@@ -15,5 +16,5 @@ mod represent;
 mod specialize;
 
 pub use context::{Level, Options};
-pub use pipeline::optimize;
+pub use pipeline::{certify, optimize};
 pub use report::{Kind, Log, Remark, Rule, missed};

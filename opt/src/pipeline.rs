@@ -1,9 +1,11 @@
 //! The passes, in order, and the driver that runs them.
 
-use thence_cps::{Program, check};
+use thence_cps::Program;
 use thence_runtime::Machine;
+use thence_verify::{Certificate, check_structure};
 
 use crate::context::{Level, Optimizer, Options};
+use crate::flow::Flow;
 use crate::reduce::*;
 use crate::report::Log;
 use crate::represent::*;
@@ -30,7 +32,10 @@ const O1: &[Step] = &[Repeat(4, &[pass!(shrink), Then(&pass!(clauses), &[pass!(s
 const TIDY: &[Step] = &[pass!(shrink), pass!(prune)];
 
 /// Pruning first frees the tests that are used once, so that shrinking can branch on them.
-const CLEAN_UP: &[Step] = &[pass!(prune), pass!(shrink), pass!(arguments), pass!(shrink), pass!(prune)];
+const INFER: Step = Repeat(
+    1,
+    &[pass!(types), pass!(prune), pass!(shrink), Then(&pass!(arguments), &[pass!(shrink)]), pass!(prune)],
+);
 
 const SIMPLIFY: Step = Repeat(
     3,
@@ -57,40 +62,59 @@ const O2: &[Step] = &[
     Then(&pass!(boxes), &[pass!(arguments), pass!(shrink)]),
     Then(&pass!(aggregates), TIDY),
     pass!(common), // Before types, so that what a test shows about a field holds for its next read.
-    Then(&pass!(types), CLEAN_UP),
-    Then(&pass!(speculate), &[pass!(arguments), pass!(shrink)]),
-    Then(&pass!(types), CLEAN_UP),
-    pass!(direct),
-    pass!(unbox),
+    INFER,
+    Then(&pass!(speculate), &[pass!(arguments), pass!(shrink), INFER]),
 ];
 
-/// The names that [`Options::disabled`] may hold.
+type Claim = (&'static str, fn(&mut Optimizer, &mut Flow));
+
+/// These come last, and share the facts that become the certificate. They change no operation, but say
+/// how it may be done.
+const CLAIMS: &[Claim] = &[("checks", checks::run), ("direct", direct::run), ("unbox", unbox::run)];
+
+/// Each pass of these steps, in order.
+fn passes(steps: &'static [Step]) -> Box<dyn Iterator<Item = (&'static str, &'static Step)>> {
+    Box::new(steps.iter().flat_map(|step| match step {
+        Step::Pass(name, _) => Box::new(std::iter::once((*name, step))),
+        Repeat(_, steps) => passes(steps),
+        Then(first, rest) => Box::new(passes(std::slice::from_ref(first)).chain(passes(rest))),
+    }))
+}
+
+/// The names that [`Options::disabled`] and [`Options::passes`] may hold.
 pub fn pass_names() -> Vec<&'static str> {
-    fn collect(steps: &[Step], names: &mut Vec<&'static str>) {
-        for step in steps {
-            match step {
-                Step::Pass(name, _) => names.extend((!names.contains(name)).then_some(*name)),
-                Repeat(_, steps) => collect(steps, names),
-                Then(first, rest) => {
-                    [std::slice::from_ref(*first), rest].iter().for_each(|steps| collect(steps, names))
-                }
-            }
-        }
-    }
     let mut names = Vec::new();
-    collect(O2, &mut names);
+    for name in passes(O2).map(|(name, _)| name).chain(CLAIMS.iter().map(|claim| claim.0)) {
+        names.extend((!names.contains(&name)).then_some(name));
+    }
     names
 }
 
+/// Expects a program of sound structure. Returns the certificate for its claims, unless it makes none.
 /// The machine serves to fold constants.
-pub fn optimize(program: &mut Program, options: &Options, log: &mut Log, machine: &mut Machine) {
-    let mut optimizer = Optimizer { program, log, machine, options, bindings: None };
-    optimizer.check("conversion");
-    optimizer.run(match options.level {
-        Level::O0 => &[],
-        Level::O1 => O1,
-        Level::O2 => O2,
-    });
+pub fn optimize(
+    program: &mut Program,
+    options: &Options,
+    log: &mut Log,
+    machine: &mut Machine,
+) -> Option<Certificate> {
+    let mut optimizer = Optimizer { program, log, machine, options };
+    match (&options.passes, options.level) {
+        (Some(names), _) => {
+            optimizer.program.erase_claims();
+            let steps = names.iter().filter_map(|name| passes(O2).find(|pass| pass.0 == name));
+            steps.for_each(|(_, step)| _ = optimizer.run(std::slice::from_ref(step)));
+        }
+        (None, Level::O0) => return None,
+        (None, Level::O1) => _ = optimizer.run(O1),
+        (None, Level::O2) => _ = optimizer.run(O2),
+    }
+    optimizer.claim()
+}
+
+/// The facts of a program as it stands, against which its claims can be checked.
+pub fn certify(program: &Program) -> Certificate {
+    Flow::of(program).facts
 }
 
 impl Optimizer<'_> {
@@ -114,13 +138,30 @@ impl Optimizer<'_> {
         self.log.rewrites > before
     }
 
+    fn claim(&mut self) -> Option<Certificate> {
+        self.program.erase_claims();
+        let is_wanted = |name: &str| match &self.options.passes {
+            Some(names) => names.iter().any(|other| other == name),
+            None => self.options.level == Level::O2 && !self.is_disabled("types"),
+        };
+        let claims: Vec<&Claim> =
+            CLAIMS.iter().filter(|(name, _)| is_wanted(name) && !self.is_disabled(name)).collect();
+        if claims.is_empty() || self.log.is_spent() {
+            return None;
+        }
+        let mut flow = Flow::of(self.program);
+        claims.into_iter().for_each(|(_, pass)| pass(self, &mut flow));
+        Some(flow.facts)
+    }
+
     fn is_disabled(&self, pass: &str) -> bool {
         self.options.disabled.iter().any(|name| name == pass)
     }
 
+    /// The verifier would find a fault in any build. This finds the pass that made it.
     fn check(&self, culprit: &str) {
         if cfg!(debug_assertions)
-            && let Err(fault) = check(self.program)
+            && let Err(fault) = check_structure(self.program)
         {
             panic!("after {culprit}: {fault}");
         }

@@ -42,6 +42,15 @@ impl Type {
         .or(Type::EOF)
         .or(Type::UNSPECIFIED)
         .or(Type::UNDEFINED);
+    /// The objects through which a program may get at others.
+    pub const HOLDER: Type = Type::PAIR
+        .or(Type::VECTOR)
+        .or(Type::PROCEDURE)
+        .or(Type::RECORD)
+        .or(Type::ERROR)
+        .or(Type::BOX)
+        .or(Type::TUPLE)
+        .or(Type::STACK);
     /// The numbers for which `eqv?` says more than `eq?`.
     pub const BOXED_NUMBER: Type = Type(Type::NUMBER.0 & !Type::FIXNUM.0);
     /// The values for which `equal?` says more than `eq?`.
@@ -58,6 +67,23 @@ impl Type {
 
     pub const fn overlaps(self, other: Type) -> bool {
         self.0 & other.0 != 0
+    }
+
+    pub const fn bits(self) -> u32 {
+        self.0
+    }
+
+    /// The type that is shown as this text.
+    pub fn named(text: &str) -> Option<Type> {
+        let member = |name: &str| NAMES.iter().position(|&other| other == name).map(|bit| Type(1 << bit));
+        match text {
+            "any" => Some(Type::ANY),
+            "none" => Some(Type::NONE),
+            "number" => Some(Type::NUMBER),
+            "real" => Some(Type::REAL),
+            _ if let Some(others) = text.strip_prefix("not-") => Some(Type::ANY - Type::named(others)?),
+            _ => text.split('/').try_fold(Type::NONE, |all, name| Some(all | member(name)?)),
+        }
     }
 
     /// The disjoint types that make up this one.
@@ -93,7 +119,7 @@ impl fmt::Debug for Type {
             set.members()
                 .map(|member| NAMES[member.0.trailing_zeros() as usize])
                 .collect::<Vec<_>>()
-                .join("|")
+                .join("/")
         };
         match *self {
             Type::ANY => f.write_str("any"),

@@ -32,6 +32,9 @@ examples! {
     DUMP:
         "thence dump --stage uncps queens.scm"
         "thence dump --stage asm --only fib fib.scm"
+    OPT:
+        "thence opt --passes contify,shrink loop.cps"
+        "thence dump --stage cps queens.scm | thence opt --run -"
     COMPARE:
         "thence compare queens.scm 8"
         "thence compare --json -O1 words.scm < input.txt"

@@ -10,6 +10,7 @@ mod dump;
 mod eval;
 mod explain;
 mod help;
+mod opt;
 mod options;
 mod output;
 mod profile;
@@ -49,6 +50,9 @@ enum Command {
     /// Print a program at one stage of compilation
     #[command(after_help = help::examples(help::DUMP))]
     Dump(dump::Dump),
+    /// Read a program in CPS, verify it, and run passes of the optimizer on it
+    #[command(after_help = help::examples(help::OPT))]
+    Opt(opt::Opt),
     /// Run a program unoptimized and optimized, and tell whether the two agree
     #[command(after_help = help::examples(help::COMPARE))]
     Compare(compare::Compare),
@@ -80,6 +84,7 @@ pub fn main() -> ExitCode {
         Command::Eval(eval) => eval.run(),
         Command::Check(check) => check.run(),
         Command::Dump(dump) => dump.run(),
+        Command::Opt(opt) => opt.run(),
         Command::Compare(compare) => compare.run(),
         Command::Explain(explain) => explain.run(),
         Command::Bench(bench) => bench.run(),

@@ -49,6 +49,10 @@ pub struct Options {
     #[arg(long)]
     pub assume_typed: bool,
 
+    /// Test, as the program runs, each fact that the optimizer has proven
+    #[arg(long)]
+    pub check_facts: bool,
+
     /// Name the compiled code for Linux's perf, in /tmp/perf-PID.map
     #[arg(long)]
     pub perf_map: bool,
@@ -72,9 +76,11 @@ impl Options {
             optimizer: thence_opt::Options {
                 level: self.level,
                 disabled: self.disable.clone(),
+                passes: None,
                 assume_typed: self.assume_typed,
             },
             fuel: self.fuel,
+            checks_facts: self.check_facts,
             limits: Limits {
                 heap_bytes: self.max_heap,
                 stack_bytes: self.max_stack,

@@ -16,6 +16,7 @@ use thence_opt::Log;
 use thence_runtime::os::Os;
 use thence_runtime::value::Procedure;
 use thence_runtime::{Limits, Machine, Stop, Value};
+use thence_verify::Verified;
 
 pub use perf_map::PerfMap;
 pub use stats::{Figures, Stats, milliseconds};
@@ -24,6 +25,7 @@ pub use stats::{Figures, Stats, milliseconds};
 pub struct Settings {
     pub optimizer: thence_opt::Options,
     pub fuel: Option<u64>,
+    pub checks_facts: bool,
     pub limits: Limits,
     pub search_path: Vec<PathBuf>,
 }
@@ -38,6 +40,8 @@ pub struct Engine {
     /// Whether the latest call ended because the stack or the heap was full.
     pub ran_out_of_memory: bool,
     pub perf_map: Option<PerfMap>,
+    /// Whether compiled code tests what the optimizer has proven.
+    checks_facts: bool,
     stats: Stats,
     rejection: Option<host::Rejection>,
 }
@@ -69,6 +73,7 @@ impl Engine {
             jit: Jit::new(settings.limits, os)?,
             optimizer: settings.optimizer,
             log: Log { fuel: settings.fuel, ..Log::default() },
+            checks_facts: settings.checks_facts,
             perf_map: None,
             last_fuelled: None,
             ran_out_of_memory: false,
@@ -93,21 +98,30 @@ impl Engine {
         result
     }
 
-    pub fn optimize(&mut self, core: &thence_ast::Program) -> thence_cps::Program {
-        let mut program = thence_cps::convert(core);
-        thence_opt::optimize(&mut program, &self.optimizer, &mut self.log, &mut self.jit.machine);
+    pub fn optimize(&mut self, core: &thence_ast::Program) -> Result<Verified, JitError> {
+        self.optimize_cps(thence_cps::convert(core))
+    }
+
+    pub fn optimize_cps(&mut self, mut program: thence_cps::Program) -> Result<Verified, JitError> {
+        let certificate =
+            thence_opt::optimize(&mut program, &self.optimizer, &mut self.log, &mut self.jit.machine);
         if self.log.remarks.is_some() && self.log.fuel == Some(self.log.rewrites) {
             self.last_fuelled.get_or_insert_with(|| program.clone());
         }
-        program
+        Ok(thence_verify::verify(program, certificate)?)
     }
 
     /// Compiles a unit to a procedure of no arguments, which stays valid for as long as the engine.
     pub fn compile(&mut self, core: thence_ast::Program) -> Result<Procedure, JitError> {
+        let program = self.compiling(|engine| engine.optimize(&core))?;
+        drop(core);
+        self.load(program)
+    }
+
+    pub fn load(&mut self, program: Verified) -> Result<Procedure, JitError> {
         self.compiling(|engine| {
-            let program = engine.optimize(&core);
-            drop(core);
             engine.stats.cps_nodes += program.size();
+            let program = if engine.checks_facts { program.testing_claims() } else { program };
             let loaded = engine.jit.load(thence_backend::close(program)?)?;
             engine.stats.code_bytes += loaded.code_bytes;
             engine.extend_perf_map();

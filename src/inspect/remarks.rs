@@ -3,10 +3,12 @@
 use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
+use thence_backend::JitError;
 use thence_cps::{Home, Program};
 use thence_frontend::{Diagnostic, Severity, Sources};
 use thence_opt::{Kind, Remark, Rule};
 use thence_runtime::{Span, Symbol};
+use thence_verify::Verified;
 
 use crate::engine::Engine;
 
@@ -39,9 +41,13 @@ pub struct Summary {
 impl Engine {
     /// Optimizes a unit, and gives the remarks on it in the order of the source, or `only` those inside
     /// the procedures with one name.
-    pub fn remarks(&mut self, core: &thence_ast::Program, only: Option<Symbol>) -> (Program, Vec<Note>) {
+    pub fn remarks(
+        &mut self,
+        core: &thence_ast::Program,
+        only: Option<Symbol>,
+    ) -> Result<(Verified, Vec<Note>), JitError> {
         let earlier = self.log.remarks.replace(Vec::new());
-        let program = self.optimize(core);
+        let program = self.optimize(core)?;
         thence_opt::missed::run(&program, &mut self.log);
         let remarks = std::mem::replace(&mut self.log.remarks, earlier).unwrap_or_default();
         let (mut notes, mut indexes) = (Vec::<Note>::new(), HashMap::new());
@@ -60,7 +66,7 @@ impl Engine {
         notes.sort_by_key(|note| {
             (!sources.is_users(note.span), sources.file_id(note.span.source), note.span.start)
         });
-        (program, notes)
+        Ok((program, notes))
     }
 
     /// The rewrite that spent the last of the fuel, if remarks are being kept.

@@ -7,6 +7,7 @@ use thence_backend::JitError;
 use thence_cps::{Census, Fun, GlobalVariable, Op, Operation, Origin, Printer, Program, Sharing, Statement};
 use thence_runtime::{Cell, SourceId, Span, Symbol};
 use thence_uncps as uncps;
+use thence_verify::{Verified, verify};
 
 use crate::engine::Engine;
 
@@ -52,13 +53,13 @@ impl Engine {
     ) -> Result<String, JitError> {
         let mut program = match stage {
             Stage::Core => return Ok(core.show(only).to_string()),
-            Stage::Cps => thence_cps::convert(core),
-            _ => self.optimize(core),
+            Stage::Cps => verify(thence_cps::convert(core), None)?,
+            _ => self.optimize(core)?,
         };
         if let Some(name) = only.filter(|&name| stage != Stage::Cps && !has_same(&program, core, name)) {
-            program = thence_cps::convert(core);
-            preserve(&mut program, name);
-            thence_opt::optimize(&mut program, &self.optimizer, &mut self.log, &mut self.jit.machine);
+            let mut converted = thence_cps::convert(core);
+            preserve(&mut converted, name);
+            program = self.optimize_cps(converted)?;
         }
         let chosen = only.map(|name| named(&program, name));
         if let (Stage::Uncps, None) = (stage, only) {
@@ -78,7 +79,7 @@ impl Engine {
     /// A program in CPS, or some of its functions, in the notation of a stage from `Cps` on.
     pub fn lines(
         &mut self,
-        program: Program,
+        program: Verified,
         stage: Stage,
         chosen: Option<&[Fun]>,
     ) -> Result<Vec<Line>, JitError> {

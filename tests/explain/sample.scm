@@ -13,7 +13,7 @@
 (define (depth tree)
   (if (pair? tree) (+ 1 (depth (car tree))) 0))
 
-(define table (make-vector 1 kind))
+(define table (make-vector 1 (or (read) kind)))
 
 (define (remember! n)
   (vector-set! table 0

@@ -16,6 +16,6 @@
     (jump j6 #f))
   (letcont j6 (t.4)
     (let t.5 (display t.4))
-    (jump k #<unspecified>))
+    (jump k (unspecified)))
   (letcont j8 ()
     (stop (%expected 'for-each "a list" items.1))))

@@ -49,4 +49,4 @@
     (call each.15 j14 '(1 2)))
   (letcont j14 (t.27)
     (let t.28 (display t.27))
-    (jump k #<unspecified>)))
+    (jump k (unspecified))))

@@ -8,7 +8,6 @@
 //! Operands are taken from last to first, and each only if it commutes with the steps after it that
 //! remain. Since operands are evaluated from left to right, no effect or error changes its order.
 
-use thence_runtime::primitive::Effect;
 use thence_runtime::{Literals, Type};
 
 use crate::tree::{Expr, Id, Name, Step, Tree};
@@ -31,15 +30,15 @@ pub enum Conduct {
 
 impl Conduct {
     pub fn of(operation: &Operation, literals: &Literals) -> Conduct {
-        match (operation.effect(), operation.cannot_fail(literals)) {
-            (Effect::Writes, _) => Conduct::Acts,
+        match (operation.effects(), operation.cannot_fail(literals)) {
+            (effects, _) if !effects.is_silent() => Conduct::Acts,
             (_, false) => Conduct::MayFail,
             _ if !Operation::new(operation.op, operation.arguments.clone(), operation.origin)
                 .cannot_fail(literals) =>
             {
                 Conduct::Trusts
             }
-            (Effect::Pure, true) => Conduct::Inert,
+            (effects, true) if effects.is_pure() => Conduct::Inert,
             (_, true) => Conduct::Reads,
         }
     }

@@ -12,12 +12,14 @@ mod plan;
 
 use rustc_hash::FxHashMap;
 use thence_cps::*;
+use thence_verify::Verified;
 
 use crate::JitError;
 use crate::first_order::*;
 use plan::Plan;
 
-pub fn close(mut program: Program) -> Result<Unit, JitError> {
+pub fn close(verified: Verified) -> Result<Unit, JitError> {
+    let (tests_claims, mut program) = (verified.tests_claims(), verified.into_program());
     let mut census = Census::of(&program);
     let heirs = blame::keep_users_calls(&mut program, &mut census);
     if pack::pack_distant_variables(&mut program, &census) {
@@ -31,7 +33,7 @@ pub fn close(mut program: Program) -> Result<Unit, JitError> {
         .map(|&fun| code(&mut program, &census, &plan, fun, heirs.contains(&fun)))
         .collect();
     let indices = codes.iter().enumerate().map(|(index, code)| (code.fun, index)).collect();
-    Ok(Unit { program, codes, indices })
+    Ok(Unit { program, codes, indices, tests_claims })
 }
 
 fn code(program: &mut Program, census: &Census, plan: &Plan, fun: Fun, is_heir: bool) -> Code {

@@ -7,10 +7,10 @@
 //! ~~~
 //!
 //! A pack is never changed, so a continuation may return into the function twice. Packs are packed in turn.
+//! Like a closure, a pack only carries values. Its reads are checked, so nothing is claimed after verification.
 
 use rustc_hash::FxHashMap;
 use thence_cps::*;
-use thence_runtime::Type;
 
 const PACK_LENGTH: usize = 64;
 /// A variable is packed if so many statements lie between its definition and its first use.
@@ -113,7 +113,7 @@ impl Packer<'_> {
     }
 
     fn defined(&mut self, var: Var) {
-        if self.program[var].unboxed
+        if self.program[var].rep.is_bare()
             || self.first_uses.get(&var).is_none_or(|&first| first < self.number + FAR)
         {
             return;
@@ -153,9 +153,7 @@ impl Packer<'_> {
         let Atom::Var(var) = *atom else { return };
         if let Some(&(pack, index, _)) = self.packed.get(&var).filter(|&&(.., at)| self.is_in_scope(at)) {
             let (copy, index) = (self.program.copy_of(var), self.program.index_literal(index));
-            let mut read = Operation::builtin("vector-ref", [pack.into(), index], Origin::NOWHERE);
-            read.proven =
-                Proven { types: [Type::VECTOR].into_iter().collect(), in_range: true, natural: false };
+            let read = Operation::builtin("vector-ref", [pack.into(), index], Origin::NOWHERE);
             self.body.push(Statement::Let(copy, read));
             *atom = copy.into();
         }

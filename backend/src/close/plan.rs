@@ -122,7 +122,7 @@ impl Plan {
 
         let mut closures = Vec::new();
         let mut shared = self.needed(known.iter().flat_map(|&fun| &free[fun]));
-        let in_registers = |vars: &[Var]| vars.iter().filter(|&&var| !program[var].unboxed).count();
+        let in_registers = |vars: &[Var]| vars.iter().filter(|&&var| !program[var].rep.is_bare()).count();
         let own =
             known.iter().map(|&fun| in_registers(&program[program[fun].clauses[0].entry].parameters)).max();
         if shared.len() > 1 && own.unwrap_or(0) + in_registers(&shared) > MAX_LIFTED_ARGUMENTS

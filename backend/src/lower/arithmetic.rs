@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use thence_cps::Operation;
 use thence_runtime::Type;
 use thence_runtime::layout::{FIXNUM_TAG, Kind, TAG_BITS, TAG_MASK};
-use thence_runtime::primitive::{Comparison, Inline};
+use thence_runtime::primitive::{Checks, Comparison, Inline};
 
 use super::Lowering;
 use super::calls::Values;
@@ -69,7 +69,7 @@ impl Lowering<'_> {
         use Inline::*;
         let (a, b) = (operands[0], operands[operands.len() - 1]);
         let constant = |index: usize| self.program.fixnum(*operation.arguments.get(index)?);
-        let (left, right, safe) = (constant(0), constant(1), operation.proven.in_range);
+        let (left, right, safe) = (constant(0), constant(1), operation.skips(Checks::OVERFLOW));
         Out::Value(match inline {
             Compare(comparison) => return Out::Flag(self.ins().icmp(signed(comparison), a, b)),
             CompareWithZero(comparison) => return Out::Flag(self.ins().icmp_imm_s(signed(comparison), a, 0)),
@@ -175,8 +175,8 @@ impl Lowering<'_> {
 
     fn division(&mut self, inline: Inline, operation: &Operation, a: Value, b: Value) -> Value {
         match self.program.fixnum(operation.arguments[1]) {
-            Some(divisor @ 2..) => self.divide_by_constant(inline, a, divisor, operation.proven.natural),
-            _ => self.divide(inline, a, b, operation.proven.in_range),
+            Some(divisor @ 2..) => self.divide_by_constant(inline, a, divisor, operation.skips(Checks::SIGN)),
+            _ => self.divide(inline, a, b, operation.skips(Checks::DIVISOR)),
         }
     }
 

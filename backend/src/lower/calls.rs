@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 use thence_cps::{Atom, Call, Cont, Spread, Var};
 use thence_runtime::abi::{CallInfo, REGISTER_ARGUMENTS, Service, Site, Stub};
 use thence_runtime::layout::{PROCEDURE_TAG, TAG_BITS, WORD};
+use thence_runtime::primitive::{Checks, Primitive};
 
 use super::emit::{TRUSTED, state};
 use super::frame::{Debt, Locals};
@@ -232,7 +233,7 @@ impl Lowering<'_> {
             return self.emit_tail_call(callee, &arguments);
         }
 
-        let unboxed = known.is_some_and(|code| self.program[code.fun].returns_unboxed);
+        let unboxed = known.is_some_and(|code| self.program[code.fun].result.is_bare());
         let form = Some(if unboxed { F64 } else { I64 });
         let result = self.with_roots(|lowering| lowering.emit_call(callee, CallConv::Tail, &arguments, form));
         let (result, to) = (result.expect("a procedure has a result"), flow.body.graph.position(call.next));
@@ -266,14 +267,15 @@ impl Lowering<'_> {
         closure: Value,
         values: &[Value],
     ) -> (Callee, Values) {
-        if call.callee.as_fun().is_none() && !call.proven {
-            let (is_procedure, fail) = (self.has_tag(closure, PROCEDURE_TAG), self.cold_block());
-            let next = self.new_block();
-            self.choose(is_procedure, next, fail);
-            self.in_cold_block(fail, |lowering| {
-                lowering.fail(lowering.info(1).service(Service::NotAProcedure), &[closure]);
-            });
-            self.builder.switch_to_block(next);
+        if call.callee.as_fun().is_none() && call.checks != Checks::CALLEE {
+            let is_procedure = self.has_tag(closure, PROCEDURE_TAG);
+            self.fail_unless(is_procedure, self.info(1).service(Service::NotAProcedure), closure);
+        }
+        if let Some(fun) = call.code.filter(|_| self.unit.tests_claims) {
+            let (found, claimed) =
+                (self.load(closure, PROCEDURE_TAG, 1), self.code_address(Target::Checked(fun)));
+            let is_right = self.ins().icmp(IntCC::Equal, found, claimed);
+            self.fail_unless(is_right, self.info(1).primitive(Primitive::builtin("%wrong-code")), closure);
         }
         let fits = call.spread.is_none() && code.is_some_and(|code| code.fixed_count() == Some(values.len()));
         let info = self.bequeath(call, code.filter(|_| fits));
@@ -292,6 +294,13 @@ impl Lowering<'_> {
             None => Callee::Indirect(self.load(closure, PROCEDURE_TAG, 1)),
         };
         (callee, arguments)
+    }
+
+    fn fail_unless(&mut self, condition: Value, info: CallInfo, culprit: Value) {
+        let (next, fail) = (self.new_block(), self.cold_block());
+        self.choose(condition, next, fail);
+        self.in_cold_block(fail, |lowering| lowering.fail(info, &[culprit]));
+        self.builder.switch_to_block(next);
     }
 
     fn spread(&mut self, spread: Spread, site: CallInfo, values: &[Value]) -> Values {

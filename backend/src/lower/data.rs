@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use thence_cps::Operation;
 use thence_runtime::Type;
 use thence_runtime::layout::*;
-use thence_runtime::primitive::Inline;
+use thence_runtime::primitive::{Checks, Inline};
 
 use super::Lowering;
 use super::emit::{SHIFT, TRUSTED, state, word_offset};
@@ -75,8 +75,16 @@ impl Lowering<'_> {
                 return Some(UNSPECIFIED);
             }
             ValuesRef => {
-                let (tuple, index) =
-                    (self.operand(operation, 0), self.program.fixnum(operation.arguments[1])?);
+                let index = u32::try_from(self.program.fixnum(operation.arguments[1])?)
+                    .ok()
+                    .filter(|&n| n < 1 << 20)?;
+                if !operation.skips(Checks::COUNT) {
+                    let length = self.length(operation, Type::TUPLE);
+                    let is_there =
+                        self.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, length, i64::from(index) << SHIFT);
+                    self.require(is_there);
+                }
+                let tuple = self.operand(operation, 0);
                 self.load(tuple, OBJECT_TAG, 1 + index as usize)
             }
             Dynamic => self.load_state(I64, state!(dynamic)),
@@ -122,7 +130,7 @@ impl Lowering<'_> {
 
     /// The first operand, and the second as an index into it.
     pub(super) fn element(&mut self, operation: &Operation, sequence: Type) -> (Value, Value) {
-        if operation.proven.in_range {
+        if operation.skips(Checks::BOUNDS) {
             return (self.checked(operation, 0, sequence), self.checked(operation, 1, Type::FIXNUM));
         }
         let (length, index) = (self.length(operation, sequence), self.checked(operation, 1, Type::FIXNUM));
@@ -144,9 +152,11 @@ impl Lowering<'_> {
             return Out::Value(self.ins().ishl_imm_u(byte, SHIFT));
         }
         let value = self.operand(operation, 2);
-        let excess = self.ins().band_imm_s(value, !(0xFF << SHIFT));
-        let is_byte = self.equals(excess, 0);
-        self.require(is_byte);
+        if !operation.skips(Checks::DOMAIN) {
+            let excess = self.ins().band_imm_s(value, !(0xFF << SHIFT));
+            let is_byte = self.equals(excess, 0);
+            self.require(is_byte);
+        }
         let byte = self.ins().ushr_imm_u(value, SHIFT);
         self.ins().istore8(TRUSTED, byte, address, offset);
         UNSPECIFIED

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use thence_cps::Operation;
 use thence_runtime::Type;
 use thence_runtime::layout::*;
-use thence_runtime::primitive::{Comparison, Inline, Rounding, Transcendental};
+use thence_runtime::primitive::{Checks, Comparison, Inline, Rounding, Transcendental};
 
 use super::Lowering;
 use super::emit::{TRUSTED, word_offset};
@@ -167,7 +167,7 @@ impl Lowering<'_> {
             }
             (Subtract | Abs | Square | Sqrt | Transcendental(_) | Round(_) | Exact | Inexact, 1) => {
                 let x = self.double(operation, 0);
-                self.on_one_double(inline, x, operation.proven.in_range)
+                self.on_one_double(inline, x, operation.skips(Checks::DOMAIN))
             }
             _ => return None,
         };

@@ -12,7 +12,7 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, Type, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use thence_cps::{Atom, Var};
+use thence_cps::{Atom, Rep, Var};
 use thence_runtime::Datum;
 use thence_runtime::abi::{Frame, Stub};
 use thence_runtime::layout::{ALLOCATION_SLACK, OBJECT_TAG, WORD};
@@ -97,11 +97,11 @@ impl Locals {
 
 impl Lowering<'_> {
     pub(super) fn form(&self, var: Var) -> Type {
-        if self.program[var].unboxed { F64 } else { I64 }
+        if self.program[var].rep.is_bare() { F64 } else { I64 }
     }
 
     fn is_root(&self, var: Var) -> bool {
-        !self.program[var].unboxed && !self.program[var].immediate
+        self.program[var].rep == Rep::Tagged
     }
 
     /// Binds a variable to a value in either form.
@@ -229,7 +229,7 @@ impl Lowering<'_> {
         for &var in &roots {
             let place = self.locals.place_mut(var);
             place.fresh = false;
-            place.converted = place.converted.filter(|_| !self.program[var].unboxed);
+            place.converted = place.converted.filter(|_| !self.program[var].rep.is_bare());
         }
         roots.retain(|var| self.is_root(*var));
         let before: SmallVec<[Value; 8]> = roots.iter().map(|&var| self.register(var)).collect();

@@ -272,7 +272,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn result_form(&self) -> ir::Type {
-        if self.program[self.code.fun].returns_unboxed { F64 } else { I64 }
+        if self.program[self.code.fun].result.is_bare() { F64 } else { I64 }
     }
 
     fn leave(&mut self, result: Value) {

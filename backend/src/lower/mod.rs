@@ -24,7 +24,6 @@ use rustc_hash::FxHashMap;
 use thence_cps::{Exit, Fun, Operation, Origin, Program, Var};
 use thence_runtime::abi::{Frame, Stub};
 use thence_runtime::layout::WORD;
-use thence_runtime::primitive::Effect;
 
 use crate::compile::Compiler;
 use crate::first_order::{Body, Code, Step, Unit};
@@ -158,7 +157,7 @@ impl Lowering<'_> {
                 Step::Field { var, closure, index } => self.read_field(*var, *closure, *index),
                 Step::Closures(closures) => self.make_closures(closures),
             }
-            if matches!(step, Step::Let(_, operation) if operation.effect() == Effect::Allocates)
+            if matches!(step, Step::Let(_, operation) if operation.effects().only_allocates())
                 || self.locals.debt > owed
             {
                 self.allocator = Some(self.origin).filter(|&origin| origin != Origin::NOWHERE);

@@ -60,8 +60,7 @@ pub fn runs_in_rust(operation: &Operation) -> bool {
                 let constant = |index: usize| operation.arguments[index].as_literal().is_some();
                 match operation.inline() {
                     Some(RecordRef | RecordSet) => !constant(2) || !constant(3),
-                    Some(ExpectValues) => !constant(1),
-                    Some(ValuesRef) => !operation.proven.in_range,
+                    Some(ExpectValues | ValuesRef) => !constant(1),
                     _ => false,
                 }
             }
@@ -99,7 +98,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn operand_type(&self, operation: &Operation, index: usize) -> Type {
-        let unboxed = operation.arguments[index].as_var().is_some_and(|var| self.program[var].unboxed);
+        let unboxed = operation.arguments[index].as_var().is_some_and(|var| self.program[var].rep.is_bare());
         if unboxed { Type::FLONUM } else { operation.operand_type(index, &self.program.literals) }
     }
 
@@ -275,8 +274,10 @@ impl Lowering<'_> {
             rejoin(lowering, result);
         });
         self.locals = locals;
-        let boxes =
-            operation.arguments.iter().any(|atom| atom.as_var().is_some_and(|var| self.program[var].unboxed));
+        let boxes = operation
+            .arguments
+            .iter()
+            .any(|atom| atom.as_var().is_some_and(|var| self.program[var].rep.is_bare()));
         if rejoins && (boxes || !operation.result_type().within(Type::IMMEDIATE)) {
             self.locals.owe(Debt::Served);
         }

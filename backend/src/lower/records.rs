@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use thence_cps::Operation;
 use thence_runtime::layout::*;
-use thence_runtime::primitive::Inline;
+use thence_runtime::primitive::{Checks, Inline};
 use thence_runtime::{Datum, RecordType, Type};
 
 use super::Lowering;
@@ -72,7 +72,7 @@ impl Lowering<'_> {
         let index = index.filter(|&index| {
             index < RecordType::MAX_FIELDS && self.operand_type(operation, 3) == Type::SYMBOL
         })?;
-        if !operation.proven.in_range {
+        if !operation.skips(Checks::RECORD_TYPE) {
             let fields = Some((IntCC::UnsignedGreaterThan, index));
             self.require_header(record, |lowering| lowering.record_header(operation, 1, fields));
         }

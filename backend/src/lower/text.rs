@@ -10,7 +10,7 @@ use thence_cps::Operation;
 use thence_runtime::abi::CachedName;
 use thence_runtime::layout::*;
 use thence_runtime::port::{Buffer, Window};
-use thence_runtime::primitive::Inline;
+use thence_runtime::primitive::{Checks, Inline};
 use thence_runtime::{Dynamic, Type};
 
 use super::Lowering;
@@ -52,7 +52,7 @@ impl Lowering<'_> {
             IntegerToChar => {
                 const FIRST_SURROGATE: i64 = 0xD800;
                 let code = self.checked(operation, 0, Type::FIXNUM);
-                if !operation.proven.in_range {
+                if !operation.skips(Checks::DOMAIN) {
                     let is_plain =
                         self.ins().icmp_imm_s(IntCC::UnsignedLessThan, code, FIRST_SURROGATE << SHIFT);
                     self.assume(is_plain, true);

@@ -2,6 +2,7 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use smallvec::SmallVec;
+use thence_runtime::primitive::Control;
 
 use super::Census;
 use crate::ir::*;
@@ -21,7 +22,7 @@ pub fn endless_conts(program: &Program, census: &Census) -> EntitySet<Cont> {
                 waiters[program[callee].clauses[0].entry].push(cont);
                 wanted[cont] = 2;
             }
-            Exit::Stop(operation) if !is_error(operation) => {
+            Exit::Stop(operation) if operation.effects().control != Control::Returns => {
                 ending.push(cont);
                 wanted[cont] = 0;
             }
@@ -37,10 +38,4 @@ pub fn endless_conts(program: &Program, census: &Census) -> EntitySet<Cont> {
     let mut endless = EntitySet::new();
     endless.extend(census.all_conts().map(|(_, cont)| cont).filter(|&cont| wanted[cont] > 0));
     endless
-}
-
-/// Of the operations that never return, those that are in line pass control on.
-fn is_error(stop: &Operation) -> bool {
-    let exits = matches!(stop.op, Op::Primitive(primitive) if primitive.row().name == "emergency-exit");
-    stop.inline().is_none() && !exits
 }

@@ -176,11 +176,6 @@ impl Program {
         }
         nest
     }
-
-    /// The count of statements and exits.
-    pub fn size(&self) -> usize {
-        self.nest_of(self.main).iter().flat_map(|(_, conts)| conts).map(|&cont| self[cont].size()).sum()
-    }
 }
 
 /// The strongly connected components of a graph, each after those that it refers to (Tarjan).

@@ -10,6 +10,34 @@ use super::*;
 const MAX_CONS_CHAIN: usize = 8;
 
 impl Program {
+    /// A program that is alone, and whose main function has no clause yet.
+    pub fn empty() -> Program {
+        let (funs, vars, globals, literals, origins) = Default::default();
+        let conts = [Continuation::default()].into_iter().collect();
+        let mut program =
+            Program { funs, conts, vars, globals, literals, origins, main: Fun::from_u32(0), alone: true };
+        program.main = program.function_in(HomeId::TOP_LEVEL, Origin::NOWHERE);
+        program
+    }
+
+    /// A function with no clause yet.
+    pub fn function_in(&mut self, home: HomeId, origin: Origin) -> Fun {
+        self.funs.push(Function {
+            home,
+            origin,
+            clauses: Default::default(),
+            pinned: false,
+            result: Rep::Tagged,
+        })
+    }
+
+    /// The first function for a procedure of the source.
+    pub fn function_at(&mut self, home: Home) -> Fun {
+        let id = self.origins.homes.push(home);
+        let origin = self.origins.source(home.span, id);
+        self.function_in(id, origin)
+    }
+
     pub fn temporary(&mut self) -> Var {
         self.vars.push(Variable::default())
     }

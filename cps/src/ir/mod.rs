@@ -1,17 +1,21 @@
 //! The terms.
 
 mod build;
+mod claims;
+mod operation;
 mod origin;
 
 use std::ops::{Index, IndexMut};
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use smallvec::SmallVec;
-pub use thence_ast::{Global, GlobalVariable, Sharing};
-use thence_runtime::primitive::{Effect, Inline};
-use thence_runtime::{Arity, Datum, Literal, Literals, Primitive, Symbol, Type};
+pub use thence_ast::{Global, GlobalVariable, Intrinsic, Sharing};
+use thence_runtime::primitive::Checks;
+use thence_runtime::{Arity, Datum, Literal, Literals, Symbol};
 
 pub use build::Application;
+pub use claims::{Proven, Rep};
+pub use operation::{Op, Operation};
 pub use origin::{Home, HomeId, Origin, Origins, Place};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -60,10 +64,7 @@ pub struct Variable {
     pub name: Option<Symbol>,
     /// Where the source binds it.
     pub origin: Origin,
-    /// For a parameter: it is always a flonum, and is passed as a bare double.
-    pub unboxed: bool,
-    /// It never points into the heap.
-    pub immediate: bool,
+    pub rep: Rep,
 }
 
 #[derive(Clone, Debug)]
@@ -74,8 +75,8 @@ pub struct Function {
     pub clauses: SmallVec<[Clause; 1]>,
     /// It keeps a frame of its own: it captures its continuation, or is a piece of a long body.
     pub pinned: bool,
-    /// It always returns a flonum, as a bare double. Then so does every function that it tail-calls.
-    pub returns_unboxed: bool,
+    /// How it returns its result. So does every function that it tail-calls.
+    pub result: Rep,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -102,35 +103,6 @@ pub enum Statement {
     Funs(Vec<Fun>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Op {
-    /// With a count of arguments that it accepts.
-    Primitive(Primitive),
-    Global(Global),
-    SetGlobal(Global),
-}
-
-#[derive(Clone, Debug)]
-pub struct Operation {
-    pub op: Op,
-    pub arguments: Atoms,
-    pub origin: Origin,
-    pub proven: Proven,
-}
-
-/// What the optimizer has proven about the operands of one operation, so that it need not check.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Proven {
-    /// The types of the first so many operands.
-    pub types: SmallVec<[Type; 4]>,
-    /// Given operands of the signature's types, every other check passes: the index is in range, the
-    /// record is of its type, arithmetic on fixnums yields a fixnum, a root is real, or the global is
-    /// initialized.
-    pub in_range: bool,
-    /// The first operand, if it is a fixnum, is not negative.
-    pub natural: bool,
-}
-
 #[derive(Clone, Debug, Default)]
 pub enum Exit {
     Jump(Cont, Atoms),
@@ -153,8 +125,8 @@ pub struct Call {
     pub next: Cont,
     pub spread: Option<Spread>,
     pub origin: Origin,
-    /// Whether the callee is proven to be a procedure.
-    pub proven: bool,
+    /// Whether it is proven that the callee is a procedure.
+    pub checks: Checks,
     /// If the callee is a procedure, it is a closure of this function, which need not be in scope.
     pub code: Option<Fun>,
 }
@@ -198,86 +170,6 @@ impl Atom {
 impl From<Var> for Atom {
     fn from(var: Var) -> Atom {
         Atom::Var(var)
-    }
-}
-
-impl Operation {
-    pub fn new(op: Op, arguments: impl IntoIterator<Item = Atom>, origin: Origin) -> Operation {
-        Operation { op, arguments: arguments.into_iter().collect(), origin, proven: Proven::default() }
-    }
-
-    pub fn builtin(
-        name: &'static str,
-        arguments: impl IntoIterator<Item = Atom>,
-        origin: Origin,
-    ) -> Operation {
-        Operation::new(Op::Primitive(Primitive::builtin(name)), arguments, origin)
-    }
-
-    pub fn primitive(&self) -> Option<Primitive> {
-        if let Op::Primitive(primitive) = self.op { Some(primitive) } else { None }
-    }
-
-    pub fn inline(&self) -> Option<Inline> {
-        self.primitive()?.row().inline
-    }
-
-    /// The operand, if this is `(not operand)`, which is how a branch tests a plain value.
-    pub fn negated(&self) -> Option<Atom> {
-        (self.inline() == Some(Inline::Is(Type::FALSE))).then(|| self.arguments[0])
-    }
-
-    pub fn effect(&self) -> Effect {
-        match self.op {
-            Op::Primitive(primitive) => primitive.row().effect,
-            Op::Global(_) => Effect::Reads,
-            Op::SetGlobal(_) => Effect::Writes,
-        }
-    }
-
-    /// The type that the signature promises.
-    pub fn result_type(&self) -> Type {
-        match self.op {
-            Op::Primitive(primitive) => primitive.row().signature.result,
-            Op::Global(_) => Type::ANY,
-            Op::SetGlobal(_) => Type::UNSPECIFIED,
-        }
-    }
-
-    /// What is known of an operand's type here.
-    pub fn operand_type(&self, index: usize, literals: &Literals) -> Type {
-        match self.arguments[index] {
-            Atom::Var(_) => self.proven.types.get(index).copied().unwrap_or(Type::ANY),
-            Atom::Fun(_) => Type::PROCEDURE,
-            Atom::Literal(literal) => literals[literal].type_of(),
-        }
-    }
-
-    pub fn cannot_fail(&self, literals: &Literals) -> bool {
-        let Some(row) = self.primitive().map(Primitive::row) else { return true };
-        let all = |wanted: &dyn Fn(usize) -> Type| {
-            (0..self.arguments.len()).all(|index| self.operand_type(index, literals).within(wanted(index)))
-        };
-        match row.inline {
-            Some(
-                Inline::Add
-                | Inline::Subtract
-                | Inline::Multiply
-                | Inline::Compare(_)
-                | Inline::CompareWithZero(_),
-            ) => all(&|_| Type::FIXNUM | Type::FLONUM),
-            Some(Inline::Record) => matches!(
-                self.arguments[0].as_literal().map(|literal| &literals[literal]),
-                Some(Datum::RecordType(record_type)) if record_type.field_count() == self.arguments.len() - 1
-            ),
-            _ if row.total => all(&|index| row.signature.parameter(index)),
-            _ => self.proven.in_range && all(&|index| row.signature.parameter(index) - Type::BOXED_NUMBER),
-        }
-    }
-
-    /// Whether nothing is lost by leaving it out when its result is unused.
-    pub fn is_droppable(&self, literals: &Literals) -> bool {
-        self.effect() <= Effect::Allocates && self.cannot_fail(literals)
     }
 }
 
@@ -330,7 +222,7 @@ impl Exit {
             next,
             spread: None,
             origin,
-            proven: false,
+            checks: Checks::NONE,
             code: None,
         })
     }
@@ -381,11 +273,19 @@ impl Continuation {
         lets.chain(last)
     }
 
-    /// The operation of the exit, or else of the last statement.
-    pub fn operation_mut(&mut self, of_exit: bool) -> Option<&mut Operation> {
-        match (&mut self.exit, self.body.last_mut()) {
-            (Exit::Branch(operation, _) | Exit::Stop(operation), _) if of_exit => Some(operation),
-            (_, Some(Statement::Let(_, operation))) if !of_exit => Some(operation),
+    /// The operation of a statement, or that of the exit if `index` is the number of statements.
+    pub fn operation_at(&self, index: usize) -> Option<&Operation> {
+        match self.body.get(index) {
+            Some(Statement::Let(_, operation)) => Some(operation),
+            Some(Statement::Funs(_)) => None,
+            None => self.exit.operation(),
+        }
+    }
+
+    pub fn operation_at_mut(&mut self, index: usize) -> Option<&mut Operation> {
+        match (self.body.get_mut(index), &mut self.exit) {
+            (Some(Statement::Let(_, operation)), _)
+            | (None, Exit::Branch(operation, _) | Exit::Stop(operation)) => Some(operation),
             _ => None,
         }
     }
@@ -446,6 +346,11 @@ impl Program {
 
     pub fn arity(&self, clause: Clause) -> Arity {
         Arity::new(self[clause.entry].parameters.len() - usize::from(clause.rest), clause.rest)
+    }
+
+    /// The clause that a call with so many arguments takes.
+    pub fn clause_for(&self, fun: Fun, count: usize) -> Option<Clause> {
+        self[fun].clauses.iter().copied().find(|&clause| self.arity(clause).accepts(count))
     }
 
     /// The entry of a function that has one clause and no rest parameter.

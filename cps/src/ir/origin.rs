@@ -1,6 +1,7 @@
 //! Where an operation came from: a place in the source, and the calls that it was inlined through.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use thence_ast::Intrinsic;
 use thence_runtime::{RECEIVER, Span, Symbol};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
@@ -21,6 +22,7 @@ pub struct Home {
     pub parent: Option<HomeId>,
     /// Whether it is the body of a `let-values`, which the user does not think of as a procedure.
     pub is_receiver: bool,
+    pub intrinsic: Option<Intrinsic>,
 }
 
 impl Home {

@@ -1,14 +1,14 @@
 //! Prints terms. Names are numbered in order of appearance, so an unrelated change leaves them alone.
 //!
-//! A function's continuations are listed one after another, each after those that dominate it. An
-//! operand that is proven to have a type is written `x:pair`, and `!` marks an operation whose other
-//! checks are proven too.
+//! A function's continuations are listed one after another, each after those that dominate it. Only the
+//! narrower claims about types are shown.
 
 use std::fmt::{self, Write};
 
-use rustc_hash::FxHashMap;
-use thence_runtime::printer::write_datum;
-use thence_runtime::{Datum, Symbol, Type, deep};
+use rustc_hash::{FxHashMap, FxHashSet};
+use thence_runtime::primitive::Checks;
+use thence_runtime::printer::{write_datum, write_symbol};
+use thence_runtime::{Datum, Literal, Symbol, Type, deep};
 
 use crate::analysis::Graph;
 use crate::ir::*;
@@ -20,6 +20,10 @@ pub struct Printer<'a> {
     program: &'a Program,
     numbers: FxHashMap<Atom, usize>,
     labels: FxHashMap<Cont, usize>,
+    globals: FxHashMap<Global, String>,
+    global_names: FxHashSet<Symbol>,
+    /// The literals that have an identity and are used twice, so that they go by a name.
+    constants: FxHashSet<Literal>,
     /// Each line, with the origin of what it shows.
     pub lines: Vec<(String, Origin)>,
     depth: usize,
@@ -45,22 +49,35 @@ impl<'a> Printer<'a> {
             program,
             numbers: Default::default(),
             labels: Default::default(),
+            globals: Default::default(),
+            global_names: Default::default(),
+            constants: Default::default(),
             lines: Vec::new(),
             depth: 0,
         }
     }
 
     pub fn function(&mut self, fun: Fun) {
-        let function = &self.program[fun];
+        if fun == self.program.main {
+            self.declarations();
+        }
+        let (function, home, name) = (&self.program[fun], self.program.home(fun), self.atom(Atom::Fun(fun)));
+        let flags = [(home.builtin, "builtin"), (home.is_receiver, "receiver"), (function.pinned, "pinned")];
+        let flags = flags.into_iter().filter_map(|(is_set, flag)| is_set.then_some(flag));
+        let flags: String =
+            flags.chain(home.intrinsic.map(Intrinsic::name)).map(|flag| format!(" :{flag}")).collect();
+        if function.clauses.is_empty() {
+            self.line(format!("(letfun {name})"), function.origin);
+        }
         for clause in &function.clauses {
-            let (name, parameters) = (self.atom(Atom::Fun(fun)), self.parameters(clause.entry, clause.rest));
-            let k = if function.returns_unboxed { "k:double" } else { "k" };
-            self.open(format!("(letfun {name} ({k}{parameters})"), function.origin);
+            let (parameters, result) = (self.parameters(clause.entry, clause.rest), function.result.suffix());
+            self.open(format!("(letfun {name} (k{result}{parameters}){flags}"), function.origin);
             let graph = Graph::of(self.program, clause.entry);
             self.body(clause.entry);
             for &cont in &graph.conts[1..] {
                 let (label, parameters) = (self.label(cont), self.parameters(cont, false));
-                self.open(format!("(letcont {label} ({})", parameters.trim_start()), Origin::NOWHERE);
+                let cold = if self.program[cont].cold { " :cold" } else { "" };
+                self.open(format!("(letcont {label} ({}){cold}", parameters.trim_start()), Origin::NOWHERE);
                 self.body(cont);
                 self.close();
             }
@@ -68,11 +85,60 @@ impl<'a> Printer<'a> {
         }
     }
 
+    fn declarations(&mut self) {
+        let (program, mut literals, mut globals) = (self.program, FxHashSet::default(), FxHashSet::default());
+        for cont in program.nest_of(program.main).into_iter().flat_map(|(_, conts)| conts) {
+            program[cont].for_each_atom(|atom| {
+                let Atom::Literal(literal) = atom else { return };
+                let declaration = match &program.literals[literal] {
+                    Datum::RecordType(record_type) if literals.insert(literal) => {
+                        let shape = record_type.shape();
+                        let names = [shape.name].into_iter().chain(shape.fields.iter().copied());
+                        let names: String =
+                            names.map(|name| format!(" {}", write_symbol(name.name()))).collect();
+                        format!("(record-type {}{names})", self.atom(atom))
+                    }
+                    datum
+                        if !datum.is_atom()
+                            && !literals.insert(literal)
+                            && !self.constants.contains(&literal) =>
+                    {
+                        let text = self.atom(atom);
+                        self.constants.insert(literal);
+                        format!("(constant {} {text})", self.atom(atom))
+                    }
+                    _ => return,
+                };
+                self.line(declaration, Origin::NOWHERE);
+            });
+            for operation in program[cont].operations() {
+                let (Op::Global(global) | Op::SetGlobal(global)) = operation.op else { continue };
+                let sharing = match program.globals[global].sharing {
+                    Sharing::Readable if globals.insert(global) => "readable",
+                    Sharing::Writable if globals.insert(global) => "writable",
+                    _ => continue,
+                };
+                let declaration = format!("(global {} {sharing})", self.global(global));
+                self.line(declaration, Origin::NOWHERE);
+            }
+        }
+    }
+
+    /// A global has a number only if another has its name, or if its name seems to end in one.
+    fn global(&mut self, global: Global) -> String {
+        let (name, next) = (self.program.globals[global].name, self.globals.len() + 1);
+        let spell = || match self.global_names.insert(name) && !name.name().contains('.') {
+            true => write_symbol(name.name()),
+            false => write_symbol(&format!("{}.{next}", name.name())),
+        };
+        self.globals.entry(global).or_insert_with(spell).clone()
+    }
+
     fn body(&mut self, cont: Cont) {
         for statement in &self.program[cont].body {
             match statement {
                 Statement::Let(var, operation) => {
-                    let line = format!("(let {} {})", self.atom((*var).into()), self.operation(operation));
+                    let line = format!("(let {} {})", self.binding(*var), self.operation(operation));
                     self.line(line, operation.origin);
                 }
                 Statement::Funs(funs) => funs.iter().for_each(|&fun| deep(|| self.function(fun))),
@@ -93,8 +159,12 @@ impl<'a> Printer<'a> {
                     Some(Spread::List) => "apply",
                     Some(Spread::Values) => "apply-values",
                 };
-                let (mut callee, next) = (self.atom(call.callee), self.label(call.next));
-                callee.extend(call.code.map(|fun| format!(":{}", self.atom(fun.into()))));
+                let mut callee =
+                    self.claimed(call.callee, if call.checks == Checks::CALLEE { ":procedure" } else { "" });
+                if let Some(fun) = call.code {
+                    callee = format!("(direct {} {callee})", self.atom(fun.into()));
+                }
+                let next = self.label(call.next);
                 (format!("({keyword} {callee} {next}{})", self.atoms(&call.arguments)), call.origin)
             }
             Exit::Branch(test, [yes, no]) => (
@@ -104,12 +174,7 @@ impl<'a> Printer<'a> {
             Exit::Switch(switch) => {
                 let mut text = format!("(switch {}", self.atom(switch.key));
                 for &(literal, target) in &switch.arms {
-                    _ = write!(
-                        text,
-                        " ({} {})",
-                        write_datum(&self.program.literals, literal),
-                        self.label(target)
-                    );
+                    _ = write!(text, " ({} {})", self.atom(Atom::Literal(literal)), self.label(target));
                 }
                 (format!("{text} {})", self.label(switch.otherwise)), switch.origin)
             }
@@ -121,31 +186,34 @@ impl<'a> Printer<'a> {
     pub fn operation(&mut self, operation: &Operation) -> String {
         let mut text = match operation.op {
             Op::Primitive(primitive) => format!("({primitive:?}"),
-            Op::Global(global) => format!("(global {}", self.program.globals[global].name),
-            Op::SetGlobal(global) => format!("(set-global! {}", self.program.globals[global].name),
+            Op::Global(global) => format!("(global {}", self.global(global)),
+            Op::SetGlobal(global) => format!("(set-global! {}", self.global(global)),
         };
-        if operation.proven.in_range {
-            text.push_str(" !");
-        }
+        operation.proven.checks.members().for_each(|check| _ = write!(text, " !{}", check.name()));
         for (index, &atom) in operation.arguments.iter().enumerate() {
-            _ = write!(text, " {}", self.atom(atom));
             let known = operation.operand_type(index, &self.program.literals);
-            if atom.as_var().is_some() && (known.members().count() <= 2 || known == Type::NUMBER) {
-                _ = write!(text, ":{known:?}");
-            }
+            let is_shown = atom.as_var().is_some() && (known.members().count() <= 2 || known == Type::NUMBER);
+            _ = write!(
+                text,
+                " {}",
+                self.claimed(atom, &if is_shown { format!(":{known:?}") } else { String::new() })
+            );
         }
         text + ")"
     }
 
-    pub fn parameters(&mut self, cont: Cont, rest: bool) -> String {
+    fn parameters(&mut self, cont: Cont, rest: bool) -> String {
         let parameters = &self.program[cont].parameters;
         let mut text = String::new();
         for (index, &var) in parameters.iter().enumerate() {
             let dot = if rest && index + 1 == parameters.len() { " ." } else { "" };
-            let form = if self.program[var].unboxed { ":double" } else { "" };
-            _ = write!(text, "{dot} {}{form}", self.atom(var.into()));
+            _ = write!(text, "{dot} {}", self.binding(var));
         }
         text
+    }
+
+    fn binding(&mut self, var: Var) -> String {
+        self.claimed(var.into(), self.program[var].rep.suffix())
     }
 
     /// Each with a space before it.
@@ -154,21 +222,33 @@ impl<'a> Printer<'a> {
     }
 
     pub fn atom(&mut self, atom: Atom) -> String {
+        self.claimed(atom, "")
+    }
+
+    fn claimed(&mut self, atom: Atom, claim: &str) -> String {
         let name = match atom {
             Atom::Var(var) => self.program[var].name.map_or("t", Symbol::name),
             Atom::Fun(fun) if fun == self.program.main => return "main".to_owned(),
             Atom::Fun(fun) => self.program.home(fun).name.map_or("lambda", Symbol::name),
-            Atom::Literal(literal) => {
-                let text = write_datum(&self.program.literals, literal);
-                let quoted = matches!(
-                    self.program.literals[literal],
-                    Datum::Symbol(_) | Datum::Null | Datum::Pair(..)
-                );
-                return if quoted { format!("'{text}") } else { text };
-            }
+            Atom::Literal(literal) => match &self.program.literals[literal] {
+                _ if self.constants.contains(&literal) => "constant",
+                Datum::RecordType(record_type) => record_type.shape().name.name(),
+                Datum::Unspecified => return "(unspecified)".to_owned(),
+                Datum::Undefined => return "(undefined)".to_owned(),
+                Datum::Eof => return "(eof)".to_owned(),
+                Datum::Primitive(primitive) => return format!("(primitive {primitive:?})"),
+                datum => {
+                    let quote = if matches!(datum, Datum::Symbol(_) | Datum::Null | Datum::Pair(..)) {
+                        "'"
+                    } else {
+                        ""
+                    };
+                    return format!("{quote}{}", write_datum(&self.program.literals, literal));
+                }
+            },
         };
         let next = self.numbers.len() + 1;
-        format!("{name}.{}", self.numbers.entry(atom).or_insert(next))
+        write_symbol(&format!("{name}.{}{claim}", self.numbers.entry(atom).or_insert(next)))
     }
 
     pub fn label(&mut self, cont: Cont) -> String {

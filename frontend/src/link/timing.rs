@@ -13,7 +13,7 @@
 //! it can first run. One sweep finds those times, and follows each mention once.
 
 use thence_ast::{Expr, Kind, Program};
-use thence_runtime::primitive::{Effect, Row};
+use thence_runtime::primitive::{Control, Row};
 use thence_runtime::{Datum, Type, deep};
 
 /// The time of code that can run only after every step, if at all.
@@ -52,13 +52,13 @@ pub fn first_runs(nodes: &[Node]) -> Vec<usize> {
 pub fn is_passive(program: &Program, expr: Expr) -> bool {
     calls_only(program, expr, &|row, count| {
         let takes_anything = (0..count).all(|index| row.signature.parameter(index) == Type::ANY);
-        row.total && row.effect <= Effect::Allocates && row.signature.arity.accepts(count) && takes_anything
+        row.total && row.effects.is_silent() && row.signature.arity.accepts(count) && takes_anything
     })
 }
 
-/// Whether an expression returns at most once. The primitives that transfer control are all internal.
+/// Whether an expression returns at most once.
 pub fn returns_once(program: &Program, expr: Expr) -> bool {
-    calls_only(program, expr, &|row, _| !row.name.starts_with('%'))
+    calls_only(program, expr, &|row, _| row.effects.control == Control::Returns)
 }
 
 fn calls_only(program: &Program, expr: Expr, allowed: &dyn Fn(&Row, usize) -> bool) -> bool {

@@ -6,4 +6,4 @@ mod rename;
 
 pub use copier::Copier;
 pub use place::{bind_beside, call_copy};
-pub use rename::{Substitution, copy_of, live_in, repair};
+pub use rename::{Substitution, copy_of, repair};

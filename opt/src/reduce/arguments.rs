@@ -8,12 +8,11 @@
 //! A continuation's parameter may become any atom, since what reaches it on every path is in scope.
 //! A known function's may become only a literal or a top-level function. Pruning removes the rest.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::*;
 
 use crate::context::Optimizer;
 use crate::edit::Substitution;
-use crate::reduce::globals::top_level;
 use crate::report::Rule;
 use crate::report::describe;
 use thence_cps::analysis::calls::{Transfer, transfers};
@@ -68,7 +67,7 @@ fn parameters(program: &Program, census: &Census) -> Vec<Parameter> {
 /// Each parameter's value, which is the parameter itself if it varies. It starts from `None`, which
 /// agrees with anything, so a value is seen to go round a nest of loops unchanged.
 fn solve(program: &Program, parameters: &[Parameter]) -> Option<FxHashMap<Var, Option<Atom>>> {
-    let everywhere = top_level(program);
+    let everywhere: FxHashSet<Fun> = program.top_level().iter().copied().collect();
     let mut values: FxHashMap<Var, Option<Atom>> =
         parameters.iter().map(|parameter| (parameter.var, None)).collect();
     for _ in 0..MAX_ROUNDS {

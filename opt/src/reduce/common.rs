@@ -11,7 +11,7 @@
 use smallvec::SmallVec;
 use thence_cps::*;
 use thence_runtime::Primitive;
-use thence_runtime::primitive::{Effect, Inline};
+use thence_runtime::primitive::Inline;
 
 use crate::context::Optimizer;
 use crate::edit::Substitution;
@@ -93,7 +93,7 @@ fn learn(known: &mut Vec<Known>, operation: &Operation, value: Atom) {
     forget(known, operation);
     let entry = match read_back(operation) {
         Some(stored) => stored,
-        None if operation.effect() <= Effect::Reads => {
+        None if operation.effects().is_repeatable() => {
             Known { op: operation.op, arguments: operation.arguments.clone(), value }
         }
         None => return,
@@ -120,29 +120,22 @@ fn read_back(store: &Operation) -> Option<Known> {
 
 /// Forgets the reads that this operation may change.
 fn forget(known: &mut Vec<Known>, store: &Operation) {
-    use Inline::*;
-    if store.effect() != Effect::Writes {
+    let writes = store.effects().writes;
+    if writes.is_empty() {
         return;
     }
     known.retain(|read| {
         let Op::Primitive(primitive) = read.op else {
             return !matches!((read.op, store.op), (Op::Global(a), Op::SetGlobal(b)) if a == b);
         };
-        let differ = |a: Atom, b: Atom| a != b && a.as_literal().is_some() && b.as_literal().is_some();
+        let differ = |index: usize| {
+            let (a, b) = (store.arguments[index], read.arguments[index]);
+            a != b && a.as_literal().is_some() && b.as_literal().is_some()
+        };
         match (store.inline(), primitive.row().inline) {
-            _ if primitive.row().effect == Effect::Pure || store.primitive().is_none() => true,
-            (Some(SetCar), Some(Path(letters))) => !letters.contains('a'),
-            (Some(SetCdr), Some(Path(letters))) => !letters.contains('d'),
-            (Some(RecordSet), Some(RecordRef)) => differ(store.arguments[2], read.arguments[2]),
-            (Some(VectorSet), Some(VectorRef)) => differ(store.arguments[1], read.arguments[1]),
-            (Some(SetBox), Some(Unbox))
-            | (Some(StringSet), Some(StringRef))
-            | (Some(BytevectorSet), Some(BytevectorRef)) => false,
-            (
-                Some(SetCar | SetCdr | RecordSet | VectorSet | SetBox | StringSet | BytevectorSet),
-                Some(Path(_) | RecordRef | VectorRef | Unbox | StringRef | BytevectorRef),
-            ) => true,
-            _ => false,
+            (Some(Inline::RecordSet), Some(Inline::RecordRef)) => differ(2),
+            (Some(Inline::VectorSet), Some(Inline::VectorRef)) => differ(1),
+            _ => !primitive.row().effects.reads.overlaps(writes),
         }
     });
 }

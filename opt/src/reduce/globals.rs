@@ -10,6 +10,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 use thence_cps::*;
+use thence_runtime::primitive::Checks;
 
 use crate::context::Optimizer;
 use crate::edit::Substitution;
@@ -24,16 +25,9 @@ enum Stored {
     Several,
 }
 
-/// The functions that are in scope everywhere.
-pub fn top_level(program: &Program) -> FxHashSet<Fun> {
-    match program[program[program.main].clauses[0].entry].body.first() {
-        Some(Statement::Funs(funs)) => funs.iter().copied().collect(),
-        _ => FxHashSet::default(),
-    }
-}
-
 pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let (census, everywhere) = (Census::of(program), top_level(program));
+    let census = Census::of(program);
+    let everywhere: FxHashSet<Fun> = program.top_level().iter().copied().collect();
     let lets = || census.all_conts().flat_map(|(_, cont)| program[cont].lets());
     let mut stored: SecondaryMap<Global, Stored> = SecondaryMap::new();
     for (_, cont) in census.all_conts() {
@@ -49,7 +43,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     }
     let mut substitution = Substitution::default();
     for (var, operation) in
-        lets().filter(|&(var, operation)| operation.proven.in_range && census.var_uses[var] > 0)
+        lets().filter(|&(var, operation)| operation.skips(Checks::INITIALIZED) && census.var_uses[var] > 0)
     {
         if let Op::Global(global) = operation.op
             && let (

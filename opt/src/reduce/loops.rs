@@ -6,7 +6,7 @@
 //! ~~~
 //!
 //! A function that recurs in no other way can then be inlined like any other. One that also calls
-//! itself and waits is left until [`crate::specialize::peel`] has had its turn.
+//! itself and waits is left until `peel` has had its turn.
 
 use thence_cps::*;
 

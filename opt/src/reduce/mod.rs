@@ -8,3 +8,4 @@ pub mod globals;
 pub mod loops;
 pub mod prune;
 pub mod shrink;
+pub mod types;

@@ -16,8 +16,7 @@ use cranelift_entity::EntitySet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use thence_cps::*;
-use thence_runtime::Type;
-use thence_runtime::primitive::{Effect, Inline};
+use thence_runtime::primitive::Inline;
 
 use crate::context::Optimizer;
 use crate::report::Rule;
@@ -171,7 +170,7 @@ impl Needs {
     fn keep_endless_growth(&mut self, program: &Program, census: &Census) {
         let endless = LazyCell::new(|| endless_conts(program, census));
         for (_, cont) in census.all_conts() {
-            let made = program[cont].lets().filter(|(_, operation)| operation.effect() == Effect::Allocates);
+            let made = program[cont].lets().filter(|(_, operation)| operation.effects().only_allocates());
             let parts = made.flat_map(|(_, operation)| &operation.arguments).filter_map(|part| part.as_var());
             let lost = parts.filter(|&part| !self.vars.contains(part) && endless.contains(cont));
             self.pending.extend(lost.map(Value::Var));
@@ -221,14 +220,15 @@ impl Needs {
                     (_, Some(Inline::SetBox), Some(&Atom::Var(location))) => !self.vars.contains(location),
                     _ => !self.vars.contains(*var) && operation.is_droppable(&program.literals),
                 };
+                // Dropping a value is β_w. Dropping a computation needs to know what it does.
                 let message = || match operation.op {
-                    Op::Primitive(primitive) if operation.result_type() != Type::UNSPECIFIED => {
+                    Op::Primitive(primitive) if operation.effects().is_silent() => {
                         format!("dropped `{primitive:?}`, whose result is unused")
                     }
                     Op::Global(_) => "dropped the read of a variable whose value is unused".to_owned(),
                     _ => "dropped a store to a variable that is never read".to_owned(),
                 };
-                !(is_dead && log.rewrite(program, Rule::BetaW, operation.origin, message))
+                !(is_dead && log.rewrite(program, Rule::DeadCode, operation.origin, message))
             }
             Statement::Funs(funs) => {
                 funs.retain(|&fun| {

@@ -5,6 +5,7 @@
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
+use thence_cps::analysis::Binders;
 use thence_cps::*;
 use thence_runtime::primitive::Inline;
 use thence_runtime::{Span, Type};
@@ -100,13 +101,12 @@ struct Survey<'a> {
     program: &'a Program,
     census: &'a Census,
     sources: FxHashMap<Var, Source<'a>>,
-    /// The function that binds each variable and function.
-    binders: FxHashMap<Atom, Fun>,
+    binders: Binders,
 }
 
 impl<'a> Survey<'a> {
     fn of(program: &'a Program, census: &'a Census) -> Survey<'a> {
-        let (mut sources, mut binders) = (FxHashMap::default(), FxHashMap::default());
+        let mut sources = FxHashMap::default();
         for (fun, cont) in census.all_conts() {
             let is_entry = program[fun].clauses.iter().any(|clause| clause.entry == cont);
             for &var in &program[cont].parameters {
@@ -118,12 +118,8 @@ impl<'a> Survey<'a> {
             {
                 sources.extend(program[call.next].parameters.iter().map(|&var| (var, Source::Result(call))));
             }
-            let vars = program[cont].bound();
-            binders.extend(
-                vars.map(Atom::Var).chain(program[cont].funs().map(Atom::Fun)).map(|atom| (atom, fun)),
-            );
         }
-        Survey { program, census, sources, binders }
+        Survey { program, census, sources, binders: Binders::of(program, census) }
     }
 
     /// What each function uses that is made at run time outside it. A function that uses nothing is static.
@@ -132,9 +128,8 @@ impl<'a> Survey<'a> {
         let (mut seen, mut pending) = (FxHashSet::default(), Vec::new());
         for (fun, cont) in self.census.all_conts() {
             self.program[cont].for_each_atom(|atom| {
-                let Some(&binder) = self.binders.get(&atom) else { return };
-                let enclosing =
-                    std::iter::successors(Some(fun), |&fun| self.binders.get(&fun.into()).copied());
+                let Some(binder) = self.binders.of_atom(atom) else { return };
+                let enclosing = self.binders.enclosing(fun);
                 for user in enclosing.take_while(|&user| user != binder && seen.insert((user, atom))) {
                     pending.extend((!users.contains_key(&atom) && atom.as_var().is_some()).then_some(atom));
                     users.entry(atom).or_default().extend((atom != user.into()).then_some(user));

@@ -8,23 +8,23 @@
 //! A continuation that is entered twice must see the later assignments, so the box stays if it is live
 //! across a call that may capture one.
 
-use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::*;
 use thence_runtime::primitive::Inline;
 
 use crate::context::Optimizer;
-use crate::edit::{copy_of, live_in, repair};
+use crate::edit::{copy_of, repair};
 use crate::report::Rule;
 use crate::report::describe;
-use thence_cps::analysis::calls::{CallGraph, call_at, calls_of};
+use thence_cps::analysis::calls::call_at;
+use thence_cps::analysis::{Reentry, live_in};
 
 /// A function with more boxes times continuations than this is left alone.
 const MAX_WORK: usize = 200_000;
 
 pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     let census = Census::of(program);
-    let captures = Captures::of(program, &census);
+    let reentry = Reentry::of(program, &census);
     for &fun in &census.funs {
         for clause in program[fun].clauses.clone() {
             let graph = Graph::of(program, clause.entry);
@@ -37,7 +37,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
                 .conts
                 .iter()
                 .filter_map(|&cont| call_at(program, cont))
-                .filter(|call| call.next != Cont::RETURN && captures.may(call));
+                .filter(|call| call.next != Cont::RETURN && reentry.may_return_twice(call));
             let reentered: FxHashMap<Var, Origin> = risky
                 .flat_map(|call| live[graph.position(call.next)].iter().map(|&var| (var, call.origin)))
                 .collect();
@@ -109,36 +109,4 @@ fn unbox(program: &mut Program, graph: &Graph, boxes: &FxHashSet<Var>) {
         }
     }
     repair(program, graph.conts[0], boxes);
-}
-
-/// Which calls may capture a continuation that includes their caller.
-struct Captures {
-    known: SecondaryMap<Fun, bool>,
-    unknown: bool,
-}
-
-impl Captures {
-    fn of(program: &Program, census: &Census) -> Captures {
-        let does = |fun: Fun| {
-            census.conts[fun]
-                .iter()
-                .flat_map(|&cont| program[cont].operations())
-                .any(|operation| operation.inline() == Some(Inline::Capture))
-        };
-        let unknown = !program.alone || census.funs.iter().any(|&fun| does(fun));
-        let mut captures = Captures { known: SecondaryMap::new(), unknown };
-        if unknown {
-            for group in CallGraph::of(program, census).groups {
-                let may = group.iter().any(|&fun| {
-                    does(fun) || calls_of(program, census, fun).any(|(_, call)| captures.may(call))
-                });
-                group.into_iter().for_each(|fun| captures.known[fun] = may);
-            }
-        }
-        captures
-    }
-
-    fn may(&self, call: &Call) -> bool {
-        call.callee.as_fun().map_or(self.unknown, |fun| self.known[fun])
-    }
 }

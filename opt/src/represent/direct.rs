@@ -5,22 +5,20 @@
 //! ~~~
 //!
 //! The closure is still passed, for its free variables, but no code pointer is loaded and no count
-//! checked. This comes after every pass that copies functions.
+//! checked.
 
 use thence_cps::*;
 
 use crate::context::Optimizer;
+use crate::flow::Flow;
 use crate::report::Rule;
 use crate::report::describe;
 use thence_cps::analysis::calls::call_at;
 
-pub(crate) fn run(Optimizer { program, log, bindings, .. }: &mut Optimizer) {
-    let Some(bindings) = bindings else { return };
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer, Flow { census, facts, .. }: &mut Flow) {
     for (_, cont) in census.all_conts() {
         let Some(&Call { callee: Atom::Var(var), origin, .. }) = call_at(program, cont) else { continue };
-        // If the function no longer escapes, this call is never reached.
-        let Some(fun) = bindings.code[var].filter(|&fun| !census.is_known(fun)) else { continue };
+        let Some(fun) = facts.vars[var].code() else { continue };
         let message = || format!("only {} reaches this call, so it is direct", describe(program, fun));
         if log.rewrite(program, Rule::CheckRemoval, origin, message)
             && let Exit::Call(call) = &mut program[cont].exit

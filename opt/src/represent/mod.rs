@@ -2,6 +2,6 @@
 
 pub mod aggregates;
 pub mod boxes;
+pub mod checks;
 pub mod direct;
-pub mod types;
 pub mod unbox;

@@ -1,43 +1,44 @@
 //! Representations: flonums that are computed travel as bare doubles, through joins, known calls and
 //! results, and variables that never point into the heap are not roots.
 //!
-//! This is the last pass, since the others may bind a parameter to a value of any type.
+//! Expects the final facts, and keeps them true of the continuations that it adds.
 
 use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 use thence_cps::*;
 use thence_runtime::Type;
+use thence_verify::Certificate;
+use thence_verify::facts::Path;
 
 use crate::context::Optimizer;
+use crate::flow::Flow;
 use crate::report::describe;
 use crate::report::{Log, Rule};
-use crate::represent::types::Bindings;
-use crate::specialize::speculate::computes_on_flonums;
 use thence_cps::analysis::calls::{Transfer, calls_of, transfers};
 
-pub(crate) fn run(Optimizer { program, log, bindings, .. }: &mut Optimizer) {
-    let Some(bindings) = bindings else { return };
-    let census = Census::of(program);
-    unbox_results(program, log, &census, bindings);
-    for var in computed_flonums(program, &census, bindings) {
+pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer, Flow { census, facts, .. }: &mut Flow) {
+    unbox_results(program, log, census, facts);
+    for var in computed_flonums(program, census, facts) {
         let message = || format!("{} is kept as a bare double", describe(program, var));
-        program[var].unboxed = log.rewrite(program, Rule::Unbox, program[var].origin, message);
+        if log.rewrite(program, Rule::Unbox, program[var].origin, message) {
+            program[var].rep = Rep::Double;
+        }
     }
     let message = || "the collector need not see the variables that never point into the heap".to_owned();
     if log.rewrite(program, Rule::Unbox, Origin::NOWHERE, message) {
-        for (var, &known) in bindings.vars.iter() {
-            program[var].immediate = known != Type::NONE && known.within(Type::IMMEDIATE);
-        }
+        let immediate =
+            facts.vars.iter().filter(|(_, fact)| !fact.is_none() && fact.ty.within(Type::IMMEDIATE));
+        immediate.for_each(|(var, _)| program[var].rep = Rep::Immediate);
     }
 }
 
 /// The flonums that come from arithmetic on some path. One that is only ever loaded and stored is
 /// better left tagged.
-fn computed_flonums(program: &Program, census: &Census, bindings: &Bindings) -> Vec<Var> {
+fn computed_flonums(program: &Program, census: &Census, facts: &Certificate) -> Vec<Var> {
     let (mut flows, mut pending) = (FxHashMap::<Var, Vec<Var>>::default(), Vec::new());
     for (_, cont) in census.all_conts() {
         pending.extend(
-            program[cont].lets().filter(|(_, operation)| computes_on_flonums(operation)).map(|(var, _)| var),
+            program[cont].lets().filter(|(_, operation)| operation.computes_on_flonums()).map(|(var, _)| var),
         );
         for transfer in transfers(program, census, &program[cont].exit) {
             match (transfer, &program[cont].exit) {
@@ -48,7 +49,7 @@ fn computed_flonums(program: &Program, census: &Census, bindings: &Bindings) -> 
                     });
                 }
                 (Transfer::Returns(next), Exit::Call(Call { callee: Atom::Fun(callee), .. }))
-                    if program[*callee].returns_unboxed =>
+                    if program[*callee].result == Rep::Double =>
                 {
                     pending.push(program[next].parameters[0]);
                 }
@@ -58,7 +59,7 @@ fn computed_flonums(program: &Program, census: &Census, bindings: &Bindings) -> 
     }
     let (mut seen, mut found) = (EntitySet::new(), Vec::new());
     while let Some(var) = pending.pop() {
-        if bindings.vars[var] == Type::FLONUM && seen.insert(var) {
+        if facts.vars[var].ty == Type::FLONUM && seen.insert(var) {
             found.push(var);
             pending.extend(flows.remove(&var).unwrap_or_default());
         }
@@ -68,7 +69,7 @@ fn computed_flonums(program: &Program, census: &Census, bindings: &Bindings) -> 
 
 /// Functions that are linked by tail calls share one representation of their result. A tail call into
 /// them from outside waits for the double and tags it, which adds one frame, as none leads back out.
-fn unbox_results(program: &mut Program, log: &mut Log, census: &Census, bindings: &Bindings) {
+fn unbox_results(program: &mut Program, log: &mut Log, census: &Census, facts: &mut Certificate) {
     let mut tail_callers: FxHashMap<Option<Fun>, Vec<(Fun, Cont)>> = FxHashMap::default();
     for &caller in &census.funs {
         for (cont, call) in calls_of(program, census, caller).filter(|(_, call)| call.next == Cont::RETURN) {
@@ -76,7 +77,7 @@ fn unbox_results(program: &mut Program, log: &mut Log, census: &Census, bindings
         }
     }
     let (mut chosen, mut excluded): (Vec<Fun>, Vec<Fun>) =
-        census.funs.iter().partition(|&&fun| census.is_known(fun) && bindings.results[fun] == Type::FLONUM);
+        census.funs.iter().partition(|&&fun| census.is_known(fun) && facts.result(fun).ty == Type::FLONUM);
     let mut is_tagged = EntitySet::new();
     is_tagged.extend(excluded.iter().copied());
     let callers = |callee: Option<Fun>| tail_callers.get(&callee).into_iter().flatten().copied();
@@ -92,9 +93,16 @@ fn unbox_results(program: &mut Program, log: &mut Log, census: &Census, bindings
     }
     for fun in chosen {
         let message = || format!("{} returns a bare double", describe(program, fun));
-        program[fun].returns_unboxed = log.rewrite(program, Rule::Unbox, program[fun].origin, message);
-        for (_, cont) in callers(Some(fun)).filter(|&(caller, _)| is_tagged.contains(caller)) {
-            program.await_result(cont);
+        if log.rewrite(program, Rule::Unbox, program[fun].origin, message) {
+            program[fun].result = Rep::Double;
+        }
+        for (caller, cont) in callers(Some(fun)).filter(|&(caller, _)| is_tagged.contains(caller)) {
+            let next = program.await_result(cont);
+            // A caller whose result was never this one's does not get here.
+            if facts.result(caller).covers(&facts.result(fun)) {
+                facts.vars[program[next].parameters[0]] = facts.result(fun);
+                facts.entries[next] = Some(Path::default());
+            }
         }
     }
 }

@@ -82,7 +82,7 @@ pub(crate) fn specialize(Optimizer { program, log, .. }: &mut Optimizer) {
 
 fn is_call_cc(program: &Program, call: &Call) -> bool {
     let home = program.plain_callee(call).filter(|_| call.arguments.len() == 1).map(|fun| program.home(fun));
-    home.is_some_and(|home| home.builtin && home.name.is_some_and(|name| name.name() == "call/cc"))
+    home.is_some_and(|home| home.intrinsic == Some(Intrinsic::CallCc))
 }
 
 fn return_instead(program: &mut Program, cont: Cont) {

@@ -44,20 +44,10 @@ pub(crate) fn run(optimizer: &mut Optimizer) {
     let census = Census::of(optimizer.program);
     let calls = CallGraph::of(optimizer.program, &census);
     let mut sizes = SecondaryMap::new();
-    census.all_conts().for_each(|(fun, cont)| sizes[fun] += weight(&optimizer.program[cont]));
+    census.all_conts().for_each(|(fun, cont)| sizes[fun] += optimizer.program[cont].weight());
     let budget = sizes.values().sum::<usize>() / 2 + SPARE_BUDGET;
     let mut inliner = Inliner { optimizer, census: &census, calls: &calls, sizes, budget };
     calls.groups.iter().flatten().for_each(|&fun| inliner.caller(fun));
-}
-
-pub fn weight(continuation: &Continuation) -> usize {
-    let exit = match &continuation.exit {
-        Exit::Jump(..) | Exit::Unreachable => 0,
-        Exit::Branch(..) | Exit::Stop(_) => 1,
-        Exit::Call(_) => 2,
-        Exit::Switch(switch) => 1 + switch.arms.len() / 2,
-    };
-    continuation.body.len() + exit
 }
 
 impl Inliner<'_, '_> {

@@ -16,7 +16,6 @@ use crate::edit::Copier;
 use crate::edit::{bind_beside, call_copy};
 use crate::report::Rule;
 use crate::report::describe;
-use crate::specialize::inline::weight;
 use thence_cps::analysis::calls::{CallGraph, call_at};
 
 /// The most that is copied to each call.
@@ -76,7 +75,7 @@ fn base_of(program: &Program, census: &Census, fun: Fun) -> Option<Base> {
     };
     while let Exit::Branch(_, [a, b]) = program[test].exit {
         let Some((base, rest)) = [(a, b), (b, a)].into_iter().find(|&(base, _)| returns(base)) else { break };
-        size += weight(&program[test]) + weight(&program[base]);
+        size += program[test].weight() + program[base].weight();
         if size > MAX_BASE_SIZE || !is_plain(test) || census.cont_uses[rest] != 1 {
             break;
         }

@@ -15,7 +15,6 @@ use crate::edit::Copier;
 use crate::edit::call_copy;
 use crate::report::Rule;
 use crate::report::describe;
-use crate::specialize::inline::weight;
 use thence_cps::analysis::calls::calls_of;
 
 const MAX_SIZE: usize = 24;
@@ -25,7 +24,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     let census = Census::of(program);
     for &fun in &census.funs {
         let continuations = || census.conts[fun].iter().map(|&cont| &program[cont]);
-        let size: usize = continuations().map(weight).sum();
+        let size: usize = continuations().map(Continuation::weight).sum();
         let (own, others): (Vec<_>, Vec<_>) =
             calls_of(program, &census, fun).partition(|(_, call)| program.plain_callee(call) == Some(fun));
         let sites: Vec<Cont> = own.into_iter().map(|(cont, _)| cont).collect();
@@ -34,7 +33,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
             && continuations().all(|cont| cont.funs().next().is_none());
         let message = || format!("inlined {} once into itself", describe(program, fun));
         let is_small = size <= MAX_SIZE && (1..=MAX_GROWTH).contains(&(size * sites.len()));
-        if is_simple && is_small && log.rewrite(program, Rule::BetaK, program[fun].origin, message) {
+        if is_simple && is_small && log.rewrite(program, Rule::BetaW, program[fun].origin, message) {
             let copies: Vec<Fun> = sites.iter().map(|_| Copier::default().function(program, fun)).collect();
             sites.into_iter().zip(copies).for_each(|(cont, copy)| call_copy(program, cont, copy));
         }

@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use super::Machine;
-use crate::primitive::Effect;
 use crate::value::View;
 use crate::{Datum, Literal, Literals, Outcome, Primitive, Value};
 
@@ -77,10 +76,10 @@ impl Machine {
     /// What a pure primitive returns for these atoms, if it returns a small atom. It leaves a call
     /// that fails for run time.
     pub fn fold(&mut self, primitive: Primitive, arguments: &[&Datum]) -> Option<Datum> {
-        // These two build a result in proportion to an argument's value, not its size.
-        let explosive = matches!(primitive.row().name, "expt" | "arithmetic-shift")
-            && !matches!(arguments.get(1), Some(Datum::Fixnum(-256..=256)));
-        if primitive.row().effect != Effect::Pure || explosive {
+        let row = primitive.row();
+        let may_explode = row.explosive
+            && !arguments.iter().skip(1).all(|datum| matches!(datum, Datum::Fixnum(-256..=256)));
+        if !row.effects.is_pure() || may_explode {
             return None;
         }
         // Folding is no part of the run, so it allocates where no statistic counts it.

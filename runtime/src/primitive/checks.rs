@@ -1,12 +1,12 @@
 //! How the built-in libraries report a wrong argument under the name of the procedure that got it.
 
-use super::{Argument, Never, Rest, Row, bounds, native};
+use super::{Argument, Never, Regions, Rest, Row, bounds, native};
 use crate::value::Str;
 use crate::{Failure, Machine, Outcome, Symbol, Value};
 
 pub const TABLE: &[Row] = &[
-    native!("%expected", expected),
-    native!("%fail", fail),
+    native!("%expected", expected).writes(Regions::OUTSIDE),
+    native!("%fail", fail).writes(Regions::OUTSIDE),
     native!("%check-range", check_range).pure(),
     native!("%check-room", check_room).pure(),
 ];

@@ -3,35 +3,42 @@
 //! `%capture`, `%resume`, `%restart` and the two `%apply`s transfer control, which only compiled
 //! code can do. Their functions here check the arguments and report what is wrong with them.
 
-use super::{Inline, List, Never, Rest, Row, native, predicate};
+use super::{Control, Flow, Inline, List, Never, Regions, Rest, Row, native, predicate};
 use crate::failure::Cause;
 use crate::value::{ErrorObject, Procedure, Segment, Vector};
 use crate::{Arity, Dynamic, ErrorKind, Failure, Machine, Outcome, Type, Value};
 
 pub const TABLE: &[Row] = &[
     predicate!("procedure?", Type::PROCEDURE),
-    native!("values", values).allocates().total().inline(Inline::Values),
+    native!("values", values).makes().total().inline(Inline::Values),
     native!("%expect-values", expect_values).pure().inline(Inline::ExpectValues),
-    native!("%values-ref", values_ref).pure().inline(Inline::ValuesRef),
-    native!("%wrong-count", wrong_count),
+    native!("%values-ref", values_ref).loads(Regions::NONE).inline(Inline::ValuesRef),
+    native!("%wrong-count", wrong_count).writes(Regions::OUTSIDE),
     // (%apply f argument … list) and (%apply-values f values) are tail calls.
-    native!("%apply", apply).inline(Inline::Apply),
-    native!("%apply-values", apply_values).inline(Inline::ApplyValues),
+    native!("%apply", apply).writes(Regions::OUTSIDE).control(Control::Calls).inline(Inline::Apply),
+    native!("%apply-values", apply_values)
+        .writes(Regions::OUTSIDE)
+        .control(Control::Calls)
+        .inline(Inline::ApplyValues),
     // (%capture) is the continuation of the procedure in which it stands. (%resume stack value) returns
     // to one, and (%restart thunk) calls the thunk on an empty stack.
-    native!("%capture", capture).returns(Type::STACK).inline(Inline::Capture),
-    native!("%resume", resume).inline(Inline::Resume),
-    native!("%restart", restart).inline(Inline::Restart),
-    native!("%suspend", suspend),
-    native!("%dynamic", dynamic).reads().total().inline(Inline::Dynamic),
-    native!("%set-dynamic!", set_dynamic).inline(Inline::SetDynamic),
-    native!("%set-raise!", set_raise).total(),
+    native!("%capture", capture)
+        .writes(Regions::OUTSIDE)
+        .control(Control::Captures)
+        .returns(Type::STACK)
+        .inline(Inline::Capture),
+    native!("%resume", resume).writes(Regions::OUTSIDE).control(Control::Resumes).inline(Inline::Resume),
+    native!("%restart", restart).writes(Regions::OUTSIDE).control(Control::Resumes).inline(Inline::Restart),
+    native!("%suspend", suspend).writes(Regions::OUTSIDE).control(Control::Suspends),
+    native!("%dynamic", dynamic).loads(Regions::DYNAMIC).flows(Flow::Leaks).total().inline(Inline::Dynamic),
+    native!("%set-dynamic!", set_dynamic).writes(Regions::DYNAMIC).inline(Inline::SetDynamic),
+    native!("%set-raise!", set_raise).writes(Regions::OUTSIDE).total(),
     native!("%parameter?", is_parameter).reads().total(),
     native!("%parameter-key", parameter_key).total(),
     native!("%accepts?", accepts).reads(),
-    native!("%abort", abort),
-    native!("raise", raise),
-    native!("error", error),
+    native!("%abort", abort).writes(Regions::OUTSIDE),
+    native!("raise", raise).writes(Regions::OUTSIDE),
+    native!("error", error).writes(Regions::OUTSIDE),
     predicate!("error-object?", Type::ERROR),
     native!("error-object-message", error_object_message).reads().total(),
     native!("error-object-irritants", error_object_irritants).reads().total(),

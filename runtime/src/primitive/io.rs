@@ -1,6 +1,6 @@
 //! Input and output. A port that is left out is the current one.
 
-use super::{Argument, Inline, Row, bounds, native, predicate};
+use super::{Argument, Flow, Inline, Regions, Row, bounds, native, predicate};
 use crate::abi::Dynamic;
 use crate::port::{Content, Input, Output};
 use crate::printer::{self, Style};
@@ -13,6 +13,8 @@ macro_rules! printing {
         native!($name, |machine: &mut Machine, value: Value, port: Option<PortRef>| print(
             machine, value, port, $style
         ))
+        .writes(Regions::OUTSIDE)
+        .flows(Flow::Inspects)
     };
 }
 
@@ -41,7 +43,7 @@ pub const TABLE: &[Row] = &[
     printing!("write-shared", Style::Shared),
     printing!("write-simple", Style::Simple),
     native!("%cyclic?", is_cyclic).reads().total(),
-    native!("%print-value", print_value),
+    native!("%print-value", print_value).writes(Regions::OUTSIDE).flows(Flow::Inspects),
 ];
 
 fn is_cyclic(machine: &mut Machine, value: Value) -> Outcome<bool> {

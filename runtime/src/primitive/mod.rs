@@ -1,7 +1,7 @@
 //! The primitive table. A primitive is a Rust function and one row:
 //!
 //! ~~~text
-//! native!("car", car).reads().total().inline(Inline::Path("a")),
+//! native!("car", car).loads(Regions::CAR).total().inline(Inline::Path("a")),
 //! fn car(_: &mut Machine, pair: Pair) -> Outcome<Value> { Ok(pair.car()) }
 //! ~~~
 //!
@@ -16,7 +16,9 @@ mod case;
 mod char_sets;
 mod chars;
 mod checks;
+mod claims;
 mod control;
+mod effects;
 mod equivalence;
 mod inline;
 mod io;
@@ -38,6 +40,8 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
+pub use claims::Checks;
+pub use effects::{Control, Effects, Flow, Regions};
 pub use equivalence::{equal, eqv};
 pub use inline::{Comparison, Inline, Rounding, SMALL_LIMIT, Transcendental};
 pub use signature::{Argument, List, Native, Never, Parameter, Rest, Returned, Signature};
@@ -50,6 +54,7 @@ const TABLES: &[&[Row]] = &[
     char_sets::TABLE,
     chars::TABLE,
     checks::TABLE,
+    claims::TABLE,
     control::TABLE,
     equivalence::TABLE,
     io::TABLE,
@@ -66,31 +71,20 @@ const TABLES: &[&[Row]] = &[
     vectors::TABLE,
 ];
 
-/// What a primitive does beside returning or failing. Each level allows those before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Effect {
-    /// The result depends on nothing mutable and has no identity, so it may be folded or shared.
-    Pure,
-    /// The result depends on mutable objects, and has no identity.
-    Reads,
-    /// It may also return a new object.
-    Allocates,
-    /// Anything else.
-    Writes,
-}
-
 #[derive(Clone, Copy)]
 pub struct Row {
     pub name: &'static str,
     pub signature: Signature,
-    pub effect: Effect,
+    pub effects: Effects,
     /// Whether it returns whenever the arguments have the signature's types.
     pub total: bool,
+    /// Whether its result grows with the values of its later arguments, and not with their size.
+    pub explosive: bool,
     pub inline: Option<Inline>,
     run: fn(&mut Machine, &[Value]) -> Outcome<Value>,
 }
 
-/// Starts a [`Row`] that promises nothing: it may write and it may fail.
+/// Starts a [`Row`] that promises nothing: it may fail, store to whatever it can reach, and keep its arguments.
 macro_rules! native {
     ($name:expr, $function:expr) => {
         $crate::primitive::Row::new(
@@ -108,19 +102,67 @@ impl Row {
         signature: Signature,
         run: fn(&mut Machine, &[Value]) -> Outcome<Value>,
     ) -> Row {
-        Row { name, signature, effect: Effect::Writes, total: false, inline: None, run }
+        let reach = Regions::within_reach(&signature);
+        let effects =
+            Effects { reads: reach, writes: reach, allocates: true, flow: Flow::Leaks, ..Effects::NONE };
+        Row { name, signature, effects, total: false, explosive: false, inline: None, run }
     }
 
+    /// Where its arguments may end up. One that stores nothing can pass them on only in its result.
+    pub fn flow(&self) -> Flow {
+        let is_sealed = self.effects.is_silent() && !self.signature.result.overlaps(Type::HOLDER);
+        if is_sealed && self.effects.flow == Flow::Leaks { Flow::Inspects } else { self.effects.flow }
+    }
+
+    /// Its result depends on nothing mutable, and has no identity.
     const fn pure(self) -> Row {
-        Row { effect: Effect::Pure, ..self }
+        Row { effects: Effects { flow: self.effects.flow, ..Effects::NONE }, ..self }
     }
 
+    /// It stores nothing, and its result has no identity.
     const fn reads(self) -> Row {
-        Row { effect: Effect::Reads, ..self }
+        Row { effects: Effects { allocates: false, ..self.allocates().effects }, ..self }
     }
 
+    /// It stores nothing, but its result may be new.
     const fn allocates(self) -> Row {
-        Row { effect: Effect::Allocates, ..self }
+        let reads = Regions::within_reach(&self.signature);
+        Row { effects: Effects { reads, writes: Regions::NONE, allocates: true, ..self.effects }, ..self }
+    }
+
+    /// It only puts its arguments in a new object.
+    const fn makes(self) -> Row {
+        Row { effects: Effects { allocates: true, flow: Flow::Makes, ..Effects::NONE }, ..self }
+    }
+
+    /// It only reads one part of its first argument.
+    const fn loads(self, reads: Regions) -> Row {
+        Row { effects: Effects { reads, flow: Flow::Loads, ..Effects::NONE }, ..self }
+    }
+
+    /// It only stores the argument at `from` in its first.
+    const fn stores(self, from: usize, writes: Regions) -> Row {
+        Row { effects: Effects { writes, flow: Flow::Stores(from), ..Effects::NONE }, ..self }
+    }
+
+    /// It stores nowhere else.
+    const fn writes(mut self, regions: Regions) -> Row {
+        self.effects.writes = regions;
+        self
+    }
+
+    const fn flows(mut self, flow: Flow) -> Row {
+        self.effects.flow = flow;
+        self
+    }
+
+    const fn control(mut self, control: Control) -> Row {
+        self.effects.control = control;
+        self
+    }
+
+    const fn explosive(self) -> Row {
+        Row { explosive: true, ..self }
     }
 
     const fn total(self) -> Row {

@@ -1,6 +1,6 @@
 //! Pairs and lists. Searching and indexing are in Scheme, where they are inlined.
 
-use super::{Argument, Inline, List, Rest, Row, native, predicate};
+use super::{Argument, Flow, Inline, List, Regions, Rest, Row, native, predicate};
 use crate::value::Pair;
 use crate::{Failure, Heap, Machine, Outcome, Type, Value};
 
@@ -8,7 +8,7 @@ use crate::{Failure, Heap, Machine, Outcome, Type, Value};
 macro_rules! path {
     ($letters:literal) => {
         native!(concat!("c", $letters, "r"), |_: &mut Machine, pair: Pair| follow($letters, pair))
-            .reads()
+            .loads(regions_along($letters))
             .inline(Inline::Path($letters))
     };
 }
@@ -17,24 +17,32 @@ macro_rules! path {
 pub const TABLE: &[Row] = &[
     predicate!("pair?", Type::PAIR),
     predicate!("null?", Type::NULL),
-    native!("cons", cons).allocates().total().inline(Inline::Cons),
+    native!("cons", cons).makes().total().inline(Inline::Cons),
     path!("a").total(), path!("d").total(),
     path!("aa"), path!("ad"), path!("da"), path!("dd"),
     path!("aaa"), path!("aad"), path!("ada"), path!("add"), path!("daa"), path!("dad"), path!("dda"), path!("ddd"),
     path!("aaaa"), path!("aaad"), path!("aada"), path!("aadd"), path!("adaa"), path!("adad"), path!("adda"),
     path!("addd"), path!("daaa"), path!("daad"), path!("dada"), path!("dadd"), path!("ddaa"), path!("ddad"),
     path!("ddda"), path!("dddd"),
-    native!("set-car!", set_car).total().inline(Inline::SetCar),
-    native!("set-cdr!", set_cdr).total().inline(Inline::SetCdr),
+    native!("set-car!", set_car).stores(1, Regions::CAR).total().inline(Inline::SetCar),
+    native!("set-cdr!", set_cdr).stores(1, Regions::CDR).total().inline(Inline::SetCdr),
     native!("list?", is_list).reads().total(),
-    native!("list", list).allocates().total().returns(Type::LIST).inline(Inline::List),
-    native!("make-list", make_list).allocates().returns(Type::LIST),
+    native!("list", list).makes().total().returns(Type::LIST).inline(Inline::List),
+    native!("make-list", make_list).allocates().flows(Flow::Fills).returns(Type::LIST),
     native!("length", length).reads().inline(Inline::Length),
-    native!("append", append).allocates().inline(Inline::Append),
-    native!("reverse", reverse).allocates().returns(Type::LIST).inline(Inline::Reverse),
+    native!("append", append).allocates().flows(Flow::Appends).inline(Inline::Append),
+    native!("reverse", reverse).allocates().flows(Flow::Copies).returns(Type::LIST).inline(Inline::Reverse),
     native!("list-copy", list_copy).allocates(),
-    native!("list-set!", list_set),
+    native!("list-set!", list_set).writes(Regions::CAR),
 ];
+
+const fn regions_along(letters: &str) -> Regions {
+    match letters.as_bytes() {
+        b"a" | b"aa" | b"aaa" | b"aaaa" => Regions::CAR,
+        b"d" | b"dd" | b"ddd" | b"dddd" => Regions::CDR,
+        _ => Regions::PAIR,
+    }
+}
 
 fn cons(machine: &mut Machine, car: Value, cdr: Value) -> Outcome<Pair> {
     machine.heap.cons(car, cdr)

@@ -1,15 +1,15 @@
 //! What `define-record-type` expands into. Accessors pass their own name, for the message.
 
-use super::{Argument, Inline, List, Rest, Row, native};
+use super::{Argument, Inline, List, Regions, Rest, Row, native};
 use crate::value::Record;
 use crate::{Failure, Machine, Outcome, RecordType, Symbol, Value};
 
 pub const TABLE: &[Row] = &[
-    native!("%make-record-type", make_record_type),
-    native!("%record", record).allocates().inline(Inline::Record),
+    native!("%make-record-type", make_record_type).makes(),
+    native!("%record", record).makes().inline(Inline::Record),
     native!("%record?", is_record).pure().total().inline(Inline::IsRecord),
-    native!("%record-ref", record_ref).reads().inline(Inline::RecordRef),
-    native!("%record-set!", record_set).inline(Inline::RecordSet),
+    native!("%record-ref", record_ref).loads(Regions::FIELD).inline(Inline::RecordRef),
+    native!("%record-set!", record_set).stores(4, Regions::FIELD).inline(Inline::RecordSet),
 ];
 
 fn make_record_type(_: &mut Machine, name: Symbol, fields: List) -> Outcome<RecordType> {

@@ -21,6 +21,10 @@ impl Signature {
         F::SIGNATURE
     }
 
+    pub const fn parameters(&self) -> &'static [Type] {
+        self.parameters
+    }
+
     pub fn parameter(&self, index: usize) -> Type {
         self.parameters.get(index).or(self.parameters.last()).copied().unwrap_or(Type::NONE)
     }

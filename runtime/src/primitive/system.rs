@@ -1,7 +1,7 @@
 //! The process, the clock and the names of files. The outside may change at any time, so whatever
 //! observes it counts as a write and stays in its place.
 
-use super::{Never, Row, native};
+use super::{Control, Never, Regions, Row, native};
 use crate::port::file_error;
 use crate::value::Str;
 use crate::{Failure, Machine, Outcome, Type, Value};
@@ -10,7 +10,7 @@ pub const TABLE: &[Row] = &[
     native!("command-line", command_line).allocates().total().returns(Type::LIST),
     native!("get-environment-variable", environment_variable).total(),
     native!("get-environment-variables", environment_variables).total().returns(Type::LIST),
-    native!("emergency-exit", emergency_exit),
+    native!("emergency-exit", emergency_exit).writes(Regions::OUTSIDE).control(Control::Exits),
     native!("%set-exit-status!", set_exit_status),
     native!("current-second", current_second).total(),
     native!("current-jiffy", current_jiffy).total(),

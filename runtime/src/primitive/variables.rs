@@ -1,15 +1,15 @@
 //! What variables need at run time: locations for the assigned ones, and checks on what they hold.
 
-use super::{Inline, Never, Row, SMALL_LIMIT, native, predicate};
+use super::{Inline, Never, Regions, Row, SMALL_LIMIT, native, predicate};
 use crate::value::Location;
 use crate::{ErrorKind, Failure, Machine, Outcome, Symbol, Type, Value};
 
 pub const TABLE: &[Row] = &[
-    native!("%box", make_box).allocates().total().inline(Inline::Box),
-    native!("%unbox", unbox).reads().total().inline(Inline::Unbox),
-    native!("%set-box!", set_box).total().inline(Inline::SetBox),
-    native!("%initialized", initialized).pure().inline(Inline::Defined),
-    native!("%bound", bound).pure().inline(Inline::Defined),
+    native!("%box", make_box).makes().total().inline(Inline::Box),
+    native!("%unbox", unbox).loads(Regions::BOX).total().inline(Inline::Unbox),
+    native!("%set-box!", set_box).stores(1, Regions::BOX).total().inline(Inline::SetBox),
+    native!("%initialized", initialized).loads(Regions::NONE).inline(Inline::Defined),
+    native!("%bound", bound).loads(Regions::NONE).inline(Inline::Defined),
     native!("%unbound", unbound),
     // The tests with which the optimizer chooses between versions of the same code.
     predicate!("%flonum?", Type::FLONUM),

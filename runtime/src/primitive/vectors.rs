@@ -1,22 +1,22 @@
 //! Vectors.
 
-use super::{Inline, List, Rest, Row, bounds, native, predicate};
+use super::{Flow, Inline, List, Regions, Rest, Row, bounds, native, predicate};
 use crate::value::Vector;
 use crate::{Machine, Outcome, Type, Value};
 
 pub const TABLE: &[Row] = &[
     predicate!("vector?", Type::VECTOR),
-    native!("vector", vector).allocates().total().inline(Inline::Vector),
-    native!("make-vector", make_vector).allocates(),
+    native!("vector", vector).makes().total().inline(Inline::Vector),
+    native!("make-vector", make_vector).allocates().flows(Flow::Fills),
     native!("vector-length", length).pure().total().inline(Inline::VectorLength),
-    native!("vector-ref", get).reads().inline(Inline::VectorRef),
-    native!("vector-set!", set).inline(Inline::VectorSet),
-    native!("vector->list", to_list).allocates().returns(Type::LIST),
-    native!("list->vector", from_list).allocates(),
-    native!("vector-copy", copy).allocates(),
-    native!("vector-copy!", copy_into),
-    native!("vector-append", append).allocates().total(),
-    native!("vector-fill!", fill),
+    native!("vector-ref", get).loads(Regions::ELEMENT).inline(Inline::VectorRef),
+    native!("vector-set!", set).stores(2, Regions::ELEMENT).inline(Inline::VectorSet),
+    native!("vector->list", to_list).allocates().flows(Flow::Copies).returns(Type::LIST),
+    native!("list->vector", from_list).allocates().flows(Flow::Copies),
+    native!("vector-copy", copy).allocates().flows(Flow::Copies),
+    native!("vector-copy!", copy_into).writes(Regions::ELEMENT).flows(Flow::Moves(2)),
+    native!("vector-append", append).allocates().flows(Flow::Copies).total(),
+    native!("vector-fill!", fill).stores(1, Regions::ELEMENT),
 ];
 
 fn vector(machine: &mut Machine, items: Rest<Value>) -> Outcome<Vector> {

@@ -51,6 +51,13 @@ pub fn write_datum(literals: &Literals, literal: Literal) -> String {
     written(|text| print_graph(literals, literal, Style::Write, text))
 }
 
+/// A name as `write` shows its symbol.
+pub fn write_symbol(name: &str) -> String {
+    let mut text = String::new();
+    _ = atoms::symbol(name, Style::Write, &mut text);
+    text
+}
+
 /// A value as `write` would print it, cut short to fit in a message however large or cyclic it is.
 pub fn brief(machine: &Machine, value: Value) -> String {
     const CHARACTERS: usize = 200;

@@ -3,6 +3,7 @@
 mod data;
 mod ports;
 mod properties;
+mod rows;
 
 use std::cell::RefCell;
 use std::collections::{HashMap, VecDeque};

@@ -1,4 +1,4 @@
-//! Seeded properties, over random graphs of pairs and vectors and over the primitive table.
+//! Seeded properties, over random graphs of pairs and vectors.
 
 use std::collections::HashSet;
 
@@ -8,10 +8,9 @@ use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
 use super::Rig;
-use crate::failure::Cause;
-use crate::primitive::{Effect, equal};
+use crate::primitive::equal;
 use crate::printer::{self, Style};
-use crate::{Heap, Primitive, Symbol, Value};
+use crate::{Heap, Symbol, Value};
 
 #[derive(Clone, Debug)]
 enum Part {
@@ -119,45 +118,5 @@ proptest! {
         rig.outside.borrow_mut().input.extend(pieces.clone());
         let text: String = std::iter::from_fn(|| rig.call("read-char", &[]).map_or(Some(char::REPLACEMENT_CHARACTER), Value::as_char)).collect();
         prop_assert_eq!(text, String::from_utf8_lossy(&pieces.concat()).into_owned());
-    }
-}
-
-/// The optimizer trusts each row, so this calls each with every mix of awkward arguments.
-#[test]
-fn rows_keep_their_promises() {
-    const SAMPLES: &str = r#"(0 1 3 -1 300 1e300 -2.5 1/2 1+i 100000000000000000000 #t #f () (1 2) (1 . 2) #0=(#\a . #0#)
-                              #\a #\λ name "" "ab" "λ" #() #(1 #\b) #u8(1 200))"#;
-    // `write-simple` rightly never ends on a cycle.
-    for primitive in Primitive::all().filter(|primitive| primitive.row().name != "write-simple") {
-        let (row, mut rig) = (primitive.row(), Rig::new());
-        let samples: Vec<Value> = rig.read(SAMPLES).cars().collect();
-        let mut calls = vec![Vec::new()];
-        for count in 0..=3 {
-            for arguments in calls.iter().filter(|_| row.signature.arity.accepts(count)) {
-                let shown = |rig: &Rig| {
-                    arguments.iter().map(|&x| printer::brief(&rig.machine, x)).collect::<Vec<_>>()
-                };
-                match primitive.call(&mut rig.machine, arguments).map_err(|failure| *failure.0) {
-                    Ok(result) => {
-                        assert!(
-                            result.type_of().within(row.signature.result),
-                            "{} {:?}",
-                            row.name,
-                            shown(&rig)
-                        );
-                        if row.effect <= Effect::Reads {
-                            let again = primitive.call(&mut rig.machine, arguments).unwrap();
-                            assert!(crate::primitive::eqv(result, again), "{} {:?}", row.name, shown(&rig));
-                        }
-                    }
-                    Err(Cause::HeapFull) => {}
-                    Err(_) => assert!(!row.total, "{} {:?}", row.name, shown(&rig)),
-                }
-            }
-            let typed =
-                samples.iter().filter(|sample| sample.type_of().within(row.signature.parameter(count)));
-            calls =
-                typed.flat_map(|&next| calls.iter().map(move |call| [&call[..], &[next]].concat())).collect();
-        }
     }
 }

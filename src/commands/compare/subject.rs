@@ -119,7 +119,7 @@ fn observe(engine: &mut Engine, core: thence_ast::Program, layer: &RefCell<Layer
 /// Runs as little as it can, since the program or its compilation may crash after that rewrite.
 fn describe_last_rewrite(engine: &mut Engine, core: thence_ast::Program, colour: bool) -> io::Result<()> {
     engine.log.remarks = Some(Vec::new());
-    engine.optimize(&core);
+    _ = engine.optimize(&core);
     if engine.last_fuelled.is_none() {
         engine.log.rewrites = 0;
         _ = engine.compile(core).map(|main| engine.call(main, &[]));

@@ -63,7 +63,8 @@ impl Explain {
         let only = self.only.as_deref().map(Symbol::new);
         let source = session.read(&self.file)?;
         let core = session.expand_to_show(source, only)?;
-        let (program, mut notes) = session.engine.remarks(&core, only);
+        let (program, mut notes) =
+            session.engine.remarks(&core, only).map_err(|error| session.status(error.into()))?;
         let sources = session.engine.frontend.sources();
         notes.retain(|note| (self.all || note.concerns_user(sources)) && self.admits(note));
         if self.json {
@@ -91,7 +92,10 @@ impl Explain {
 
 /// What `explain` prints for a unit when it is given no option but `--only`.
 pub fn brief_report(engine: &mut Engine, core: &thence_ast::Program, only: Option<Symbol>) -> String {
-    let (_, mut notes) = engine.remarks(core, only);
+    let mut notes = match engine.remarks(core, only) {
+        Ok((_, notes)) => notes,
+        Err(error) => return error.to_string(),
+    };
     let sources = engine.frontend.sources();
     notes.retain(|note| note.concerns_user(sources));
     report::text(&notes, sources, false, wants_colour(&std::io::stdout()))

@@ -9,9 +9,10 @@ use std::fmt::{Display, Write};
 
 use serde_json::{Value, json};
 use thence_backend::JitError;
-use thence_cps::{Census, Program};
+use thence_cps::Census;
 use thence_frontend::Sources;
 use thence_runtime::{SourceId, Span, Symbol};
+use thence_verify::{Verified, verify};
 
 use crate::engine::Engine;
 use crate::inspect::{Line, Note, Stage, named};
@@ -20,11 +21,11 @@ pub fn html(
     engine: &mut Engine,
     source: SourceId,
     core: &thence_ast::Program,
-    program: Program,
+    program: Verified,
     notes: &[Note],
     only: Option<Symbol>,
 ) -> Result<String, JitError> {
-    let sizes = [sizes(engine, thence_cps::convert(core))?, sizes(engine, program.clone())?];
+    let sizes = [sizes(engine, verify(thence_cps::convert(core), None)?)?, sizes(engine, program.clone())?];
     let chosen = only.map(|name| named(&program, name)).filter(|funs| !funs.is_empty());
     let mut stages = Vec::new();
     for stage in [Stage::Uncps, Stage::Opt, Stage::Asm] {
@@ -61,7 +62,7 @@ fn array(items: impl IntoIterator<Item = impl Display>) -> String {
     text + "]"
 }
 
-fn sizes(engine: &mut Engine, program: Program) -> Result<Value, JitError> {
+fn sizes(engine: &mut Engine, program: Verified) -> Result<Value, JitError> {
     let (nodes, procedures) = (program.size(), Census::of(&program).funs.len());
     let bytes = engine.jit.load(thence_backend::close(program)?)?.code_bytes;
     Ok(json!({ "procedures": procedures, "nodes": nodes, "bytes": bytes }))

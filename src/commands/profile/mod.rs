@@ -47,7 +47,9 @@ impl Profile {
         {
             return Err(complain(USAGE_ERROR, "--json and --html name the same file"));
         }
-        let notes = if html.is_some() { session.engine.remarks(&core, None).1 } else { Vec::new() };
+        let notes =
+            if html.is_some() { session.engine.remarks(&core, None).map(|it| it.1) } else { Ok(Vec::new()) };
+        let notes = notes.map_err(|error| session.status(error.into()))?;
         // That was a rehearsal, and the code that runs must have all the fuel.
         session.engine.log.rewrites = 0;
         let main = session.engine.compile(core).map_err(|error| session.status(error.into()))?;

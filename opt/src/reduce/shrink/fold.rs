@@ -8,7 +8,6 @@ use thence_runtime::{Datum, Type};
 use super::Shrinker;
 use crate::report::Rule;
 use crate::report::describe;
-use crate::represent::aggregates::is_constructor;
 
 impl Shrinker<'_> {
     pub(super) fn bind_operation(&mut self, var: Var, operation: Operation, body: &mut Vec<Statement>) {
@@ -26,7 +25,7 @@ impl Shrinker<'_> {
                 return self.substitute(var, value, false);
             }
         }
-        if is_constructor(&operation) {
+        if operation.is_constructor() {
             self.constructors.insert(var, operation.clone());
         }
         body.push(Statement::Let(var, operation));
@@ -45,7 +44,10 @@ impl Shrinker<'_> {
         let first = *operation.arguments.first()?;
         match primitive.row().inline {
             Some(Inline::Values) if operation.arguments.len() == 1 => return Some((Rule::BetaW, first)),
-            Some(Inline::Defined) if !self.type_of(first).overlaps(Type::UNDEFINED) => {
+            Some(Inline::Defined)
+                if !(self.type_of(first) & operation.operand_type(0, &self.program.literals))
+                    .overlaps(Type::UNDEFINED) =>
+            {
                 return Some((Rule::Fold, first));
             }
             Some(Inline::Is(wanted)) if self.type_of(first).within(wanted) => {
@@ -91,7 +93,7 @@ impl Shrinker<'_> {
             (Inline::Vector, Inline::VectorLength) => {
                 return Some(self.program.index_literal(made.arguments.len()));
             }
-            (Inline::Cons, Inline::Path(letters)) if self.frozen.holds(object, access, self.program) => {
+            (Inline::Cons, Inline::Path(letters)) if self.mutation.holds(object, access, self.program) => {
                 let part = made.arguments[usize::from(letters.ends_with('d'))];
                 // The rest of a longer path must be known too, or its error would name another primitive.
                 return match &letters[..letters.len() - 1] {
@@ -99,7 +101,7 @@ impl Shrinker<'_> {
                     rest => {
                         let shorter = thence_runtime::Primitive::named(&format!("c{rest}r"))?;
                         let inner = Operation::new(Op::Primitive(shorter), [part], access.origin);
-                        self.frozen
+                        self.mutation
                             .is_constant(&inner, self.program)
                             .then(|| self.part_of(part.as_var()?, &inner))?
                     }
@@ -114,6 +116,6 @@ impl Shrinker<'_> {
             (Inline::Box, Inline::Unbox) => 0,
             _ => return None,
         };
-        made.arguments.get(position).copied().filter(|_| self.frozen.holds(object, access, self.program))
+        made.arguments.get(position).copied().filter(|_| self.mutation.holds(object, access, self.program))
     }
 }

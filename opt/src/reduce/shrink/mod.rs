@@ -15,23 +15,22 @@ mod rules;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
+use thence_cps::analysis::Mutation;
 use thence_cps::*;
 
 use crate::context::Optimizer;
-use crate::represent::aggregates::Frozen;
 
 pub(crate) fn run(optimizer: &mut Optimizer) {
     let census = Census::of(optimizer.program);
-    let frozen = Frozen::of(optimizer.program, &census);
+    let mutation = Mutation::of(optimizer.program, &census);
     let main = optimizer.program.main;
     let mut shrinker = Shrinker {
         program: optimizer.program,
         log: optimizer.log,
         machine: optimizer.machine,
         assume_typed: optimizer.options.assume_typed,
-        may_replace_functions: optimizer.bindings.is_none(),
         census,
-        frozen,
+        mutation,
         values: SecondaryMap::new(),
         aliases: FxHashMap::default(),
         constructors: FxHashMap::default(),
@@ -67,10 +66,8 @@ struct Shrinker<'a> {
     log: &'a mut crate::report::Log,
     machine: &'a mut thence_runtime::Machine,
     assume_typed: bool,
-    /// Not once type analysis has said which function each procedure is.
-    may_replace_functions: bool,
     census: Census,
-    frozen: Frozen,
+    mutation: Mutation,
     values: SecondaryMap<Var, Option<Atom>>,
     /// The functions that η_w has replaced.
     aliases: FxHashMap<Fun, Atom>,
@@ -133,9 +130,7 @@ impl Shrinker<'_> {
                 self.bind_operation(var, operation, body);
             }
             Statement::Funs(funs) => {
-                if self.may_replace_functions {
-                    funs.iter().for_each(|&fun| self.eta_w(fun));
-                }
+                funs.iter().for_each(|&fun| self.eta_w(fun));
                 body.push(Statement::Funs(funs));
             }
         }
@@ -191,7 +186,7 @@ impl Shrinker<'_> {
         self.values[var] = Some(atom);
         self.recount(atom, self.census.var_uses[var], consumed.into());
         if let Atom::Var(other) = atom {
-            self.frozen.merge(var, other);
+            self.mutation.merge(var, other);
             if self.program[other].name.is_none() {
                 (self.program[other].name, self.program[other].origin) =
                     (self.program[var].name, self.program[var].origin);

@@ -1,8 +1,8 @@
 //! The papers' four rules, as they apply to exits, and known branches.
 
 use thence_cps::*;
-use thence_runtime::primitive::Inline;
-use thence_runtime::{Datum, Literal};
+use thence_runtime::primitive::{Checks, Inline};
+use thence_runtime::{Datum, Literal, Type};
 
 use super::{Context, Shrinker};
 use crate::report::Rule;
@@ -289,13 +289,8 @@ impl Shrinker<'_> {
         else {
             return None;
         };
-        // These act on their caller's frame, so they work only where they are written.
-        let is_control = matches!(
-            primitive.row().inline,
-            Some(Inline::Capture | Inline::Resume | Inline::Restart | Inline::Apply | Inline::ApplyValues)
-        );
         let message = || format!("applied the primitive `{primitive:?}` directly");
-        if is_control
+        if primitive.row().effects.needs_frame()
             || !primitive.row().signature.arity.accepts(call.arguments.len())
             || !self.log.rewrite(self.program, Rule::BetaK, call.origin, message)
         {
@@ -358,7 +353,7 @@ impl Shrinker<'_> {
         let mut element = |index: usize| {
             let mut operation =
                 Operation::builtin("%values-ref", [values, self.program.index_literal(index)], origin);
-            operation.proven.in_range = true;
+            operation.proven = Proven { types: [Type::TUPLE].into_iter().collect(), checks: Checks::COUNT };
             self.name(operation, body)
         };
         if count == 1 { [values].into_iter().collect() } else { (0..count).map(&mut element).collect() }

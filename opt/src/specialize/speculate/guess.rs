@@ -4,15 +4,34 @@
 //! be alike. Flonum constants and `sqrt` are evidence one way, indices and `quotient` the other, and
 //! each value goes with the evidence that is nearest. A wrong guess costs time and nothing else.
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use thence_cps::*;
 use thence_runtime::Type;
-use thence_runtime::primitive::Inline;
+use thence_runtime::primitive::{Flow, Inline};
 
-use crate::represent::types::Bindings;
 use thence_cps::analysis::calls::{Transfer, transfers};
 
 const MAX_DISTANCE: usize = 14;
+
+// Evidence starts at a distance, and each link adds to that. The nearest wins.
+/// A type that is proven, or an operation that only makes sense on one kind of number.
+const CERTAIN: usize = 0;
+/// What is given to `inexact` was probably exact.
+const CONVERTED: usize = 1;
+/// What is given to `sqrt` or `sin` is often a flonum.
+const UNDER_A_ROOT: usize = 2;
+/// The 0 in `(< x 0)` says less of `x` than a counter would.
+const INTEGER_CONSTANT: usize = 3;
+/// What is rounded is a flonum, or else a ratio.
+const ROUNDED: usize = 4;
+/// Most links.
+const CLOSE: usize = 1;
+/// The other factor of a flonum may well be an integer.
+const SCALED_BY_FLONUM: usize = 2;
+/// The other factor of an integer, or their product, may well be a flonum.
+const SCALED_BY_INTEGER: usize = 4;
+
 /// Evidence is followed this far into vectors of vectors and the like.
 const MAX_DEPTH: u8 = 2;
 
@@ -53,14 +72,31 @@ struct Evidence {
     found: [Vec<(Node, u8, Guess)>; MAX_DISTANCE + 1],
 }
 
-pub fn guesses(program: &Program, census: &Census, bindings: &Bindings) -> FxHashMap<Var, Guess> {
+pub type Types = SecondaryMap<Var, Type>;
+
+/// The types that each variable has at its uses, as the `types` pass has noted them.
+pub fn noted_types(program: &Program, census: &Census) -> Types {
+    let mut noted = Types::with_default(Type::NONE);
+    for operation in census.all_conts().flat_map(|(_, cont)| program[cont].operations()) {
+        for (index, var) in
+            operation.arguments.iter().enumerate().filter_map(|(index, it)| Some((index, it.as_var()?)))
+        {
+            noted[var] = noted[var] | operation.operand_type(index, &program.literals);
+        }
+    }
+    let mut types = Types::with_default(Type::ANY);
+    noted.iter().filter(|(_, known)| **known != Type::NONE).for_each(|(var, &known)| types[var] = known);
+    types
+}
+
+pub fn guesses(program: &Program, census: &Census, types: &Types) -> FxHashMap<Var, Guess> {
     let mut evidence = Evidence::default();
     for (fun, cont) in census.all_conts() {
         program[cont].lets().for_each(|(var, operation)| evidence.operation(program, Some(var), operation));
         evidence.exit(program, census, fun, &program[cont].exit);
     }
     let known = |node: Node| match node {
-        Node::Atom(Atom::Var(var)) => bindings.vars[var],
+        Node::Atom(Atom::Var(var)) => types[var],
         Node::Atom(Atom::Literal(literal)) => program.literals[literal].type_of(),
         _ => Type::ANY,
     };
@@ -68,10 +104,10 @@ pub fn guesses(program: &Program, census: &Census, bindings: &Bindings) -> FxHas
     nodes.retain(|&node| known(node).within(Type::NUMBER) && known(node) != Type::NONE);
     for node in nodes {
         match (known(node).overlaps(Type::FIXNUM), known(node).overlaps(Type::FLONUM)) {
-            (false, true) => evidence.found[0].push((node, 0, Guess::Flonum)),
-            // A constant such as the 0 in `(< x 0)` is weaker evidence than a counter.
-            (true, false) => evidence.found[if matches!(node, Node::Atom(Atom::Var(_))) { 0 } else { 3 }]
-                .push((node, 0, Guess::Integer)),
+            (false, true) => evidence.found[CERTAIN].push((node, 0, Guess::Flonum)),
+            (true, false) => evidence.found
+                [if matches!(node, Node::Atom(Atom::Var(_))) { CERTAIN } else { INTEGER_CONSTANT }]
+            .push((node, 0, Guess::Integer)),
             _ => {}
         }
     }
@@ -158,20 +194,21 @@ impl Evidence {
                 operands[1..].iter().for_each(|&other| self.link(first, other, link));
                 let to_result = if link == Link::Scaled { Link::Yields } else { link };
                 operands.iter().for_each(|&operand| self.link_both(result, operand, [link, to_result]));
-                self.found[4].extend(matches!(inline, Round(_)).then_some((first, 0, Guess::Flonum)));
+                self.found[ROUNDED].extend(matches!(inline, Round(_)).then_some((first, 0, Guess::Flonum)));
             }
             (_, Some(Sqrt | Transcendental(_)), &[operand]) => {
-                self.found[0].push((result, 0, Guess::Flonum));
-                self.found[2].push((operand, 0, Guess::Flonum));
+                self.found[CERTAIN].push((result, 0, Guess::Flonum));
+                self.found[UNDER_A_ROOT].push((operand, 0, Guess::Flonum));
             }
             (_, Some(Inexact), &[operand]) => {
-                self.found[0].push((result, 0, Guess::Flonum));
-                self.found[1].push((operand, 0, Guess::Integer));
+                self.found[CERTAIN].push((result, 0, Guess::Flonum));
+                self.found[CONVERTED].push((operand, 0, Guess::Integer));
             }
             (_, Some(Quotient | Remainder | Modulo | Even | Odd | BitAnd | BitOr | BitXor | Shift), _) => {
-                self.found[0].extend(operands.iter().chain([&result]).map(|&node| (node, 0, Guess::Integer)));
+                self.found[CERTAIN]
+                    .extend(operands.iter().chain([&result]).map(|&node| (node, 0, Guess::Integer)));
             }
-            (_, Some(Exact), _) => self.found[0].push((result, 0, Guess::Integer)),
+            (_, Some(Exact), _) => self.found[CERTAIN].push((result, 0, Guess::Integer)),
             (_, Some(Path(letters)), &[pair]) => {
                 self.link(pair, result, if letters.starts_with('a') { Link::Contains } else { Link::Same })
             }
@@ -199,9 +236,7 @@ impl Evidence {
                         .inspect(|&index| self.link(field(Atom::Literal(index)), part, Link::Same));
                 }
             }
-            (Op::Primitive(primitive), None, &[_, fill]) if primitive.row().name == "make-vector" => {
-                self.link(result, fill, Link::Contains)
-            }
+            (_, _, &[_, fill]) if operation.flow() == Flow::Fills => self.link(result, fill, Link::Contains),
             _ => {}
         }
         let indexes = |index: &usize| {
@@ -209,13 +244,13 @@ impl Evidence {
                 .primitive()
                 .is_some_and(|primitive| primitive.row().signature.parameter(*index) == Type::FIXNUM)
         };
-        self.found[0]
+        self.found[CERTAIN]
             .extend((0..operands.len()).filter(indexes).map(|index| (operands[index], 0, Guess::Integer)));
         for literal in operation.arguments.iter().filter_map(|atom| atom.as_literal()) {
             let holds_flonum = |part: &thence_runtime::Literal| program.literals.flonum(*part).is_some();
             if matches!(&program.literals[literal], thence_runtime::Datum::Vector(parts) if parts.iter().take(4).any(holds_flonum))
             {
-                self.found[0].push((Node::Atom(Atom::Literal(literal)), 1, Guess::Flonum));
+                self.found[CERTAIN].push((Node::Atom(Atom::Literal(literal)), 1, Guess::Flonum));
             }
         }
     }
@@ -242,15 +277,19 @@ impl Evidence {
                 for &(next, link) in self.links.get(&node).into_iter().flatten() {
                     let by_arithmetic = if guess == Guess::Integer { guess } else { Guess::Real };
                     let (depth, guess, step) = match link {
-                        Link::Same => (depth, guess, 1),
-                        Link::Contains if depth > 0 => (depth - 1, guess, 1),
-                        Link::Within if depth < MAX_DEPTH => (depth + 1, guess, 1),
-                        Link::Combined if depth == 0 => (0, guess, 1),
-                        Link::Scaled if depth == 0 => {
-                            (0, by_arithmetic, if guess == Guess::Integer { 4 } else { 2 })
+                        Link::Same => (depth, guess, CLOSE),
+                        Link::Contains if depth > 0 => (depth - 1, guess, CLOSE),
+                        Link::Within if depth < MAX_DEPTH => (depth + 1, guess, CLOSE),
+                        Link::Combined if depth == 0 => (0, guess, CLOSE),
+                        Link::Scaled if depth == 0 => (
+                            0,
+                            by_arithmetic,
+                            if guess == Guess::Integer { SCALED_BY_INTEGER } else { SCALED_BY_FLONUM },
+                        ),
+                        Link::Yields if depth == 0 && guess == Guess::Integer => {
+                            (0, guess, SCALED_BY_INTEGER)
                         }
-                        Link::Yields if depth == 0 && guess == Guess::Integer => (0, guess, 4),
-                        Link::Yields if depth == 0 => (0, Guess::Flonum, 1),
+                        Link::Yields if depth == 0 => (0, Guess::Flonum, CLOSE),
                         _ => continue,
                     };
                     if let Some(later) = self.found.get_mut(distance + step) {

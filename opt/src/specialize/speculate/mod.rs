@@ -18,41 +18,19 @@ mod plan;
 mod recursion;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use thence_cps::analysis::Binders;
 use thence_cps::*;
 use thence_runtime::primitive::Inline;
 use thence_runtime::{Datum, Type};
+use thence_verify::facts::MAX_STEP;
 
 use crate::context::Optimizer;
 use crate::edit::repair;
 use crate::report::Rule;
-use crate::represent::types::fact::MAX_STEP;
 use plan::{Guard, Plan, Planner};
 
 /// A larger function is left generic.
 const MAX_SIZE: u32 = 3000;
-
-/// Whether the back end does this operation on doubles, if it is given flonums.
-pub fn computes_on_flonums(operation: &Operation) -> bool {
-    use Inline::*;
-    matches!(
-        (operation.inline(), operation.arguments.len()),
-        (Some(Add | Subtract | Multiply | Divide | Min | Max | Compare(_)), 2)
-            | (
-                Some(
-                    Subtract
-                        | Abs
-                        | Square
-                        | Sqrt
-                        | Transcendental(_)
-                        | Round(_)
-                        | Exact
-                        | Inexact
-                        | CompareWithZero(_)
-                ),
-                1
-            )
-    )
-}
 
 fn mentions_flonums(program: &Program, cont: Cont) -> bool {
     let mut found = program[cont].operations().any(|operation| {
@@ -78,16 +56,16 @@ fn step_of(program: &Program, operation: &Operation) -> Option<Var> {
     }
 }
 
-pub(crate) fn run(Optimizer { program, log, bindings, .. }: &mut Optimizer) {
-    let Some(bindings) = bindings else { return };
+pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     let census = Census::of(program);
+    let types = &guess::noted_types(program, &census);
     let has_flonums = census.all_conts().any(|(_, cont)| mentions_flonums(program, cont));
     let mut guesses =
-        if has_flonums { guess::guesses(program, &census, bindings) } else { FxHashMap::default() };
-    recursion::version(program, log, &census, bindings, &mut guesses);
+        if has_flonums { guess::guesses(program, &census, types) } else { FxHashMap::default() };
+    recursion::version(program, log, &census, types, &mut guesses);
 
     let census = Census::of(program);
-    let captured = captured(program, &census);
+    let captured = Binders::of(program, &census).captured(program, &census);
     for &fun in census.funs.iter().filter(|&&fun| census.fun_uses[fun].size <= MAX_SIZE) {
         for clause in program[fun].clauses.clone() {
             let graph = Graph::of(program, clause.entry);
@@ -102,20 +80,6 @@ pub(crate) fn run(Optimizer { program, log, bindings, .. }: &mut Optimizer) {
             }
         }
     }
-}
-
-/// The variables that a function other than their own uses. They cannot be bound twice.
-fn captured(program: &Program, census: &Census) -> FxHashSet<Var> {
-    let mut owners: FxHashMap<Var, Fun> = FxHashMap::default();
-    for (fun, cont) in census.all_conts() {
-        owners.extend(program[cont].bound().map(|var| (var, fun)));
-    }
-    let mut captured = FxHashSet::default();
-    for (fun, cont) in census.all_conts() {
-        program[cont]
-            .for_each_atom(|atom| captured.extend(atom.as_var().filter(|var| owners.get(var) != Some(&fun))));
-    }
-    captured
 }
 
 /// Makes the generic copy, and puts the tests into the original.
@@ -161,10 +125,9 @@ fn split(program: &mut Program, graph: &Graph, plan: Plan) {
                 }
                 None => (program[slow].exit, program[fast].exit) = (exit.clone(), exit.clone()),
             }
-            if let (Some(step), Some(operation)) = (step, program[fast].operation_mut(index == body.len())) {
+            let last = program[fast].body.len() - usize::from(index < body.len());
+            if let (Some(step), Some(operation)) = (step, program[fast].operation_at_mut(last)) {
                 step.operands.iter().for_each(|&(index, double)| operation.arguments[index] = double.into());
-                operation.proven.in_range |=
-                    step.guards.iter().any(|guard| matches!(guard, Guard::Domain(..)));
             }
         }
         program[slow].exit.for_each_target_mut(|target| *target = generic_target(*target));

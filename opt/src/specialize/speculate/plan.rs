@@ -3,13 +3,14 @@
 //! It follows each path with the set of variables that are flonums by then. That need not be exact:
 //! type analysis later removes any test that turns out to be needless, and proves the rest.
 
+use cranelift_entity::EntitySet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::*;
 use thence_runtime::Type;
-use thence_runtime::primitive::{Inline, Transcendental};
+use thence_runtime::primitive::{Checks, Inline, Transcendental};
 
 use super::guess::Guess;
-use super::{computes_on_flonums, step_of};
+use super::step_of;
 
 /// In a longer loop the checks are too small a part to pay for a copy.
 const MAX_TIGHT_LOOP: usize = 70;
@@ -60,7 +61,7 @@ pub struct Planner<'a> {
     pub program: &'a mut Program,
     pub graph: &'a Graph,
     pub guesses: &'a FxHashMap<Var, Guess>,
-    pub captured: &'a FxHashSet<Var>,
+    pub captured: &'a EntitySet<Var>,
     /// Whether only its loops are worth a copy.
     pub runs_once: bool,
 }
@@ -70,7 +71,7 @@ impl Planner<'_> {
         let graph = self.graph;
         let mut plan = Plan { blocks: Vec::new(), first_use: None };
         let likely = |operation: &Operation| {
-            computes_on_flonums(operation) && self.leader(operation, &Path::default()).is_some()
+            operation.computes_on_flonums() && self.leader(operation, &Path::default()).is_some()
         };
         let has_loops = (0..graph.conts.len()).any(|position| graph.is_loop_header(position));
         if !has_loops && !graph.conts.iter().any(|&cont| self.program[cont].operations().any(likely)) {
@@ -116,7 +117,7 @@ impl Planner<'_> {
                     Some(Statement::Let(var, operation)) => (Some(*var), Some(operation)),
                     _ => (None, continuation.exit.operation().filter(|_| index == continuation.body.len())),
                 };
-                let Some(operation) = operation.filter(|operation| computes_on_flonums(operation)) else {
+                let Some(operation) = operation.filter(|operation| operation.computes_on_flonums()) else {
                     continue;
                 };
                 let step = self.step(operation, result, &mut path);
@@ -140,9 +141,9 @@ impl Planner<'_> {
 
     /// How many of a continuation's statements cannot be copied, if it cannot be copied whole.
     fn barrier(&self, continuation: &Continuation) -> Option<usize> {
-        let is_fixed = |statement: &Statement| !matches!(statement, Statement::Let(var, _) if !self.captured.contains(var));
+        let is_fixed = |statement: &Statement| !matches!(statement, Statement::Let(var, _) if !self.captured.contains(*var));
         let last = continuation.body.iter().rposition(is_fixed).map(|index| index + 1);
-        last.or(continuation.parameters.iter().any(|var| self.captured.contains(var)).then_some(0))
+        last.or(continuation.parameters.iter().any(|var| self.captured.contains(*var)).then_some(0))
     }
 
     fn is_flonum(&self, operation: &Operation, index: usize, path: &Path) -> bool {
@@ -197,7 +198,7 @@ impl Planner<'_> {
         }
         let operand = step.operands.first().map_or(operation.arguments[0], |&(_, double)| double.into());
         match operation.inline() {
-            Some(Inline::Sqrt) if !operation.proven.in_range => {
+            Some(Inline::Sqrt) if !operation.skips(Checks::DOMAIN) => {
                 step.guards.push(Guard::Domain(operand, ">="))
             }
             Some(Inline::Transcendental(Transcendental::Log)) => {
@@ -237,7 +238,7 @@ impl Planner<'_> {
         for continuation in continuations.iter().filter(|continuation| !continuation.cold) {
             let lets = continuation.lets().map(|(var, operation)| (Some(var), operation));
             for (result, operation) in lets.chain(continuation.exit.operation().map(|test| (None, test))) {
-                if computes_on_flonums(operation) {
+                if operation.computes_on_flonums() {
                     guards.extend(self.step(operation, result, &mut trial).guards);
                 }
             }

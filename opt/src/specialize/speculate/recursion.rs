@@ -13,14 +13,13 @@ use thence_cps::*;
 use thence_runtime::Type;
 use thence_runtime::primitive::Inline;
 
-use super::guess::Guess;
+use super::guess::{Guess, Types};
 use super::plan::Guard;
-use super::{computes_on_flonums, step_of, test};
+use super::{step_of, test};
 use crate::edit::Copier;
 use crate::edit::bind_beside;
 use crate::report::describe;
 use crate::report::{Log, Rule};
-use crate::represent::types::Bindings;
 use thence_cps::analysis::calls::calls_of;
 
 const MAX_SIZE: u32 = 120;
@@ -29,12 +28,12 @@ pub fn version(
     program: &mut Program,
     log: &mut Log,
     census: &Census,
-    bindings: &Bindings,
+    types: &Types,
     guesses: &mut FxHashMap<Var, Guess>,
 ) {
     let mut versions = FxHashMap::default();
     for &fun in census.funs.iter().filter(|&&fun| census.fun_uses[fun].size <= MAX_SIZE) {
-        let guards = guards(program, census, bindings, guesses, fun);
+        let guards = guards(program, census, types, guesses, fun);
         let message = || {
             let kind = if guards.iter().any(|guard| matches!(guard, Guard::Flonum(..))) {
                 "flonums"
@@ -68,7 +67,7 @@ pub fn version(
 fn guards(
     program: &Program,
     census: &Census,
-    bindings: &Bindings,
+    types: &Types,
     guesses: &FxHashMap<Var, Guess>,
     fun: Fun,
 ) -> Vec<Guard> {
@@ -87,8 +86,9 @@ fn guards(
     let operations =
         || continuations().filter(|continuation| !continuation.cold).flat_map(Continuation::operations);
     let arithmetic = || {
-        operations()
-            .filter(|operation| computes_on_flonums(operation) && operation.inline() != Some(Inline::Inexact))
+        operations().filter(|operation| {
+            operation.computes_on_flonums() && operation.inline() != Some(Inline::Inexact)
+        })
     };
     // In a function that is mostly about something else, a second copy would not pay.
     if 4 * arithmetic().count() < operations().count() {
@@ -110,10 +110,10 @@ fn guards(
     let guard = |(index, &var): (usize, &Var)| {
         let mut made = own_calls.iter().filter_map(|call| definitions.get(&call.arguments[index].as_var()?));
         let (known, is_flonum) =
-            (bindings.vars[var], guesses.get(&var).is_some_and(|&guess| guess != Guess::Integer));
+            (types[var], guesses.get(&var).is_some_and(|&guess| guess != Guess::Integer));
         let wanted = if is_flonum { Type::FLONUM } else { Type::FIXNUM };
         let keeps = made.all(|operation| {
-            if is_flonum { computes_on_flonums(operation) } else { step_of(program, operation).is_some() }
+            if is_flonum { operation.computes_on_flonums() } else { step_of(program, operation).is_some() }
         });
         let guard = if is_flonum { Guard::Flonum(var, None) } else { Guard::Is(var, "%small?") };
         (keeps && known != wanted && known.overlaps(wanted) && operands.contains(&var.into()))

@@ -178,7 +178,7 @@ pub const TABLE: &[Row] = &[
     native!("log", log).pure().returns(Type::NUMBER).inline(Inline::Transcendental(Transcendental::Log)),
     pure!("sqrt", |heap, z: AnyNumber| sqrt(heap, z.0)).returns(Type::NUMBER).inline(Inline::Sqrt),
     pure!("expt", |heap, base: AnyNumber, power: AnyNumber| expt(heap, base.0, power.0))
-        .returns(Type::NUMBER),
+        .returns(Type::NUMBER).explosive(),
     native!("exact-integer-sqrt", exact_integer_sqrt).allocates().returns(Type::TUPLE),
 
     pure!("make-rectangular", |heap, x: Real, y: Real| rectangular(heap, x.0, y.0))
@@ -196,12 +196,12 @@ pub const TABLE: &[Row] = &[
     pure!("bitwise-not", |heap, n: ExactInteger| subtract(heap, MINUS_ONE, n.0))
         .returns(Type::EXACT_INTEGER).total().inline(Inline::BitNot),
     pure!("arithmetic-shift", |heap, n: ExactInteger, count: ExactInteger| bits::shift(heap, n.0, count.0))
-        .returns(Type::EXACT_INTEGER).inline(Inline::Shift),
+        .returns(Type::EXACT_INTEGER).explosive().inline(Inline::Shift),
     pure!("bit-count", |_, n: ExactInteger| bits::bit_count(n.0)).total(),
     pure!("integer-length", |_, n: ExactInteger| bits::integer_length(n.0)).total(),
     pure!("%first-set-bit", |_, n: ExactInteger| bits::first_set_bit(n.0)).total(),
     pure!("%bit-field", |heap, n: ExactInteger, start: Place, width: Place| bits::field(heap, n.0, start, width))
-        .returns(Type::EXACT_INTEGER),
+        .returns(Type::EXACT_INTEGER).explosive(),
     pure!("%bit-field-has?", |_, n: ExactInteger, start: Place, width: Place, bit: bool| {
         bits::field_has(n.0, start, width, bit)
     }),

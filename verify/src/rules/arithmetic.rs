@@ -4,13 +4,12 @@ use thence_runtime::Type;
 use thence_runtime::layout::{FIXNUM_MAX, FIXNUM_MIN};
 use thence_runtime::primitive::{Comparison, Inline, Transcendental};
 
-use super::fact::{Fact, MAX_STEP};
+use crate::facts::{Fact, MAX_STEP, Sign};
 
 const EXACT: Type = Type::EXACT_INTEGER.or(Type::RATIO);
 
 /// The result for operands that have passed their type checks, if this operation is arithmetic.
-/// `in_domain` says that a root or logarithm is known to be real.
-pub fn result(inline: Inline, operands: &[Fact], in_domain: bool) -> Option<Fact> {
+pub fn result(inline: Inline, operands: &[Fact]) -> Option<Fact> {
     use Inline::*;
     let (&a, &b) = (operands.first()?, operands.last()?);
     let any = a.ty | b.ty;
@@ -23,9 +22,10 @@ pub fn result(inline: Inline, operands: &[Fact], in_domain: bool) -> Option<Fact
         }
         (BitAnd | BitOr | BitXor | Shift, 2) | (BitNot, 1) => (Type::NONE, Type::EXACT_INTEGER),
         (Divide, 2) => (Type::FLONUM, EXACT),
+        (Inexact, 1) if a.ty == Type::FLONUM => return Some(a),
         (Inexact, 1) => (Type::FLONUM, Type::FLONUM),
         (Exact, 1) => (EXACT, EXACT),
-        (Sqrt | Transcendental(self::Transcendental::Log), 1) if !in_domain => {
+        (Sqrt | Transcendental(self::Transcendental::Log), 1) if !is_in_domain(inline, &a) => {
             (Type::FLONUM | Type::COMPLEX, Type::NUMBER)
         }
         (Sqrt | Transcendental(_), 1) => (Type::FLONUM, Type::REAL),
@@ -33,7 +33,7 @@ pub fn result(inline: Inline, operands: &[Fact], in_domain: bool) -> Option<Fact
     };
     let mut fact = Fact::of(if any.overlaps(Type::COMPLEX) { Type::NUMBER } else { Type::NONE });
     if any.overlaps(Type::FLONUM) {
-        fact = fact.join(Fact::of(with_flonum));
+        fact = fact.join(&Fact::of(with_flonum));
     }
     if a.ty.overlaps(EXACT) && b.ty.overlaps(EXACT) {
         let all_fixnums = !any.overlaps(Type::BIGNUM | Type::RATIO);
@@ -42,7 +42,7 @@ pub fn result(inline: Inline, operands: &[Fact], in_domain: bool) -> Option<Fact
         } else {
             on_any_integers(inline, a, b)
         };
-        fact = fact.join(exact.unwrap_or(Fact::of(with_exact)));
+        fact = fact.join(&exact.unwrap_or(Fact::of(with_exact)));
     }
     Some(fact)
 }
@@ -87,7 +87,7 @@ pub fn on_fixnums(inline: Inline, a: Fact, b: Fact, count: usize) -> Option<Fact
         (Quotient, ..) if b0 == 0 => Fact::range(a0.min(0), a1.max(0)),
         (Quotient, ..) => Fact::range(-magnitude, magnitude),
         (Remainder, ..) => {
-            on_any_integers(inline, a, b.narrowed(Type::FIXNUM))?.bounded(Fact::range(a0.min(0), a1.max(0)))
+            on_any_integers(inline, a, b.narrowed(Type::FIXNUM))?.bounded(&Fact::range(a0.min(0), a1.max(0)))
         }
         (Modulo, ..) => on_any_integers(inline, a, b.narrowed(Type::FIXNUM))?,
         (BitAnd, ..) if a0 >= 0 || b0 >= 0 => Fact::range(
@@ -114,20 +114,24 @@ pub fn on_fixnums(inline: Inline, a: Fact, b: Fact, count: usize) -> Option<Fact
     })
 }
 
-/// Whether the operation, on fixnums with these facts, has neither an error nor an unusual case.
-pub fn is_plain(inline: Inline, operands: &[Fact]) -> bool {
+/// Whether the result is a fixnum if every operand is.
+pub fn stays_fixnum(inline: Inline, operands: &[Fact]) -> bool {
     let (a, b) = (operands[0], operands[operands.len() - 1]);
-    let divides = matches!(inline, Inline::Quotient | Inline::Remainder | Inline::Modulo);
-    let (low, high) = b.bounds();
-    operands.len() <= 2
-        && (!divides || low > 0 || high < -1)
+    operands.iter().all(|fact| fact.ty.overlaps(Type::FIXNUM))
         && on_fixnums(inline, a, b, operands.len()).is_some_and(Fact::is_fixnum)
+}
+
+/// Whether the operand of a root or a logarithm is a flonum for which that is real.
+pub fn is_in_domain(inline: Inline, operand: &Fact) -> bool {
+    operand.ty == Type::FLONUM
+        && operand.sign >= if inline == Inline::Sqrt { Sign::NotNegative } else { Sign::Positive }
 }
 
 /// What two numbers are if the comparison between them has this outcome.
 pub fn compared(comparison: Comparison, outcome: bool, a: Fact, b: Fact) -> (Fact, Fact) {
     // A fixnum says something about the other side only if it is sure to be one.
-    let limit = |fact: Fact, by: Fact, limits: Fact| if by.is_fixnum() { fact.bounded(limits) } else { fact };
+    let limit =
+        |fact: Fact, by: Fact, limits: Fact| if by.is_fixnum() { fact.bounded(&limits) } else { fact };
     let ordered = |less: Fact, more: Fact, gap: i64| {
         (limit(less, more, more.at_most(-gap)), limit(more, less, less.at_least(gap)))
     };
@@ -146,8 +150,8 @@ pub fn compared(comparison: Comparison, outcome: bool, a: Fact, b: Fact) -> (Fac
 pub fn other_than(fact: Fact, constant: Fact) -> Fact {
     match (fact.bounds(), constant.bounds()) {
         (_, (low, high)) if low != high || !constant.is_fixnum() => fact,
-        ((low, _), (n, _)) if low == n && n < FIXNUM_MAX => fact.bounded(Fact::range(n + 1, FIXNUM_MAX)),
-        ((_, high), (n, _)) if high == n && n > FIXNUM_MIN => fact.bounded(Fact::range(FIXNUM_MIN, n - 1)),
+        ((low, _), (n, _)) if low == n && n < FIXNUM_MAX => fact.bounded(&Fact::range(n + 1, FIXNUM_MAX)),
+        ((_, high), (n, _)) if high == n && n > FIXNUM_MIN => fact.bounded(&Fact::range(FIXNUM_MIN, n - 1)),
         _ => fact,
     }
 }

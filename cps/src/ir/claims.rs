@@ -1,0 +1,88 @@
+//! What a program may claim about its values, so that its code checks less.
+//!
+//! While the optimizer runs, the claims are what it knows so far. It then erases them and makes them
+//! afresh, with a certificate, and `thence_verify` refuses any that does not follow.
+
+use smallvec::SmallVec;
+use thence_runtime::Type;
+use thence_runtime::primitive::Checks;
+
+use super::{Exit, Op, Operation, Program};
+
+/// What is proven about the operands of one operation.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Proven {
+    /// The types of the first so many operands.
+    pub types: SmallVec<[Type; 4]>,
+    /// The other checks that are sure to pass.
+    pub checks: Checks,
+}
+
+impl Proven {
+    pub fn is_empty(&self) -> bool {
+        self.types.is_empty() && self.checks == Checks::NONE
+    }
+}
+
+/// How a variable or a result is held.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Rep {
+    #[default]
+    Tagged,
+    /// Tagged, but never a pointer, so the collector need not see it.
+    Immediate,
+    /// A flonum, as a bare double.
+    Double,
+}
+
+impl Rep {
+    /// The values that can be held so.
+    pub fn holds(self) -> Type {
+        match self {
+            Rep::Tagged => Type::ANY,
+            Rep::Immediate => Type::IMMEDIATE,
+            Rep::Double => Type::FLONUM,
+        }
+    }
+
+    /// How text marks a variable that is held so. Immediates are too many to show.
+    pub fn suffix(self) -> &'static str {
+        if self == Rep::Double { ":double" } else { "" }
+    }
+
+    pub fn named(name: &str) -> Option<Rep> {
+        (name == "double").then_some(Rep::Double)
+    }
+
+    /// Whether it has no tag, so that both ends of a call must agree on it.
+    pub fn is_bare(self) -> bool {
+        self == Rep::Double
+    }
+}
+
+impl Operation {
+    pub fn skips(&self, check: Checks) -> bool {
+        self.proven.checks.contains(check)
+    }
+
+    /// The claim that only the front end can make: that a global is read after its initialization.
+    pub fn axioms(&self) -> Checks {
+        if let Op::Global(_) = self.op { self.proven.checks & Checks::INITIALIZED } else { Checks::NONE }
+    }
+}
+
+impl Program {
+    /// Leaves only the axioms.
+    pub fn erase_claims(&mut self) {
+        for continuation in self.conts.values_mut() {
+            for operation in continuation.operations_mut() {
+                operation.proven = Proven { checks: operation.axioms(), ..Proven::default() };
+            }
+            if let Exit::Call(call) = &mut continuation.exit {
+                (call.checks, call.code) = (Checks::NONE, None);
+            }
+        }
+        self.vars.values_mut().for_each(|variable| variable.rep = Rep::Tagged);
+        self.funs.values_mut().for_each(|function| function.result = Rep::Tagged);
+    }
+}

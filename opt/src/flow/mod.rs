@@ -1,0 +1,190 @@
+//! The flow analysis: the least facts that satisfy the rules of [`thence_verify::rules`].
+//!
+//! It finds types, ranges and the sources of objects, along the paths of each function and through
+//! calls, results, globals, closures, pairs, vectors, records and boxes. Facts start from "never
+//! happens" and only grow, and a continuation is walked again when something that it read has grown.
+//! Ranges are widened, so this ends, and it ends only at a fixed point: a certificate.
+
+use std::collections::BTreeSet;
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+use thence_cps::*;
+use thence_verify::Certificate;
+use thence_verify::facts::{Cell, Fact, Path};
+use thence_verify::rules::{Ledger, Rules, Survey};
+
+/// A fact may grow so many times before its range is widened.
+const PRECISE_STEPS: u8 = 2;
+
+/// The facts of a program, with what it takes to replay them.
+pub struct Flow {
+    pub census: Census,
+    pub survey: Survey,
+    pub facts: Certificate,
+}
+
+impl Flow {
+    pub fn of(program: &Program) -> Flow {
+        let census = Census::of(program);
+        let survey = Survey::of(program, &census);
+        let order = walking_order(program, &census);
+        let mut rules = Rules { program, survey: &survey, ledger: Solver::new(program, &order) };
+        rules.start();
+        while let Some(rank) = rules.ledger.next() {
+            let (fun, cont) = order[rank];
+            if let Some(path) = rules.ledger.facts.entries[cont].clone() {
+                rules.walk(fun, cont, path, |_, _, _| {});
+            }
+        }
+        let Solver { mut facts, cells, .. } = rules.ledger;
+        facts.cells.extend(
+            cells.into_iter().filter(|(_, held)| !held.0.is_none()).map(|(cell, held)| (cell, held.0)),
+        );
+        Flow { census, survey, facts }
+    }
+}
+
+/// Every continuation, each function's in reverse postorder. A position here is a *rank*.
+fn walking_order(program: &Program, census: &Census) -> Vec<(Fun, Cont)> {
+    let entries = census
+        .funs
+        .iter()
+        .flat_map(|&fun| program[fun].clauses.iter().map(move |clause| (fun, clause.entry)));
+    entries
+        .flat_map(|(fun, entry)| Graph::of(program, entry).conts.into_iter().map(move |cont| (fun, cont)))
+        .collect()
+}
+
+/// Who depends on a fact, and how restless it has been.
+#[derive(Clone, Default)]
+struct Watch {
+    /// The ranks of the continuations that read it.
+    readers: SmallVec<[u32; 2]>,
+    growths: u8,
+}
+
+/// The ledger that grows.
+#[derive(Default)]
+struct Solver {
+    /// All but the cells.
+    facts: Certificate,
+    vars: SecondaryMap<Var, Watch>,
+    cells: FxHashMap<Cell, (Fact, Watch)>,
+    subscriptions: FxHashSet<(Cell, u32)>,
+    ranks: SecondaryMap<Cont, u32>,
+    pending: BTreeSet<u32>,
+    current: u32,
+}
+
+impl Solver {
+    fn new(program: &Program, order: &[(Fun, Cont)]) -> Solver {
+        let mut solver = Solver::default();
+        solver.facts.vars.resize(program.vars.len());
+        for (rank, &(_, cont)) in (0..).zip(order) {
+            solver.ranks[cont] = rank;
+            let mut read = |var: Var| {
+                let readers = &mut solver.vars[var].readers;
+                readers.extend((readers.last() != Some(&rank)).then_some(rank));
+            };
+            program[cont].parameters.iter().for_each(|&var| read(var));
+            program[cont].for_each_atom(|atom| atom.as_var().into_iter().for_each(&mut read));
+        }
+        solver
+    }
+
+    /// Going round in order lets a long body take in many changes with one pass.
+    fn next(&mut self) -> Option<usize> {
+        self.current = *self.pending.range(self.current..).next().or(self.pending.first())?;
+        self.pending.remove(&self.current);
+        Some(self.current as usize)
+    }
+
+    /// Facts that have become unknown stay true only if what they knew of leaks.
+    fn leak_lost_sources(&mut self, joined: &Fact, parts: [&Fact; 2]) {
+        if joined.sources.is_unknown() {
+            for &source in parts.into_iter().flat_map(|part| part.sources.members()) {
+                self.write(Cell::Leaked(source), Fact::ANY);
+            }
+        }
+    }
+
+    fn grow_variable(&mut self, var: Var, fact: Fact, is_parameter: bool) {
+        let before = self.facts.vars[var];
+        let after = self.vars[var].grown(&before, &fact, is_parameter);
+        if let Some(after) = after {
+            self.facts.vars[var] = after;
+            // The walk of a `let` goes on with the new fact, so it need not start again for that.
+            let others = self.vars[var].readers.iter().filter(|&&rank| is_parameter || rank != self.current);
+            self.pending.extend(others);
+        }
+        self.leak_lost_sources(&after.unwrap_or(before), [&before, &fact]);
+    }
+}
+
+impl Watch {
+    /// The fact that covers both, unless the first does. Every cycle passes through one that `widens`.
+    fn grown(&mut self, before: &Fact, fact: &Fact, widens: bool) -> Option<Fact> {
+        let joined = (!before.covers(fact)).then(|| before.join(fact))?;
+        self.growths = self.growths.saturating_add(1);
+        Some(if widens && self.growths > PRECISE_STEPS { joined.widened(before) } else { joined })
+    }
+}
+
+impl Ledger for Solver {
+    fn binding(&self, var: Var) -> &Fact {
+        &self.facts.vars[var]
+    }
+
+    fn read(&mut self, cell: Cell) -> Fact {
+        let (fact, watch) = self.cells.entry(cell).or_default();
+        if watch.readers.last() != Some(&self.current) && self.subscriptions.insert((cell, self.current)) {
+            watch.readers.push(self.current);
+        }
+        *fact
+    }
+
+    fn define(&mut self, var: Var, fact: Fact) {
+        self.grow_variable(var, fact, false);
+    }
+
+    fn pass(&mut self, var: Var, fact: Fact) {
+        self.grow_variable(var, fact, true);
+    }
+
+    fn write(&mut self, cell: Cell, fact: Fact) {
+        let (held, watch) = self.cells.entry(cell).or_default();
+        let before = *held;
+        if let Some(after) = watch.grown(&before, &fact, true) {
+            *held = after;
+            self.pending.extend(&watch.readers);
+        }
+        let after = *held;
+        self.leak_lost_sources(&after, [&before, &fact]);
+    }
+
+    /// Keeps what this path has in common with the others.
+    fn enter(&mut self, cont: Cont, path: &Path) {
+        let Some(mut known) = self.facts.entries[cont].take() else {
+            self.facts.entries[cont] = Some(path.clone());
+            self.pending.insert(self.ranks[cont]);
+            return;
+        };
+        let mut changed = false;
+        known.0.retain_mut(|(var, held)| {
+            let Some(fact) = path.get(*var) else {
+                changed = true;
+                return false;
+            };
+            let before = *held;
+            if !before.covers(fact) {
+                (*held, changed) = (before.join(fact), true);
+            }
+            self.leak_lost_sources(held, [&before, fact]);
+            true
+        });
+        self.facts.entries[cont] = Some(known);
+        self.pending.extend(changed.then_some(self.ranks[cont]));
+    }
+}

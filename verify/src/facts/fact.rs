@@ -1,0 +1,276 @@
+//! What is known about a value: its possible types, and something more for each of several of them.
+
+use std::fmt;
+
+use thence_cps::{Fun, Var};
+use thence_runtime::layout::{FIXNUM_MAX, FIXNUM_MIN};
+use thence_runtime::primitive::Comparison;
+use thence_runtime::{Datum, Literal, Literals, Type};
+
+use super::{Source, Sources};
+
+/// A bound that stands for "this, plus whatever steps of at most [`MAX_STEP`] have added". Such a
+/// counter needs 2^58 steps to leave the fixnums, which is years of doing nothing else, so it is taken
+/// never to. That axiom is what keeps the counters of loops fixnums.
+pub const COUNTER: i64 = 1 << 59;
+pub const MAX_STEP: i64 = 2;
+/// The true bound on a counter.
+const BEYOND_COUNTERS: i64 = FIXNUM_MAX - (1 << 50);
+/// No object has more elements than this.
+pub const MAX_LENGTH: i64 = 1 << 44;
+
+/// A bound that keeps growing jumps to the next of these.
+const THRESHOLDS: [i64; 7] =
+    [1, (1 << 16) - 1, (1 << 30) - 1, (1 << 32) - 1, MAX_LENGTH, COUNTER, BEYOND_COUNTERS];
+
+/// What is known of a flonum. Each implies those before it, and the last two rule out NaN.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Sign {
+    Any,
+    NotNegative,
+    Positive,
+}
+
+impl Sign {
+    /// What an outcome of a comparison with zero shows.
+    pub fn shown(comparison: Comparison, outcome: bool) -> Sign {
+        match (comparison, outcome) {
+            (Comparison::Greater, true) => Sign::Positive,
+            (Comparison::GreaterOrEqual, true) => Sign::NotNegative,
+            _ => Sign::Any,
+        }
+    }
+}
+
+/// The facts form a lattice, from [`Fact::NONE`], which no value has, to [`Fact::ANY`]. A field that
+/// concerns none of the possible types has the value that [`Fact::of`] gives it, so `==` is exact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fact {
+    pub ty: Type,
+    /// The least and greatest fixnum that it may be.
+    low: i64,
+    high: i64,
+    /// If it is a fixnum, it is less than the length of this object.
+    pub below: Option<Var>,
+    pub sign: Sign,
+    /// If it is a vector, string, bytevector or tuple, it has at least so many elements.
+    pub least_length: i64,
+    /// If it is a record, or a record type, then it is of or is this one.
+    pub record: Option<Literal>,
+    pub sources: Sources,
+}
+
+const RECORDS: Type = Type::RECORD.or(Type::RECORD_TYPE);
+const SEQUENCES: Type = Type::VECTOR.or(Type::STRING).or(Type::BYTEVECTOR).or(Type::TUPLE);
+
+impl Default for Fact {
+    fn default() -> Fact {
+        Fact::NONE
+    }
+}
+
+impl Fact {
+    pub const NONE: Fact = Fact::of(Type::NONE);
+    pub const ANY: Fact = Fact::of(Type::ANY);
+
+    pub const fn of(ty: Type) -> Fact {
+        let sources = if ty.overlaps(Source::TYPES) { Sources::UNKNOWN } else { Sources::NONE };
+        Fact {
+            ty,
+            low: FIXNUM_MIN,
+            high: FIXNUM_MAX,
+            below: None,
+            sign: Sign::Any,
+            least_length: 0,
+            record: None,
+            sources,
+        }
+    }
+
+    pub fn of_literal(literals: &Literals, literal: Literal) -> Fact {
+        let fact = Fact::of(literals[literal].type_of());
+        match &literals[literal] {
+            &Datum::Fixnum(n) => Fact::range(n, n),
+            Datum::RecordType(_) => Fact { record: Some(literal), ..fact },
+            Datum::Vector(items) => fact.at_least_long(items.len() as i64),
+            Datum::Bytevector(bytes) => fact.at_least_long(bytes.len() as i64),
+            _ if literals.flonum(literal).is_some_and(|x| x > 0.0) => fact.signed(Sign::Positive),
+            _ => fact,
+        }
+    }
+
+    pub fn made_at(source: Source) -> Fact {
+        Fact { sources: Sources::only(source), ..Fact::of(source.kind()) }
+    }
+
+    pub fn closure_of(fun: Fun) -> Fact {
+        Fact::made_at(Source::closures(fun))
+    }
+
+    /// The function that it is a closure of if it is a procedure, if there is just one.
+    pub fn code(&self) -> Option<Fun> {
+        if let [only] = self.sources.of_type(Type::PROCEDURE).members() { only.fun() } else { None }
+    }
+
+    /// An exact integer between these bounds, which need not be fixnums.
+    pub fn range(low: impl Into<i128>, high: impl Into<i128>) -> Fact {
+        let (low, high) = (low.into(), high.into());
+        let fits = i128::from(FIXNUM_MIN) <= low && high <= i128::from(FIXNUM_MAX);
+        let clamp = |bound: i128| bound.clamp(FIXNUM_MIN.into(), FIXNUM_MAX.into()) as i64;
+        // Between a counter's bound and its true one there is nothing, so that comparing bounds works.
+        let round = |bound: i64| if bound > COUNTER { bound.max(BEYOND_COUNTERS) } else { bound };
+        let ty = if fits { Type::FIXNUM } else { Type::EXACT_INTEGER };
+        Fact { low: -round(-clamp(low)), high: round(clamp(high)), ..Fact::of(ty) }
+    }
+
+    /// The true bounds on the value, if it is a fixnum.
+    pub fn bounds(self) -> (i64, i64) {
+        let low = if self.low == -COUNTER { -BEYOND_COUNTERS } else { self.low };
+        (low, if self.high == COUNTER { BEYOND_COUNTERS } else { self.high })
+    }
+
+    /// The sum of a fixnum and a constant of at most [`MAX_STEP`].
+    pub fn stepped(self, step: i64) -> Fact {
+        let moved = |bound: i64, limit: i64| if bound == limit { bound } else { bound + step };
+        let (low, high) = (moved(self.low, -COUNTER), moved(self.high, COUNTER));
+        // A bound that has just passed a counter's is still a counter's.
+        let low = if self.low >= -COUNTER { low.max(-COUNTER) } else { low };
+        Fact::range(low, if self.high <= COUNTER { high.min(COUNTER) } else { high })
+    }
+
+    /// Without what it says of another variable, which a loop may bind anew.
+    pub fn unrelated(self) -> Fact {
+        Fact { below: None, ..self }
+    }
+
+    /// As an index that has been found within this object.
+    pub fn indexing(self, object: Option<Var>) -> Fact {
+        Fact { below: object.or(self.below), ..self }.bounded(&Fact::range(0, MAX_LENGTH - 1))
+    }
+
+    pub fn at_least_long(self, length: i64) -> Fact {
+        Fact { least_length: self.least_length.max(length.min(MAX_LENGTH)), ..self }.narrowed(Type::ANY)
+    }
+
+    pub fn signed(self, sign: Sign) -> Fact {
+        Fact { sign: self.sign.max(sign), ..self }.narrowed(Type::ANY)
+    }
+
+    /// As a record that has been found to be of this type.
+    pub fn of_record_type(self, record_type: Literal) -> Fact {
+        let is_possible = self.record.is_none_or(|known| known == record_type);
+        Fact { record: Some(record_type), ..self }.narrowed(if is_possible {
+            Type::RECORD
+        } else {
+            Type::NONE
+        })
+    }
+
+    pub fn is_none(self) -> bool {
+        self.ty == Type::NONE
+    }
+
+    pub fn is_fixnum(self) -> bool {
+        self.ty == Type::FIXNUM
+    }
+
+    /// The value, if there is only one that it can be.
+    pub fn constant(self) -> Option<Datum> {
+        Some(match self.ty {
+            Type::FALSE => Datum::Boolean(false),
+            Type::TRUE => Datum::Boolean(true),
+            Type::NULL => Datum::Null,
+            Type::UNSPECIFIED => Datum::Unspecified,
+            Type::FIXNUM if self.bounds().0 == self.bounds().1 => Datum::Fixnum(self.low),
+            _ => return None,
+        })
+    }
+
+    /// The least fact that covers both. See [`Sources::join`] for the condition.
+    pub fn join(self, other: &Fact) -> Fact {
+        // A fact has a say only about the types that it allows.
+        let voices = |about: Type| match (self.ty.overlaps(about), other.ty.overlaps(about)) {
+            (true, true) => (&self, other),
+            (true, false) => (&self, &self),
+            (false, _) => (other, other),
+        };
+        let ((a, b), flonums) = (voices(Type::FIXNUM), voices(Type::FLONUM));
+        let (sequences, records) = (voices(SEQUENCES), voices(RECORDS));
+        Fact {
+            ty: self.ty | other.ty,
+            low: a.low.min(b.low),
+            high: a.high.max(b.high),
+            below: a.below.filter(|_| a.below == b.below),
+            sign: flonums.0.sign.min(flonums.1.sign),
+            least_length: sequences.0.least_length.min(sequences.1.least_length),
+            record: records.0.record.filter(|_| records.0.record == records.1.record),
+            sources: self.sources.join(&other.sources),
+        }
+    }
+
+    /// Whether every value that `other` allows, this does, on the condition of [`Sources::join`].
+    pub fn covers(&self, other: &Fact) -> bool {
+        self == other || self.join(other) == *self
+    }
+
+    /// Moves each bound that has grown since `before` on to a threshold, so that growth ends.
+    pub fn widened(mut self, before: &Fact) -> Fact {
+        if before.ty.overlaps(SEQUENCES) && self.least_length < before.least_length {
+            self.least_length = 0;
+        }
+        if before.ty.overlaps(Type::FIXNUM) {
+            let next = |bound: i64| [0].into_iter().chain(THRESHOLDS).find(|&threshold| threshold >= bound);
+            if self.high > before.high {
+                self.high = next(self.high).unwrap_or(FIXNUM_MAX);
+            }
+            if self.low < before.low {
+                self.low = next(-self.low).map_or(FIXNUM_MIN, |bound| -bound);
+            }
+        }
+        self
+    }
+
+    /// Keeps only these types, and forgets what concerns the others.
+    pub fn narrowed(self, wanted: Type) -> Fact {
+        let ty = self.ty & wanted;
+        let blank = Fact::of(ty);
+        let kept = |about: Type| if ty.overlaps(about) { &self } else { &blank };
+        let Fact { low, high, below, .. } = *kept(Type::FIXNUM);
+        let (sign, least_length, record) =
+            (kept(Type::FLONUM).sign, kept(SEQUENCES).least_length, kept(RECORDS).record);
+        Fact { ty, low, high, below, sign, least_length, record, sources: self.sources.of_type(ty) }
+    }
+
+    /// Keeps, of the fixnums, only those within the bounds of `limits`.
+    pub fn bounded(self, limits: &Fact) -> Fact {
+        let fact = Fact { low: self.low.max(limits.low), high: self.high.min(limits.high), ..self };
+        let (low, high) = fact.bounds();
+        fact.narrowed(if low <= high { Type::ANY } else { Type::ANY - Type::FIXNUM })
+    }
+
+    /// Every fixnum that is at most, or at least, something in this range moved by `offset`.
+    pub fn at_most(self, offset: i64) -> Fact {
+        Fact::range(FIXNUM_MIN, self.stepped(offset).high)
+    }
+
+    pub fn at_least(self, offset: i64) -> Fact {
+        Fact::range(self.stepped(offset).low, FIXNUM_MAX)
+    }
+}
+
+impl fmt::Display for Fact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "of type {:?}", self.ty)?;
+        let (low, high) = self.bounds();
+        if (low, high) != (FIXNUM_MIN, FIXNUM_MAX) {
+            write!(f, ", from {low} to {high}")?;
+        }
+        if self.sign != Sign::Any {
+            write!(f, ", {}", if self.sign == Sign::Positive { "positive" } else { "not negative" })?;
+        }
+        if self.least_length > 0 {
+            write!(f, ", of length at least {}", self.least_length)?;
+        }
+        self.record.map_or(Ok(()), |_| f.write_str(", of one record type"))
+    }
+}

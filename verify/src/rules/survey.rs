@@ -1,0 +1,71 @@
+//! What the rules need to know of the program as a whole, which its text alone settles.
+
+use cranelift_entity::{EntitySet, SecondaryMap};
+use thence_cps::*;
+use thence_runtime::primitive::{Flow, Inline};
+use thence_runtime::{Datum, Primitive, Type};
+
+pub struct Survey {
+    /// The functions that some code mentions.
+    pub(super) reached: EntitySet<Fun>,
+    /// For a variable that holds the length of an object, that object.
+    pub(super) lengths: SecondaryMap<Var, Option<Var>>,
+    /// Whether a record of a constant type is made, read and stored to only by operations that name that
+    /// type. Its fields can then be followed wherever the record goes, so records need no sources.
+    pub(super) records_are_closed: bool,
+    /// Whether some code may take the irritants out of an error object, and so get at what a primitive
+    /// has complained of.
+    pub(super) errors_are_opened: bool,
+}
+
+impl Survey {
+    pub fn of(program: &Program, census: &Census) -> Survey {
+        let mut survey = Survey {
+            reached: EntitySet::new(),
+            lengths: SecondaryMap::new(),
+            records_are_closed: program.alone,
+            errors_are_opened: !program.alone,
+        };
+        survey.reached.extend(census.funs.iter().copied());
+        let (mut new_types, mut variable_types) = (EntitySet::new(), Vec::new());
+        for (_, cont) in census.all_conts() {
+            program[cont].for_each_atom(|atom| {
+                if let Some(&Datum::Primitive(primitive)) = program.datum(atom) {
+                    survey.may_run(primitive);
+                }
+            });
+            for operation in program[cont].operations() {
+                match (operation.record_type(), operation.primitive()) {
+                    (Some(Atom::Var(var)), _) => variable_types.push(var),
+                    (Some(_), _) => survey.records_are_closed &= program.names_its_fields(operation),
+                    (None, Some(primitive)) => survey.may_run(primitive),
+                    (None, None) => {}
+                }
+            }
+            for (var, operation) in program[cont].lets() {
+                if let Some(Inline::VectorLength | Inline::StringLength | Inline::BytevectorLength) =
+                    operation.inline()
+                {
+                    survey.lengths[var] = operation.arguments[0].as_var();
+                } else if operation.flow() == Flow::Makes && operation.result_type() == Type::RECORD_TYPE {
+                    new_types.insert(var);
+                }
+            }
+        }
+        // A type that is made at run time is none of the constant ones.
+        survey.records_are_closed &= variable_types.into_iter().all(|var| new_types.contains(var));
+        survey
+    }
+
+    fn may_run(&mut self, primitive: Primitive) {
+        let row = primitive.row();
+        let (parameters, result) = (row.signature.parameters(), row.signature.result);
+        if row.flow() != Flow::Inspects {
+            self.records_are_closed &=
+                !parameters.contains(&Type::RECORD) && !parameters.contains(&Type::RECORD_TYPE);
+        }
+        self.errors_are_opened |= row.flow() == Flow::Leaks
+            && result.overlaps(Type::HOLDER)
+            && parameters.iter().any(|parameter| parameter.overlaps(Type::ERROR));
+    }
+}
