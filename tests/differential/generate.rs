@@ -1,18 +1,30 @@
-//! Makes a random program by expanding the typed rules of `grammar.scm`, which explains their notation.
+//! Makes a random program by expanding the typed rules of `grammar/`. Its `programs.scm` explains their notation.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
 use std::sync::LazyLock;
 
 use thence_calculus::generate::Rng;
 
-use crate::sexp::{Bindings, Bracket, Sexp, read, symbol};
+use crate::sexp::{Bindings, Bracket, Sexp, list, read, symbol};
+use crate::support::programs_in;
 
 /// One hole in so many is filled with an expression of some other type.
 const MISTYPED: usize = 90;
 
 /// What captures a continuation.
-const CAPTURES: &[&str] = &["call/cc", "guard", "mark"];
+const CAPTURES: &[&str] = &["call/cc", "guard", "mark", "reset", "shift"];
 /// An optimizer can do more to a file in which one of these never occurs.
-const FEATURES: [&[&str]; 5] = [CAPTURES, &["set-car!"], &["set-cdr!"], &["set!"], &["hide"]];
+const FEATURES: [&[&str]; 7] = [
+    CAPTURES,
+    &["call/cc", "mark"],
+    &["set-car!", "list-set!"],
+    &["set-cdr!", "list-set!"],
+    &["set!"],
+    &["hide"],
+    &["dynamic-wind", "parameterize"],
+];
 
 struct Rule {
     is_leaf: bool,
@@ -23,7 +35,8 @@ struct Rule {
 
 static GRAMMAR: LazyLock<Vec<Rule>> = LazyLock::new(|| {
     let mut rules = Vec::new();
-    for group in read(include_str!("grammar.scm")) {
+    let files = programs_in("tests/differential/grammar");
+    for group in files.iter().flat_map(|path| read(&std::fs::read_to_string(path).unwrap())) {
         let [_, makes, alternatives @ ..] = group.items() else { panic!("a group needs a type") };
         let mut weight = 1;
         for alternative in alternatives {
@@ -39,33 +52,56 @@ static GRAMMAR: LazyLock<Vec<Rule>> = LazyLock::new(|| {
     rules
 });
 
-/// The rules that the programs of one batch may use.
+/// Rules that may make some type, each with the sum of the weights up to its own.
+type Choices = Rc<[(usize, &'static Rule)]>;
+
+/// The rules that the programs of one batch may use, with their weights there.
 pub struct Dialect {
-    rules: Vec<&'static Rule>,
+    rules: Vec<(usize, &'static Rule)>,
+    /// The rules and the leaves of each type that has been asked for.
+    choices: RefCell<HashMap<String, [Choices; 2]>>,
     pub captures: bool,
 }
 
 impl Dialect {
+    /// Each dialect favours a few rules, so that rare ones meet each other (Groce and others, "Swarm Testing").
     pub fn random(rng: &mut Rng) -> Dialect {
         let banned: Vec<&[&str]> = FEATURES.into_iter().filter(|_| rng.below(4) == 0).collect();
         let names = banned.concat();
-        let is_allowed = |rule: &&Rule| {
-            let mut allowed = true;
-            rule.template.walk(&mut |part| allowed &= part.head().is_none_or(|name| !names.contains(&name)));
-            allowed
-        };
-        Dialect { rules: GRAMMAR.iter().filter(is_allowed).collect(), captures: !banned.contains(&CAPTURES) }
+        let allowed = GRAMMAR.iter().filter(|rule| !rule.template.mentions(&names));
+        let rules =
+            allowed.map(|rule| (rule.weight * if rng.below(16) == 0 { 8 } else { 1 }, rule)).collect();
+        Dialect { rules, choices: RefCell::default(), captures: !banned.contains(&CAPTURES) }
     }
 
     /// A program of about `size` rules. Each name that it defines ends in `suffix`.
     pub fn program(&self, rng: &mut Rng, size: usize, suffix: usize) -> Sexp {
-        Generator { rules: &self.rules, rng, scope: Vec::new(), used: Vec::new(), names: 0, suffix }
+        Generator { dialect: self, rng, scope: Vec::new(), used: Vec::new(), names: 0, suffix }
             .apply_a_rule(&symbol("program"), size)
+    }
+
+    /// Leaves are taken once the size is used up, or if there is nothing else.
+    fn choices(&self, wanted: &Sexp, size: usize) -> Choices {
+        let of_kind = |is_leaf: bool| -> Choices {
+            let fits = |rule: &Rule| match rule.makes.variable() {
+                Some(_) => is_expression(wanted),
+                None => may_match(&rule.makes, wanted),
+            };
+            let fitting = self.rules.iter().filter(|(_, rule)| rule.is_leaf == is_leaf && fits(rule));
+            let summed = fitting.scan(0, |sum, &(weight, rule)| {
+                *sum += weight;
+                Some((*sum, rule))
+            });
+            summed.collect()
+        };
+        let mut known = self.choices.borrow_mut();
+        let [rules, leaves] = known.entry(wanted.to_string()).or_insert_with(|| [false, true].map(of_kind));
+        if size == 0 || rules.is_empty() { leaves.clone() } else { rules.clone() }
     }
 }
 
 struct Generator<'a> {
-    rules: &'a [&'static Rule],
+    dialect: &'a Dialect,
     rng: &'a mut Rng,
     /// Each variable with its type, innermost last.
     scope: Vec<(Sexp, Sexp)>,
@@ -125,28 +161,16 @@ impl Generator<'_> {
     }
 
     fn apply_a_rule(&mut self, wanted: &Sexp, size: usize) -> Sexp {
-        let fits = |rule: &&Rule| match rule.makes.variable() {
-            Some(_) => is_expression(wanted),
-            None => may_match(&rule.makes, wanted),
-        };
-        let of_kind =
-            |is_leaf| self.rules.iter().copied().filter(move |rule| rule.is_leaf == is_leaf).filter(fits);
-        let is_leaf = size == 0 || of_kind(false).next().is_none();
-        let rules: Vec<&Rule> = of_kind(is_leaf).collect();
-        let total = rules.iter().map(|rule| rule.weight).sum();
-        if total == 0 && wanted.head() == Some("datum") {
+        let choices = self.dialect.choices(wanted, size);
+        let Some(&(total, _)) = choices.last() else {
+            assert!(wanted.head() == Some("datum"), "no rule makes {wanted}");
             // A type that has no written form is given a value of another, as a mistyped hole is.
-            return self
-                .apply_a_rule(&Sexp::List(Bracket::Round, vec![symbol("datum"), symbol("any")]), size);
-        }
-        assert!(total > 0, "no rule makes {wanted}");
+            return self.apply_a_rule(&list([symbol("datum"), symbol("any")]), size);
+        };
         loop {
-            let mut ticket = self.rng.below(total) as isize;
-            let drawn = rules.iter().find(|rule| {
-                ticket -= rule.weight as isize;
-                ticket < 0
-            });
-            if let Some(made) = self.apply(drawn.unwrap(), wanted, size) {
+            let ticket = self.rng.below(total);
+            let (_, drawn) = choices[choices.partition_point(|&(sum, _)| sum <= ticket)];
+            if let Some(made) = self.apply(drawn, wanted, size) {
                 return made;
             }
         }
@@ -163,7 +187,7 @@ impl Generator<'_> {
             if let Sexp::List(Bracket::Curly, items) = part {
                 let name;
                 (name, bindings) = self.variable(&items[0], &bindings)?;
-                bindings.single.extend(items.get(1).and_then(Sexp::name).map(|alias| (alias, name.clone())));
+                items.get(1).inspect(|alias| bindings.bind(alias, name.clone()));
                 chosen.push(name);
             }
         }
@@ -176,16 +200,16 @@ impl Generator<'_> {
 
     /// A new type is often the wanted one, so that what the rule binds can reach its result.
     fn bind_if_new(&mut self, part: &Sexp, wanted: &Sexp, bindings: &mut Bindings) {
-        let Some(name) = part.name().filter(|name| !bindings.single.contains_key(name)) else { return };
+        let Some(name) = part.name().filter(|_| bindings.get(part).is_none()) else { return };
         if let Some(stem) = name.strip_prefix('$') {
             self.names += 1;
-            bindings.single.insert(name, symbol(&format!("{stem}{}.{}", self.names, self.suffix)));
+            bindings.bind(part, symbol(&format!("{stem}{}.{}", self.names, self.suffix)));
         } else if name == "N" {
             let same = wanted.name().filter(|name| matches!(*name, "int" | "flo"));
-            bindings.single.insert(name, symbol(same.unwrap_or(["int", "flo"][self.rng.below(2)])));
+            bindings.bind(part, symbol(same.unwrap_or(["int", "flo"][self.rng.below(2)])));
         } else if part.variable().is_some() {
             let same = matches!(wanted.name(), Some("int" | "flo" | "small")) && self.one_in(2);
-            bindings.single.insert(name, if same { wanted.clone() } else { self.some_type() });
+            bindings.bind(part, if same { wanted.clone() } else { self.some_type() });
         }
     }
 

@@ -1,14 +1,16 @@
 ;; What each batch of generated programs starts with.
 
-(define (show value) (write value) (newline) value)
-
 ;; The identity, though the optimizer cannot tell.
 (define hide (car (reverse (list (lambda (value) value)))))
 
-;; Ends a loop that has no counter of its own.
-(define turns 0)
-(define (done?) (set! turns (+ turns 1)) (> turns patience))
-(define patience 0)
+(define show (hide (lambda (value) (write value) (newline) value)))
+
+;; Ends a loop that has no counter of its own, at once or after a few turns.
+(define turns (hide (vector 0)))
+(define done? (hide (lambda () (vector-set! turns 0 (- (vector-ref turns 0) 1)) (< (vector-ref turns 0) 0))))
+
+;; With no inputs left this is 0 again, so that no program depends on the one before.
+(define (set-turns! inputs) (vector-set! turns 0 (modulo (length inputs) 4)))
 
 ;; After a call is over, `drive-past-errors` returns a second time from the last `mark` that it passed.
 (define marked #f)
@@ -16,19 +18,22 @@
 
 ;; One of the next two is `drive`. The inputs are data, which costs nothing to compile, so there can be many.
 (define (drive-past-errors procedure inputs)
-  (for-each (lambda (arguments)
-              (let ((returns (hide (vector 0))))
-                (set! marked #f)
-                (show (guard (raised (#t raised)) (outcome procedure arguments)))
-                (vector-set! returns 0 (+ (vector-ref returns 0) 1))
-                (if (and marked (< (vector-ref returns 0) 3)) (marked))))
-            inputs))
+  (set-turns! inputs)
+  (unless (null? inputs)
+    (let ((returns (hide (vector 0))))
+      (set! marked #f)
+      (show (guard (raised (#t raised)) (outcome procedure inputs)))
+      (when (and marked (< (vector-ref returns 0) 2))
+        (vector-set! returns 0 (+ (vector-ref returns 0) 1))
+        (marked)))
+    (drive-past-errors procedure (cdr inputs))))
 
 (define (drive-plainly procedure inputs)
-  (for-each (lambda (arguments) (show (outcome procedure arguments))) inputs))
+  (set-turns! inputs)
+  (unless (null? inputs)
+    (show (outcome procedure inputs))
+    (drive-plainly procedure (cdr inputs))))
 
-(define (outcome procedure arguments)
-  (set! turns 0)
-  (set! patience (if (car arguments) 0 2))
-  (let ((result (apply procedure arguments)))
-    (if (procedure? result) (result (car arguments)) result)))
+(define (outcome procedure inputs)
+  (let ((result (apply procedure (car inputs))))
+    (if (procedure? result) (result (car (car inputs))) result)))

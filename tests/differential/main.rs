@@ -1,14 +1,12 @@
-//! The differential tester. Random programs must do the same in a reference evaluator, at each level,
-//! after un-CPS, and under the collector's stress mode. A difference is shrunk before it is shown.
-//!
-//! ~~~text
-//! PROGRAMS=100000 SEED=1 cargo test --release --test differential -- --nocapture agree
-//! ~~~
-//!
-//! Programs run in batches, each one file, since a process and the harness cost more than a program.
+//! The differential tester. Generated programs must do the same in a reference evaluator and in every way
+//! that Thence can run them, and mutants of real programs must do the same at each level. A mismatch is
+//! shrunk before it is shown. `docs/testing.md` lists the settings for a longer run.
 
+mod batch;
 mod generate;
 mod legs;
+mod mutate;
+mod reach;
 mod reference;
 mod sexp;
 mod shrink;
@@ -17,116 +15,123 @@ mod support;
 
 use thence_calculus::generate::Rng;
 
-use generate::Dialect;
-use legs::{Difference, LEGS, Leg, difference, source};
-use reference::{Prediction, predict};
+use batch::{Batch, IMPORTS, STEPS, source};
+use legs::{Leg, Mismatch, Subject, message};
+use mutate::Original;
+use reference::Prelude;
 use sexp::{Sexp, read};
 use support::setting;
 
-/// The reference evaluator may take so many steps for each program.
-const STEPS: usize = 60_000;
-
-struct Batch {
+/// Shrinks a program for as long as it shows the same symptom in the same legs.
+fn shrunk(
     forms: Vec<Sexp>,
-    programs: usize,
-    prediction: Prediction,
-}
-
-impl Batch {
-    /// Some batches are small, because a library procedure with one caller is optimized differently.
-    fn generate(seed: u64) -> Batch {
-        let mut rng = Rng::new(seed);
-        let wanted = if rng.below(4) == 0 { 1 + rng.below(2) } else { 50 };
-        let dialect = Dialect::random(&mut rng);
-        let mut harness = read(include_str!("harness.scm"));
-        harness.push(
-            read(if dialect.captures {
-                "(define drive drive-past-errors)"
-            } else {
-                "(define drive drive-plainly)"
-            })
-            .remove(0),
-        );
-        let mut forms = harness.clone();
-        let mut prediction = Prediction { output: String::new(), ends_in_error: false };
-        let mut programs = 0;
-        while programs < wanted {
-            let size = if rng.below(12) == 0 { 15 + rng.below(30) } else { 3 + rng.below(10) };
-            let program = dialect.program(&mut rng, size, programs);
-            let own = predict(&[&harness[..], std::slice::from_ref(&program)].concat(), STEPS);
-            if let Some(own) = own.filter(|own| !own.ends_in_error || programs + 1 == wanted) {
-                prediction = Prediction { output: prediction.output + &own.output, ..own };
-                forms.push(program);
-                programs += 1;
-            }
-        }
-        Batch { forms, programs, prediction }
+    mut last: Mismatch,
+    mut mismatch: impl FnMut(&[Sexp], &[Leg]) -> Option<Mismatch>,
+) -> (Vec<Sexp>, Mismatch) {
+    if setting("SHRINK", 1) == 0 {
+        return (forms, last);
     }
+    assert!(mismatch(&forms, &last.legs).is_some(), "the mismatch does not repeat:\n{}", last.account);
+    let forms = shrink::shrink(forms, |forms| {
+        let found = mismatch(forms, &last.legs)
+            .filter(|found| (&found.legs, &found.symptom) == (&last.legs, &last.symptom));
+        found.map(|found| last = found).is_some()
+    });
+    (forms, last)
 }
 
-struct Failure {
-    /// How many programs had run, those of the failing batch included.
-    programs: usize,
-    seed: u64,
-    shrunk: Vec<Sexp>,
-    difference: Difference,
+/// The reference evaluator keeps the shrinker to programs whose meaning is defined.
+fn shrunk_batch(header: &str, forms: Vec<Sexp>, found: Mismatch) -> (Vec<Sexp>, Mismatch) {
+    let prelude = Prelude::new(&[]);
+    let evaluator = prelude.evaluator();
+    // Many attempts never end, so each may take only a few more steps than the last that was kept.
+    let mut steps = STEPS * forms.len();
+    shrunk(forms, found, |forms, legs| {
+        let prediction = evaluator.predict(forms, steps)?;
+        let found = Subject { source: source(header, forms), input: "" }.mismatch(Some(&prediction), legs);
+        found.inspect(|_| steps = steps.min(2 * prediction.steps + 1000))
+    })
 }
 
-/// Runs batches with seeds from `first` on, until at least so many programs have run or one differs.
-fn search(first: u64, wanted: usize, legs: &[Leg]) -> Option<Failure> {
-    let mut programs = 0;
-    for seed in first.. {
-        let batch = Batch::generate(seed);
+#[test]
+fn generated_programs_agree() {
+    let (wanted, every) = (setting("PROGRAMS", 300), setting("ALL_WAYS_EVERY", 1));
+    let (mut programs, mut functions) = (0, 0);
+    for seed in setting("SEED", 1).. {
+        let mut rng = Rng::new(seed);
+        let batch = Batch::generate(&mut rng);
+        let mut legs = Leg::optimized();
+        if seed % every == 0 {
+            legs.extend(Leg::others(&mut rng, 100 + 40 * batch.programs));
+        }
         programs += batch.programs;
-        if let Some(found) = difference(&batch.forms, &batch.prediction, legs) {
-            eprintln!("seed {seed} differs, after {programs} programs; shrinking");
-            let (shrunk, difference) = shrink_batch(batch, found);
-            return Some(Failure { programs, seed, shrunk, difference });
+        functions += batch.functions();
+        let subject = Subject { source: source(&batch.header, &batch.forms), input: "" };
+        if let Some(found) = subject.mismatch(Some(&batch.prediction), &legs) {
+            eprintln!("SEED={seed} differs after {programs} programs: {}", found.symptom);
+            let (forms, found) = shrunk_batch(&batch.header, batch.forms, found);
+            panic!("\n{}\n{}", source(&batch.header, &forms), found.account);
         }
         if programs >= wanted || seed % 100 == 0 {
-            eprintln!("{programs} programs agree, through seed {seed}");
+            eprintln!("{programs} programs with {functions} functions agree, through seed {seed}");
         }
         if programs >= wanted {
             break;
         }
     }
-    None
 }
 
-fn shrink_batch(batch: Batch, mut last: Difference) -> (Vec<Sexp>, Difference) {
-    let shrunk = shrink::shrink(batch.forms, |forms| {
-        let prediction = predict(forms, STEPS * forms.len());
-        let found = prediction.and_then(|prediction| difference(forms, &prediction, &[last.leg]));
-        found
-            .filter(|found| (found.leg, found.status) == (last.leg, last.status))
-            .map(|found| last = found)
-            .is_some()
-    });
-    (shrunk, last)
+/// What a mutant does at `-O0` is its meaning, unless it runs away or fills the memory.
+fn mutant_mismatch(forms: &[Sexp], input: &str, legs: &[Leg]) -> Result<Option<Mismatch>, ()> {
+    let subject = Subject { source: source("", forms), input };
+    let baseline = subject.run(&legs[0], 1);
+    let is_full = ["stack", "heap", "memory"].iter().any(|word| message(&baseline).contains(word));
+    if !matches!(baseline.status, Some(0 | 1)) || is_full {
+        return Err(());
+    }
+    Ok(subject.mismatch(None, legs))
 }
 
-/// η is unsound for Scheme, so the tester must catch it.
 #[test]
-fn an_unsound_rule_is_caught_and_shrunk() {
+fn mutants_of_real_programs_agree() {
+    let (originals, wanted) = (Original::all(), setting("MUTANTS", 12));
+    let legs = [vec!["-O0".into()], Leg::optimized()].concat();
+    let mut compared = 0;
+    for seed in (setting("SEED", 1)..).take(wanted) {
+        let mut rng = Rng::new(seed);
+        let original = rng.pick(&originals).unwrap();
+        let (forms, input) = (original.mutant(&mut rng), &original.case.input);
+        let Ok(found) = mutant_mismatch(&forms, input, &legs) else { continue };
+        if let Some(found) = found {
+            eprintln!(
+                "SEED={seed}, a mutant of {}, differs: {}",
+                original.case.path.display(),
+                found.symptom
+            );
+            let (forms, found) =
+                shrunk(forms, found, |forms, legs| mutant_mismatch(forms, input, legs).ok()?);
+            panic!("\n{}\nwith the input `{input}`\n{}", source("", &forms), found.account);
+        }
+        compared += 1;
+    }
+    eprintln!("{compared} mutants of {} programs agree", originals.len());
+    assert!(compared > 0, "every mutant ran away");
+}
+
+/// η is unsound for Scheme, so the tester must catch it. This program has a second fault of another kind,
+/// which is smaller and which the shrinker must not slip to.
+#[test]
+fn an_unsound_rule_is_caught_and_shrunk_to_the_same_symptom() {
     let forms = read(
         "(define (wrap f) (lambda (x) (f x))) (write (+ 1 2)) (newline)
-         (let ((n 3)) (write (list n (procedure? (wrap n)))))",
+         (let ((n 3)) (write (list n (procedure? (wrap n)))) (newline))
+         (if (procedure? (wrap 1)) 0 (car 0))",
     );
-    let prediction = predict(&forms, STEPS).unwrap();
-    let found = difference(&forms, &prediction, &[Leg::Run(&["--assume-typed"])]).unwrap();
-    let (shrunk, _) = shrink_batch(Batch { forms, programs: 1, prediction }, found);
-    assert!(shrunk.iter().map(Sexp::size).sum::<usize>() < 25, "{}", source(&shrunk));
-}
-
-#[test]
-fn random_programs_agree() {
-    if let Some(Failure { programs, seed, shrunk, difference }) =
-        search(setting("SEED", 1), setting("PROGRAMS", 300), LEGS)
-    {
-        panic!(
-            "SEED={seed} differs, after {programs} programs:\n\n{}\n{}",
-            source(&shrunk),
-            difference.account
-        );
-    }
+    let prelude = Prelude::new(&[]);
+    let prediction = prelude.evaluator().predict(&forms, STEPS);
+    let subject = Subject { source: source(IMPORTS, &forms), input: "" };
+    let found = subject.mismatch(prediction.as_ref(), &["--assume-typed".into()]).unwrap();
+    let (forms, found) = shrunk_batch(IMPORTS, forms, found);
+    assert_eq!(found.symptom, "a value in place of a value");
+    assert!(forms.iter().map(Sexp::size).sum::<usize>() < 25, "{}", source("", &forms));
 }

@@ -3,8 +3,8 @@
 //! A dot is an ordinary symbol here. In a pattern, a symbol that starts with a capital is a variable,
 //! and `...` repeats the last element of a list.
 
-use std::collections::HashMap;
 use std::fmt;
+use std::path::Path;
 
 use thence_runtime::{Number, Symbol};
 
@@ -34,6 +34,9 @@ const BRACKETS: [(Bracket, &str, &str); 5] = [
     (Bracket::Bytes, "#u8(", ")"),
 ];
 
+const ABBREVIATIONS: [(&str, &str); 4] =
+    [("'", "quote"), ("`", "quasiquote"), (",@", "unquote-splicing"), (",", "unquote")];
+
 pub fn symbol(name: &str) -> Sexp {
     Sexp::Symbol(Symbol::new(name))
 }
@@ -42,10 +45,15 @@ pub fn list(items: impl IntoIterator<Item = Sexp>) -> Sexp {
     Sexp::List(Bracket::Round, items.into_iter().collect())
 }
 
-/// Reads the tester's own files, in which no string or character holds a space or a delimiter.
-pub fn read(text: &str) -> Vec<Sexp> {
-    let code: Vec<&str> = text.lines().map(|line| line.split(';').next().unwrap()).collect();
-    read_items(&mut code.join("\n").as_str())
+/// Reads one of the tester's own files.
+pub fn read_file(name: &str) -> Vec<Sexp> {
+    read(&std::fs::read_to_string(Path::new("tests/differential").join(name)).unwrap())
+}
+
+pub fn read(mut text: &str) -> Vec<Sexp> {
+    let items = read_items(&mut text);
+    assert!(text.is_empty(), "nothing opens {text:.60}");
+    items
 }
 
 fn read_items(text: &mut &str) -> Vec<Sexp> {
@@ -54,9 +62,12 @@ fn read_items(text: &mut &str) -> Vec<Sexp> {
 
 fn read_one(text: &mut &str) -> Option<Sexp> {
     *text = text.trim_start();
-    if let Some(rest) = text.strip_prefix('\'') {
-        *text = rest;
-        return Some(list([symbol("quote"), read_one(text)?]));
+    while text.starts_with(';') {
+        *text = text.split_once('\n').map_or("", |(_, rest)| rest.trim_start());
+    }
+    if let Some((mark, name)) = ABBREVIATIONS.iter().find(|(mark, _)| text.starts_with(mark)) {
+        *text = &text[mark.len()..];
+        return Some(list([symbol(name), read_one(text)?]));
     }
     if let Some(&(bracket, open, close)) = BRACKETS.iter().find(|(_, open, _)| text.starts_with(open)) {
         *text = &text[open.len()..];
@@ -64,13 +75,28 @@ fn read_one(text: &mut &str) -> Option<Sexp> {
         *text = text.strip_prefix(close).unwrap_or_else(|| panic!("expected {close} before {text:.60}"));
         return Some(Sexp::List(bracket, items));
     }
-    let end = text.find(|c: char| c.is_whitespace() || "()[]{}".contains(c)).unwrap_or(text.len());
     let word;
-    (word, *text) = text.split_at(end);
+    (word, *text) = text.split_at(word_length(text));
     Some(match word.chars().next()? {
-        '#' | '"' => Sexp::Token(Symbol::new(word)),
-        _ => Number::parse(word, 10).unwrap().map_or_else(|| symbol(word), Sexp::Number),
+        '#' | '"' | '|' => Sexp::Token(Symbol::new(word)),
+        _ => Number::parse(word, 10).ok().flatten().map_or_else(|| symbol(word), Sexp::Number),
     })
+}
+
+/// Up to the first delimiter that is neither escaped nor between quotes or bars.
+fn word_length(text: &str) -> usize {
+    let (mut closer, mut is_escaped) = (None, false);
+    let ends = |c: char| {
+        match (std::mem::take(&mut is_escaped), c, closer) {
+            (true, ..) => {}
+            (_, '\\', _) => is_escaped = true,
+            (_, _, Some(quote)) => closer = closer.filter(|_| c != quote),
+            (_, '"' | '|', _) => closer = Some(c),
+            _ => return c.is_whitespace() || "()[]{};".contains(c),
+        }
+        false
+    };
+    text.find(ends).unwrap_or(text.len())
 }
 
 impl Sexp {
@@ -97,6 +123,19 @@ impl Sexp {
         self.items().iter().for_each(|item| item.walk(visit));
     }
 
+    /// The part that these indices lead to.
+    pub fn at(&mut self, path: &[usize]) -> &mut Sexp {
+        path.iter().fold(self, |part, &index| match part {
+            Sexp::List(_, items) => &mut items[index],
+            _ => unreachable!("a path leads through lists"),
+        })
+    }
+
+    pub fn mentions(&self, names: &[&str]) -> bool {
+        self.name().is_some_and(|name| names.contains(&name))
+            || self.items().iter().any(|item| item.mentions(names))
+    }
+
     pub fn size(&self) -> usize {
         1 + self.items().iter().map(Sexp::size).sum::<usize>()
     }
@@ -111,7 +150,8 @@ impl fmt::Display for Sexp {
                 let (_, open, close) = BRACKETS.iter().find(|(kind, ..)| kind == bracket).unwrap();
                 f.write_str(open)?;
                 for (index, item) in items.iter().enumerate() {
-                    write!(f, "{}{item}", if index == 0 { "" } else { " " })?;
+                    f.write_str(if index == 0 { "" } else { " " })?;
+                    item.fmt(f)?;
                 }
                 f.write_str(close)
             }
@@ -122,7 +162,7 @@ impl fmt::Display for Sexp {
 /// What the variables of a pattern stand for.
 #[derive(Clone, Default)]
 pub struct Bindings {
-    pub single: HashMap<&'static str, Sexp>,
+    single: Vec<(Symbol, Sexp)>,
     /// For each repeated subpattern, its variables and the bindings of each repetition.
     repeated: Vec<(Vec<&'static str>, Vec<Bindings>)>,
 }
@@ -134,10 +174,23 @@ fn variables(pattern: &Sexp) -> Vec<&'static str> {
 }
 
 impl Bindings {
+    pub fn get(&self, name: &Sexp) -> Option<&Sexp> {
+        let Sexp::Symbol(name) = name else { return None };
+        self.single.iter().find(|(bound, _)| bound == name).map(|(_, value)| value)
+    }
+
+    pub fn bind(&mut self, name: &Sexp, value: Sexp) {
+        let Sexp::Symbol(name) = name else { panic!("{name} is no name") };
+        self.single.push((*name, value));
+    }
+
     /// Extends the bindings so that the pattern is `form`. After a failure they are of no use.
     pub fn unify(&mut self, pattern: &Sexp, form: &Sexp) -> bool {
-        if let Some(name) = pattern.variable() {
-            return self.single.entry(name).or_insert_with(|| form.clone()) == form;
+        if pattern.variable().is_some() {
+            return self.get(pattern).map(|bound| bound == form).unwrap_or_else(|| {
+                self.bind(pattern, form.clone());
+                true
+            });
         }
         let (Sexp::List(wanted, patterns), Sexp::List(found, forms)) = (pattern, form) else {
             return pattern == form;
@@ -162,9 +215,9 @@ impl Bindings {
     /// The template with each bound variable replaced.
     pub fn fill(&self, template: &Sexp) -> Sexp {
         let Sexp::List(bracket, templates) = template else {
-            return template.name().and_then(|name| self.single.get(name)).unwrap_or(template).clone();
+            return self.get(template).unwrap_or(template).clone();
         };
-        let mut items = Vec::new();
+        let mut items = Vec::with_capacity(templates.len());
         for (index, template) in templates.iter().enumerate() {
             if templates.get(index + 1).and_then(Sexp::name) == Some("...") {
                 items.extend(self.fill_each(template));

@@ -45,25 +45,18 @@ fn drop_runs(mut forms: Vec<Sexp>, fails: &mut impl FnMut(&[Sexp]) -> bool) -> V
     forms
 }
 
-fn part_at<'a>(whole: &'a mut Sexp, path: &[usize]) -> &'a mut Sexp {
-    path.iter().fold(whole, |part, &index| match part {
-        Sexp::List(_, items) => &mut items[index],
-        _ => unreachable!("a path leads through lists"),
-    })
-}
-
 /// Simplifies the part at `path` for as long as the whole fails, and then each of its own parts.
 fn simplify(whole: &mut Sexp, path: &mut Vec<usize>, fails: &mut impl FnMut(&[Sexp]) -> bool) {
     while !path.is_empty() {
-        let changed = simpler(part_at(whole, path)).into_iter().find_map(|candidate| {
+        let changed = simpler(whole.at(path)).into_iter().find_map(|candidate| {
             let mut changed = whole.clone();
-            *part_at(&mut changed, path) = candidate;
+            *changed.at(path) = candidate;
             fails(changed.items()).then_some(changed)
         });
         let Some(changed) = changed else { break };
         *whole = changed;
     }
-    for index in (0..part_at(whole, path).items().len()).rev() {
+    for index in (0..whole.at(path).items().len()).rev() {
         path.push(index);
         simplify(whole, path, fails);
         path.pop();

@@ -5,6 +5,7 @@
 (lambda Parameters Body ...) (case-lambda (Parameters Body ...))
 (if Test Then) (if Test Then (begin))
 (when Test Body ...) (if Test (begin Body ...))
+(unless Test Body ...) (if Test (begin) (begin Body ...))
 
 (let () (define (Name Parameter ...) Body ...) Rest ...) (letrec ((Name (lambda (Parameter ...) Body ...))) Rest ...)
 (let ((Name Value) ...) Body ...) ((lambda (Name ...) Body ...) Value ...)
@@ -28,6 +29,8 @@
 (%case ((Datum ...) Result) Clause ...) (if (memv %key '(Datum ...)) Result (%case Clause ...))
 
 (parameterize ((Parameter Value)) Body ...) (%parameterize Parameter Value (lambda () Body ...))
+(reset Body ...) (%reset (lambda () Body ...))
+(shift Name Body ...) (%shift (lambda (Name) Body ...))
 (guard (Name (Test First Result ...) ...) Body ...)
   (%guard (lambda () Body ...) (lambda (Name) (cond (Test (lambda () First Result ...)) ... (else #f))))
 

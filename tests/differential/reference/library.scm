@@ -26,6 +26,22 @@
     (after)
     result))
 
+(define (%reset thunk) (%prompt %winders thunk))
+
+(define (%shift receiver)
+  (%take-context
+   (lambda (context outside)
+     (let ((inside %winders))
+       (%rewind outside)
+       (receiver (lambda results
+                   (reset (%wind-again inside outside) (%add-context context (apply values results)))))))))
+
+(define (%wind-again inside outside)
+  (unless (eq? inside outside)
+    (%wind-again (cdr inside) outside)
+    ((car (car inside)))
+    (set! %winders (cons (car inside) %winders))))
+
 (define (call-with-values producer consumer) (apply consumer (%values->list (producer))))
 
 ;; A parameter is its cell and its converter, found by the procedure that reads it.
@@ -51,13 +67,18 @@
   (let ((swap (lambda () (let ((other (car cell))) (set-car! cell value) (set! value other)))))
     (dynamic-wind swap thunk swap)))
 
-(define %handlers (list '()))
+(define %handlers '())
 
-(define (with-exception-handler handler thunk) (%with-car %handlers (cons handler (car %handlers)) thunk))
+;; Winders push and pop the handlers, so that those of a shifted context stand on those of its new prompt.
+(define (%push-handler handler) (set! %handlers (cons handler %handlers)))
+(define (%pop-handler) (set! %handlers (cdr %handlers)))
+
+(define (with-exception-handler handler thunk) (dynamic-wind (lambda () (%push-handler handler)) thunk %pop-handler))
 
 (define (%with-next-handler use)
-  (let ((handlers (car %handlers)))
-    (if (null? handlers) (%uncaught) (%with-car %handlers (cdr handlers) (lambda () (use (car handlers)))))))
+  (if (null? %handlers) (%uncaught))
+  (let ((handler (car %handlers)))
+    (dynamic-wind %pop-handler (lambda () (use handler)) (lambda () (%push-handler handler)))))
 
 (define (raise-continuable raised) (%with-next-handler (lambda (handler) (handler raised))))
 (define (raise raised) (%with-next-handler (lambda (handler) (handler raised) (error "the"))))
@@ -104,3 +125,33 @@
   (cond ((not (and (pair? items) (exact-integer? index) (>= index 0))) (%fail 'list-ref))
         ((= index 0) (car items))
         (else (list-ref (cdr items) (- index 1)))))
+
+;; These are given only what they accept, since the report does not say which error comes first.
+
+(define (%require truth) (if (not truth) (%give-up)))
+
+(define (filter keep? items)
+  (%require (and (procedure? keep?) (list? items)))
+  (cond ((null? items) '())
+        ((keep? (car items)) (cons (car items) (filter keep? (cdr items))))
+        (else (filter keep? (cdr items)))))
+
+(define (fold combine total items)
+  (%require (and (procedure? combine) (list? items)))
+  (if (null? items) total (fold combine (combine (car items) total) (cdr items))))
+
+(define (iota count)
+  (%require (and (exact-integer? count) (>= count 0)))
+  (do ((n (- count 1) (- n 1)) (items '() (cons n items))) ((< n 0) items)))
+
+(define (list-set! items index value)
+  (%require (and (list? items) (exact-integer? index) (< -1 index (length items))))
+  (if (= index 0) (set-car! items value) (list-set! (cdr items) (- index 1) value)))
+
+(define (vector-copy vector)
+  (%require (vector? vector))
+  (list->vector (vector->list vector)))
+
+(define (vector-copy! to at from)
+  (%require (and (vector? to) (vector? from) (eqv? at 0) (<= (vector-length from) (vector-length to))))
+  (do ((i 0 (+ i 1))) ((= i (vector-length from))) (vector-set! to i (vector-ref from i))))

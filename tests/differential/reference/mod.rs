@@ -7,32 +7,29 @@ mod primitives;
 mod syntax;
 mod value;
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use thence_runtime::Symbol;
 
-use crate::sexp::{Sexp, read};
+use crate::sexp::{Sexp, read_file};
 use syntax::{Analyzer, Clause, Expression};
 use value::{Store, Value};
 
 /// Stands in the output for the rest of its line.
 const ANYTHING: char = '…';
+/// A run is given up if it shifts so many frames.
+const MAX_CONTEXT: usize = 200;
 
+#[derive(Default)]
 pub struct Prediction {
     pub output: String,
     pub ends_in_error: bool,
+    pub steps: usize,
 }
 
-impl Prediction {
-    pub fn allows(&self, output: &str) -> bool {
-        let fits = |(predicted, line): (&str, &str)| match predicted.split_once(ANYTHING) {
-            Some((start, _)) => line.starts_with(start),
-            None => line == predicted,
-        };
-        self.output.lines().count() == output.lines().count()
-            && self.output.lines().zip(output.lines()).all(fits)
-    }
+/// Whether a line of output is the predicted one.
+pub fn fits(predicted: &str, line: &str) -> bool {
+    predicted.split_once(ANYTHING).map_or(line == predicted, |(start, _)| line.starts_with(start))
 }
 
 enum Fault {
@@ -44,32 +41,52 @@ enum Fault {
     GiveUp,
 }
 
-static LIBRARY: LazyLock<(Expression, Vec<Symbol>)> = LazyLock::new(|| {
-    let mut analyzer = Analyzer::default();
-    let library = analyzer.top_level(&read(include_str!("library.scm"))).unwrap();
-    analyzer.defined.extend(primitives::NAMES.split(' ').map(Symbol::new));
-    (library, analyzer.defined)
-});
+/// The library, and the definitions that many programs start with. They are analyzed only once.
+pub struct Prelude {
+    analyzer: Analyzer,
+    code: Expression,
+}
 
-/// What a program does, unless it is malformed, takes too many steps, or does something unspecified.
-pub fn predict(program: &[Sexp], steps: usize) -> Option<Prediction> {
-    let (library, known) = &*LIBRARY;
-    let mut analyzer = Analyzer::default();
-    let program = analyzer.top_level(program)?;
-    let is_bound = |name| analyzer.defined.contains(name) || known.contains(name);
-    (analyzer.mentioned.iter().all(is_bound) && !analyzer.defined.iter().any(|name| known.contains(name)))
-        .then_some(())?;
+impl Prelude {
+    pub fn new(definitions: &[Sexp]) -> Prelude {
+        let mut analyzer = Analyzer::default();
+        primitives::names().for_each(|name| _ = analyzer.define(Symbol::new(name)));
+        let code =
+            analyzer.top_level(&[&LIBRARY[..], definitions].concat()).expect("the prelude is well formed");
+        analyzer.seal();
+        Prelude { analyzer, code }
+    }
 
-    let mut machine = Machine { frames: vec![(Frame::Halt, 0)], ..Machine::default() };
-    machine
-        .globals
-        .extend(primitives::NAMES.split(' ').map(|name| (Symbol::new(name), Value::Primitive(name))));
-    let ends_in_error = match machine.run(library, steps).and_then(|()| machine.run(&program, steps)) {
-        Ok(()) => false,
-        Err(Fault::GiveUp) => return None,
-        Err(_) => true,
-    };
-    Some(Prediction { output: machine.store.output, ends_in_error })
+    pub fn evaluator(&self) -> Evaluator<'_> {
+        let mut machine = Machine { frames: vec![(Frame::Halt, 0)], ..Machine::default() };
+        machine.slots.extend(primitives::names().map(Value::Primitive));
+        machine.raise = self.analyzer.slot_of(Symbol::new("raise"));
+        assert!(machine.run(&self.code, self.analyzer.slots(), usize::MAX).is_ok(), "the prelude runs");
+        Evaluator { analyzer: &self.analyzer, machine }
+    }
+}
+
+static LIBRARY: LazyLock<Vec<Sexp>> = LazyLock::new(|| read_file("reference/library.scm"));
+
+/// A machine that has run a prelude.
+pub struct Evaluator<'a> {
+    analyzer: &'a Analyzer,
+    machine: Machine<'a>,
+}
+
+impl Evaluator<'_> {
+    /// What a program does, unless it is malformed, takes too many steps, or does something unspecified.
+    pub fn predict(&self, program: &[Sexp], steps: usize) -> Option<Prediction> {
+        let mut analyzer = self.analyzer.clone();
+        let program = analyzer.top_level(program).filter(|_| analyzer.defines_all_it_mentions())?;
+        let mut machine = self.machine.clone();
+        let ends_in_error = match machine.run(&program, analyzer.slots(), steps) {
+            Ok(()) => false,
+            Err(Fault::GiveUp) => return None,
+            Err(_) => true,
+        };
+        Some(Prediction { output: machine.store.output, ends_in_error, steps: machine.steps })
+    }
 }
 
 /// An index among the machine's bindings.
@@ -78,6 +95,8 @@ type Environment = usize;
 #[derive(Clone)]
 enum Frame<'a> {
     Halt,
+    /// The bottom of a delimited context, with the winders that were in force there.
+    Prompt(Value),
     Set(&'a Expression, Environment),
     If(&'a [Expression; 3], Environment),
     Sequence(&'a [Expression], Environment),
@@ -93,21 +112,29 @@ enum State<'a> {
 }
 
 /// Frames and bindings are linked by index and never freed, so a continuation or an environment is a number.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Machine<'a> {
     store: Store,
-    globals: HashMap<Symbol, Value>,
-    literals: HashMap<*const Sexp, Value>,
+    /// The globals, and the literals that have been evaluated.
+    slots: Vec<Value>,
+    /// The slot of `raise`.
+    raise: usize,
     bindings: Vec<(Value, Environment)>,
     closures: Vec<(&'a [Clause], Environment)>,
     frames: Vec<(Frame<'a>, usize)>,
     continuation: usize,
+    /// The frames that `call/cc` has captured.
+    captured: Vec<usize>,
+    /// How many the latest run took.
+    steps: usize,
 }
 
 impl<'a> Machine<'a> {
-    fn run(&mut self, program: &'a Expression, steps: usize) -> Result<(), Fault> {
+    fn run(&mut self, program: &'a Expression, slots: usize, steps: usize) -> Result<(), Fault> {
+        self.slots.resize(slots, Value::Undefined);
         let mut state = State::Evaluate(program, 0);
-        for _ in 0..steps {
+        for step in 0..steps {
+            self.steps = step;
             state = match state {
                 State::Evaluate(expression, environment) => self.evaluate(expression, environment)?,
                 State::Return(value) => self.resume(value),
@@ -119,18 +146,35 @@ impl<'a> Machine<'a> {
     }
 
     fn push(&mut self, frame: Frame<'a>, first: &'a Expression, environment: Environment) -> State<'a> {
-        self.frames.push((frame, self.continuation));
-        self.continuation = self.frames.len() - 1;
+        self.link(frame);
         State::Evaluate(first, environment)
     }
 
+    fn link(&mut self, frame: Frame<'a>) {
+        self.frames.push((frame, self.continuation));
+        self.continuation = self.frames.len() - 1;
+    }
+
+    /// The frames from this one down to the nearest prompt, then that prompt and its winders.
+    fn context(&self, mut frame: usize) -> Result<(Vec<usize>, usize, Value), Fault> {
+        let mut frames = Vec::new();
+        while frames.len() < MAX_CONTEXT {
+            match &self.frames[frame] {
+                (Frame::Prompt(winders), _) => return Ok((frames, frame, winders.clone())),
+                (Frame::Halt, _) => break,
+                &(_, next) => frames.push(std::mem::replace(&mut frame, next)),
+            }
+        }
+        Err(Fault::GiveUp)
+    }
+
     fn fail(&mut self, start: &str) -> State<'a> {
-        State::Apply(self.globals[&Symbol::new("raise")].clone(), vec![self.store.error(Symbol::new(start))])
+        State::Apply(self.slots[self.raise].clone(), vec![self.store.error(Symbol::new(start))])
     }
 
     fn place(&mut self, variable: &Expression, environment: Environment) -> &mut Value {
         match *variable {
-            Expression::Global(name) => self.globals.entry(name).or_insert(Value::Undefined),
+            Expression::Global(slot) | Expression::Quote(slot, _) => &mut self.slots[slot],
             Expression::Local(depth) => {
                 let binding = (0..depth).fold(environment, |binding, _| self.bindings[binding].1);
                 &mut self.bindings[binding].0
@@ -141,11 +185,11 @@ impl<'a> Machine<'a> {
 
     fn evaluate(&mut self, expression: &'a Expression, environment: Environment) -> Result<State<'a>, Fault> {
         Ok(match expression {
-            Expression::Quote(datum) => {
-                if !self.literals.contains_key(&&raw const *datum) {
-                    self.literals.insert(datum, self.store.literal(datum)?);
+            &Expression::Quote(slot, ref datum) => {
+                if self.slots[slot] == Value::Undefined {
+                    self.slots[slot] = self.store.literal(datum)?;
                 }
-                State::Return(self.literals[&&raw const *datum].clone())
+                State::Return(self.slots[slot].clone())
             }
             Expression::Local(_) | Expression::Global(_) => match self.place(expression, environment).clone()
             {
@@ -159,7 +203,7 @@ impl<'a> Machine<'a> {
                 State::Return(Value::Closure(self.closures.len() - 1))
             }
             Expression::Sequence(parts) => self.sequence(parts, environment),
-            Expression::Call(parts) => self.operands(Vec::new(), parts, environment),
+            Expression::Call(parts) => self.operands(Vec::with_capacity(parts.len()), parts, environment),
         })
     }
 
@@ -174,9 +218,18 @@ impl<'a> Machine<'a> {
     fn operands(
         &mut self,
         mut values: Vec<Value>,
-        parts: &'a [Expression],
+        mut parts: &'a [Expression],
         environment: Environment,
     ) -> State<'a> {
+        // An operand that already has a value needs no frame.
+        while let [first @ (Expression::Local(_) | Expression::Global(_) | Expression::Quote(..)), rest @ ..] =
+            parts
+            && let value = self.place(first, environment)
+            && !matches!(value, Value::Undefined)
+        {
+            values.push(value.clone());
+            parts = rest;
+        }
         match parts {
             [] => State::Apply(values.remove(0), values),
             [first, rest @ ..] => self.push(Frame::Call(values, rest, environment), first, environment),
@@ -188,6 +241,7 @@ impl<'a> Machine<'a> {
         (frame, self.continuation) = self.frames[self.continuation].clone();
         match frame {
             Frame::Halt => State::Done,
+            Frame::Prompt(_) => State::Return(value),
             Frame::Set(variable, environment) => {
                 *self.place(variable, environment) = value;
                 State::Return(Value::Unspecified)
@@ -211,8 +265,30 @@ impl<'a> Machine<'a> {
                 State::Return(value.clone())
             }
             (Value::Primitive("%uncaught"), _) => return Err(Fault::Uncaught),
+            (Value::Primitive("%give-up"), _) => return Err(Fault::GiveUp),
             (Value::Primitive("%call/cc"), [receiver]) => {
+                self.captured.push(self.continuation);
                 State::Apply(receiver.clone(), vec![Value::Continuation(self.continuation)])
+            }
+            (Value::Primitive("%prompt"), [winders, thunk]) => {
+                self.link(Frame::Prompt(winders.clone()));
+                State::Apply(thunk.clone(), Vec::new())
+            }
+            (Value::Primitive("%take-context"), [receiver]) => {
+                let top = Value::Continuation(self.continuation);
+                let (frames, prompt, winders) = self.context(self.continuation)?;
+                // Where such a continuation goes once its frame has moved is for Thence to define.
+                if frames.iter().chain([&prompt]).any(|frame| self.captured.contains(frame)) {
+                    return Err(Fault::GiveUp);
+                }
+                self.continuation = prompt;
+                State::Apply(receiver.clone(), vec![top, winders])
+            }
+            (Value::Primitive("%add-context"), [Value::Continuation(top), value]) => {
+                for frame in self.context(*top)?.0.into_iter().rev() {
+                    self.link(self.frames[frame].0.clone());
+                }
+                State::Return(value.clone())
             }
             (Value::Primitive("apply"), [_, .., last]) => match self.store.items(last) {
                 Ok(spread) => {

@@ -12,14 +12,18 @@ use super::value::{Kind, Store, Value};
 /// A run is given up if a number takes more bits than this, or an object more cells.
 const MAX_SIZE: usize = 400;
 
-pub const NAMES: &str = "+ - * / min max gcd bitwise-and bitwise-ior bitwise-xor = < <= >= > quotient remainder modulo \
+const NAMES: &str = "+ - * / min max gcd bitwise-and bitwise-ior bitwise-xor = < <= >= > quotient remainder modulo \
     floor-quotient floor/ truncate/ arithmetic-shift expt abs square sqrt sin exp log atan floor ceiling round truncate \
     exact inexact bitwise-not zero? positive? negative? even? odd? exact? inexact? nan? number? real? integer? \
     exact-integer? pair? null? list? vector? procedure? symbol? boolean? char? string? error-object? not eq? eqv? equal? \
     cons car cdr cadr set-car! set-cdr! list length reverse append vector make-vector vector-length vector-ref vector-set! \
     vector-fill! vector->list list->vector string make-string string-length string-ref string-set! bytevector \
     make-bytevector bytevector-length bytevector-u8-ref bytevector-u8-set! char<? char->integer integer->char values \
-    write newline apply %call/cc %uncaught %undefined %same? %values->list %error %record %record? %field %set-field!";
+    eof-object eof-object? write newline apply %call/cc %prompt %take-context %add-context %uncaught %give-up %undefined %same? %values->list %error %record %record? %field %set-field!";
+
+pub fn names() -> impl Iterator<Item = Primitive> {
+    NAMES.split(' ')
+}
 
 /// One of [`NAMES`].
 pub type Primitive = &'static str;
@@ -51,6 +55,7 @@ fn predicate(store: &Store, name: Primitive, arguments: &[Value]) -> Option<Outc
         ("vector?", [value]) => value.is(Kind::Vector),
         ("string?", [value]) => value.is(Kind::Text),
         ("null?", [value]) => *value == Value::Null,
+        ("eof-object?", [value]) => *value == Value::Eof,
         ("not", [value]) => *value == Value::Boolean(false),
         ("procedure?", [value]) => value.is_procedure(),
         ("symbol?", [value]) => matches!(value, Value::Symbol(_)),
@@ -73,8 +78,9 @@ fn predicate(store: &Store, name: Primitive, arguments: &[Value]) -> Option<Outc
 }
 
 fn sequence_kind(name: Primitive) -> Option<Kind> {
+    let name = name.strip_prefix("make-").or(name.strip_prefix("list->")).unwrap_or(name);
     let kinds = [("bytevector", Kind::Bytes), ("vector", Kind::Vector), ("string", Kind::Text)];
-    kinds.into_iter().find(|(word, _)| name.contains(word)).map(|(_, kind)| kind)
+    kinds.into_iter().find(|(word, _)| name.starts_with(word)).map(|(_, kind)| kind)
 }
 
 fn sequence(store: &mut Store, name: Primitive, kind: Kind, arguments: &[Value]) -> Outcome {
@@ -143,6 +149,7 @@ fn data(store: &mut Store, name: Primitive, arguments: &[Value]) -> Outcome {
             let items = store.parts(values, Kind::Values).unwrap_or(arguments).to_vec();
             store.list(&items, Value::Null)
         }
+        ("eof-object", []) => Value::Eof,
         ("%undefined", []) => Value::Undefined,
         ("%error", [start]) => {
             let start = Symbol::new(store.text(start).trim_matches('"'));

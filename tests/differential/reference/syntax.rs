@@ -6,13 +6,14 @@ use std::sync::LazyLock;
 
 use thence_runtime::Symbol;
 
-use crate::sexp::{Bindings, Bracket, Sexp, read};
+use crate::sexp::{Bindings, Bracket, Sexp, read_file};
 
 pub enum Expression {
-    Quote(Sexp),
+    /// A literal, and the slot that keeps its value.
+    Quote(usize, Sexp),
     /// So many bindings out from the innermost.
     Local(usize),
-    Global(Symbol),
+    Global(usize),
     /// Assigns a variable, which is one of the two above.
     Set(Box<[Expression; 2]>),
     If(Box<[Expression; 3]>),
@@ -29,17 +30,20 @@ pub struct Clause {
 
 static DERIVED: LazyLock<HashMap<&str, Vec<(Sexp, Sexp)>>> = LazyLock::new(|| {
     let mut forms = HashMap::<_, Vec<_>>::new();
-    for rule in read(include_str!("derived.scm")).chunks(2) {
+    for rule in read_file("reference/derived.scm").chunks(2) {
         forms.entry(rule[0].head().unwrap()).or_default().push((rule[0].clone(), rule[1].clone()));
     }
     forms
 });
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Analyzer {
     locals: Vec<Symbol>,
-    pub defined: Vec<Symbol>,
-    pub mentioned: Vec<Symbol>,
+    globals: HashMap<Symbol, usize>,
+    /// For each slot, whether it is a literal's or has a definition.
+    is_defined: Vec<bool>,
+    /// So many slots belong to the prelude, and cannot be defined again.
+    sealed: usize,
 }
 
 fn rewrite(form: &Sexp) -> Option<Sexp> {
@@ -50,6 +54,40 @@ fn rewrite(form: &Sexp) -> Option<Sexp> {
 }
 
 impl Analyzer {
+    pub fn slots(&self) -> usize {
+        self.is_defined.len()
+    }
+
+    pub fn slot_of(&self, name: Symbol) -> usize {
+        self.globals[&name]
+    }
+
+    pub fn seal(&mut self) {
+        self.sealed = self.slots();
+    }
+
+    pub fn defines_all_it_mentions(&self) -> bool {
+        !self.is_defined.contains(&false)
+    }
+
+    pub fn define(&mut self, name: Symbol) -> Option<usize> {
+        let slot = self.global(name);
+        self.is_defined[slot] = true;
+        (slot >= self.sealed).then_some(slot)
+    }
+
+    fn global(&mut self, name: Symbol) -> usize {
+        *self.globals.entry(name).or_insert_with(|| {
+            self.is_defined.push(false);
+            self.is_defined.len() - 1
+        })
+    }
+
+    fn quote(&mut self, datum: &Sexp) -> Expression {
+        self.is_defined.push(true);
+        Expression::Quote(self.slots() - 1, datum.clone())
+    }
+
     pub fn top_level(&mut self, forms: &[Sexp]) -> Option<Expression> {
         forms.iter().map(|form| self.definition(form)).collect::<Option<_>>().map(Expression::Sequence)
     }
@@ -57,10 +95,10 @@ impl Analyzer {
     fn definition(&mut self, form: &Sexp) -> Option<Expression> {
         match (form.head(), form.items()) {
             (Some("begin"), [_, forms @ ..]) => self.top_level(forms),
-            (Some("define"), [_, Sexp::Symbol(name), value]) => {
-                self.defined.push(*name);
-                Some(Expression::Set(Box::new([Expression::Global(*name), self.expression(value)?])))
-            }
+            (Some("define"), [_, Sexp::Symbol(name), value]) => Some(Expression::Set(Box::new([
+                Expression::Global(self.define(*name)?),
+                self.expression(value)?,
+            ]))),
             (Some("define" | "define-record-type"), _) => self.definition(&rewrite(form)?),
             _ => self.expression(form),
         }
@@ -71,14 +109,10 @@ impl Analyzer {
             return self.expression(&rewritten);
         }
         let Sexp::List(Bracket::Round, items) = form else {
-            return Some(if let Sexp::Symbol(name) = form {
-                self.variable(*name)
-            } else {
-                Expression::Quote(form.clone())
-            });
+            return Some(if let Sexp::Symbol(name) = form { self.variable(*name) } else { self.quote(form) });
         };
         Some(match (form.head(), items.split_first()?.1) {
-            (Some("quote"), [datum]) => Expression::Quote(datum.clone()),
+            (Some("quote"), [datum]) => self.quote(datum),
             (Some("set!"), parts @ [Sexp::Symbol(_), _]) => {
                 Expression::Set(self.each(parts)?.try_into().ok()?)
             }
@@ -96,12 +130,8 @@ impl Analyzer {
     }
 
     fn variable(&mut self, name: Symbol) -> Expression {
-        self.locals.iter().rev().position(|&local| local == name).map(Expression::Local).unwrap_or_else(
-            || {
-                self.mentioned.push(name);
-                Expression::Global(name)
-            },
-        )
+        let depth = self.locals.iter().rev().position(|&local| local == name);
+        depth.map_or_else(|| Expression::Global(self.global(name)), Expression::Local)
     }
 
     fn clause(&mut self, clause: &Sexp) -> Option<Clause> {

@@ -18,6 +18,7 @@ pub enum Value {
     Undefined,
     Unspecified,
     Null,
+    Eof,
     Boolean(bool),
     Char(char),
     Symbol(Symbol),
@@ -94,7 +95,7 @@ impl Value {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Store {
     pub cells: Vec<Value>,
     pub output: String,
@@ -193,6 +194,7 @@ impl Store {
         match value {
             Value::Undefined | Value::Unspecified => "#<unspecified>".into(),
             Value::Null => "()".into(),
+            Value::Eof => "#<eof>".into(),
             Value::Boolean(truth) => if *truth { "#t" } else { "#f" }.into(),
             Value::Char(char) if char.is_ascii_alphanumeric() => format!("#\\{char}"),
             Value::Char(_) => format!("#\\{ANYTHING}"),

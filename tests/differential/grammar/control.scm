@@ -1,0 +1,40 @@
+;;; Control
+
+(rule R
+  @5 (call/cc (lambda ($k) [R $k (escape R)])) (mark [R])
+  @25 (if [bool] ({(escape T)} [T]) [R])
+  @3 (call/cc (lambda ($k) (for-each (lambda ($x) (if [bool $x T] ($k [R $x T]))) [(list T)]) [- R]))
+     (dynamic-wind (lambda () [- effect]) (lambda () [R]) (lambda () [- effect]))
+     (guard ($e ((symbol? $e) [- R]) ((error-object? $e) (show $e) [R])) [R])
+  @2 (call/cc (lambda ($k) (dynamic-wind (lambda () [- effect]) (lambda () (if [bool] ($k [R]) [- R])) (lambda () (show 'out)))))
+     (let (($x [- T])) (set! $x [T $x T]) (mark 0) (set! $x [T $x T]) [R $x T])
+     (let (($p (cons [- N] [- T]))) (mark 0) (set-car! $p (+ (car $p) 1)) [R $p (pair N T)])
+     (if [bool] (raise [- any]) [R]) (if [bool] [R] (error "failed" [- any]))
+     (parameterize (({(parameter T)} [T])) [R])
+  @1 (let (($k #f) ($n 0) ($y [- U]))
+       (let (($x (call/cc (lambda ($c) (set! $k $c) [- T]))))
+         (set! $y [U $y U $x T])
+         (set! $n (+ $n 1))
+         (if (< $n 3) ($k [T $x T]) [R $x T $y U])))
+     (let (($x [- T])) (guard ($e (#t [R $x T])) (set! $x [T]) [effect] (set! $x [T $x T]) [- R $x T]))
+     (let (($x [- T])) (call/cc (lambda ($k) (set! $x [T]) [effect $k (escape small)] (set! $x [- T]))) [R $x T])
+     (call/cc (lambda ($k)
+                (dynamic-wind (lambda () (show 'in)) (lambda () [R $k (escape R)]) (lambda () (show 'out)))))
+     (call/cc (lambda ($k) (with-exception-handler (lambda ($e) (show $e) ($k [R])) (lambda () [R $k (escape R)]))))
+     (with-exception-handler (lambda ($e) [- R]) (lambda () (let (($x (raise-continuable [- any]))) [R $x R])))
+     (call-with-values (lambda () (call/cc (lambda ($k) (if [bool] ($k [T] [- U]) (values [- T] [- U]))))) [(-> T U R)])
+     (let (($pair (call/cc (lambda ($k) (cons $k 0)))) ($x [- T]))
+       (if (< (cdr $pair) 2) ((car $pair) (cons (car $pair) (+ (cdr $pair) 1))) [R $x T]))
+     (let (($p (make-parameter [- T] [(-> T T)])))
+       (let (($x ($p))) (parameterize (($p [- T])) [R $x T $p (parameter T)])))
+     (let (($f (call/cc (lambda ($k) (lambda ($x) ($k (lambda ($y) [R $x T $y T]))))))) ($f [T])))
+
+;;; Handlers and parameters that are in view
+
+(rule R
+  @2 (guard ($e ([bool $e T] [R $e T])) (if [bool] (raise [T]) [R]))
+     (let (($p (make-parameter [- T])))
+       (let (($get (lambda () ($p)))) (show (list (parameterize (($p [T])) (show ($get)) [- effect $p (parameter T)] ($get)) ($get))) [R $get (-> T)]))
+  @1 (guard ($e ((number? $e) [- R]))
+       (guard ($e ((pair? $e) (raise [- any])))
+         (dynamic-wind (lambda () [- effect]) (lambda () (if [bool] (raise [- any]) [R])) (lambda () (show 'out))))))

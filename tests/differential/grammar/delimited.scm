@@ -1,0 +1,23 @@
+;;; Delimited control. A `(prompt R)` in scope is a name for the nearest `reset`, whose result is an R.
+
+(leaf (prompt R) 0)
+(rule R
+  @6 (let (($p 0)) (reset [R $p (prompt R)]))
+  @60 (begin {(prompt T)} (shift $k [T $k (-> R T)]))
+  @30 (begin {(prompt T)} (shift $k ($k [R]))) (if [bool] (begin {(prompt T)} (shift $k [T])) [R])
+      (begin {(prompt T)} (shift $k (let (($x ($k [- R]))) [T $x T $k (-> R T)])))
+  @2 (reset (let (($x (shift $k [R $k (-> T R)]))) [R $x T]))
+     (reset (for-each (lambda ($x) (if [bool $x T] (shift $k [R $x T]))) [(list T)]) [- R])
+  @1 (let (($choose (lambda ($x $y) (shift $k (append ($k $x) ($k $y))))))
+       (let (($l (reset (let* (($x ($choose [- T] [- T])) ($y ($choose [- U] [- U]))) (list [R $x T $y U])))))
+         (show $l)
+         (car $l)))
+     (let (($get (lambda () (shift $k (lambda ($s) (($k $s) $s))))) ($put (lambda ($s) (shift $k (lambda ($old) (($k $old) $s))))))
+       ((reset (let (($x [R $get (-> T) $put (-> T T)])) (lambda ($s) (show $s) $x))) [- T]))
+     (let (($yield (lambda ($x) (shift $k (cons $x $k)))))
+       (let $loop (($step (reset (do (($i 0 (+ $i 1))) ((>= $i [- small]) '()) ($yield [T $i small])))) ($acc [- R]))
+         (if (pair? $step) (let (($x (car $step))) ($loop ((cdr $step) #f) [R $acc R $x T])) $acc)))
+     (letrec (($walk (lambda ($n) (when (> $n 0) ($walk (- $n 2)) (shift $k (cons [T $n small] ($k #f))) ($walk (- $n 1))))))
+       (let (($l (reset ($walk [- small]) '()))) (show $l) [R $l (list T)]))
+     (let (($n 0)) (reset (shift $k ($k 1) ($k 2)) (set! $n (+ $n 1)) [R $n small]))
+     (reset (dynamic-wind (lambda () (show 'in)) (lambda () (shift $k [R $k (-> R R)])) (lambda () (show 'out)))))

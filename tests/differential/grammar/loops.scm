@@ -1,0 +1,153 @@
+;;; Indices
+
+(leaf (op guard) < <= @1 > >=)
+
+(rule R
+  @8 (vector-ref {(vector R)} [small])
+  @2 (vector-ref [(vector R)] [small])
+  @6 (let (($i [small]))
+       (if (and ([- (op guard)] [- (datum small)] $i) ([- (op guard)] $i (vector-length {(vector R) $v})))
+           (vector-ref $v [small $i small $i small])
+           [- R]))
+     (let $loop (($i [- small]) ($acc [- R]))
+       (if ([- (op order)] $i (vector-length {(vector T) $v}))
+           ($loop (+ $i 1) (let (($x (vector-ref $v $i))) [R $acc R $x T $i small]))
+           $acc))
+  @4 (do (($i (- (vector-length {(vector T) $v}) [- (datum small)]) (- $i 1))
+          ($acc [- R] (let (($x (vector-ref $v [small $i small $i small]))) [R $acc R $x T])))
+         (([- (op order)] $i 0) $acc))
+     (do (($i 0 (+ $i [- (datum small)])) ($acc [- R] [R $acc R $i small]))
+         (([- (op order)] $i (vector-length {(vector T) $v})) $acc)
+       (vector-set! $v $i [T $i small])))
+
+(rule char @40 (string-ref [text] [small]) (integer->char [int]) (integer->char (+ 97 [small])))
+(rule text @30 (make-string [small] [char]) (string [char] [char]))
+
+;;; Loops and recursion
+
+(rule R
+  @6 (let $loop (($i 0) ($acc [- R])) (if (< $i [- small]) ($loop (+ $i 1) [R $acc R $i small]) $acc))
+     (do (($i [- small] (- $i 1)) ($x [- N] [N $x N $y N $i small]) ($y [- N] [N $x N $y N])) ((<= $i 0) [R $x N $y N]))
+  @2 (let $loop (($n 4) ($x [- T]) ($y [- T])) (if (= $n 0) [R $x T $y T] ($loop (- $n 1) $y [T $x T $y T])))
+     (let $loop (($i 0) ($x [- T]))
+       (cond ((>= $i 4) [- R $x T])
+             ([bool $x T $i small] ($loop (+ $i 1) [T $x T]))
+             ([- bool $x T] [R $x T $i small])
+             (else ($loop (+ $i 2) $x))))
+     (let $loop (($i 1152921504606846972) ($acc [- R]))
+       (if ([- (op order)] $i [- (datum edge)]) ($loop (+ $i [- (datum small)]) [R $acc R $i int]) $acc))
+     (let $loop (($i -1152921504606846973) ($n 0) ($acc [- R]))
+       (if (< $n 6) ($loop (- $i 1) (+ $n 1) [R $acc R $i int]) $acc))
+     (let $loop (($x [- N]) ($n 0)) (if (and (< $n 5) [- bool $x N]) ($loop [N $x N] (+ $n 1)) [R $x N $n small]))
+     (let $outer (($i 0) ($acc [- R]))
+       (if (< $i 3)
+           (let $inner (($j $i) ($acc $acc))
+             (if (< $j [- small]) ($inner (+ $j 1) [R $acc R $i small $j small]) ($outer (+ $i 1) $acc)))
+           $acc))
+     (let $walk (($l [- (list T)]) ($acc [- R]))
+       (if (null? $l) $acc ($walk (cdr $l) (let (($x (car $l))) [R $acc R $x T]))))
+     (let $walk (($l [- (list T)]))
+       (if (pair? $l) (let (($r ($walk (cdr $l))) ($x (car $l))) [R $r R $x T]) [- R]))
+     (let $recur (($n [- small]) ($x [- N]))
+       (if (< $n 2) [- R $x N] (let* (($p ($recur (- $n 1) [N $x N])) ($q ($recur (- $n 2) $x))) [R $p R $q R])))
+     (letrec (($even (lambda ($n $x) (if (<= $n 0) [- R $x T] ($odd (- $n 1) [T $x T]))))
+              ($odd (lambda ($n $x) (if (<= $n 0) [R $x T] ($even (- $n 1) $x)))))
+       (if [- bool] ($even [- small] [- T]) ($odd 3 [- T])))
+  @1 (let $loop (($n 3) ($f [- (-> T T)]))
+       (if (= $n 0) [R $f (-> T T)] ($loop (- $n 1) (lambda ($x) ($f [T $x T $n small])))))
+     (let $loop (($n 0) ($p (cons [- T] [- U])))
+       (if (< $n 3) ($loop (+ $n 1) [(pair T U) $p (pair T U)]) [R $p (pair T U)]))
+     (let $loop (($n 3) ($a [- T]) ($b [- T]) ($c [- N]) ($d [- N]) ($e [- int]) ($g [- flo]))
+       (if (= $n 0)
+           [R $a T $b T $c N $d N $e int $g flo]
+           (let (($r ($loop (- $n 1) $b $a $d [N $c N] (+ $e 1) (* $g 2.0)))) [- R $r R]))))
+
+;;; Tiny loops, whose leaves are mostly their own variables and #f, so that one variable is both test and result
+
+(leaf call @4 (drive (lambda ($a $b) [(op tiny) $a flag $b flag]) '[- (input (many flag flag))]))
+(leaf (datum flag) @3 #f @1 #t 7 a ())
+(leaf flag @4 #f @1 #t 7 (done?))
+(leaf (op start) @2 #f @1 [- flag])
+(leaf (op tiny) (do (($x [- (op start)] [- flag $x flag])) ((or [- flag $x flag] (done?)) [- flag $x flag])))
+
+(rule (op tiny)
+  @3 (do (($x [- (op start)] [flag $x flag])) ((or [flag $x flag] (done?)) [flag $x flag]))
+     (let $loop (($x [- (op start)])) (if (or [flag $x flag] (done?)) [flag $x flag] ($loop [flag $x flag])))
+  @1 (let $loop (($x [- (op start)])) (if (and [flag $x flag] (not (done?))) ($loop [flag $x flag]) [flag $x flag]))
+     (let $loop (($x [- (op start)])) (or [flag $x flag] (if (done?) [flag $x flag] ($loop [flag $x flag]))))
+     (do (($x [- (op start)] [flag $x flag $y flag]) ($y [- (op start)] [flag $y flag $x flag]))
+         ((or [flag $x flag $y flag] (done?)) [flag $y flag $x flag])))
+
+(rule flag
+  @150 (or [flag] [flag]) (and [flag] [flag]) (if [flag] [flag] [flag]) (not [flag])
+       (let (($x [flag])) [flag $x flag]) [(op tiny)])
+
+;;; Jumps in any pattern, and loops with two ways in
+
+(leaf (label T) (lambda ($x) $x))
+(leaf (label T U) (lambda ($x $y) $y))
+(leaf (op tail R) @1 [R] @2 (if (done?) [R] ({(label T)} [T])) (if (done?) [R] ({(label T U)} [T] [U])))
+(rule (op tail R)
+  @4 (if [bool] [(op tail R)] [(op tail R)]) (let (($x [T])) [(op tail R) $x T])
+  @2 (if {T} [(op tail R)] [(op tail R)]) (begin [effect] [(op tail R)])
+     (if (done?) [- R] ({(label T)} [T])) (if (done?) [- R] ({(label T U)} [T] [U])))
+
+(rule R
+  @3 (letrec (($f (lambda ($x) [(op tail R) $x R $f (label R) $g (label R T)]))
+              ($g (lambda ($x $y) [(op tail R) $x R $y T $f (label R) $g (label R T)])))
+       (if [- bool] ($f [- R]) ($g [- R] [- T])))
+  @2 (let $f (($x [- R])) [(op tail R) $x R $f (label R)]))
+
+;;; Counted loops, whose variables are bounds and indices
+
+(leaf (op bound) @4 (vector-length {(vector T)}) [small] @1 (- (vector-length {(vector T)}) 1) (+ (vector-length {(vector T)}) 1))
+(leaf (op first) @4 0 @1 1 [small])
+(leaf (op last) @4 = >= @1 >)
+(leaf (op near) @6 {small} @1 (+ {small} 1) (- {small} 1))
+
+(rule R
+  @4 (let (($v {(vector T)}) ($n [- (op bound)]))
+       (do (($i [- (op first)] (+ $i 1)) ($acc [- R] (let (($x (vector-ref $v $i))) [R $acc R $x T])))
+           (([- (op last)] $i $n) $acc)))
+  @2 (let (($v {(vector T)}) ($w [- (vector T)]))
+       (do (($i [- (op first)] (+ $i 1)))
+           (([- (op last)] $i (vector-length $v)) (show $w) [- R $w (vector T)])
+         (vector-set! $w $i (let (($x (vector-ref $v [- (op near) $i small]))) [T $x T]))))
+     (let $loop (($i 0) ($v {(vector T)}) ($acc [- R]))
+       (if (< $i (vector-length $v))
+           (let* (($v [(vector T) $v (vector T)]) ($x (vector-ref $v $i))) ($loop (+ $i 1) $v [R $acc R $x T]))
+           $acc))
+     (let $loop (($i 0) ($n 0) ($v {(vector T)}) ($acc [- R]))
+       (if (and (< $n 3) (< $n (vector-length $v)))
+           (let (($x (vector-ref $v $i))) ($loop $n (+ $n 1) (if (= $n 2) $v (make-vector $n $x)) [R $acc R $x T]))
+           (cons (vector-ref $v $i) $acc)))
+     (let $loop (($i [- (op first)]) ($n [- (op bound)]) ($acc [- R]))
+       (if ([- (op last)] $i $n)
+           $acc
+           ($loop (+ $i 1) (- $n 1) (let (($x (vector-ref {(vector T)} [- (op near) $i small $n small]))) [R $acc R $x T]))))
+     ;; The invariant may fail, or be stored to, and the loop may never turn.
+     (let (($p [- (pair T U)]))
+       (do (($i 0 (+ $i 1)) ($acc [- R] (begin [- effect $p (pair T U)] (let (($x (car $p))) [R $acc R $x T]))))
+           (([- (op last)] $i [- small]) $acc)))
+     (do (($i 0 (+ $i 1)) ($acc [- R] (let (($x ([- (op divide)] {int} {int}))) [R $acc R $x int])))
+         (([- (op last)] $i [- small]) $acc)
+       [- effect $i small])
+  @1 (let (($s [- text]))
+       (do (($i [- (op first)] (+ $i 1)) ($acc [- R] (let (($c (char->integer (string-ref $s $i)))) [R $acc R $c int])))
+           (([- (op last)] $i (string-length $s)) $acc)))
+     (let (($b [- bytes]))
+       (do (($i [- (op first)] (+ $i 1)) ($acc [- R] (let (($x (bytevector-u8-ref $b $i))) [R $acc R $x int])))
+           (([- (op last)] $i (bytevector-length $b)) $acc)
+         (bytevector-u8-set! $b $i [int $i small]))))
+
+(rule int
+  @25 (do (($i 0 (+ $i 1)) ($x [- int] ([- (op add)] $x [int $x int $i small]))) ((= $i 4) $x))
+      (do (($i 0 (+ $i 1)) ($x [- int] (bitwise-and [(op word) $x int] [- (datum mask)]))) ((= $i 3) $x)))
+
+;; A vector or a field that only flonums enter, unless a hole is mistyped.
+(rule flo
+  @25 (let (($v (make-vector 3 [- (datum flo)])))
+        (do (($i 0 (+ $i 1))) ((= $i 3) (+ (vector-ref $v 0) (vector-ref $v [- (op index)])))
+          (vector-set! $v $i (let (($x (vector-ref $v (modulo (+ $i 1) 3)))) (* 1.5 [flo $x flo])))))
+  @8 (let (($v (vector 1.0 (inexact [- flo]))))
+       (do (($i 0 (+ $i 1))) ((= $i 2) [flo $v (vector flo)]) (vector-set! $v $i (+ 0.5 [flo $v (vector flo)])))))
