@@ -68,6 +68,22 @@ fn gigabytes_of_garbage_fit_in_a_small_heap() {
 }
 
 #[test]
+fn symbols_and_code_that_nothing_holds_take_no_room() {
+    let symbols = "(write (do ((i 0 (+ i 1)) (n 0 (if (eq? (string->symbol (number->string i)) '|77|) (+ n 1) n)))
+                              ((= i 500000) n)))";
+    prints(&["--max-heap=4M"], symbols, "1");
+    let evaluations = |keep: &str| {
+        format!(
+            "(define env (environment '(scheme base)))
+             (write (do ((i 0 (+ i 1)) (kept '() ({keep} (eval `(lambda () ',(make-vector 10000 i)) env) kept)))
+                        ((= i 400) (length kept))))"
+        )
+    };
+    prints(&["--max-heap=4M"], &evaluations("begin"), "0");
+    stops(&["--max-heap=4M"], &evaluations("cons"), &["the heap is full"]);
+}
+
+#[test]
 fn recursion_goes_ten_million_deep() {
     let source = "(define (depth n) (if (= n 0) 0 (+ 1 (depth (- n 1))))) (write (depth 10000000))";
     LEVELS.iter().for_each(|level| prints(&[level], source, "10000000"));
@@ -118,7 +134,7 @@ fn endless_allocation_fills_the_heap() {
         "(cons n x)",
         "(string-append x x)",
         "(write-string \"on and on\" port)",
-        "(string->symbol (number->string n))",
+        "(cons (string->symbol (number->string n)) x)",
         "(call/cc (lambda (k) (list k x)))",
     ] {
         fills(&["--max-heap=8M"], next);

@@ -14,10 +14,10 @@ use thence_cps::Origin;
 use thence_runtime::abi::{Frame, Stub, arity_check};
 use thence_runtime::layout::WORD;
 
-use crate::constants::Constants;
+use crate::error::JitError;
 use crate::first_order::{Code, Unit};
-use crate::install::JitError;
-use crate::lower::{Target, lower};
+use crate::image::Assumptions;
+use crate::lower::{Lowered, Target, lower};
 
 const MAX_THREADS: usize = 4;
 /// A thread is worth starting for so many statements.
@@ -64,9 +64,7 @@ pub fn host_isa() -> Result<OwnedTargetIsa, JitError> {
 pub struct Compiler<'a> {
     pub isa: &'a dyn TargetIsa,
     pub unit: &'a Unit,
-    pub constants: &'a Constants,
-    /// Whether loops poll even when they allocate nothing.
-    pub interruptible: bool,
+    pub assumptions: Assumptions,
 }
 
 /// Allocations that one thread reuses.
@@ -79,14 +77,9 @@ impl Default for Scratch {
 }
 
 impl Compiler<'_> {
-    /// Compiles these of the unit's functions, and returns each with its index.
-    pub fn compile_all(
-        &self,
-        indices: &[usize],
-        scratch: &mut Scratch,
-    ) -> Result<Vec<(usize, Compiled)>, JitError> {
-        let mut queue: Vec<(usize, usize)> =
-            indices.iter().map(|&index| (self.unit.codes[index].size(), index)).collect();
+    /// Compiles each of the unit's functions.
+    pub fn compile_all(&self, scratch: &mut Scratch) -> Result<Vec<Compiled>, JitError> {
+        let mut queue: Vec<(usize, usize)> = self.unit.codes.iter().map(Code::size).zip(0..).collect();
         // The largest first, so that the threads end together.
         queue.sort_unstable_by(|a, b| b.cmp(a));
         let wanted = (queue.iter().map(|(size, _)| size).sum::<usize>() / SIZE_PER_THREAD)
@@ -116,17 +109,17 @@ impl Compiler<'_> {
                 compiled.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
             }
             compiled.sort_unstable_by_key(|&(index, _)| index);
-            Ok(compiled)
+            Ok(compiled.into_iter().map(|(_, compiled)| compiled).collect())
         })
     }
 
-    pub fn compile(
-        &self,
-        code: &Code,
-        Scratch(context, builder): &mut Scratch,
-    ) -> Result<Compiled, JitError> {
+    pub fn lower(&self, code: &Code, Scratch(context, builder): &mut Scratch) -> Lowered {
         context.clear();
-        let lowered = lower(self, code, &mut context.func, builder);
+        lower(self.isa, self.unit, self.assumptions, code, &mut context.func, builder)
+    }
+
+    pub fn compile(&self, code: &Code, scratch: &mut Scratch) -> Result<Compiled, JitError> {
+        let (lowered, context) = (self.lower(code, scratch), &mut scratch.0);
         let compiled = context.compile(self.isa, &mut ControlPlane::default());
         compiled.map_err(|error| JitError::internal(format!("{:?}", error.inner)))?;
         let buffer = &context.compiled_code().expect("it has just been compiled").buffer;

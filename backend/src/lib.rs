@@ -1,7 +1,7 @@
 //! Internal to Thence: closure conversion and native code.
 //!
 //! ~~~text
-//! CPS ─close─▶ first-order CPS ─lower─▶ CLIF ─Cranelift─▶ machine code ─install─▶ a procedure
+//! CPS ─close─▶ first-order CPS ─lower─▶ CLIF ─Cranelift─▶ machine code ─link─▶ image ─load─▶ a procedure
 //! ~~~
 //!
 //! This crate does not know which passes ran. It takes only a verified program, and checks whatever
@@ -9,9 +9,11 @@
 
 mod close;
 mod compile;
-mod constants;
+mod error;
 mod first_order;
-mod install;
+mod image;
+mod jit;
+mod link;
 mod listing;
 mod liveness;
 mod lower;
@@ -19,6 +21,8 @@ mod memory;
 mod print;
 
 pub use close::close;
+pub use error::JitError;
 pub use first_order::Unit;
-pub use install::{CodeRange, Jit, JitError, Loaded};
+pub use image::{CodeRange, Image};
+pub use jit::Jit;
 pub use listing::{Listing, Stage};

@@ -1,76 +1,121 @@
 //! Memory for code: one reservation, so that relative calls always reach, and packed, so that a
 //! hundred thousand small units do not take a page each.
 //!
-//! A page is writable or executable, never both. The last page turns writable again for the next
-//! unit, which is safe because no Scheme runs while the engine compiles.
+//! A page is writable or executable, never both. Those of a block turn writable while it is filled,
+//! with whatever else they hold, which is safe because no Scheme runs while the engine loads.
 
 #![allow(unsafe_code)]
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
+use std::ops::Range;
 
 use cranelift_jit::{BranchProtection, JITMemoryKind, JITMemoryProvider};
 use cranelift_module::{ModuleError, ModuleResult};
-use thence_runtime::abi::CODE_BYTES;
+use rustix::mm::{self, MapFlags, MprotectFlags, ProtFlags};
 
-const PAGE: usize = 4096;
-/// Pages are made writable so many bytes at a time.
-const STEP: usize = 16 * PAGE;
+use crate::image::CODE_ALIGNMENT;
 
 pub struct CodeMemory {
-    start: usize,
-    next: usize,
-    /// The pages that have been writable since the last `finalize`.
-    writable: std::ops::Range<usize>,
+    reservation: Range<usize>,
+    /// The end of each free block, by its start. No two touch.
+    free: BTreeMap<usize, usize>,
+    /// The size and the start of each.
+    by_size: BTreeSet<(usize, usize)>,
+    used: usize,
 }
 
 impl CodeMemory {
-    pub fn new() -> io::Result<CodeMemory> {
-        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+    pub fn new(bytes: usize) -> io::Result<CodeMemory> {
+        let flags = MapFlags::PRIVATE | MapFlags::NORESERVE;
         // SAFETY: this asks for a new mapping, anywhere.
-        let start = unsafe { libc::mmap(std::ptr::null_mut(), CODE_BYTES, libc::PROT_NONE, flags, -1, 0) };
-        if start == libc::MAP_FAILED {
-            return Err(io::Error::last_os_error());
-        }
-        Ok(CodeMemory { start: start as usize, next: start as usize, writable: 0..0 })
+        let start = unsafe { mm::mmap_anonymous(std::ptr::null_mut(), bytes, ProtFlags::empty(), flags) }?;
+        let (reservation, (free, by_size)) = (start as usize..start as usize + bytes, Default::default());
+        let mut memory = CodeMemory { reservation: reservation.clone(), free, by_size, used: 0 };
+        memory.add_free(reservation);
+        Ok(memory)
     }
 
-    fn protect(&self, start: usize, end: usize, access: libc::c_int) -> io::Result<()> {
-        // SAFETY: the pages are within our mapping, and none of their code is running.
-        let status = unsafe { libc::mprotect(start as *mut _, end - start, libc::PROT_READ | access) };
-        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
-    }
-}
-
-impl JITMemoryProvider for CodeMemory {
-    fn allocate(&mut self, size: usize, align: u64, _: JITMemoryKind) -> io::Result<*mut u8> {
-        let address = self.next.next_multiple_of(align as usize);
-        if address + size + STEP > self.start + CODE_BYTES {
-            return Err(io::ErrorKind::OutOfMemory.into());
-        }
-        if self.writable.is_empty() {
-            self.writable = address / PAGE * PAGE..address / PAGE * PAGE;
-        }
-        if address + size > self.writable.end {
-            let end = (address + size).next_multiple_of(PAGE).max(self.writable.end + STEP);
-            self.protect(self.writable.end, end, libc::PROT_WRITE)?;
-            self.writable.end = end;
-        }
-        self.next = address + size;
-        Ok(address as *mut u8)
+    pub fn used(&self) -> usize {
+        self.used
     }
 
-    unsafe fn free_memory(&mut self) {}
+    /// The start of the smallest free block that is large enough.
+    pub fn take(&mut self, bytes: usize) -> Option<Range<usize>> {
+        let bytes = bytes.next_multiple_of(CODE_ALIGNMENT);
+        let &(size, start) = self.by_size.range((bytes, 0)..).next()?;
+        self.remove_free(start..start + size);
+        self.add_free(start + bytes..start + size);
+        self.used += bytes;
+        Some(start..start + bytes)
+    }
 
-    fn finalize(&mut self, _: BranchProtection) -> ModuleResult<()> {
-        let pages = std::mem::take(&mut self.writable);
-        self.protect(pages.start, pages.end, libc::PROT_EXEC).map_err(|err| ModuleError::Allocation { err })
+    pub fn give_back(&mut self, mut block: Range<usize>) {
+        self.used -= block.len();
+        if let Some((&start, &end)) = self.free.range(..block.start).next_back()
+            && end == block.start
+        {
+            self.remove_free(start..end);
+            block.start = start;
+        }
+        if let Some(&end) = self.free.get(&block.end) {
+            self.remove_free(block.end..end);
+            block.end = end;
+        }
+        self.add_free(block);
+    }
+
+    fn add_free(&mut self, block: Range<usize>) {
+        if !block.is_empty() {
+            self.by_size.insert((block.len(), block.start));
+            self.free.insert(block.start, block.end);
+        }
+    }
+
+    fn remove_free(&mut self, block: Range<usize>) {
+        self.by_size.remove(&(block.len(), block.start));
+        self.free.remove(&block.start);
     }
 }
 
 impl Drop for CodeMemory {
     fn drop(&mut self) {
         // SAFETY: the `Jit` that owns this memory also owns the only machine that can run it.
-        unsafe { libc::munmap(self.start as *mut _, CODE_BYTES) };
+        _ = unsafe { mm::munmap(self.reservation.start as *mut _, self.reservation.len()) };
+    }
+}
+
+/// A block that has been taken, for a module to fill with one definition.
+pub struct Block(Range<usize>);
+
+impl Block {
+    /// # Safety
+    /// The addresses must be those of a [`CodeMemory`], whose code does not run until the block is sealed.
+    pub unsafe fn new(addresses: Range<usize>) -> Block {
+        Block(addresses)
+    }
+
+    pub fn seal(&self) -> io::Result<()> {
+        self.protect(MprotectFlags::EXEC)
+    }
+
+    fn protect(&self, access: MprotectFlags) -> io::Result<()> {
+        let start = self.0.start - self.0.start % rustix::param::page_size();
+        // SAFETY: the constructor's promise.
+        Ok(unsafe { mm::mprotect(start as *mut _, self.0.end - start, MprotectFlags::READ | access) }?)
+    }
+}
+
+impl JITMemoryProvider for Block {
+    fn allocate(&mut self, size: usize, _: u64, _: JITMemoryKind) -> io::Result<*mut u8> {
+        assert!(size <= self.0.len(), "a block is taken for the code that fills it");
+        self.protect(MprotectFlags::WRITE).map(|()| self.0.start as *mut u8)
+    }
+
+    unsafe fn free_memory(&mut self) {}
+
+    fn finalize(&mut self, _: BranchProtection) -> ModuleResult<()> {
+        self.seal().map_err(|err| ModuleError::Allocation { err })
     }
 }
 
@@ -79,12 +124,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn more_units_fit_than_there_are_pages() {
-        let mut memory = CodeMemory::new().unwrap();
-        for _ in 0..=CODE_BYTES / PAGE {
-            memory.allocate(40, 16, JITMemoryKind::Executable).unwrap();
-            memory.finalize(BranchProtection::None).unwrap();
-        }
-        assert!(memory.next - memory.start < CODE_BYTES / 64);
+    fn blocks_are_packed_reused_and_joined_again() {
+        let mut memory = CodeMemory::new(1 << 16).unwrap();
+        let blocks: Vec<_> = std::iter::from_fn(|| memory.take(50)).collect();
+        assert_eq!(blocks.len(), 1 << 10);
+        blocks.iter().step_by(2).for_each(|block| memory.give_back(block.clone()));
+        assert_eq!((memory.take(65), memory.used()), (None, 1 << 15));
+        blocks.iter().skip(1).step_by(2).for_each(|block| memory.give_back(block.clone()));
+        assert_eq!(memory.take(1 << 16), Some(memory.reservation.clone()));
     }
 }

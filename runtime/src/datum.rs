@@ -84,6 +84,11 @@ impl Datum {
             _ => return None,
         })
     }
+
+    /// The value of a datum that takes no memory: an immediate one, or a flonum of a usual size.
+    pub fn without_object(&self) -> Option<Value> {
+        if let Datum::Number(Number::Flonum(x)) = *self { Value::small_flonum(x) } else { self.immediate() }
+    }
 }
 
 #[derive(Clone)]
@@ -136,6 +141,15 @@ impl Literals {
     pub fn replace(&mut self, literal: Literal, datum: Datum) {
         debug_assert!(!self.data[literal].is_atom() && !datum.is_atom());
         self.data[literal] = datum;
+    }
+
+    /// In the order in which they were added.
+    pub fn iter(&self) -> impl Iterator<Item = (Literal, &Datum)> {
+        self.data.iter()
+    }
+
+    pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
+        self.data.values().filter_map(|datum| if let Datum::Symbol(symbol) = *datum { Some(symbol) } else { None })
     }
 
     /// In the order in which they were added.

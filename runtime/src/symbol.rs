@@ -1,9 +1,15 @@
 //! Interned names, shared by the compiler and by running programs.
 //!
-//! A symbol is an index, so it is an immediate value: compiled code compares it with a constant and
-//! the collector never sees it. The price is that a symbol lives as long as the process.
+//! A symbol is an index, so it is an immediate value, which compiled code compares with a constant.
+//! One that the compiler makes is *pinned*, and lasts as long as the process. One that a program makes
+//! is *held* by each heap that has named it, until a major collection there finds it nowhere. Its index
+//! and its name are then freed, so Rust code that keeps such a symbol past a collection must pin it.
+
+#![allow(unsafe_code)]
 
 use std::fmt;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicPtr, AtomicUsize};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -11,43 +17,125 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Symbol(u32);
 
-type Table = FxHashMap<&'static str, Symbol>;
+const PINNED: u32 = u32::MAX;
+
+struct Table {
+    by_name: FxHashMap<&'static str, Symbol>,
+    /// How many heaps hold each symbol, or [`PINNED`].
+    holders: Vec<u32>,
+    free: Vec<Symbol>,
+}
 
 fn table() -> MutexGuard<'static, Table> {
-    static TABLE: Mutex<Table> = Mutex::new(Table::with_hasher(FxBuildHasher));
+    static TABLE: Mutex<Table> = Mutex::new(Table {
+        by_name: FxHashMap::with_hasher(FxBuildHasher),
+        holders: Vec::new(),
+        free: Vec::new(),
+    });
     TABLE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Where a symbol's name is kept. Each block is twice the one before and never moves, so reading a
-/// name takes no lock.
-#[inline]
-fn name_slot(Symbol(index): Symbol) -> &'static OnceLock<&'static str> {
-    type Block = Box<[OnceLock<&'static str>]>;
-    static BLOCKS: [OnceLock<Block>; 33] = [const { OnceLock::new() }; 33];
-    let position = index as usize + 1;
-    let size = 1 << position.ilog2();
-    &BLOCKS[position.ilog2() as usize].get_or_init(|| vec![OnceLock::new(); size].into())[position - size]
+impl Table {
+    fn find_or_add(&mut self, name: &str) -> (Symbol, &mut u32) {
+        let symbol = self.by_name.get(name).copied().unwrap_or_else(|| {
+            let symbol = self.free.pop().unwrap_or_else(|| {
+                self.holders.push(0);
+                Symbol(self.holders.len() as u32 - 1)
+            });
+            let name: &'static str = Box::leak(name.into());
+            symbol.slot().set(name);
+            self.by_name.insert(name, symbol);
+            symbol
+        });
+        (symbol, &mut self.holders[symbol.0 as usize])
+    }
+}
+
+/// The name of a symbol, which is empty while its index is free.
+#[derive(Default)]
+struct Slot {
+    start: AtomicPtr<u8>,
+    length: AtomicUsize,
+}
+
+impl Slot {
+    fn set(&self, name: &'static str) {
+        self.start.store(name.as_ptr().cast_mut(), Relaxed);
+        self.length.store(name.len(), Release);
+    }
 }
 
 impl Symbol {
+    /// The pinned symbol with this name.
     pub fn new(name: &str) -> Symbol {
         let mut table = table();
-        if let Some(&symbol) = table.get(name) {
-            return symbol;
-        }
-        let symbol = Symbol(table.len() as u32);
-        table.insert(*name_slot(symbol).get_or_init(|| Box::leak(name.into())), symbol);
+        let (symbol, holders) = table.find_or_add(name);
+        *holders = PINNED;
         symbol
     }
 
-    /// The symbol with this name, if one was ever made.
-    pub fn existing(name: &str) -> Option<Symbol> {
-        table().get(name).copied()
+    /// Makes a symbol that a program has named last as long as the process.
+    pub fn pin(self) -> Symbol {
+        table().holders[self.0 as usize] = PINNED;
+        self
     }
 
+    /// The pinned symbol with this name, if there is one.
+    pub fn existing(name: &str) -> Option<Symbol> {
+        Symbol::find(name, |_| false)
+    }
+
+    /// The symbol with this name, if it is pinned or the caller holds it.
+    pub(crate) fn find(name: &str, is_holder: impl FnOnce(Symbol) -> bool) -> Option<Symbol> {
+        let table = table();
+        let symbol = *table.by_name.get(name)?;
+        (table.holders[symbol.0 as usize] == PINNED || is_holder(symbol)).then_some(symbol)
+    }
+
+    /// The symbol with this name, and whether the caller has thereby become one of its holders.
+    pub(crate) fn hold(name: &str, is_holder: impl FnOnce(Symbol) -> bool) -> (Symbol, bool) {
+        let mut table = table();
+        let (symbol, holders) = table.find_or_add(name);
+        let is_new = *holders != PINNED && !is_holder(symbol);
+        *holders += u32::from(is_new);
+        (symbol, is_new)
+    }
+
+    /// # Safety
+    /// The caller must be a holder of each symbol, and have no further use for it or its name.
+    pub(crate) unsafe fn release(symbols: impl Iterator<Item = Symbol>) {
+        let mut table = table();
+        for symbol in symbols {
+            let holders = &mut table.holders[symbol.0 as usize];
+            *holders -= u32::from(*holders != PINNED);
+            if *holders == 0 {
+                let name = symbol.name();
+                table.by_name.remove(name);
+                table.free.push(symbol);
+                symbol.slot().set("");
+                // SAFETY: the name was leaked from a box, and its last holder has done with it.
+                drop(unsafe { Box::from_raw(std::ptr::from_ref(name).cast_mut()) });
+            }
+        }
+    }
+
+    /// Each block is twice the one before and never moves, so reading a name takes no lock.
+    #[inline]
+    fn slot(self) -> &'static Slot {
+        static BLOCKS: [OnceLock<Box<[Slot]>>; 33] = [const { OnceLock::new() }; 33];
+        let position = self.0 as usize + 1;
+        let size = 1 << position.ilog2();
+        let block = || std::iter::repeat_with(Slot::default).take(size).collect();
+        &BLOCKS[position.ilog2() as usize].get_or_init(block)[position - size]
+    }
+
+    /// The name lasts as long as the symbol does.
     #[inline]
     pub fn name(self) -> &'static str {
-        name_slot(self).get().expect("a symbol is named when it is made")
+        let slot = self.slot();
+        let length = slot.length.load(Acquire);
+        // SAFETY: a slot is set to a string before its symbol is given out, and changes only once it is dead.
+        unsafe { str::from_utf8_unchecked(std::slice::from_raw_parts(slot.start.load(Relaxed), length)) }
     }
 
     pub(crate) fn index(self) -> u32 {

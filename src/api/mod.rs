@@ -39,8 +39,8 @@ impl Engine {
 
     /// Compiles and runs some text, and converts the value of its last form.
     ///
-    /// Definitions, macros and imports last, as they do in the REPL. Each call compiles code that
-    /// stays for as long as the engine, so use [`call`](Engine::call) for what is done often.
+    /// Definitions, macros and imports last, as they do in the REPL. Each call compiles, which takes
+    /// tens of microseconds at least, so use [`call`](Engine::call) for what is done often.
     ///
     /// # Errors
     /// The text cannot be compiled, its run ends without a value, or the value is not a `T`.

@@ -51,7 +51,7 @@ impl Opt {
             );
             return Err(session.status(error.into()));
         }
-        let main = session.engine.load(program).map_err(Halt::from);
+        let main = session.engine.load(program, true).map_err(Halt::from);
         let outcome = main
             .and_then(|main| session.engine.call_main(main))
             .map(|_| ())

@@ -33,6 +33,7 @@ impl Session {
         if options.perf_map {
             let failed =
                 |error| complain(USAGE_ERROR, format_args!("cannot write {}: {error}", PerfMap::path()));
+            engine.jit.keeps_code = true;
             engine.perf_map = Some(PerfMap::create().map_err(failed)?);
         }
         Ok(Session { engine, options })

@@ -111,21 +111,23 @@ impl Engine {
         Ok(thence_verify::verify(program, certificate)?)
     }
 
-    /// Compiles a unit to a procedure of no arguments, which stays valid for as long as the engine.
+    /// Compiles a unit to a procedure of no arguments, which is valid until the next run.
     pub fn compile(&mut self, core: thence_ast::Program) -> Result<Procedure, JitError> {
         let program = self.compiling(|engine| engine.optimize(&core))?;
+        let is_program = core.is_program;
         drop(core);
-        self.load(program)
+        self.load(program, is_program)
     }
 
-    pub fn load(&mut self, program: Verified) -> Result<Procedure, JitError> {
+    pub fn load(&mut self, program: Verified, is_program: bool) -> Result<Procedure, JitError> {
         self.compiling(|engine| {
             engine.stats.cps_nodes += program.size();
             let program = if engine.checks_facts { program.testing_claims() } else { program };
-            let loaded = engine.jit.load(thence_backend::close(program)?)?;
-            engine.stats.code_bytes += loaded.code_bytes;
+            let image = engine.jit.compile(thence_backend::close(program)?)?;
+            engine.stats.code_bytes += image.code_bytes();
+            let main = engine.jit.load(image, is_program)?;
             engine.extend_perf_map();
-            Ok(loaded.main)
+            Ok(main)
         })
     }
 

@@ -120,7 +120,7 @@ impl Sweep<'_> {
     }
 
     fn state_field(&self, address: u64) -> Option<String> {
-        let offset = (address as usize).checked_sub(self.compiler.constants.state)?;
+        let offset = (address as usize).checked_sub(self.compiler.assumptions.state)?;
         (offset < size_of::<State>()).then(|| format!("state+{offset:#x}"))
     }
 

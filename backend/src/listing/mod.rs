@@ -5,13 +5,13 @@ mod disassemble;
 
 use rustc_hash::FxHashMap;
 use thence_cps::{Fun, Origin};
-use thence_runtime::Symbol;
+use thence_runtime::{Literal, Symbol};
 use thence_runtime::printer::write_datum;
 
 use crate::compile::{Compiler, Scratch};
-use crate::first_order::Code;
-use crate::install::JitError;
-use crate::lower::{Target, lower};
+use crate::error::JitError;
+use crate::first_order::{Code, Unit};
+use crate::lower::Target;
 
 /// The stages of the back end that can be shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,15 +34,16 @@ type Lines = Vec<(String, Origin)>;
 /// A constant's text is cut to so many characters.
 const LONGEST_CONSTANT: usize = 32;
 
-struct Names {
+struct Names<'a> {
+    unit: &'a Unit,
     funs: FxHashMap<Fun, String>,
-    /// The text of each constant, by its bits, but for those that could be any small number.
+    /// The text of each immediate constant, by its bits, but for those that could be any small number.
     #[cfg_attr(not(feature = "disassembly"), expect(dead_code))]
     constants: FxHashMap<u64, String>,
 }
 
-impl Names {
-    fn of(&Compiler { unit, constants, .. }: &Compiler) -> Names {
+impl Names<'_> {
+    fn of(unit: &Unit) -> Names<'_> {
         let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
         let name = |code: &Code| {
             let home = unit.program.home(code.fun);
@@ -51,28 +52,32 @@ impl Names {
             (code.fun, if count == 1 { name.to_owned() } else { format!("{name}#{count}") })
         };
         let funs: FxHashMap<Fun, String> = unit.codes.iter().map(name).collect();
-        let closures =
-            constants.closures.iter().map(|(fun, &bits)| (bits, format!("#<procedure {}>", funs[fun])));
-        let literals = constants.literals.iter().map(|(&literal, value)| {
-            let text = write_datum(&unit.program.literals, literal);
-            let more = if text.chars().nth(LONGEST_CONSTANT).is_some() { "…" } else { "" };
-            (value.bits(), text.chars().take(LONGEST_CONSTANT).chain(more.chars()).collect())
-        });
-        let constants = literals.filter(|&(bits, _)| bits > u64::from(u8::MAX)).chain(closures).collect();
-        Names { funs, constants }
+        let literals = &unit.program.literals;
+        let immediates = literals.iter().filter_map(|(literal, datum)| Some((datum.without_object()?.bits(), literal)));
+        let constants = immediates.filter(|&(bits, _)| bits > u64::from(u8::MAX));
+        Names { unit, funs, constants: constants.map(|(bits, literal)| (bits, brief(unit, literal))).collect() }
     }
 
     fn target(&self, target: Target) -> String {
         match target {
             Target::Stub(stub) => format!("runtime::{stub:?}"),
             Target::Checked(fun) | Target::Direct(fun) => self.funs[&fun].clone(),
+            Target::Closure(fun) => format!("#<procedure {}>", self.funs[&fun]),
+            Target::Object(literal) => brief(self.unit, literal),
+            Target::Rust(_) => "runtime::function".to_owned(),
         }
     }
 }
 
+fn brief(unit: &Unit, literal: Literal) -> String {
+    let text = write_datum(&unit.program.literals, literal);
+    let more = if text.chars().nth(LONGEST_CONSTANT).is_some() { "…" } else { "" };
+    text.chars().take(LONGEST_CONSTANT).chain(more.chars()).collect()
+}
+
 impl Compiler<'_> {
     pub fn listings(&self, stage: Stage, chosen: impl Fn(Fun) -> bool) -> Result<Vec<Listing>, JitError> {
-        let (names, mut scratch) = (Names::of(self), Scratch::default());
+        let (names, mut scratch) = (Names::of(self.unit), Scratch::default());
         let listing = |code: &Code| {
             let lines = match stage {
                 Stage::Closure => self.unit.lines(code),
@@ -85,9 +90,8 @@ impl Compiler<'_> {
     }
 
     /// Cranelift starts a line with `@` and the index of its mark, and knows a callee only by number.
-    fn clif(&self, code: &Code, names: &Names, Scratch(context, builder): &mut Scratch) -> Lines {
-        context.clear();
-        let lowered = lower(self, code, &mut context.func, builder);
+    fn clif(&self, code: &Code, names: &Names, scratch: &mut Scratch) -> Lines {
+        let (lowered, context) = (self.lower(code, scratch), &scratch.0);
         let line = |line: &str| {
             let located = line.strip_prefix('@').and_then(|line| line.split_once(' '));
             let mark =
@@ -96,7 +100,7 @@ impl Compiler<'_> {
             let is_outermost =
                 text.is_empty() || ["block", "function", "}"].iter().any(|it| text.starts_with(it));
             let callee =
-                text.split_once("colocated u0:").and_then(|(_, rest)| rest.split(' ').next()?.parse().ok());
+                text.split_once(" u0:").filter(|_| !is_outermost).and_then(|(_, rest)| rest.split(' ').next()?.parse().ok());
             let callee = callee.and_then(|index: usize| lowered.targets.get(index));
             let comment = callee.map_or(String::new(), |&target| format!("  ; {}", names.target(target)));
             let indent = if is_outermost { "" } else { "    " };
@@ -111,14 +115,9 @@ impl Compiler<'_> {
     }
 
     #[cfg(not(feature = "disassembly"))]
-    fn assembly(
-        &self,
-        code: &Code,
-        _: &Names,
-        Scratch(context, builder): &mut Scratch,
-    ) -> Result<Lines, JitError> {
-        context.clear();
-        lower(self, code, &mut context.func, builder);
+    fn assembly(&self, code: &Code, _: &Names, scratch: &mut Scratch) -> Result<Lines, JitError> {
+        self.lower(code, scratch);
+        let context = &mut scratch.0;
         context.set_disasm(true);
         let compiled = context.compile(self.isa, &mut Default::default());
         let text = compiled.map_err(|error| JitError::internal(error.inner))?.vcode.as_deref();

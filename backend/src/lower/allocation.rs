@@ -89,7 +89,7 @@ impl Lowering<'_> {
         for (closure, place) in closures.iter().zip(places) {
             let header = self.word(Kind::Closure.header(words(closure) - 1));
             let code = match closure.code {
-                Some(fun) => self.code_address(Target::Checked(fun)),
+                Some(fun) => self.address(Target::Checked(fun)),
                 None => self.word(0),
             };
             self.fill(
@@ -115,7 +115,7 @@ impl Lowering<'_> {
         let (done, remember) = (self.new_block(), self.cold_block());
         let is_young = |lowering: &mut Self, value: Value| {
             let region = lowering.ins().ushr_imm_u(value, i64::from(REGION_BITS));
-            lowering.equals(region, (lowering.compiler.constants.state >> REGION_BITS) as u64)
+            lowering.equals(region, (lowering.assumptions.state >> REGION_BITS) as u64)
         };
         let stores_young = is_young(self, value);
         self.continue_if(stores_young, true, done);

@@ -19,6 +19,7 @@ use super::frame::{Debt, Locals};
 use super::jumps::Flow;
 use super::{Lowering, Target};
 use crate::first_order::{Body, Code, Convention};
+use crate::image::Referent;
 
 const WORD_REGISTERS: usize = REGISTER_ARGUMENTS + 2;
 const DOUBLE_REGISTERS: usize = 8;
@@ -78,8 +79,8 @@ impl Lowering<'_> {
         let name = ExternalName::User(self.builder.func.declare_imported_user_function(name));
         self.out.targets.push(target);
         let signature = self.signature(shape);
-        let callee =
-            self.builder.import_function(ExtFuncData { name, signature, colocated: true, patchable: false });
+        let colocated = matches!(target, Target::Stub(_) | Target::Checked(_) | Target::Direct(_));
+        let callee = self.builder.import_function(ExtFuncData { name, signature, colocated, patchable: false });
         self.callees.insert((target, shape), callee);
         callee
     }
@@ -89,9 +90,14 @@ impl Lowering<'_> {
         Shape { convention, words, doubles: arguments.len() - words, result }
     }
 
-    pub(super) fn code_address(&mut self, target: Target) -> Value {
+    pub(super) fn address(&mut self, target: Target) -> Value {
         let callee = self.import(target, self.shape(CallConv::Tail, &[], None));
         self.ins().func_addr(I64, callee)
+    }
+
+    /// The address of a function in this executable, which differs from run to run.
+    pub(super) fn rust_address(&mut self, function: usize) -> Value {
+        self.address(Target::Rust(Referent::distance_to(function)))
     }
 
     fn emit_call(
@@ -167,12 +173,12 @@ impl Lowering<'_> {
         function: extern "C" fn(f64) -> f64,
         argument: Value,
     ) -> Value {
-        let address = Callee::Indirect(self.word(function as usize as u64));
+        let address = Callee::Indirect(self.rust_address(function as usize));
         self.emit_call(address, CallConv::SystemV, &[argument], Some(F64)).expect("the function has a result")
     }
 
     pub(super) fn info(&self, count: usize) -> CallInfo {
-        CallInfo::new(self.compiler.constants.site(self.origin), count)
+        CallInfo::new(self.assumptions.site(self.origin), count)
     }
 
     /// Puts the arguments that have no register in the buffer, and returns the others after `info`.

@@ -66,7 +66,7 @@ impl<'a> Lowering<'a> {
 
     /// The one source of the state's address.
     pub(super) fn state_address(&mut self, offset: usize) -> Value {
-        self.word((self.compiler.constants.state + offset) as u64)
+        self.word((self.assumptions.state + offset) as u64)
     }
 
     pub(super) fn load_state(&mut self, ty: Type, offset: usize) -> Value {

@@ -17,7 +17,7 @@ use thence_runtime::Datum;
 use thence_runtime::abi::{Frame, Stub};
 use thence_runtime::layout::{ALLOCATION_SLACK, OBJECT_TAG, WORD};
 
-use super::Lowering;
+use super::{Lowering, Target};
 use super::emit::{block_arguments, state};
 
 /// What has happened since the last poll.
@@ -130,15 +130,18 @@ impl Lowering<'_> {
                 self.locals.place_mut(var).converted = Some(value);
                 value
             }),
-            Atom::Fun(fun) => self.word(self.compiler.constants.closures[&fun]),
+            Atom::Fun(fun) => self.address(Target::Closure(fun)),
             Atom::Literal(literal) if form == F64 => {
                 let double = self.program.literals.flonum(literal).unwrap_or(f64::NAN);
                 self.ins().f64const(double)
             }
             Atom::Literal(literal) => {
-                let value = self.constant(self.compiler.constants.literals[&literal]);
-                let is_held = matches!(self.program.literals[literal], Datum::Held(_));
-                if is_held { self.load(value, OBJECT_TAG, 1) } else { value }
+                let datum = &self.program.literals[literal];
+                if let Some(value) = datum.without_object() {
+                    return self.constant(value);
+                }
+                let object = self.address(Target::Object(literal));
+                if matches!(datum, Datum::Held(_)) { self.load(object, OBJECT_TAG, 1) } else { object }
             }
         }
     }
@@ -179,7 +182,7 @@ impl Lowering<'_> {
 
     /// Emits one call that may collect, after every root has been given a slot.
     pub(super) fn with_roots<T>(&mut self, call: impl FnOnce(&mut Self) -> T) -> T {
-        let mut frame = Frame { site: self.compiler.constants.site(self.origin).0, ..Frame::default() };
+        let mut frame = Frame { site: self.assumptions.site(self.origin).0, ..Frame::default() };
         for (_, place) in self.locals.places.iter().filter(|(var, _)| self.is_root(**var)) {
             set_bit(&mut frame.roots, place.slot.expect("a root has a slot"));
         }
@@ -208,7 +211,7 @@ impl Lowering<'_> {
 
     /// Polls before going round a loop or making a tail call.
     pub(super) fn settle_cycle(&mut self) {
-        self.settle(if self.compiler.interruptible { Debt::None } else { Debt::Stored });
+        self.settle(if self.assumptions.interruptible { Debt::None } else { Debt::Stored });
     }
 
     pub(super) fn poll_if_much_allocated(&mut self) {
@@ -263,7 +266,7 @@ impl Lowering<'_> {
             self.store_slot(0, result);
         }
         let site =
-            self.compiler.constants.site(self.allocator.unwrap_or(self.program[self.code.fun].origin)).0;
+            self.assumptions.site(self.allocator.unwrap_or(self.program[self.code.fun].origin)).0;
         self.mark(
             self.origin,
             Some(Frame { site, roots: [u64::from(is_root)].into_iter().collect(), caller: None }),

@@ -27,7 +27,7 @@ impl Lowering<'_> {
 
     /// Leaves in the state what the callee may inherit, and returns the call's info but for the count.
     pub(super) fn bequeath(&mut self, call: &Call, callee: Option<&Code>) -> CallInfo {
-        let site = self.compiler.constants.site(call.origin);
+        let site = self.assumptions.site(call.origin);
         let (info, may_inherit) = (CallInfo::new(site, 0), callee.is_none_or(|code| code.is_heir));
         if let Some(slot) = self.out.caller.filter(|_| may_inherit && call.next == Cont::RETURN) {
             let mut caller = self.ins().stack_load(I64, I64, slot, 0);

@@ -19,21 +19,23 @@ mod records;
 mod text;
 
 use cranelift_codegen::ir::{self, FuncRef, Function, SigRef, StackSlot, StackSlotData, StackSlotKind};
+use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashMap;
 use thence_cps::{Exit, Fun, Operation, Origin, Program, Var};
+use thence_runtime::Literal;
 use thence_runtime::abi::{Frame, Stub};
 use thence_runtime::layout::WORD;
 
-use crate::compile::Compiler;
 use crate::first_order::{Body, Code, Step, Unit};
+use crate::image::Assumptions;
 use crate::liveness;
 use calls::Shape;
 use frame::{Debt, Locals};
 use jumps::Flow;
 use operation::Detours;
 
-/// Code that a function refers to.
+/// What a function refers to by an address, which is not known until it is loaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Target {
     Stub(Stub),
@@ -41,6 +43,12 @@ pub enum Target {
     Checked(Fun),
     /// Where a call that is known to pass the right count enters.
     Direct(Fun),
+    /// The closure of a function that has no free variables.
+    Closure(Fun),
+    /// A literal that is not immediate.
+    Object(Literal),
+    /// A Rust function, by its distance from a fixed place in the executable.
+    Rust(i64),
 }
 
 /// What an instruction's source location stands for.
@@ -61,7 +69,7 @@ pub struct Lowered {
 }
 
 struct Lowering<'a> {
-    compiler: &'a Compiler<'a>,
+    assumptions: Assumptions,
     unit: &'a Unit,
     program: &'a Program,
     code: &'a Code,
@@ -88,7 +96,9 @@ struct Lowering<'a> {
 }
 
 pub fn lower(
-    compiler: &Compiler,
+    isa: &dyn TargetIsa,
+    unit: &Unit,
+    assumptions: Assumptions,
     code: &Code,
     function: &mut Function,
     context: &mut FunctionBuilderContext,
@@ -97,9 +107,9 @@ pub fn lower(
         |bytes| function.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3));
     let (slots, caller) = (slot(0), code.is_heir.then(|| slot(WORD as u32)));
     let mut lowering = Lowering {
-        compiler,
-        unit: compiler.unit,
-        program: &compiler.unit.program,
+        assumptions,
+        unit,
+        program: &unit.program,
         code,
         builder: FunctionBuilder::new(function, context),
         out: Lowered { targets: Vec::new(), marks: Vec::new(), slots, caller },
@@ -120,7 +130,7 @@ pub fn lower(
     let Lowering { mut builder, out, slot_count, .. } = lowering;
     builder.func.sized_stack_slots[slots].size = slot_count * WORD as u32;
     builder.seal_all_blocks();
-    builder.finalize(compiler.isa.frontend_config());
+    builder.finalize(isa.frontend_config());
     out
 }
 

@@ -29,7 +29,7 @@ impl Proven {
 pub enum Rep {
     #[default]
     Tagged,
-    /// Tagged, but never a pointer, so the collector need not see it.
+    /// Tagged, but never a pointer or a symbol, so the collector need not see it.
     Immediate,
     /// A flonum, as a bare double.
     Double,
@@ -40,7 +40,7 @@ impl Rep {
     pub fn holds(self) -> Type {
         match self {
             Rep::Tagged => Type::ANY,
-            Rep::Immediate => Type::IMMEDIATE,
+            Rep::Immediate => Type::IMMEDIATE - Type::SYMBOL,
             Rep::Double => Type::FLONUM,
         }
     }

@@ -27,7 +27,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer, Flow { census,
     let message = || "the collector need not see the variables that never point into the heap".to_owned();
     if log.rewrite(program, Rule::Unbox, Origin::NOWHERE, message) {
         let immediate =
-            facts.vars.iter().filter(|(_, fact)| !fact.is_none() && fact.ty.within(Type::IMMEDIATE));
+            facts.vars.iter().filter(|(_, fact)| !fact.is_none() && fact.ty.within(Rep::Immediate.holds()));
         immediate.for_each(|(var, _)| program[var].rep = Rep::Immediate);
     }
 }

@@ -1,5 +1,6 @@
 //! Collection, by Cheney's algorithm. A minor collection copies the nursery's survivors to the end of
-//! the old space. A major one copies those of both to a fresh mapping, and sweeps the large objects.
+//! the old space. A major one copies those of both to a fresh mapping, and sweeps the large objects,
+//! the units and the symbols.
 //!
 //! Every word that the copier visits is a value, a header, or an address that is aligned and so looks
 //! like a fixnum. That, and the frame table's exact roots, is the invariant behind its dereferences.
@@ -10,19 +11,21 @@ use std::time::Instant;
 use rustc_hash::FxHashMap;
 
 use super::ephemerons::Ephemerons;
+use super::symbols::Symbols;
+use super::units::{Unit, Units};
 use super::{Heap, Large, OwnedPort, REGION_BYTES, Space};
 use crate::layout::*;
-use crate::machine::frames::{FrameTable, Frames};
-use crate::{Failure, Outcome, Value};
+use crate::machine::frames::Frames;
+use crate::{Failure, Outcome, Symbol, Value};
 
 /// Fills what stress mode has evacuated: a pair at an address that faults.
 const POISON: u8 = 0xA9;
 
 impl Heap {
     /// # Safety
-    /// `stack` must be the frames of the running program, which `table` describes, and no value may
+    /// `stack` must be the frames of the running program, and no value may
     /// be in use but those in the frames, the state, the cells and the roots.
-    pub(crate) unsafe fn collect(&mut self, table: &FrameTable, stack: Frames) -> Outcome<()> {
+    pub(crate) unsafe fn collect(&mut self, stack: Frames) -> Outcome<()> {
         let started = Instant::now();
         let fresh = self.nursery_used() + self.overflow_used();
         let old_bytes = self.old.used + self.large_bytes + self.external_bytes;
@@ -30,10 +33,10 @@ impl Heap {
             || self.old.room() < fresh + ALLOCATION_SLACK
             || self.policy.wants_major(old_bytes, &self.stats);
         let has_room = if major {
-            self.collect_all(table, stack, fresh)?
+            self.collect_all(stack, fresh)?
         } else {
             let before = self.old.used;
-            self.old.used = self.copy::<false>(table, stack, self.old.next()) - self.old.mapping.start();
+            self.old.used = self.copy::<false>(stack, self.old.next()) - self.old.mapping.start();
             self.policy.after_minor(self.old.used - before, stack.bytes());
             true
         };
@@ -48,12 +51,12 @@ impl Heap {
         if has_room { Ok(()) } else { Err(Failure::heap_full()) }
     }
 
-    fn collect_all(&mut self, table: &FrameTable, stack: Frames, fresh: usize) -> Outcome<bool> {
+    fn collect_all(&mut self, stack: Frames, fresh: usize) -> Outcome<bool> {
         // Mapping first means that a refusal leaves the heap as it was.
         let most = self.old.used + fresh;
         let mut space =
             Space::new(self.policy.old_capacity(most + self.large_bytes)).or_else(|_| Space::new(most))?;
-        space.used = self.copy::<true>(table, stack, space.next()) - space.mapping.start();
+        space.used = self.copy::<true>(stack, space.next()) - space.mapping.start();
 
         self.large.retain(|_, large| std::mem::take(&mut large.marked));
         self.large_bytes = self.large.values().map(|large| large.words.capacity() * WORD).sum();
@@ -61,14 +64,18 @@ impl Heap {
         space.mapping.truncate(self.policy.old_capacity(live));
         self.old = space;
         self.overflow.clear();
-        self.external_bytes = self.ports().map(|port| port.borrow().footprint()).sum();
+        self.units.sweep();
+        // SAFETY: the copier has marked all that is alive.
+        unsafe { self.sweep_symbols() };
+        let port_bytes: usize = self.ports().map(|port| port.borrow().footprint()).sum();
+        self.external_bytes = port_bytes + self.units.bytes() + self.symbols.bytes;
         self.needs_major = false;
         self.stats.major_collections += 1;
         Ok(self.policy.after_major(live + self.external_bytes))
     }
 
     /// Copies what is alive to `to`, and returns the end of the copies.
-    fn copy<const MAJOR: bool>(&mut self, table: &FrameTable, stack: Frames, to: usize) -> usize {
+    fn copy<const MAJOR: bool>(&mut self, stack: Frames, to: usize) -> usize {
         let mut large = std::mem::take(&mut self.large);
         let mut copier = Copier::<MAJOR> {
             next: to as *mut u64,
@@ -79,20 +86,19 @@ impl Heap {
             large: &mut large,
             unscanned_large: Vec::new(),
             ephemerons: Ephemerons::default(),
-            table,
+            units: &self.units,
+            unscanned_units: Vec::new(),
+            marked: [0..0, 0..0],
+            symbols: &self.symbols,
         };
         let state = self.state();
         let registers = [&state.dynamic, &state.parent, &state.raise];
         // SAFETY: each of these is a root, and `to` has room for everything that could be alive.
         unsafe {
             registers.into_iter().chain(self.cells()).for_each(|root| copier.visit(root.as_ptr().cast()));
-            self.roots.values.iter_mut().for_each(|root| copier.visit(std::ptr::from_mut(root).cast()));
-            stack.for_each_root(table, |slot| copier.visit(slot));
-            if MAJOR {
-                for chunk in &self.permanent {
-                    copier.scan(chunk.mapping.start() as *mut u64, |_| chunk.next() as *mut u64);
-                }
-            } else {
+            self.roots.for_each(|root| copier.visit(root));
+            copier.scan_frames(stack);
+            if !MAJOR {
                 self.remembered.for_each_slot(state, |slot| copier.visit(slot));
             }
             copier.scan_copies(to as *mut u64);
@@ -134,7 +140,11 @@ struct Copier<'a, const MAJOR: bool> {
     large: &'a mut FxHashMap<usize, Large>,
     unscanned_large: Vec<*mut u64>,
     ephemerons: Ephemerons,
-    table: &'a FrameTable,
+    units: &'a Units,
+    unscanned_units: Vec<&'a Unit>,
+    /// The latest code, and the latest chunk of objects, whose unit was marked.
+    marked: [Range<usize>; 2],
+    symbols: &'a Symbols,
 }
 
 impl<const MAJOR: bool> Copier<'_, MAJOR> {
@@ -152,6 +162,9 @@ impl<const MAJOR: bool> Copier<'_, MAJOR> {
 
     #[inline(always)]
     fn moves(&mut self, word: u64) -> bool {
+        if MAJOR && word as u8 == SYMBOL_SUBTAG {
+            self.symbols.mark(Symbol::from_index((word >> PAYLOAD_SHIFT) as u32));
+        }
         let address = word as usize;
         if (address ^ self.nursery) < REGION_BYTES || MAJOR && address.wrapping_sub(self.old) < self.old_bytes
         {
@@ -162,13 +175,31 @@ impl<const MAJOR: bool> Copier<'_, MAJOR> {
 
     #[inline(never)]
     fn moves_from_elsewhere(&mut self, address: usize) -> bool {
-        if let Some(large) = self.large.get_mut(&address)
-            && !std::mem::replace(&mut large.marked, true)
-        {
-            self.unscanned_large.push(address as *mut u64);
-            self.ephemerons.reached(address);
+        if self.overflow.iter().any(|chunk| chunk.contains(&address)) {
+            return true;
         }
-        self.overflow.iter().any(|chunk| chunk.contains(&address))
+        match self.large.get_mut(&address) {
+            Some(Large { marked: true, .. }) => {}
+            Some(large) => {
+                large.marked = true;
+                self.unscanned_large.push(address as *mut u64);
+                self.ephemerons.reached(address);
+            }
+            None => self.mark_unit::<false>(address),
+        }
+        false
+    }
+
+    /// Marks the unit that has the code or the object at an address, if any has.
+    #[inline(always)]
+    fn mark_unit<const IS_CODE: bool>(&mut self, address: usize) {
+        let latest = &mut self.marked[usize::from(!IS_CODE)];
+        if !latest.contains(&address)
+            && let Some((unit, addresses)) = self.units.containing(address)
+        {
+            *latest = addresses;
+            self.unscanned_units.extend((!unit.marked.replace(true)).then_some(unit));
+        }
     }
 
     #[inline(always)]
@@ -210,7 +241,8 @@ impl<const MAJOR: bool> Copier<'_, MAJOR> {
                 // SAFETY: the module's invariant.
                 copy_of(unsafe { Value::from_bits(word) }).is_none()
             } else {
-                MAJOR && self.large.get(&address).is_some_and(|large| !large.marked)
+                let unit_is_marked = || self.units.containing(address).is_none_or(|(unit, _)| unit.marked.get());
+                MAJOR && !self.large.get(&address).map_or_else(unit_is_marked, |large| large.marked)
             }
     }
 
@@ -229,6 +261,8 @@ impl<const MAJOR: bool> Copier<'_, MAJOR> {
                         self.scan_segment(at);
                     } else if kind == Kind::Ephemeron {
                         self.ephemerons.found(at);
+                    } else if MAJOR && kind == Kind::Closure {
+                        self.mark_unit::<true>(at.add(1).read() as usize);
                     }
                     if matches!(kind, Kind::Segment | Kind::Ephemeron) || kind.is_raw() {
                         at = at.add(object_words(word) - 1);
@@ -244,7 +278,24 @@ impl<const MAJOR: bool> Copier<'_, MAJOR> {
         // SAFETY: a segment's first field is its parent, and the table describes its frames.
         unsafe {
             self.visit(segment.add(1));
-            Frames::in_segment(segment).for_each_root(self.table, |slot| self.visit(slot));
+            self.scan_frames(Frames::in_segment(segment));
+        }
+    }
+
+    unsafe fn scan_frames(&mut self, frames: Frames) {
+        // SAFETY: the module's invariant.
+        frames.for_each_root(&self.units.table, |slot| unsafe { self.visit(slot) });
+        if MAJOR {
+            frames.return_addresses().for_each(|address| self.mark_unit::<true>(address));
+        }
+    }
+
+    unsafe fn scan_unit(&mut self, unit: &Unit) {
+        unit.symbols.iter().for_each(|&symbol| self.symbols.mark(symbol));
+        for Range { start, end } in unit.objects() {
+            (start as usize..end as usize).step_by(WORD).for_each(|address| self.ephemerons.reached(address));
+            // SAFETY: the module's invariant.
+            unsafe { self.scan(start, |_| end) };
         }
     }
 
@@ -257,6 +308,10 @@ impl<const MAJOR: bool> Copier<'_, MAJOR> {
                 if let Some(large) = self.unscanned_large.pop() {
                     let end = large.add(object_words(large.read()));
                     self.scan(large, |_| end);
+                    continue;
+                }
+                if let Some(unit) = self.unscanned_units.pop() {
+                    self.scan_unit(unit);
                     continue;
                 }
                 let mut ephemerons = std::mem::take(&mut self.ephemerons);

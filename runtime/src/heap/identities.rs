@@ -47,6 +47,6 @@ impl Heap {
     fn stays(&self, object: Value) -> bool {
         let address = (object.bits() & !TAG_MASK) as usize;
         self.large.get(&address).is_some_and(|large| large.marked)
-            || self.permanent.iter().any(|chunk| chunk.mapping.range().contains(&address))
+            || self.units.containing(address).is_some_and(|(unit, _)| unit.marked.get())
     }
 }

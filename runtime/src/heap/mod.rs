@@ -6,7 +6,7 @@
 //! | overflow  | new objects, if one primitive fills the nursery | the next collection, a major one |
 //! | old       | whatever survived once                        | copying to a fresh mapping   |
 //! | large     | objects of [`LARGE_WORDS`] or more            | marking, in a major collection |
-//! | permanent | literals and closed procedures                | nothing; they are roots      |
+//! | units     | compiled code, its literals and closed procedures | marking, in a major collection |
 //!
 //! Allocation never collects. Past the limit it only asks for a poll, and compiled code collects at
 //! its next one. So neither Rust code nor a slow path of compiled code has to expect objects to move.
@@ -19,6 +19,8 @@ mod identities;
 mod policy;
 mod remembered;
 mod roots;
+mod symbols;
+mod units;
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -28,22 +30,24 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 pub use roots::{Held, Root};
+pub use units::UnitInfo;
 
 use crate::abi::State;
 use crate::layout::*;
 use crate::mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};
 use crate::port::Port;
-use crate::{Cell, Failure, Limit, Outcome, Symbol, Value, fallibly};
+use crate::{Cell, Failure, Limit, Outcome, Value, fallibly};
 use identities::Identities;
 use policy::Policy;
 use remembered::Remembered;
 use roots::Roots;
+use symbols::Symbols;
+use units::Units;
 
 const REGION_BYTES: usize = 1 << REGION_BITS;
 /// The nursery starts with a few small pages, so that a short program does not clear a huge one.
 const NURSERY_OFFSET: usize = Cell(Cell::LIMIT).offset().next_multiple_of(HUGE_PAGE) - HUGE_PAGE / 8;
 const OVERFLOW_CHUNK_BYTES: usize = 32 << 20;
-const PERMANENT_CHUNK_BYTES: usize = 64 << 10;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct HeapStats {
@@ -77,9 +81,9 @@ impl Space {
     }
 }
 
-fn bump(chunks: &mut Vec<Space>, bytes: usize, chunk_bytes: usize) -> Outcome<*mut u64> {
+fn bump(chunks: &mut Vec<Space>, bytes: usize) -> Outcome<*mut u64> {
     if chunks.last().is_none_or(|chunk| chunk.room() < bytes) {
-        chunks.push(Space::new(bytes.max(chunk_bytes))?);
+        chunks.push(Space::new(bytes.max(OVERFLOW_CHUNK_BYTES))?);
     }
     let last = chunks.len() - 1;
     chunks[last].used += bytes;
@@ -102,13 +106,14 @@ pub struct Heap {
     /// The [`State`], then the cells, then the nursery. Whoever may interrupt shares it.
     region: Arc<Mapping>,
     state: *const State,
-    /// Rust allocates in line up to here. Zero while allocating permanently.
+    /// Rust allocates in line up to here. Zero while it makes the objects of a unit.
     nursery_end: usize,
     overflow: Vec<Space>,
     old: Space,
     large: FxHashMap<usize, Large>,
     large_bytes: usize,
-    permanent: Vec<Space>,
+    units: Units,
+    symbols: Symbols,
     cell_count: u32,
     remembered: Remembered,
     roots: Roots,
@@ -118,8 +123,6 @@ pub struct Heap {
     /// Bytes allocated outside the nursery since the last collection, and since the last major one.
     recent_pressure: usize,
     external_bytes: usize,
-    /// What the symbols that the program has made take. They are never freed.
-    symbol_bytes: usize,
     needs_major: bool,
     limit: Limit,
     policy: Policy,
@@ -140,7 +143,8 @@ impl Heap {
             old: Space::new(policy.old_capacity(0))?,
             large: FxHashMap::default(),
             large_bytes: 0,
-            permanent: Vec::new(),
+            units: Units::new(),
+            symbols: Symbols::default(),
             cell_count: 0,
             remembered: Remembered::new()?,
             roots: Roots::default(),
@@ -149,7 +153,6 @@ impl Heap {
             old_ports: Vec::new(),
             recent_pressure: 0,
             external_bytes: 0,
-            symbol_bytes: 0,
             needs_major: false,
             limit,
             policy,
@@ -254,26 +257,13 @@ impl Heap {
     }
 
     /// Makes the next poll collect the whole heap.
-    pub(crate) fn request_major_collection(&mut self) {
+    pub fn request_major_collection(&mut self) {
         self.needs_major = true;
         self.state().request_poll();
     }
 
     pub(crate) fn major_collection_is_due(&self) -> bool {
         self.needs_major
-    }
-
-    /// A symbol that the running program names. New ones may take as much memory as the heap, in all.
-    pub fn intern(&mut self, name: &str) -> Outcome<Symbol> {
-        const TABLE_ENTRY_BYTES: usize = 64;
-        Symbol::existing(name).map(Ok).unwrap_or_else(|| {
-            self.symbol_bytes += name.len() + TABLE_ENTRY_BYTES;
-            if self.symbol_bytes > self.policy.limit {
-                Err(Failure::heap_full())
-            } else {
-                Ok(Symbol::new(name))
-            }
-        })
     }
 
     fn add_pressure(&mut self, bytes: usize) {
@@ -309,7 +299,7 @@ impl Heap {
     #[cold]
     fn allocate_past_limit(&mut self, bytes: usize) -> Outcome<*mut u64> {
         if self.nursery_end == 0 {
-            return bump(&mut self.permanent, bytes, PERMANENT_CHUNK_BYTES);
+            return self.units.allocate(bytes / WORD);
         }
         self.state().request_poll();
         let start = self.state().heap_pointer.get();
@@ -322,7 +312,7 @@ impl Heap {
         }
         // The write barrier does not know these chunks to be young, so only a major collection is safe.
         self.needs_major = true;
-        bump(&mut self.overflow, bytes, OVERFLOW_CHUNK_BYTES)
+        bump(&mut self.overflow, bytes)
     }
 
     #[cold]
@@ -344,15 +334,6 @@ impl Heap {
         // The remembered set has no way to describe frames.
         self.needs_major |= Kind::of(header) == Kind::Segment;
         Ok(address)
-    }
-
-    /// Runs `build` so that what it allocates never moves or dies. Constructors have no write barrier,
-    /// so it must give them only immediate and permanent values.
-    pub(crate) fn permanently<T>(&mut self, build: impl FnOnce(&mut Heap) -> T) -> T {
-        let nursery_end = std::mem::replace(&mut self.nursery_end, 0);
-        let result = build(self);
-        self.nursery_end = nursery_end;
-        result
     }
 
     pub(crate) fn own_port(&mut self, object: Value, port: Port) -> &RefCell<Port> {

@@ -1,6 +1,9 @@
 //! Values that outlive a collection although no frame holds them: cells, and what the host keeps.
 
 use std::cell::Cell as Shared;
+use std::hash::{Hash, Hasher};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Weak};
 
 use super::Heap;
 use crate::{Cell, Outcome, Value};
@@ -9,16 +12,36 @@ use crate::{Cell, Outcome, Value};
 #[derive(Debug)]
 pub struct Root(usize);
 
-/// A value that compiled code refers to, kept for as long as the heap is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Held(usize);
+/// A value that the compiler refers to. It is a root until the last clone is dropped, on any thread.
+#[derive(Clone, Debug)]
+pub struct Held(Arc<AtomicU64>);
+
+impl PartialEq for Held {
+    fn eq(&self, other: &Held) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Held {}
+
+impl Hash for Held {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        Arc::as_ptr(&self.0).hash(hasher);
+    }
+}
 
 #[derive(Default)]
 pub struct Roots {
-    pub values: Vec<Value>,
+    values: Vec<Value>,
     free: Vec<usize>,
-    /// Permanent boxes.
-    held: Vec<Value>,
+    held: Vec<Weak<AtomicU64>>,
+}
+
+impl Roots {
+    pub fn for_each(&mut self, mut visit: impl FnMut(*mut u64)) {
+        self.values.iter_mut().for_each(|root| visit(std::ptr::from_mut(root).cast()));
+        self.held.retain(|held| held.upgrade().map(|held| visit(held.as_ptr())).is_some());
+    }
 }
 
 impl Heap {
@@ -39,15 +62,16 @@ impl Heap {
     }
 
     pub fn hold(&mut self, value: Value) -> Outcome<Held> {
-        let location = self.permanently(|heap| heap.location(Value::FALSE))?;
-        location.set(self, value);
-        self.roots.held.push(location.into());
-        Ok(Held(self.roots.held.len() - 1))
+        let held = Arc::new(AtomicU64::new(value.bits()));
+        self.roots.held.push(Arc::downgrade(&held));
+        self.add_pressure(size_of::<[usize; 4]>());
+        Ok(Held(held))
     }
 
-    /// The permanent box that contains a held value.
-    pub fn held_box(&self, held: Held) -> Value {
-        self.roots.held[held.0]
+    /// The value that this heap has held.
+    pub fn held(&self, held: &Held) -> Value {
+        // SAFETY: the collector has kept it up to date.
+        unsafe { Value::from_bits(held.0.load(Relaxed)) }
     }
 
     /// Makes sure that `cell` and those before it exist. New ones hold the undefined value.

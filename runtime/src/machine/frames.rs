@@ -90,6 +90,10 @@ impl Frames {
         std::iter::successors(within(self.start), move |&link| within(self.read(link)))
     }
 
+    pub fn return_addresses(self) -> impl Iterator<Item = usize> {
+        self.links().map(move |link| self.read(link + WORD))
+    }
+
     #[inline]
     pub fn for_each_root(self, table: &FrameTable, mut visit: impl FnMut(*mut u64)) {
         // Deep recursion repeats one return address.

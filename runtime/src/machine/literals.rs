@@ -1,75 +1,41 @@
-//! Turns the compiler's literals into values, and runs primitives on them at compile time.
+//! Loads a unit's literals and closures, and runs primitives on them at compile time.
 
 use rustc_hash::FxHashMap;
 
 use super::Machine;
 use crate::value::View;
-use crate::{Datum, Literal, Literals, Outcome, Primitive, Value};
+use crate::{Datum, Heap, Literal, Literals, Outcome, Primitive, UnitInfo, Value};
 
 /// The folder leaves larger integers to run time, so that compiling stays quick.
 const MAX_FOLDED_LIMBS: usize = 16;
 
-/// The permanent value of each literal of one unit that has been loaded.
-pub type LoadedLiterals = FxHashMap<Literal, Value>;
-
 impl Machine {
-    /// Loads a literal and its parts. What a [`Datum::Held`] loads to is the box that holds it.
-    pub fn load_literal(
+    /// Adds a unit to the heap under a key that no other has. Returns a closure with no free variables for
+    /// each of `entries`, then the value of each of `objects`. That of a [`Datum::Held`] is a box.
+    ///
+    /// # Safety
+    /// Each entry must be aligned code that follows [`crate::abi`], and `info` must give exactly the live
+    /// values of each frame. The code must be in place from when it can be called until the unit is dead.
+    pub unsafe fn load_unit(
         &mut self,
+        key: u32,
+        info: UnitInfo,
+        entries: impl Iterator<Item = usize>,
         pool: &Literals,
-        literal: Literal,
-        loaded: &mut LoadedLiterals,
-    ) -> Outcome<()> {
-        // Every object is made before any is filled in, which allows for cycles.
-        let (mut pending, mut made) = (vec![literal], Vec::new());
-        while let Some(literal) = pending.pop() {
-            if loaded.contains_key(&literal) {
-                continue;
-            }
-            loaded.insert(literal, self.load_shell(&pool[literal])?);
-            match &pool[literal] {
-                Datum::Pair(car, cdr) => pending.extend([cdr, car]),
-                Datum::Vector(items) => pending.extend(items.iter().rev()),
-                _ => continue,
-            }
-            made.push(literal);
-        }
-        let value = |part: &Literal| match (&pool[*part], loaded[part].as_location()) {
-            (Datum::Held(_), Some(location)) => location.get(),
-            _ => loaded[part],
-        };
-        for literal in made {
-            match (&pool[literal], loaded[&literal].view()) {
-                (Datum::Pair(car, cdr), View::Pair(pair)) => {
-                    pair.set_car(&mut self.heap, value(car));
-                    pair.set_cdr(&mut self.heap, value(cdr));
-                }
-                (Datum::Vector(items), View::Vector(vector)) => {
-                    items
-                        .iter()
-                        .enumerate()
-                        .for_each(|(index, item)| vector.set(&mut self.heap, index, value(item)));
-                }
-                _ => unreachable!("only pairs and vectors have parts"),
-            }
-        }
-        Ok(())
-    }
-
-    fn load_shell(&mut self, datum: &Datum) -> Outcome<Value> {
-        if let Datum::Primitive(primitive) = datum {
-            return Ok(self.primitive(*primitive)?.into());
-        }
-        self.heap.permanently(|heap| {
-            Ok(match datum {
-                Datum::Number(number) => heap.number(number)?,
-                Datum::String(text) => heap.string(text)?.into(),
-                Datum::Bytevector(bytes) => heap.bytevector(bytes)?.into(),
-                Datum::Pair(..) => heap.cons(Value::NULL, Value::NULL)?.into(),
-                Datum::Vector(items) => heap.vector(items.len(), [])?.into(),
-                Datum::Held(held) => heap.held_box(*held),
-                _ => datum.immediate().expect("every other datum is immediate"),
-            })
+        objects: &[Literal],
+    ) -> Outcome<Vec<Value>> {
+        let primitives = pool.iter().filter_map(|(literal, datum)| match datum {
+            Datum::Primitive(primitive) => Some(self.primitive(*primitive).map(|it| (literal, it.into()))),
+            _ => None,
+        });
+        let primitives: Outcome<Values> = primitives.collect();
+        self.heap.add_unit(key, info, |heap| {
+            // SAFETY: the caller's promise.
+            let closures = entries.map(|entry| Ok(unsafe { heap.closure(entry, &[]) }?.into()));
+            let mut statics = closures.collect::<Outcome<Vec<Value>>>()?;
+            let values = load(heap, pool, objects, primitives?)?;
+            statics.extend(objects.iter().map(|literal| values[literal]));
+            Ok(statics)
         })
     }
 
@@ -93,6 +59,59 @@ impl Machine {
         self.heap.state().heap_pointer.set(heap_pointer);
         result
     }
+}
+
+type Values = FxHashMap<Literal, Value>;
+
+/// Adds the values of these literals and of their parts.
+fn load(heap: &mut Heap, pool: &Literals, literals: &[Literal], mut values: Values) -> Outcome<Values> {
+    // Every object is made before any is filled in, which allows for cycles.
+    let (mut pending, mut made) = (literals.to_vec(), Vec::new());
+    while let Some(literal) = pending.pop() {
+        if values.contains_key(&literal) {
+            continue;
+        }
+        values.insert(literal, shell(heap, &pool[literal])?);
+        match &pool[literal] {
+            Datum::Pair(car, cdr) => pending.extend([cdr, car]),
+            Datum::Vector(items) => pending.extend(items.iter().rev()),
+            _ => continue,
+        }
+        made.push(literal);
+    }
+    let value = |part: &Literal| match (&pool[*part], values[part].as_location()) {
+        (Datum::Held(_), Some(location)) => location.get(),
+        _ => values[part],
+    };
+    for literal in made {
+        match (&pool[literal], values[&literal].view()) {
+            (Datum::Pair(car, cdr), View::Pair(pair)) => {
+                pair.set_car(heap, value(car));
+                pair.set_cdr(heap, value(cdr));
+            }
+            (Datum::Vector(items), View::Vector(vector)) => {
+                items.iter().enumerate().for_each(|(index, item)| vector.set(heap, index, value(item)));
+            }
+            _ => unreachable!("only pairs and vectors have parts"),
+        }
+    }
+    Ok(values)
+}
+
+fn shell(heap: &mut Heap, datum: &Datum) -> Outcome<Value> {
+    Ok(match datum {
+        Datum::Number(number) => heap.number(number)?,
+        Datum::String(text) => heap.string(text)?.into(),
+        Datum::Bytevector(bytes) => heap.bytevector(bytes)?.into(),
+        Datum::Pair(..) => heap.cons(Value::NULL, Value::NULL)?.into(),
+        Datum::Vector(items) => heap.vector(items.len(), [])?.into(),
+        Datum::Held(held) => {
+            let (location, value) = (heap.location(Value::FALSE)?, heap.held(held));
+            location.set(heap, value);
+            location.into()
+        }
+        _ => datum.immediate().expect("every other datum is immediate"),
+    })
 }
 
 fn is_small(value: Value) -> bool {

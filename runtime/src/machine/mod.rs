@@ -19,18 +19,15 @@ use std::sync::atomic::{AtomicBool, fence};
 
 use rustc_hash::FxHashMap;
 
-pub use literals::LoadedLiterals;
 pub use sampler::{Activity, Sample, Sampler};
 pub use stack::Trace;
 
-use crate::abi::{CallInfo, Frame, ProcedureInfo, Site, State};
-use crate::layout::Kind;
+use crate::abi::{CallInfo, Site, State};
 use crate::mapping::Mapping;
 use crate::os::Os;
 use crate::port::Console;
 use crate::value::{Procedure, Segment, Vector};
 use crate::{Dynamic, Failure, Heap, Limits, Outcome, Primitive, Symbol, Value};
-use frames::FrameTable;
 use overflow::Overflow;
 use stack::Stack;
 use x86_64::Stub;
@@ -55,9 +52,10 @@ pub struct Machine {
     /// The exit status of a program that does not give one. A failed test sets it.
     pub status: u8,
     pub(crate) hash_seed: crate::primitive::HashSeed,
+    /// Whether all compiled code is executable. While it is not, a run ends at once with an error.
+    pub may_run: bool,
     pub(crate) console: Console,
     stack: Stack,
-    table: FrameTable,
     /// All the arguments of a call that has too many for the buffer.
     spilled: Vec<Value>,
     /// The closures of the primitives that have been used as values.
@@ -118,16 +116,16 @@ impl Machine {
         state.failure_stub.set(Stub::Failure.address());
         state.serve.set(services::serve as *const () as usize);
         let outermost = heap.root(dynamic);
-        let (table, spilled, primitives) = Default::default();
+        let (spilled, primitives) = Default::default();
         let hash_seed = crate::primitive::HashSeed::new(os.random_seed());
         Ok(Machine {
             heap,
             os,
             status: 0,
+            may_run: true,
             hash_seed,
             console,
             stack,
-            table,
             spilled,
             primitives,
             outermost,
@@ -183,7 +181,7 @@ impl Machine {
         }
         self.heap.state().parent.set(self.heap.state().bottom.get());
         // SAFETY: no program is running, so there are no frames.
-        unsafe { self.heap.collect(&self.table, frames::Frames::on_stack(0, 0)) }
+        unsafe { self.heap.collect(frames::Frames::on_stack(0, 0)) }
     }
 
     fn enter(&mut self, stub: Stub, second: Value, first: u64) -> Result<Value, Stop> {
@@ -196,6 +194,9 @@ impl Machine {
     }
 
     fn enter_once(&mut self, stub: Stub, second: Value, first: u64) -> Result<Value, Stop> {
+        if !self.may_run {
+            return Err(self.fatal("the system refused to let compiled code run"));
+        }
         let state = self.heap.state();
         state.parent.set(state.bottom.get());
         if !self.heap.wants_collection() {
@@ -211,27 +212,26 @@ impl Machine {
         let value = unsafe { x86_64::enter(first, second, state, stub.address()) };
         match self.stop.take() {
             Some(stop) => Err(stop),
-            None if value == services::FAILED => {
-                let error =
-                    self.error_object(crate::ErrorKind::General, "the handler of an error returned", &[]);
-                Err(error.map_or(Stop::HeapFull(Trace::default()), |error| {
-                    Stop::Uncaught(error, Trace::default())
-                }))
-            }
+            None if value == services::FAILED => Err(self.fatal("the handler of an error returned")),
             None => Ok(value),
         }
+    }
+
+    fn fatal(&mut self, message: &str) -> Stop {
+        let error = self.error_object(crate::ErrorKind::General, message, &[]);
+        error.map_or(Stop::HeapFull(Trace::default()), |error| Stop::Uncaught(error, Trace::default()))
     }
 
     pub fn procedure_name(&self, procedure: Procedure) -> Option<Symbol> {
         match self.primitive_of(procedure) {
             Some(primitive) => Some(Symbol::new(primitive.row().name)),
-            None => self.table.procedures.get(&procedure.code())?.name,
+            None => self.heap.frame_table().procedures.get(&procedure.code())?.name,
         }
     }
 
     /// What each clause of a compiled procedure accepts.
     pub(crate) fn arities(&self, procedure: Procedure) -> &[crate::Arity] {
-        self.table.procedures.get(&procedure.code()).map_or(&[], |info| &info.arities)
+        self.heap.frame_table().procedures.get(&procedure.code()).map_or(&[], |info| &info.arities)
     }
 
     pub fn primitive_of(&self, procedure: Procedure) -> Option<Primitive> {
@@ -251,31 +251,5 @@ impl Machine {
         })?;
         self.primitives.insert(primitive, procedure);
         Ok(procedure)
-    }
-
-    /// The address of a permanent closure with no free variables, whose code is yet to be compiled.
-    pub fn reserve_closure(&mut self) -> Outcome<u64> {
-        Ok(self.heap.permanently(|heap| heap.allocate(Kind::Closure.header(1)))?.bits())
-    }
-
-    /// # Safety
-    /// `closure` must come from `reserve_closure`. `code` must be aligned, follow [`crate::abi`], have
-    /// all its frames described, and stay in place for as long as this machine runs anything.
-    pub unsafe fn complete_closure(&mut self, closure: u64, code: usize) -> Procedure {
-        // SAFETY: the caller's promise.
-        let closure = unsafe { Value::from_bits(closure) };
-        // SAFETY: a closure's first field is its code.
-        unsafe { closure.slot(1).write(code as u64) };
-        closure.as_procedure().expect("a reserved closure is a procedure")
-    }
-
-    /// # Safety
-    /// The roots must be exactly the frame's live values when the call returns to this address.
-    pub unsafe fn describe_frame(&mut self, return_address: usize, frame: Frame) {
-        self.table.frames.insert(return_address, frame);
-    }
-
-    pub fn describe_procedure(&mut self, code: usize, info: ProcedureInfo) {
-        self.table.procedures.insert(code, info);
     }
 }

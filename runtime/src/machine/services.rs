@@ -103,7 +103,7 @@ impl Machine {
             Service::WrongCount => {
                 let given = self.with_arguments(info, |_, arguments| arguments.len());
                 let callee = state.result.get().as_procedure();
-                let callee = callee.and_then(|callee| self.table.procedures.get(&callee.code()));
+                let callee = callee.and_then(|callee| self.heap.frame_table().procedures.get(&callee.code()));
                 Err(Failure::arity(callee.and_then(|c| c.name), callee.map_or(&[], |c| &c.arities), given))
             }
             Service::NotAProcedure => Err(Failure::error(Failure::NOT_A_PROCEDURE, &[last()])),
@@ -114,7 +114,7 @@ impl Machine {
         let state = self.heap.state();
         if self.heap.wants_collection() {
             // SAFETY: at a poll, compiled code has put every live value in its frame.
-            unsafe { self.heap.collect(&self.table, self.live_frames(link)) }?;
+            unsafe { self.heap.collect(self.live_frames(link)) }?;
         }
         let overflowed = link < state.stack_floor.get();
         self.heap.rearm();

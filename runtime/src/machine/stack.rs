@@ -116,7 +116,7 @@ impl Machine {
 
     fn trace_of(&self, innermost: (Site, Caller), frames: impl Iterator<Item = Frames>) -> Trace {
         let mut frames =
-            std::iter::once(innermost).chain(frames.flat_map(|frames| frames.sites(&self.table))).peekable();
+            std::iter::once(innermost).chain(frames.flat_map(|frames| frames.sites(self.heap.frame_table()))).peekable();
         let sites = std::iter::from_fn(|| {
             let (site, caller) = frames.next()?;
             // Unless the library was entered by a tail call, that call has a frame of its own.

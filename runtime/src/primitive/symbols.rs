@@ -29,7 +29,7 @@ fn to_string(machine: &mut Machine, symbol: Symbol) -> Outcome<Str> {
 
 fn from_string(machine: &mut Machine, name: Str) -> Outcome<Symbol> {
     let name = name.utf8(&machine.heap);
-    match Symbol::existing(&name) {
+    match machine.heap.known_symbol(&name) {
         Some(symbol) => Ok(symbol),
         None => {
             let name = name.into_owned();

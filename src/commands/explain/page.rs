@@ -64,7 +64,7 @@ fn array(items: impl IntoIterator<Item = impl Display>) -> String {
 
 fn sizes(engine: &mut Engine, program: Verified) -> Result<Value, JitError> {
     let (nodes, procedures) = (program.size(), Census::of(&program).funs.len());
-    let bytes = engine.jit.load(thence_backend::close(program)?)?.code_bytes;
+    let bytes = engine.jit.compile(thence_backend::close(program)?)?.code_bytes();
     Ok(json!({ "procedures": procedures, "nodes": nodes, "bytes": bytes }))
 }
 

@@ -37,6 +37,7 @@ impl Profile {
         let mut session = Session::new(self.options, self.program.command_line())?;
         let file = self.program.file()?;
         let source = session.read(file)?;
+        session.engine.jit.keeps_code = true;
         let core = session.expand(source, session.options.expansion())?;
         let [json, html] = [&self.json, &self.html].map(|path| path.as_deref().map(Destination));
         // A long run must not end with the news that its profile has nowhere to go.

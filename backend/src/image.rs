@@ -1,0 +1,100 @@
+//! A compiled unit as plain data, which holds no address that loading could not supply.
+//!
+//! Whatever code refers to by address is a [`Relocation`]. What it has built into short constants and
+//! jump tables cannot be patched, and so is a precondition: its [`Assumptions`], and the numbers of the
+//! symbols, record types and cells that it names.
+
+use std::ops::Range;
+
+use cranelift_codegen::binemit::Reloc;
+use cranelift_codegen::ir::LibCall;
+use thence_cps::{Origin, Origins};
+use thence_runtime::abi::{Frame, ProcedureInfo, Site};
+use thence_runtime::{Literal, Literals, Symbol};
+
+/// Each function starts at a multiple of this.
+pub const CODE_ALIGNMENT: usize = 16;
+
+pub struct Image {
+    pub(crate) assumptions: Assumptions,
+    pub(crate) code: Vec<u8>,
+    pub(crate) relocations: Vec<Relocation>,
+    /// By the offset of the return address.
+    pub(crate) frames: Vec<(u32, Frame)>,
+    /// By the offset that their closures hold.
+    pub(crate) procedures: Vec<(u32, ProcedureInfo)>,
+    /// The offset of the code of each closure that has no free variables. The first runs the unit.
+    pub(crate) closures: Vec<u32>,
+    /// The literals that are objects, as far as code refers to them.
+    pub(crate) objects: Vec<Literal>,
+    pub(crate) literals: Literals,
+    /// The symbols that must last as long as the code.
+    pub(crate) symbols: Vec<Symbol>,
+    /// The cells that it uses are among the first so many.
+    pub(crate) cells: u32,
+    pub(crate) origins: Origins,
+    pub(crate) functions: Vec<CodeRange>,
+}
+
+impl Image {
+    pub fn code_bytes(&self) -> usize {
+        self.code.len()
+    }
+}
+
+/// What code takes for granted about the machine that will run it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Assumptions {
+    /// The address of the runtime's state.
+    pub state: usize,
+    /// The site of the unit's first origin. The others follow it.
+    pub first_site: u32,
+    /// Whether loops poll even when they allocate nothing.
+    pub interruptible: bool,
+}
+
+impl Assumptions {
+    pub fn site(&self, origin: Origin) -> Site {
+        if origin == Origin::NOWHERE { Site::NONE } else { Site(self.first_site + origin.as_u32()) }
+    }
+}
+
+pub struct Relocation {
+    pub offset: u32,
+    pub kind: Reloc,
+    pub referent: Referent,
+    pub addend: i64,
+}
+
+#[derive(Clone, Copy)]
+pub enum Referent {
+    /// The start of the image's own code.
+    Code,
+    /// The start of the runtime's stubs.
+    Stubs,
+    /// By its index among the closures, and then the objects.
+    Static(u32),
+    /// The place from which [`Referent::distance_to`] measures.
+    Executable,
+    Library(LibCall),
+}
+
+impl Referent {
+    /// How far a Rust function is from a fixed place, which is the same in every run of one executable.
+    pub fn distance_to(function: usize) -> i64 {
+        function.wrapping_sub(Referent::executable()) as i64
+    }
+
+    pub fn executable() -> usize {
+        static ANCHOR: u8 = 0;
+        &raw const ANCHOR as usize
+    }
+}
+
+/// Where one function's code is.
+pub struct CodeRange {
+    /// Offsets in an image, and addresses once it is loaded.
+    pub addresses: Range<usize>,
+    /// The site of the code from each offset on. The first is that of the function itself.
+    pub sites: Vec<(u32, Site)>,
+}

@@ -1,0 +1,248 @@
+//! Compiles units to images, and loads images into a machine. That is the only way that code runs.
+//!
+//! The heap owns a loaded unit as it does an object. Once it has found one dead, the next load takes
+//! back its memory and its sites.
+
+#![allow(unsafe_code)]
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use cranelift_codegen::ir::Signature;
+use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{Module, ModuleError, ModuleReloc, ModuleRelocTarget, default_libcall_names};
+use thence_cps::{Fun, Origin, Origins};
+use thence_runtime::abi::{CODE_BYTES, Site, Stub};
+use thence_runtime::value::Procedure;
+use thence_runtime::os::Os;
+use thence_runtime::{Cell, Limits, Machine, Sample, Sampler, UnitInfo, Value};
+
+use crate::compile::{Compiler, Scratch, host_isa};
+use crate::error::JitError;
+use crate::first_order::Unit;
+use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, Referent, Relocation};
+use crate::link::link;
+use crate::listing::{Listing, Stage};
+use crate::memory::{Block, CodeMemory};
+
+/// About what an origin takes, and a unit apart from its origins, its code and what the heap keeps.
+const ORIGIN_BYTES: usize = 32;
+const UNIT_BYTES: usize = 512;
+
+/// A machine, and the code that it runs. They are one value so that neither outlives the other.
+pub struct Jit {
+    pub machine: Machine,
+    /// Whether loops compiled from now on poll for interrupts.
+    pub interruptible: bool,
+    /// Whether units loaded from now on stay for good and are listed by [`Jit::code`], as a profile needs.
+    pub keeps_code: bool,
+    isa: OwnedTargetIsa,
+    scratch: Scratch,
+    memory: CodeMemory,
+    /// So much code calls for a major collection, which may free some.
+    ample_code_bytes: usize,
+    /// Pages that hold code and could not be made executable again.
+    unsealed: Vec<Block>,
+    stubs: usize,
+    /// By their first sites, which are also their keys in the heap.
+    units: BTreeMap<u32, Loaded>,
+    next_site: u32,
+    kept: Vec<CodeRange>,
+}
+
+struct Loaded {
+    block: Range<usize>,
+    origins: Origins,
+}
+
+impl Jit {
+    pub fn new(limits: Limits, os: Box<dyn Os>) -> Result<Jit, JitError> {
+        let machine = Machine::new(limits, os).map_err(|_| JitError::NoAddressSpace)?;
+        let mut memory = CodeMemory::new(CODE_BYTES).map_err(|_| JitError::NoAddressSpace)?;
+        let stubs = memory.take(Stub::code().len()).ok_or(JitError::CodeFull)?;
+        let mut jit = Jit {
+            machine,
+            interruptible: false,
+            keeps_code: false,
+            isa: host_isa()?,
+            scratch: Scratch::default(),
+            memory,
+            ample_code_bytes: CODE_BYTES / 2,
+            unsealed: Vec::new(),
+            stubs: stubs.start,
+            units: BTreeMap::new(),
+            next_site: 0,
+            kept: Vec::new(),
+        };
+        jit.fill(stubs, Stub::code(), &[], &[])?;
+        Ok(jit)
+    }
+
+    /// The image is for this machine as it now is.
+    pub fn compile(&mut self, unit: Unit) -> Result<Image, JitError> {
+        let assumptions = self.assumptions(&unit);
+        let compiled = Compiler { isa: &*self.isa, unit: &unit, assumptions }.compile_all(&mut self.scratch)?;
+        Ok(link(unit, compiled, assumptions))
+    }
+
+    /// The text of the chosen functions at one stage.
+    pub fn listings(
+        &self,
+        unit: &Unit,
+        stage: Stage,
+        chosen: impl Fn(Fun) -> bool,
+    ) -> Result<Vec<Listing>, JitError> {
+        Compiler { isa: &*self.isa, unit, assumptions: self.assumptions(unit) }.listings(stage, chosen)
+    }
+
+    fn assumptions(&self, unit: &Unit) -> Assumptions {
+        let (count, mut first_site) = (unit.program.origins.len() as u32, self.next_site);
+        // Numbers come round again only after billions, so one that outlives its unit means nothing.
+        loop {
+            first_site = if first_site.checked_add(count).is_some() { first_site } else { 0 };
+            let Some(taken) = self.end_of_sites_within(first_site..first_site + count) else { break };
+            first_site = taken;
+        }
+        Assumptions { state: self.machine.heap.state_address(), first_site, interruptible: self.interruptible }
+    }
+
+    fn end_of_sites_within(&self, sites: Range<u32>) -> Option<u32> {
+        let (first, unit) = self.units.range(..sites.end).next_back()?;
+        Some(first + unit.origins.len() as u32).filter(|&end| end > sites.start)
+    }
+
+    /// Returns the procedure of no arguments that runs the unit. Like any value, it needs a root to
+    /// outlive a collection. Any unit but a whole program counts towards the heap's limit.
+    pub fn load(&mut self, image: Image, is_program: bool) -> Result<Procedure, JitError> {
+        self.reclaim();
+        let key = image.assumptions.first_site;
+        let sites = key..key + image.origins.len() as u32;
+        if image.assumptions.state != self.machine.heap.state_address()
+            || self.end_of_sites_within(sites.clone()).is_some()
+        {
+            return Err(JitError::internal("an image was compiled for another machine"));
+        }
+        let block = self.take_block(image.code.len())?;
+        let address = |offset: u32| block.start + offset as usize;
+        let info = UnitInfo {
+            code: block.clone(),
+            frames: image.frames.into_iter().map(|(offset, frame)| (address(offset), frame)).collect(),
+            procedures: image.procedures.into_iter().map(|(offset, it)| (address(offset), it)).collect(),
+            symbols: image.symbols,
+            outside_bytes: block.len() + sites.len() * ORIGIN_BYTES + UNIT_BYTES,
+            is_program,
+        };
+        self.units.insert(key, Loaded { block: block.clone(), origins: image.origins });
+        self.next_site = sites.end;
+        image.cells.checked_sub(1).inspect(|&last| _ = self.machine.heap.cell(Cell(last)));
+
+        // If a step fails from here on, nothing refers to the unit, and it is collected.
+        let closures = image.closures.iter().map(|&offset| address(offset));
+        // SAFETY: lowering recorded each frame's live slots as it made the call, and the closures' code follows
+        // the generic convention. No closure gets out before the code is in place, where it stays until it is dead.
+        let statics = unsafe { self.machine.load_unit(key, info, closures, &image.literals, &image.objects) };
+        let statics = statics.map_err(|_| JitError::NoAddressSpace)?;
+        self.fill(block.clone(), &image.code, &image.relocations, &statics)?;
+        if self.keeps_code {
+            self.keep(block.start, image.functions, statics[0]);
+        }
+        Ok(statics[0].as_procedure().expect("the main function is static"))
+    }
+
+    fn reclaim(&mut self) {
+        let Some(dead) = self.machine.heap.take_dead_units() else { return };
+        for unit in dead.iter().filter_map(|key| self.units.remove(key)) {
+            self.memory.give_back(unit.block);
+        }
+        self.ample_code_bytes = self.memory.used().midpoint(CODE_BYTES);
+    }
+
+    fn take_block(&mut self, bytes: usize) -> Result<Range<usize>, JitError> {
+        let block = self.memory.take(bytes);
+        if block.is_none() || self.memory.used() > self.ample_code_bytes {
+            self.machine.heap.request_major_collection();
+        }
+        block.ok_or(JitError::CodeFull)
+    }
+
+    fn keep(&mut self, start: usize, functions: Vec<CodeRange>, main: Value) {
+        _ = self.machine.heap.root(main);
+        self.kept.extend(functions.into_iter().map(|CodeRange { addresses, sites }| CodeRange {
+            addresses: start + addresses.start..start + addresses.end,
+            sites,
+        }));
+    }
+
+    /// Other units share the block's pages, so the machine may run only while all of them are executable.
+    fn fill(
+        &mut self,
+        block: Range<usize>,
+        code: &[u8],
+        relocations: &[Relocation],
+        statics: &[Value],
+    ) -> Result<(), JitError> {
+        // SAFETY: the block is of our memory, and the machine is stopped unless it is sealed below.
+        let [first, again] = [(); 2].map(|()| unsafe { Block::new(block.clone()) });
+        let filled = self.define(first, block.start, code, relocations, statics);
+        self.unsealed.extend(filled.is_err().then_some(again));
+        self.unsealed.retain(|block| block.seal().is_err());
+        self.machine.may_run = self.unsealed.is_empty();
+        filled.map_err(|error| match *error {
+            ModuleError::Allocation { err } => JitError::Protection(err),
+            other => JitError::internal(other),
+        })
+    }
+
+    /// A module keeps every declaration for good, so each unit has its own. It is one function, which
+    /// knows all else by its distance from itself.
+    fn define(
+        &self,
+        block: Block,
+        start: usize,
+        code: &[u8],
+        relocations: &[Relocation],
+        statics: &[Value],
+    ) -> Result<(), Box<ModuleError>> {
+        let mut builder = JITBuilder::with_isa(self.isa.clone(), default_libcall_names());
+        builder.memory_provider(Box::new(block));
+        let mut module = JITModule::new(builder);
+        let id = module.declare_anonymous_function(&Signature::new(CallConv::Tail))?;
+        let resolve = |&Relocation { offset, kind, referent, addend }: &Relocation| {
+            let at = |address: usize| (id.into(), address.wrapping_sub(start) as i64);
+            let (name, distance) = match referent {
+                Referent::Code => at(start),
+                Referent::Stubs => at(self.stubs),
+                Referent::Static(index) => at(statics[index as usize].bits() as usize),
+                Referent::Executable => at(Referent::executable()),
+                Referent::Library(libcall) => (ModuleRelocTarget::LibCall(libcall), 0),
+            };
+            ModuleReloc { offset, kind, name, addend: distance + addend }
+        };
+        let relocations: Vec<_> = relocations.iter().map(resolve).collect();
+        module.define_function_bytes(id, CODE_ALIGNMENT as u64, code, &relocations)?;
+        Ok(module.finalize_definitions()?)
+    }
+
+    /// The origin that a site stands for, and the table that explains it.
+    pub fn origin(&self, site: Site) -> Option<(&Origins, Origin)> {
+        let (first, Loaded { origins, .. }) = self.units.range(..=site.0).next_back()?;
+        (((site.0 - first) as usize) < origins.len()).then(|| (origins, Origin::from_u32(site.0 - first)))
+    }
+
+    /// The functions that have been kept, by increasing address.
+    pub fn code(&self) -> &[CodeRange] {
+        &self.kept
+    }
+
+    /// Where the copy of [`Stub::code`] is.
+    pub fn stubs_address(&self) -> usize {
+        self.stubs
+    }
+
+    /// Stops a sampler.
+    pub fn samples(&self, sampler: Sampler) -> Vec<Sample> {
+        // SAFETY: the stubs were placed first, and a page that has held code stays readable.
+        unsafe { sampler.finish(self.stubs) }
+    }
+}

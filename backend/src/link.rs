@@ -1,0 +1,112 @@
+//! Lays a unit's compiled functions end to end, as an image.
+
+use cranelift_codegen::binemit::Reloc;
+use rustc_hash::FxHashMap;
+use thence_cps::Fun;
+use thence_runtime::abi::{ProcedureInfo, arity_check};
+use thence_runtime::{Literal, Symbol};
+
+use crate::compile::Compiled;
+use crate::first_order::{Convention, Unit};
+use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, Referent, Relocation};
+use crate::lower::Target;
+
+/// `compiled` has each of the unit's functions, in order.
+pub fn link(unit: Unit, compiled: Vec<Compiled>, assumptions: Assumptions) -> Image {
+    let mut code = Vec::new();
+    let place = |function: &Compiled| {
+        code.resize(code.len().next_multiple_of(CODE_ALIGNMENT), 0);
+        code.extend(&function.bytes);
+        (code.len() - function.bytes.len()) as u32
+    };
+    let starts: Vec<u32> = compiled.iter().map(place).collect();
+    let mut linker = Linker::new(&unit, &starts);
+
+    let (mut frames, mut procedures, mut functions) = (Vec::new(), Vec::new(), Vec::new());
+    for ((source, function), &start) in unit.codes.iter().zip(compiled).zip(&starts) {
+        for reference in function.references {
+            let (referent, distance) = match reference.target {
+                Ok(target) => linker.referent(target),
+                Err(libcall) => (Referent::Library(libcall), 0),
+            };
+            linker.add(start + reference.offset, reference.kind, referent, distance + reference.addend);
+        }
+        frames.extend(function.frames.into_iter().map(|(offset, frame)| (start + offset, frame)));
+        if source.convention != Convention::Known {
+            let arities = source.clauses.iter().map(|body| body.arity).collect();
+            let name = unit.program.home(source.fun).run_time_name();
+            procedures.push((start, ProcedureInfo { name, arities }));
+        }
+        functions.push(CodeRange {
+            addresses: start as usize..start as usize + function.bytes.len(),
+            sites: function.origins.iter().map(|&(offset, origin)| (offset, assumptions.site(origin))).collect(),
+        });
+    }
+
+    let Linker { relocations, closures, objects, .. } = linker;
+    let (symbols, program) = (symbols(&unit), unit.program);
+    Image {
+        assumptions,
+        code,
+        relocations,
+        frames,
+        procedures,
+        closures,
+        objects,
+        symbols,
+        cells: program.globals.values().map(|global| global.cell.0 + 1).max().unwrap_or(0),
+        literals: program.literals,
+        origins: program.origins,
+        functions,
+    }
+}
+
+fn symbols(Unit { program, .. }: &Unit) -> Vec<Symbol> {
+    program.literals.symbols().chain(program.origins.homes.values().filter_map(|home| home.name)).collect()
+}
+
+struct Linker<'a> {
+    unit: &'a Unit,
+    starts: &'a [u32],
+    relocations: Vec<Relocation>,
+    closures: Vec<u32>,
+    objects: Vec<Literal>,
+    closure_indices: FxHashMap<Fun, u32>,
+    object_indices: FxHashMap<Literal, u32>,
+}
+
+impl<'a> Linker<'a> {
+    fn new(unit: &'a Unit, starts: &'a [u32]) -> Linker<'a> {
+        let closed = unit.codes.iter().zip(starts).filter(|(code, _)| code.convention == Convention::Generic(None));
+        let closures = closed.clone().map(|(_, &start)| start).collect();
+        let closure_indices = closed.map(|(code, _)| code.fun).zip(0..).collect();
+        let (relocations, objects, object_indices) = Default::default();
+        Linker { unit, starts, relocations, closures, objects, closure_indices, object_indices }
+    }
+
+    fn add(&mut self, offset: u32, kind: Reloc, referent: Referent, addend: i64) {
+        self.relocations.push(Relocation { offset, kind, referent, addend });
+    }
+
+    /// What a target lies at some distance from.
+    fn referent(&mut self, target: Target) -> (Referent, i64) {
+        let start = |fun: Fun| i64::from(self.starts[self.unit.indices[&fun]]);
+        match target {
+            Target::Stub(stub) => (Referent::Stubs, stub.offset() as i64),
+            Target::Checked(fun) => (Referent::Code, start(fun)),
+            Target::Direct(fun) => {
+                let prefix = self.unit.code(fun).fixed_count().map_or(0, |_| arity_check(0).0.len());
+                (Referent::Code, start(fun) + prefix as i64)
+            }
+            Target::Closure(fun) => (Referent::Static(self.closure_indices[&fun]), 0),
+            Target::Object(literal) => {
+                let index = *self.object_indices.entry(literal).or_insert_with(|| {
+                    self.objects.push(literal);
+                    (self.closures.len() + self.objects.len() - 1) as u32
+                });
+                (Referent::Static(index), 0)
+            }
+            Target::Rust(distance) => (Referent::Executable, distance),
+        }
+    }
+}
