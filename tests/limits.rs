@@ -69,7 +69,8 @@ fn gigabytes_of_garbage_fit_in_a_small_heap() {
 
 #[test]
 fn symbols_and_code_that_nothing_holds_take_no_room() {
-    let symbols = "(write (do ((i 0 (+ i 1)) (n 0 (if (eq? (string->symbol (number->string i)) '|77|) (+ n 1) n)))
+    let symbols =
+        "(write (do ((i 0 (+ i 1)) (n 0 (if (eq? (string->symbol (number->string i)) '|77|) (+ n 1) n)))
                               ((= i 500000) n)))";
     prints(&["--max-heap=4M"], symbols, "1");
     let evaluations = |keep: &str| {

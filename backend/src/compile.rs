@@ -11,8 +11,9 @@ use cranelift_codegen::{Context, FinalizedRelocTarget};
 use cranelift_frontend::FunctionBuilderContext;
 use rustc_hash::FxHashMap;
 use thence_cps::Origin;
-use thence_runtime::abi::{Frame, Stub, arity_check};
+use thence_runtime::abi::Frame;
 use thence_runtime::layout::WORD;
+use thence_runtime::processor::{Stub, arity_check};
 
 use crate::error::JitError;
 use crate::first_order::{Code, Unit};

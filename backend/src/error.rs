@@ -33,7 +33,9 @@ impl fmt::Display for JitError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             JitError::NoAddressSpace => f.write_str("not enough address space"),
-            JitError::CodeFull => write!(f, "compiled code that is in use has filled its {}", Bytes(CODE_BYTES)),
+            JitError::CodeFull => {
+                write!(f, "compiled code that is in use has filled its {}", Bytes(CODE_BYTES))
+            }
             JitError::Protection(cause) => write!(f, "the system refused memory for compiled code: {cause}"),
             JitError::TooManyCaptures => f.write_str(
                 "the program is too large to compile: its procedures nest thousands deep, and the inner ones \

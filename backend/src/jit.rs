@@ -13,9 +13,10 @@ use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, ModuleError, ModuleReloc, ModuleRelocTarget, default_libcall_names};
 use thence_cps::{Fun, Origin, Origins};
-use thence_runtime::abi::{CODE_BYTES, Site, Stub};
-use thence_runtime::value::Procedure;
+use thence_runtime::abi::{CODE_BYTES, Site};
 use thence_runtime::os::Os;
+use thence_runtime::processor::Stub;
+use thence_runtime::value::Procedure;
 use thence_runtime::{Cell, Limits, Machine, Sample, Sampler, UnitInfo, Value};
 
 use crate::compile::{Compiler, Scratch, host_isa};
@@ -82,7 +83,8 @@ impl Jit {
     /// The image is for this machine as it now is.
     pub fn compile(&mut self, unit: Unit) -> Result<Image, JitError> {
         let assumptions = self.assumptions(&unit);
-        let compiled = Compiler { isa: &*self.isa, unit: &unit, assumptions }.compile_all(&mut self.scratch)?;
+        let compiled =
+            Compiler { isa: &*self.isa, unit: &unit, assumptions }.compile_all(&mut self.scratch)?;
         Ok(link(unit, compiled, assumptions))
     }
 
@@ -104,7 +106,11 @@ impl Jit {
             let Some(taken) = self.end_of_sites_within(first_site..first_site + count) else { break };
             first_site = taken;
         }
-        Assumptions { state: self.machine.heap.state_address(), first_site, interruptible: self.interruptible }
+        Assumptions {
+            state: self.machine.heap.state_address(),
+            first_site,
+            interruptible: self.interruptible,
+        }
     }
 
     fn end_of_sites_within(&self, sites: Range<u32>) -> Option<u32> {

@@ -3,7 +3,8 @@
 use cranelift_codegen::binemit::Reloc;
 use rustc_hash::FxHashMap;
 use thence_cps::Fun;
-use thence_runtime::abi::{ProcedureInfo, arity_check};
+use thence_runtime::abi::ProcedureInfo;
+use thence_runtime::processor::arity_check;
 use thence_runtime::{Literal, Symbol};
 
 use crate::compile::Compiled;
@@ -39,7 +40,11 @@ pub fn link(unit: Unit, compiled: Vec<Compiled>, assumptions: Assumptions) -> Im
         }
         functions.push(CodeRange {
             addresses: start as usize..start as usize + function.bytes.len(),
-            sites: function.origins.iter().map(|&(offset, origin)| (offset, assumptions.site(origin))).collect(),
+            sites: function
+                .origins
+                .iter()
+                .map(|&(offset, origin)| (offset, assumptions.site(origin)))
+                .collect(),
         });
     }
 
@@ -77,7 +82,8 @@ struct Linker<'a> {
 
 impl<'a> Linker<'a> {
     fn new(unit: &'a Unit, starts: &'a [u32]) -> Linker<'a> {
-        let closed = unit.codes.iter().zip(starts).filter(|(code, _)| code.convention == Convention::Generic(None));
+        let closed =
+            unit.codes.iter().zip(starts).filter(|(code, _)| code.convention == Convention::Generic(None));
         let closures = closed.clone().map(|(_, &start)| start).collect();
         let closure_indices = closed.map(|(code, _)| code.fun).zip(0..).collect();
         let (relocations, objects, object_indices) = Default::default();

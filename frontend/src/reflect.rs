@@ -72,7 +72,9 @@ fn parts(value: Value) -> impl Iterator<Item = Value> {
 fn atom(value: Value, heap: &mut Heap, forms: &mut Forms) -> Outcome<Syntax> {
     let datum = match value.view() {
         View::Null => return Ok(Syntax::NULL),
-        View::Symbol(symbol) => return Ok(forms.add(Form::Identifier(Id::Symbol(symbol.pin())), Span::default())),
+        View::Symbol(symbol) => {
+            return Ok(forms.add(Form::Identifier(Id::Symbol(symbol.pin())), Span::default()));
+        }
         View::Boolean(truth) => Datum::Boolean(truth),
         View::Unspecified => Datum::Unspecified,
         View::Eof => Datum::Eof,

@@ -9,11 +9,8 @@
 use std::cell::Cell as Shared;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
-use crate::layout::WORD;
-use crate::{Primitive, Value};
-
-pub use crate::machine::frames::{Frame, ProcedureInfo};
-pub use crate::machine::x86_64::{Stub, arity_check};
+use crate::layout::{CONSTANT_SUBTAG, WORD};
+use crate::{Arity, Symbol, Value};
 
 pub const REGISTER_ARGUMENTS: usize = 4;
 
@@ -28,6 +25,9 @@ pub const MAX_QUICK_CAPTURE_BYTES: usize = 256;
 
 /// The size of the address range that holds compiled code.
 pub const CODE_BYTES: usize = 256 << 20;
+
+/// What Rust returns to a stub in place of a value. `State::result` is then the object to raise, or this again to stop.
+pub(crate) const FAILED: Value = Value::immediate(CONSTANT_SUBTAG, 0xFF);
 
 /// What compiled code reads and writes. It lies at the start of the nursery's aligned region, so the
 /// stubs find it by masking the heap pointer.
@@ -154,6 +154,26 @@ impl Caller {
         Site(self.0 as u32)
     }
 }
+
+/// A frame as it is while one call is in progress.
+#[derive(Clone, Debug, Default)]
+pub struct Frame {
+    pub site: u32,
+    /// Bit `i` says that word `i` above the stack pointer holds a value.
+    pub roots: smallvec::SmallVec<[u64; 2]>,
+    /// For an heir, the word that holds its [`Caller`].
+    pub caller: Option<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ProcedureInfo {
+    pub name: Option<Symbol>,
+    pub arities: Vec<Arity>,
+}
+
+/// A row of the table of primitives, by its position.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Primitive(pub(crate) u16);
 
 /// What the runtime does for compiled code, apart from running primitives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -149,7 +149,9 @@ impl Literals {
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
-        self.data.values().filter_map(|datum| if let Datum::Symbol(symbol) = *datum { Some(symbol) } else { None })
+        self.data
+            .values()
+            .filter_map(|datum| if let Datum::Symbol(symbol) = *datum { Some(symbol) } else { None })
     }
 
     /// In the order in which they were added.

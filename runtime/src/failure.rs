@@ -30,7 +30,7 @@ pub(crate) enum Cause {
     HeapFull,
     Interrupted,
     /// Asks the host for a service: the continuation, and the request.
-    Suspend(crate::value::Segment, Value),
+    Suspend(Value, Value),
 }
 
 /// What the predicates on error objects tell apart.

@@ -164,6 +164,9 @@ pub fn object_words(header: u64) -> usize {
     }
 }
 
+/// A segment's header, parent and address come before its frames.
+pub const SEGMENT_PREFIX_WORDS: usize = 3;
+
 /// The nursery lies in one aligned region of this many address bits, so a value is young exactly
 /// when its higher bits are the region's.
 pub const REGION_BITS: u32 = 28;

@@ -2,11 +2,18 @@
 //!
 //! This crate knows no intermediate language and nothing of Cranelift. [`layout`] and [`abi`] state
 //! what compiled code may assume about it.
+//!
+//! Its modules lie in layers. From the bottom: the `word` that a value is; the `abi`, with the stubs of
+//! the `processor` and the `frames`; the `heap`; the views of its objects, in `value`; `port`s; the
+//! `machine`, which is all that a primitive works on; the `printer`; the `primitive`s; and `run`, which
+//! enters compiled code and serves it.
 
 pub mod abi;
+mod allocation;
 mod datum;
 mod failure;
-mod fallible;
+mod frames;
+mod hash_seed;
 mod heap;
 pub mod layout;
 mod limits;
@@ -17,8 +24,10 @@ pub mod os;
 pub mod port;
 pub mod primitive;
 pub mod printer;
+pub mod processor;
 pub mod reader;
 mod record_type;
+mod run;
 pub mod signals;
 mod span;
 mod symbol;
@@ -26,21 +35,22 @@ mod symbol;
 mod tests;
 mod types;
 pub mod value;
+mod word;
 
-pub use abi::{Cell, Dynamic};
+pub use abi::{Cell, Dynamic, Primitive};
+pub use allocation::{fallibly, is_fallible};
 pub use datum::{Datum, Literal, Literals};
 pub use failure::{Arity, ErrorKind, Failure, Outcome, RECEIVER};
-pub use fallible::{fallibly, is_fallible};
 pub use heap::{Heap, HeapStats, Held, Root, UnitInfo};
 pub use limits::{Bytes, Limit, Limits};
-pub use machine::{Activity, Interrupter, Machine, Sample, Sampler, Stop, Trace};
+pub use machine::{Interrupter, Machine, Stop, Trace};
 pub use number::Number;
-pub use primitive::Primitive;
 pub use record_type::{RecordShape, RecordType};
+pub use run::{Activity, Sample, Sampler};
 pub use span::{SourceId, Span};
 pub use symbol::Symbol;
 pub use types::Type;
-pub use value::Value;
+pub use word::Value;
 
 /// Runs one step of a recursive walk, on a new piece of stack if this one is nearly full.
 ///

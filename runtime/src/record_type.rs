@@ -56,7 +56,8 @@ impl RecordType {
         if count > Self::MAX_FIELDS {
             return None;
         }
-        let shape = Arc::new(RecordShape { name: name.pin(), fields: fields.into_iter().map(Symbol::pin).collect() });
+        let shape =
+            Arc::new(RecordShape { name: name.pin(), fields: fields.into_iter().map(Symbol::pin).collect() });
         let serial = REGISTRY.lock().unwrap_or_else(PoisonError::into_inner).serial(shape);
         Some(RecordType(serial << FIELD_BITS | count as u64))
     }

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::os::unix::fs::OpenOptionsExt;
 
 use thence_backend::CodeRange;
-use thence_runtime::abi::Stub;
+use thence_runtime::processor::Stub;
 
 use super::Engine;
 

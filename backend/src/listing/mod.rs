@@ -5,8 +5,8 @@ mod disassemble;
 
 use rustc_hash::FxHashMap;
 use thence_cps::{Fun, Origin};
-use thence_runtime::{Literal, Symbol};
 use thence_runtime::printer::write_datum;
+use thence_runtime::{Literal, Symbol};
 
 use crate::compile::{Compiler, Scratch};
 use crate::error::JitError;
@@ -53,9 +53,14 @@ impl Names<'_> {
         };
         let funs: FxHashMap<Fun, String> = unit.codes.iter().map(name).collect();
         let literals = &unit.program.literals;
-        let immediates = literals.iter().filter_map(|(literal, datum)| Some((datum.without_object()?.bits(), literal)));
+        let immediates =
+            literals.iter().filter_map(|(literal, datum)| Some((datum.without_object()?.bits(), literal)));
         let constants = immediates.filter(|&(bits, _)| bits > u64::from(u8::MAX));
-        Names { unit, funs, constants: constants.map(|(bits, literal)| (bits, brief(unit, literal))).collect() }
+        Names {
+            unit,
+            funs,
+            constants: constants.map(|(bits, literal)| (bits, brief(unit, literal))).collect(),
+        }
     }
 
     fn target(&self, target: Target) -> String {
@@ -99,8 +104,10 @@ impl Compiler<'_> {
             let text = located.map_or(line, |(_, text)| text).trim_start();
             let is_outermost =
                 text.is_empty() || ["block", "function", "}"].iter().any(|it| text.starts_with(it));
-            let callee =
-                text.split_once(" u0:").filter(|_| !is_outermost).and_then(|(_, rest)| rest.split(' ').next()?.parse().ok());
+            let callee = text
+                .split_once(" u0:")
+                .filter(|_| !is_outermost)
+                .and_then(|(_, rest)| rest.split(' ').next()?.parse().ok());
             let callee = callee.and_then(|index: usize| lowered.targets.get(index));
             let comment = callee.map_or(String::new(), |&target| format!("  ; {}", names.target(target)));
             let indent = if is_outermost { "" } else { "    " };

@@ -4,8 +4,8 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use rustc_hash::FxHashMap;
 use thence_cps::{Atom, Operation, Var};
-use thence_runtime::abi::Stub;
 use thence_runtime::layout::*;
+use thence_runtime::processor::Stub;
 use thence_runtime::{Datum, Type};
 
 use super::emit::{TRUSTED, word_offset};

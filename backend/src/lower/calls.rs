@@ -10,9 +10,10 @@ use cranelift_codegen::ir::{
 use cranelift_codegen::isa::CallConv;
 use smallvec::SmallVec;
 use thence_cps::{Atom, Call, Cont, Spread, Var};
-use thence_runtime::abi::{CallInfo, REGISTER_ARGUMENTS, Service, Site, Stub};
+use thence_runtime::abi::{CallInfo, REGISTER_ARGUMENTS, Service, Site};
 use thence_runtime::layout::{PROCEDURE_TAG, TAG_BITS, WORD};
 use thence_runtime::primitive::{Checks, Primitive};
+use thence_runtime::processor::Stub;
 
 use super::emit::{TRUSTED, state};
 use super::frame::{Debt, Locals};
@@ -80,7 +81,8 @@ impl Lowering<'_> {
         self.out.targets.push(target);
         let signature = self.signature(shape);
         let colocated = matches!(target, Target::Stub(_) | Target::Checked(_) | Target::Direct(_));
-        let callee = self.builder.import_function(ExtFuncData { name, signature, colocated, patchable: false });
+        let callee =
+            self.builder.import_function(ExtFuncData { name, signature, colocated, patchable: false });
         self.callees.insert((target, shape), callee);
         callee
     }
@@ -278,8 +280,7 @@ impl Lowering<'_> {
             self.fail_unless(is_procedure, self.info(1).service(Service::NotAProcedure), closure);
         }
         if let Some(fun) = call.code.filter(|_| self.unit.tests_claims) {
-            let (found, claimed) =
-                (self.load(closure, PROCEDURE_TAG, 1), self.code_address(Target::Checked(fun)));
+            let (found, claimed) = (self.load(closure, PROCEDURE_TAG, 1), self.address(Target::Checked(fun)));
             let is_right = self.ins().icmp(IntCC::Equal, found, claimed);
             self.fail_unless(is_right, self.info(1).primitive(Primitive::builtin("%wrong-code")), closure);
         }

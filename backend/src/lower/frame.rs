@@ -14,11 +14,12 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use thence_cps::{Atom, Rep, Var};
 use thence_runtime::Datum;
-use thence_runtime::abi::{Frame, Stub};
+use thence_runtime::abi::Frame;
 use thence_runtime::layout::{ALLOCATION_SLACK, OBJECT_TAG, WORD};
+use thence_runtime::processor::Stub;
 
-use super::{Lowering, Target};
 use super::emit::{block_arguments, state};
+use super::{Lowering, Target};
 
 /// What has happened since the last poll.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -265,8 +266,7 @@ impl Lowering<'_> {
         if is_root {
             self.store_slot(0, result);
         }
-        let site =
-            self.assumptions.site(self.allocator.unwrap_or(self.program[self.code.fun].origin)).0;
+        let site = self.assumptions.site(self.allocator.unwrap_or(self.program[self.code.fun].origin)).0;
         self.mark(
             self.origin,
             Some(Frame { site, roots: [u64::from(is_root)].into_iter().collect(), caller: None }),

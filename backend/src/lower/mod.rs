@@ -24,8 +24,9 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashMap;
 use thence_cps::{Exit, Fun, Operation, Origin, Program, Var};
 use thence_runtime::Literal;
-use thence_runtime::abi::{Frame, Stub};
+use thence_runtime::abi::Frame;
 use thence_runtime::layout::WORD;
+use thence_runtime::processor::Stub;
 
 use crate::first_order::{Body, Code, Step, Unit};
 use crate::image::Assumptions;

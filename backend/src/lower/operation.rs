@@ -9,8 +9,9 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder, Value};
 use thence_cps::{Op, Operation, Var};
 use thence_runtime::Type;
-use thence_runtime::abi::{CallInfo, MAX_QUICK_CAPTURE_BYTES, Service, Stub};
+use thence_runtime::abi::{CallInfo, MAX_QUICK_CAPTURE_BYTES, Service};
 use thence_runtime::primitive::{Comparison, Inline};
+use thence_runtime::processor::Stub;
 
 use super::Lowering;
 use super::calls::Values;

@@ -172,7 +172,7 @@ impl Lowering<'_> {
         self.decide(both_deep, false, false);
         let (info, operands) = self.arguments_for_rust(operation);
         let debt = self.locals.debt;
-        let result = self.call_native(thence_runtime::abi::Stub::Native, info, &operands);
+        let result = self.call_native(thence_runtime::processor::Stub::Native, info, &operands);
         self.locals.debt = debt;
         Out::Value(result)
     }

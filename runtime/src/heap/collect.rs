@@ -13,9 +13,9 @@ use rustc_hash::FxHashMap;
 use super::ephemerons::Ephemerons;
 use super::symbols::Symbols;
 use super::units::{Unit, Units};
-use super::{Heap, Large, OwnedPort, REGION_BYTES, Space};
+use super::{Heap, Large, REGION_BYTES, Space};
+use crate::frames::Frames;
 use crate::layout::*;
-use crate::machine::frames::Frames;
 use crate::{Failure, Outcome, Symbol, Value};
 
 /// Fills what stress mode has evacuated: a pair at an address that faults.
@@ -67,8 +67,7 @@ impl Heap {
         self.units.sweep();
         // SAFETY: the copier has marked all that is alive.
         unsafe { self.sweep_symbols() };
-        let port_bytes: usize = self.ports().map(|port| port.borrow().footprint()).sum();
-        self.external_bytes = port_bytes + self.units.bytes() + self.symbols.bytes;
+        self.external_bytes = self.resources.bytes() + self.units.bytes() + self.symbols.bytes;
         self.needs_major = false;
         self.stats.major_collections += 1;
         Ok(self.policy.after_major(live + self.external_bytes))
@@ -107,19 +106,9 @@ impl Heap {
         self.policy.note_weak_entries(copier.ephemerons.any_survived, MAJOR, self.stats.allocated_bytes);
         self.large = large;
         self.follow_identities(MAJOR);
-
-        if MAJOR {
-            self.old_ports.retain_mut(follow);
-        }
-        self.young_ports.retain_mut(follow);
-        self.old_ports.append(&mut self.young_ports);
+        self.resources.follow(MAJOR);
         end
     }
-}
-
-/// Follows a port's object to its copy, if it has one.
-fn follow(owned: &mut OwnedPort) -> bool {
-    copy_of(owned.object).map(|copy| owned.object = copy).is_some()
 }
 
 /// The copy that the collection under way has made of an object.
@@ -241,7 +230,8 @@ impl<const MAJOR: bool> Copier<'_, MAJOR> {
                 // SAFETY: the module's invariant.
                 copy_of(unsafe { Value::from_bits(word) }).is_none()
             } else {
-                let unit_is_marked = || self.units.containing(address).is_none_or(|(unit, _)| unit.marked.get());
+                let unit_is_marked =
+                    || self.units.containing(address).is_none_or(|(unit, _)| unit.marked.get());
                 MAJOR && !self.large.get(&address).map_or_else(unit_is_marked, |large| large.marked)
             }
     }

@@ -18,28 +18,29 @@ mod ephemerons;
 mod identities;
 mod policy;
 mod remembered;
+mod resources;
 mod roots;
 mod symbols;
 mod units;
 
-use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+pub use resources::Resource;
 pub use roots::{Held, Root};
 pub use units::UnitInfo;
 
 use crate::abi::State;
 use crate::layout::*;
 use crate::mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};
-use crate::port::Port;
 use crate::{Cell, Failure, Limit, Outcome, Value, fallibly};
 use identities::Identities;
 use policy::Policy;
 use remembered::Remembered;
+use resources::Resources;
 use roots::Roots;
 use symbols::Symbols;
 use units::Units;
@@ -96,12 +97,6 @@ struct Large {
     marked: bool,
 }
 
-/// A port, and the object whose death frees it.
-struct OwnedPort {
-    object: Value,
-    port: Box<RefCell<Port>>,
-}
-
 pub struct Heap {
     /// The [`State`], then the cells, then the nursery. Whoever may interrupt shares it.
     region: Arc<Mapping>,
@@ -118,8 +113,7 @@ pub struct Heap {
     remembered: Remembered,
     roots: Roots,
     identities: Identities,
-    young_ports: Vec<OwnedPort>,
-    old_ports: Vec<OwnedPort>,
+    resources: Resources,
     /// Bytes allocated outside the nursery since the last collection, and since the last major one.
     recent_pressure: usize,
     external_bytes: usize,
@@ -149,8 +143,7 @@ impl Heap {
             remembered: Remembered::new()?,
             roots: Roots::default(),
             identities: Identities::default(),
-            young_ports: Vec::new(),
-            old_ports: Vec::new(),
+            resources: Resources::default(),
             recent_pressure: 0,
             external_bytes: 0,
             needs_major: false,
@@ -334,17 +327,6 @@ impl Heap {
         // The remembered set has no way to describe frames.
         self.needs_major |= Kind::of(header) == Kind::Segment;
         Ok(address)
-    }
-
-    pub(crate) fn own_port(&mut self, object: Value, port: Port) -> &RefCell<Port> {
-        self.note_external(size_of::<Port>());
-        self.young_ports.push(OwnedPort { object, port: Box::new(RefCell::new(port)) });
-        &self.young_ports[self.young_ports.len() - 1].port
-    }
-
-    /// Every port that has not been collected, roughly the oldest first.
-    pub fn ports(&self) -> impl Iterator<Item = &RefCell<Port>> {
-        self.old_ports.iter().chain(&self.young_ports).map(|owned| &*owned.port)
     }
 }
 

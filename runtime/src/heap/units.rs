@@ -11,8 +11,8 @@ use rustc_hash::FxHashMap;
 
 use super::Heap;
 use crate::abi::{Frame, ProcedureInfo};
+use crate::frames::FrameTable;
 use crate::layout::WORD;
-use crate::machine::frames::FrameTable;
 use crate::{Failure, Outcome, Symbol, fallibly};
 
 /// The key of the unit that has the runtime's own objects, and is always alive.
@@ -100,7 +100,8 @@ impl Units {
         let unit = self.all.get_mut(&self.building).expect("a unit is added before it is built");
         if unit.chunks.last().is_none_or(|chunk| chunk.capacity() - chunk.len() < words) {
             let doubled = unit.chunks.last().map_or(0, |chunk| 2 * chunk.capacity());
-            let (mut chunk, capacity) = (Vec::new(), doubled.clamp(CHUNK_WORDS.start, CHUNK_WORDS.end).max(words));
+            let (mut chunk, capacity) =
+                (Vec::new(), doubled.clamp(CHUNK_WORDS.start, CHUNK_WORDS.end).max(words));
             fallibly(|| chunk.try_reserve_exact(capacity)).map_err(|_| Failure::heap_full())?;
             let (start, bytes) = (chunk.as_ptr() as usize, chunk.capacity() * WORD);
             self.ranges.insert(start, (start + bytes, self.building));
@@ -128,7 +129,12 @@ impl Units {
 impl Heap {
     /// Adds a unit, which has the objects that `build` makes. They never move. Constructors have no write
     /// barrier, so it must give them only immediate values and others that never move.
-    pub(crate) fn add_unit<T>(&mut self, key: u32, mut info: UnitInfo, build: impl FnOnce(&mut Heap) -> T) -> T {
+    pub(crate) fn add_unit<T>(
+        &mut self,
+        key: u32,
+        mut info: UnitInfo,
+        build: impl FnOnce(&mut Heap) -> T,
+    ) -> T {
         info.symbols.retain(|&symbol| self.symbols.holds(symbol));
         info.symbols.shrink_to_fit();
         let bytes = info.outside_bytes

@@ -1,36 +1,28 @@
-//! The machine that compiled code runs on: a heap, a stack, and the way in and out.
-//!
-//! Rust enters compiled code only through [`Machine::call`] and [`Machine::resume`], and compiled
-//! code never calls back into Scheme through Rust, so no Rust frame is ever captured or unwound.
+//! The machine that compiled code runs on, and that primitives work on: a heap, a stack and the system.
 
 #![allow(unsafe_code)]
 
-pub(crate) mod frames;
-mod literals;
 mod overflow;
-mod sampler;
-mod services;
 mod stack;
-pub(crate) mod x86_64;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, fence};
 
 use rustc_hash::FxHashMap;
 
-pub use sampler::{Activity, Sample, Sampler};
 pub use stack::Trace;
 
 use crate::abi::{CallInfo, Site, State};
+use crate::hash_seed::HashSeed;
 use crate::mapping::Mapping;
 use crate::os::Os;
-use crate::port::Console;
+use crate::port::{self, Console};
+use crate::processor::Stub;
 use crate::value::{Procedure, Segment, Vector};
 use crate::{Dynamic, Failure, Heap, Limits, Outcome, Primitive, Symbol, Value};
 use overflow::Overflow;
 use stack::Stack;
-use x86_64::Stub;
 
 /// Why a run ended without a value. The values in it are valid until the next run.
 #[derive(Debug)]
@@ -51,21 +43,21 @@ pub struct Machine {
     pub os: Box<dyn Os>,
     /// The exit status of a program that does not give one. A failed test sets it.
     pub status: u8,
-    pub(crate) hash_seed: crate::primitive::HashSeed,
+    pub(crate) hash_seed: HashSeed,
     /// Whether all compiled code is executable. While it is not, a run ends at once with an error.
     pub may_run: bool,
     pub(crate) console: Console,
-    stack: Stack,
+    pub(crate) stack: Stack,
     /// All the arguments of a call that has too many for the buffer.
-    spilled: Vec<Value>,
+    pub(crate) spilled: Vec<Value>,
     /// The closures of the primitives that have been used as values.
     primitives: FxHashMap<Primitive, Procedure>,
     /// The dynamic environment that a program starts in.
     outermost: crate::Root,
     /// The latest key that a parameter was given. Those up to the last slot of [`Dynamic`] are the library's.
     pub(crate) parameter_key: usize,
-    stop: Option<Stop>,
-    overflow: Overflow,
+    pub(crate) stop: Option<Stop>,
+    pub(crate) overflow: Overflow,
 }
 
 /// Stops the running program at its next poll, from any thread or a signal handler.
@@ -114,10 +106,9 @@ impl Machine {
         state.raise.set(Value::FALSE);
         state.underflow_stub.set(Stub::Underflow.address());
         state.failure_stub.set(Stub::Failure.address());
-        state.serve.set(services::serve as *const () as usize);
         let outermost = heap.root(dynamic);
         let (spilled, primitives) = Default::default();
-        let hash_seed = crate::primitive::HashSeed::new(os.random_seed());
+        let hash_seed = HashSeed::new(os.random_seed());
         Ok(Machine {
             heap,
             os,
@@ -163,63 +154,10 @@ impl Machine {
         self.heap.state().raise.set(procedure.into());
     }
 
-    /// Calls a procedure on an empty stack.
-    pub fn call(&mut self, procedure: Procedure, arguments: &[Value]) -> Result<Value, Stop> {
-        let count = self.pass_arguments(0, arguments.iter().copied());
-        self.enter(Stub::Start, procedure.into(), CallInfo::new(Site::NONE, count).0)
-    }
-
-    /// Returns a value to a captured continuation.
-    pub fn resume(&mut self, stack: Segment, value: Value) -> Result<Value, Stop> {
-        self.enter(Stub::Resume, value, Value::from(stack).bits())
-    }
-
-    /// Collects between runs, if it is time to. Only values that have a [`Root`](crate::Root) stay valid.
-    pub fn poll_at_rest(&mut self) -> Outcome<()> {
-        if !self.heap.wants_collection() {
-            return Ok(());
-        }
-        self.heap.state().parent.set(self.heap.state().bottom.get());
-        // SAFETY: no program is running, so there are no frames.
-        unsafe { self.heap.collect(frames::Frames::on_stack(0, 0)) }
-    }
-
-    fn enter(&mut self, stub: Stub, second: Value, first: u64) -> Result<Value, Stop> {
-        let mut outcome = self.enter_once(stub, second, first);
-        while let Some(error) = self.overflow.take_unhandled() {
-            let info = CallInfo::new(Site::NONE, self.pass_arguments(0, [error].into_iter()));
-            outcome = self.enter_once(Stub::Start, self.heap.state().raise.get(), info.0);
-        }
-        outcome
-    }
-
-    fn enter_once(&mut self, stub: Stub, second: Value, first: u64) -> Result<Value, Stop> {
-        if !self.may_run {
-            return Err(self.fatal("the system refused to let compiled code run"));
-        }
-        let state = self.heap.state();
-        state.parent.set(state.bottom.get());
-        if !self.heap.wants_collection() {
-            self.heap.rearm();
-        }
-        // Rearming, here or in a collection, may have withdrawn the poll that an interrupt asked for.
-        fence(SeqCst);
-        if state.interrupted.load(SeqCst) {
-            state.request_poll();
-        }
-        state.machine.set(std::ptr::from_mut(self) as usize);
-        // SAFETY: these are the arguments that the stub takes, and all code was installed for this machine.
-        let value = unsafe { x86_64::enter(first, second, state, stub.address()) };
-        match self.stop.take() {
-            Some(stop) => Err(stop),
-            None if value == services::FAILED => Err(self.fatal("the handler of an error returned")),
-            None => Ok(value),
-        }
-    }
-
-    fn fatal(&mut self, message: &str) -> Stop {
-        let error = self.error_object(crate::ErrorKind::General, message, &[]);
-        error.map_or(Stop::HeapFull(Trace::default()), |error| Stop::Uncaught(error, Trace::default()))
+    /// Writes out all that ports have buffered. Whoever runs a program calls this after it ends, and
+    /// before showing a message. The error says what was lost. A closed output pipe is no error.
+    pub fn flush_ports(&mut self) -> Result<(), String> {
+        self.console.flush_all(&self.heap)
     }
 
     pub fn procedure_name(&self, procedure: Procedure) -> Option<Symbol> {
@@ -251,5 +189,22 @@ impl Machine {
         })?;
         self.primitives.insert(primitive, procedure);
         Ok(procedure)
+    }
+}
+
+impl port::Owner for Machine {
+    #[inline]
+    fn heap(&self) -> &Heap {
+        &self.heap
+    }
+
+    #[inline]
+    fn heap_mut(&mut self) -> &mut Heap {
+        &mut self.heap
+    }
+
+    #[inline]
+    fn console(&self) -> &Console {
+        &self.console
     }
 }

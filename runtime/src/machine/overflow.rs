@@ -25,7 +25,7 @@ impl Overflow {
 
 impl Machine {
     /// Has the handlers called with `error` once the run has stopped, if they can be.
-    pub(super) fn leave_to_handlers(&mut self, error: Value, trace: &Trace) {
+    pub(crate) fn leave_to_handlers(&mut self, error: Value, trace: &Trace) {
         let dynamic = self.dynamic();
         let states = std::iter::successors(Some(dynamic), |it| it.get(Dynamic::Outside as usize).as_vector());
         let nested = states.filter(|it| it.get(Dynamic::Change as usize) == Value::TRUE).count();
@@ -40,7 +40,7 @@ impl Machine {
     }
 
     /// The calls to show for an object that nothing caught: for a full stack, those that filled it.
-    pub(super) fn with_dropped_frames(&mut self, raised: Value, trace: Trace) -> Trace {
+    pub(crate) fn with_dropped_frames(&mut self, raised: Value, trace: Trace) -> Trace {
         let identity = raised.as_error().map(|_| self.heap.identity(raised));
         self.overflow.dropped.take_if(|(own, _)| Some(*own) == identity).map_or(trace, |(_, trace)| trace)
     }

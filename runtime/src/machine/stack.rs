@@ -10,9 +10,9 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::Machine;
-use super::frames::{Frames, SEGMENT_PREFIX_WORDS};
 use crate::abi::{Caller, Site};
-use crate::layout::{Kind, WORD};
+use crate::frames::Frames;
+use crate::layout::{Kind, SEGMENT_PREFIX_WORDS, WORD};
 use crate::mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};
 use crate::{Heap, Limit, Outcome, Value};
 
@@ -69,7 +69,7 @@ pub struct Trace {
 impl Machine {
     /// # Safety
     /// `link` must be a link on the stack of the running program, at or inside the barrier.
-    pub(super) unsafe fn live_frames(&self, link: usize) -> Frames {
+    pub(crate) unsafe fn live_frames(&self, link: usize) -> Frames {
         // SAFETY: the parent is always a segment, and the barrier is where its frames start.
         unsafe { Frames::on_stack(link, Frames::in_segment(self.heap.state().parent.get().slot(0)).start) }
     }
@@ -78,7 +78,7 @@ impl Machine {
     ///
     /// # Safety
     /// As for `live_frames`.
-    pub(super) unsafe fn capture(&mut self, link: usize) -> Outcome<Value> {
+    pub(crate) unsafe fn capture(&mut self, link: usize) -> Outcome<Value> {
         let state = self.heap.state();
         // SAFETY: the caller's promise.
         let frames = unsafe { self.live_frames(link) };
@@ -102,7 +102,7 @@ impl Machine {
 
     /// # Safety
     /// As for `live_frames`.
-    pub(super) unsafe fn trace(&self, site: Site, link: usize) -> Trace {
+    pub(crate) unsafe fn trace(&self, site: Site, link: usize) -> Trace {
         // SAFETY: the caller's promise.
         let live = unsafe { self.live_frames(link) };
         let innermost = (site, self.heap.state().caller.get());
@@ -115,8 +115,9 @@ impl Machine {
     }
 
     fn trace_of(&self, innermost: (Site, Caller), frames: impl Iterator<Item = Frames>) -> Trace {
-        let mut frames =
-            std::iter::once(innermost).chain(frames.flat_map(|frames| frames.sites(self.heap.frame_table()))).peekable();
+        let mut frames = std::iter::once(innermost)
+            .chain(frames.flat_map(|frames| frames.sites(self.heap.frame_table())))
+            .peekable();
         let sites = std::iter::from_fn(|| {
             let (site, caller) = frames.next()?;
             // Unless the library was entered by a tail call, that call has a frame of its own.

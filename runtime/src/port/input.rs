@@ -4,11 +4,11 @@
 use std::cell::{RefCell, RefMut};
 use std::io;
 
-use super::{BUFFER_BYTES, Buffer, Content, Direction, Port, checked, lengthen, reason};
+use super::{BUFFER_BYTES, Buffer, Content, Direction, Owner, Port, checked, lengthen, reason};
 use crate::os::Source;
 use crate::reader::Reader;
 use crate::value::PortRef;
-use crate::{ErrorKind, Failure, Machine, Outcome};
+use crate::{ErrorKind, Failure, Outcome};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 
@@ -94,14 +94,14 @@ pub struct Input<'a> {
 impl Input<'_> {
     /// Fails unless the port is open and gives this content.
     #[inline]
-    pub fn of<'a>(machine: &Machine, port: PortRef, content: Content) -> Outcome<Input<'a>> {
+    pub fn of<'a>(machine: &impl Owner, port: PortRef, content: Content) -> Outcome<Input<'a>> {
         let state = checked(port, content, true)?;
         let (tied, in_line) = (machine.tied_to(port, &state), state.carries(Content::Text));
         let (buffer, inlet) = RefMut::map_split(state, |port| match &mut port.direction {
             Direction::In(inlet) => (&mut port.window.input, inlet),
             Direction::Out(_) => unreachable!("the direction was checked"),
         });
-        Ok(Input { buffer, inlet, in_line, tied, limit: machine.heap.limit().bytes })
+        Ok(Input { buffer, inlet, in_line, tied, limit: machine.heap().limit().bytes })
     }
 
     /// Whether reading a byte, or a whole character, would return without waiting.

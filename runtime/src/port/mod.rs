@@ -6,6 +6,7 @@
 
 mod datum;
 mod input;
+mod object;
 mod output;
 pub(crate) mod rescue;
 mod window;
@@ -20,7 +21,7 @@ pub use window::{Buffer, Window};
 
 use crate::os::{Os, Sink, Source};
 use crate::value::PortRef;
-use crate::{ErrorKind, Failure, Heap, Machine, Outcome, Root, Value, fallibly};
+use crate::{ErrorKind, Failure, Heap, Outcome, Root, Value, fallibly};
 use input::Inlet;
 use output::{Flushing, Loss, Outlet, Stream};
 
@@ -218,11 +219,25 @@ impl Console {
         let error = standard(Direction::Out(Outlet::Stream(errors)))?;
         Ok((Console { output: heap.root(output.into()), unreported: Rc::default() }, [input, output, error]))
     }
+
+    fn output(&self, heap: &Heap) -> PortRef {
+        heap.rooted(&self.output).as_port().expect("the console holds a port")
+    }
+
+    pub(crate) fn flush_all(&self, heap: &Heap) -> Result<(), String> {
+        let collected = self.unreported.take().map_or(Ok(()), Err);
+        heap.ports().map(|port| port.borrow_mut().last_flush()).fold(collected, Result::and)
+    }
 }
 
-impl Machine {
-    pub fn standard_output(&self) -> PortRef {
-        self.heap.rooted(&self.console.output).as_port().expect("the console holds a port")
+/// What an operation on a port needs of the machine.
+pub trait Owner {
+    fn heap(&self) -> &Heap;
+    fn heap_mut(&mut self) -> &mut Heap;
+    fn console(&self) -> &Console;
+
+    fn standard_output(&self) -> PortRef {
+        self.console().output(self.heap())
     }
 
     /// The port to flush before this one touches its stream.
@@ -234,12 +249,5 @@ impl Machine {
             .then(|| self.standard_output())
             .filter(|&output| output != port)
             .map(PortRef::port)
-    }
-
-    /// Writes out all that ports have buffered. Whoever runs a program calls this after it ends, and
-    /// before showing a message. The error says what was lost. A closed output pipe is no error.
-    pub fn flush_ports(&mut self) -> Result<(), String> {
-        let collected = self.console.unreported.take().map_or(Ok(()), Err);
-        self.heap.ports().map(|port| port.borrow_mut().last_flush()).fold(collected, Result::and)
     }
 }

@@ -6,10 +6,10 @@ use std::sync::atomic::{Ordering, compiler_fence};
 use std::{fmt, io};
 
 use super::rescue::{Listing, undisturbed};
-use super::{BUFFER_BYTES, Buffer, Content, Direction, Port, checked, lengthen, reason};
+use super::{BUFFER_BYTES, Buffer, Content, Direction, Owner, Port, checked, lengthen, reason};
 use crate::os::Sink;
 use crate::value::PortRef;
-use crate::{ErrorKind, Failure, Machine, Outcome};
+use crate::{ErrorKind, Failure, Outcome};
 
 const FIRST_MEMORY_BYTES: usize = 64;
 
@@ -126,11 +126,11 @@ pub struct Output<'a> {
 impl Output<'_> {
     /// Lets `write` write to a port, if that is open and takes this content.
     #[inline]
-    pub fn with(
-        machine: &mut Machine,
+    pub fn with<M: Owner>(
+        machine: &mut M,
         port: PortRef,
         content: Content,
-        write: impl FnOnce(&Machine, &mut Output<'_>) -> Outcome<()>,
+        write: impl FnOnce(&M, &mut Output<'_>) -> Outcome<()>,
     ) -> Outcome<()> {
         let state = checked(port, content, false)?;
         machine.tied_to(port, &state).map(RefCell::borrow_mut).map_or(Ok(()), |mut tied| tied.flush())?;
@@ -139,10 +139,10 @@ impl Output<'_> {
             _ => Flushing::WhenFull,
         };
         let mut output =
-            Output { port: state, flushing, limit: machine.heap.limit().bytes, grown: 0, failure: None };
+            Output { port: state, flushing, limit: machine.heap().limit().bytes, grown: 0, failure: None };
         write(machine, &mut output)?;
         if output.grown > 0 {
-            machine.heap.note_external(output.grown);
+            machine.heap_mut().note_external(output.grown);
         }
         if flushing == Flushing::Always { output.port.flush() } else { Ok(()) }
     }

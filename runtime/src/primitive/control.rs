@@ -98,7 +98,7 @@ fn restart(_: &mut Machine, _: Procedure) -> Outcome<Never> {
 
 /// Leaves compiled code, so that the host can serve `request` and then resume `stack`.
 fn suspend(_: &mut Machine, stack: Segment, request: List) -> Outcome<Never> {
-    Err(Failure::new(Cause::Suspend(stack, request.value)))
+    Err(Failure::new(Cause::Suspend(stack.into(), request.value)))
 }
 
 fn dynamic(machine: &mut Machine) -> Outcome<Vector> {

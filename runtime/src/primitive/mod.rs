@@ -45,8 +45,8 @@ pub use effects::{Control, Effects, Flow, Regions};
 pub use equivalence::{equal, eqv};
 pub use inline::{Comparison, Inline, Rounding, SMALL_LIMIT, Transcendental};
 pub use signature::{Argument, List, Native, Never, Parameter, Rest, Returned, Signature};
-pub(crate) use tables::HashSeed;
 
+pub use crate::abi::Primitive;
 use crate::{Failure, Machine, Outcome, Symbol, Type, Value};
 
 const TABLES: &[&[Row]] = &[
@@ -213,10 +213,6 @@ static ROWS: [Row; ROW_COUNT] = {
 
 static BY_NAME: LazyLock<FxHashMap<&'static str, Primitive>> =
     LazyLock::new(|| Primitive::all().map(|primitive| (primitive.row().name, primitive)).collect());
-
-/// A row of the table, by its position.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Primitive(pub(crate) u16);
 
 impl Primitive {
     pub fn all() -> impl Iterator<Item = Primitive> {

@@ -33,7 +33,7 @@ impl Ratio {
     /// The numerator and the denominator.
     pub fn parts(self) -> (Value, Value) {
         // SAFETY: it has two fields.
-        unsafe { (Value(self.0.word(1)), Value(self.0.word(2))) }
+        unsafe { (Value::from_bits(self.0.word(1)), Value::from_bits(self.0.word(2))) }
     }
 }
 
@@ -42,7 +42,7 @@ impl Complex {
     #[inline]
     pub fn parts(self) -> (Value, Value) {
         // SAFETY: it has two fields.
-        unsafe { (Value(self.0.word(1)), Value(self.0.word(2))) }
+        unsafe { (Value::from_bits(self.0.word(1)), Value::from_bits(self.0.word(2))) }
     }
 }
 

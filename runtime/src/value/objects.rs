@@ -1,11 +1,10 @@
 //! Views of pairs, vectors and the other objects made of values, and their constructors.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::ops::Range;
 
 use super::{Value, view};
 use crate::layout::*;
-use crate::port::Port;
 use crate::{ErrorKind, Heap, Outcome, RecordType, Type};
 
 view!(Pair, as_pair, |value| value.tag() == PAIR_TAG);
@@ -188,7 +187,7 @@ impl Bytevector {
 impl Procedure {
     /// The address at which calls enter.
     pub(crate) fn code(self) -> usize {
-        self.0.fields()[0].get().0 as usize
+        self.0.fields()[0].get().bits() as usize
     }
 
     pub(crate) fn free_variable(self, index: usize) -> Value {
@@ -255,22 +254,15 @@ impl Ephemeron {
     }
 }
 
-impl PortRef {
-    /// The port, which lives at least as long as this object is valid.
-    #[inline]
-    pub fn port<'a>(self) -> &'a RefCell<Port> {
-        // SAFETY: `Heap::port` stored this address, and frees the port only once the object is dead.
-        unsafe { &*(self.0.word(1) as *const RefCell<Port>) }
-    }
-}
-
 impl Heap {
     #[inline]
     pub fn cons(&mut self, car: Value, cdr: Value) -> Outcome<Pair> {
         let words = self.allocate_small(2)?;
         // SAFETY: two words were just allocated.
-        unsafe { words.cast::<[Value; 2]>().write([car, cdr]) };
-        Ok(Pair(Value(words as u64 | PAIR_TAG)))
+        unsafe {
+            words.cast::<[Value; 2]>().write([car, cdr]);
+            Ok(Pair(Value::from_bits(words as u64 | PAIR_TAG)))
+        }
     }
 
     pub fn list(
@@ -296,7 +288,7 @@ impl Heap {
         let mut items = items.into_iter();
         for index in 1..=count {
             // SAFETY: the object has `count` words after its header.
-            unsafe { object.slot(index).write(items.next().unwrap_or(Value::UNSPECIFIED).0) };
+            unsafe { object.slot(index).write(items.next().unwrap_or(Value::UNSPECIFIED).bits()) };
         }
         if count + 1 >= LARGE_WORDS {
             self.remember_all(object.fields());
@@ -356,22 +348,11 @@ impl Heap {
         self.object(Kind::Error.header(3), [kind.to_value(), message, irritants]).map(ErrorObject)
     }
 
-    /// A port object. The port is dropped after the object dies, or with the heap.
-    pub fn port(&mut self, port: Port) -> Outcome<PortRef> {
-        let object = self.allocate(Kind::Port.header(2))?;
-        let port = self.own_port(object, port);
-        // SAFETY: the object has two words after its header, and the port is in its final place.
-        unsafe {
-            object.slot(1).write(std::ptr::from_ref(port) as u64);
-            object.slot(2).write(&raw mut (*port.as_ptr()).window as u64);
-        }
-        Ok(PortRef(object))
-    }
-
     /// # Safety
     /// `code` must be aligned to a word, and be an entry that expects these free variables.
     pub(crate) unsafe fn closure(&mut self, code: usize, free: &[Value]) -> Outcome<Procedure> {
-        let fields = std::iter::once(Value(code as u64)).chain(free.iter().copied());
+        // SAFETY: an aligned address has the tag of a fixnum.
+        let fields = std::iter::once(unsafe { Value::from_bits(code as u64) }).chain(free.iter().copied());
         self.object(Kind::Closure.header(1 + free.len()), fields).map(Procedure)
     }
 }

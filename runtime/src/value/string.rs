@@ -36,7 +36,7 @@ impl Str {
                     return Cells::Narrow(std::slice::from_raw_parts(self.0.slot(1).cast(), self.len()));
                 }
                 WIDE => self.0,
-                _ => Value(self.0.word(1)),
+                _ => Value::from_bits(self.0.word(1)),
             };
             Cells::Wide(std::slice::from_raw_parts(text.slot(1).cast(), self.len()))
         }

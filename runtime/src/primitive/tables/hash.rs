@@ -8,12 +8,12 @@
 
 use std::hash::Hasher;
 
-use foldhash::SharedSeed;
 use foldhash::fast::FoldHasher;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::store::CODE_BITS;
+use crate::hash_seed::{HashSeed, mix};
 use crate::layout::{Kind, PAYLOAD_SHIFT, TAG_BITS};
 use crate::primitive::case::folded;
 use crate::value::{Chars, Str, View};
@@ -29,25 +29,9 @@ const RUN_BITS: u32 = 6;
 /// Is added to the word of a car that has no parts. Its complement stands for any other pair.
 const PAIR: u64 = 0xA5A5_A5A5_A5A5_A5A1;
 
-pub struct HashSeed {
-    shared: SharedSeed,
-    /// The hasher multiplies by this combined with its first word, so a zero here would make all keys
-    /// that start with a zero collide.
-    start: u64,
-}
-
 static FIXED: HashSeed = HashSeed::new(0x243F_6A88_85A3_08D3);
 
 impl HashSeed {
-    pub const fn new(random: u64) -> HashSeed {
-        HashSeed { shared: SharedSeed::from_u64(random), start: mix(!random) | 1 << 63 }
-    }
-
-    #[inline]
-    fn hasher(&self) -> FoldHasher<'_> {
-        FoldHasher::with_seed(self.start, &self.shared)
-    }
-
     #[inline]
     fn of_bytes(&self, bytes: &[u8]) -> u64 {
         let mut hasher = self.hasher();
@@ -115,13 +99,6 @@ pub fn salt(seed: &HashSeed) -> u64 {
 #[inline]
 fn finish(hasher: FoldHasher) -> u64 {
     mix(hasher.finish())
-}
-
-#[inline]
-pub const fn mix(word: u64) -> u64 {
-    const ODD: u128 = 0x9E37_79B9_7F4A_7C15;
-    let product = word as u128 * ODD;
-    product as u64 ^ (product >> 64) as u64
 }
 
 struct Walk<'a, const VISIBLE: bool> {

@@ -9,8 +9,6 @@ mod store;
 #[cfg(test)]
 mod tests;
 
-pub use hash::HashSeed;
-
 use super::case::compare_folded;
 use super::strings::same_text;
 use super::{Argument, Row, equal, eqv, native};

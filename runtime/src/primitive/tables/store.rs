@@ -16,7 +16,7 @@
 //! without touching the rest. That is all the repair that a minor collection calls for, since only
 //! keys added after the previous one can have been young.
 
-use super::hash::mix;
+use crate::hash_seed::mix;
 use crate::primitive::Argument;
 use crate::value::{Bytevector, Vector};
 use crate::{Failure, Heap, Outcome, Type, Value};

@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::hash::{self, HashSeed};
+use super::hash;
 use super::store::CODE_BITS;
+use crate::hash_seed::HashSeed;
 use crate::{Heap, Limits, Machine, Number, Outcome, Symbol, Value};
 
 const KEYS: usize = 1 << 10;

@@ -1,19 +1,17 @@
-//! All that depends on the processor: the stubs between compiled code and Rust.
+//! The stubs for x86-64.
 //!
 //! Arguments are in `rdi`, `rsi`, `rdx`, `rcx`, `r8` and `r9`, results in `rax` or `xmm0`, and the
 //! heap pointer in `r15`. The stubs refer to nothing outside themselves but through the [`State`], so
 //! the compiler copies them to within reach of a relative call.
 
-pub(super) mod unwind;
+pub(crate) mod unwind;
 
 use std::arch::global_asm;
 use std::mem::offset_of;
 use std::ops::Range;
 
-use super::frames::SEGMENT_PREFIX_WORDS;
-use super::services::FAILED;
 use crate::Value;
-use crate::abi::{CallInfo, MAX_ARGUMENTS, MAX_QUICK_CAPTURE_BYTES, Service, State};
+use crate::abi::{CallInfo, FAILED, MAX_ARGUMENTS, MAX_QUICK_CAPTURE_BYTES, Service, State};
 use crate::layout::*;
 
 macro_rules! stubs {
@@ -77,7 +75,7 @@ unsafe extern "C" {
     /// Saves the host's registers and jumps to `stub(first, second)`. Returns when the program ends.
     #[link_name = "thence_enter"]
     #[allow(improper_ctypes, reason = "the stubs take their offsets from the compiler")]
-    pub(super) fn enter(first: u64, second: Value, state: *const State, stub: usize) -> Value;
+    pub(crate) fn enter(first: u64, second: Value, state: *const State, stub: usize) -> Value;
 }
 
 impl Stub {
@@ -102,13 +100,13 @@ impl Stub {
     }
 
     /// The stub at an address, in a copy of [`Stub::code`] or in the original.
-    pub(super) fn containing(address: usize, copy: usize) -> Option<Stub> {
+    pub(crate) fn containing(address: usize, copy: usize) -> Option<Stub> {
         let copies = [copy, Stub::Primitive.address()];
         let start = copies.into_iter().find(|&start| address.wrapping_sub(start) < Stub::code().len())?;
         Stub::ALL.iter().copied().find(|stub| stub.addresses(start).contains(&address))
     }
 
-    pub(super) fn is_arithmetic(self) -> bool {
+    pub(crate) fn is_arithmetic(self) -> bool {
         (Stub::Add.offset()..=Stub::Greater.offset()).contains(&self.offset())
     }
 }
@@ -122,7 +120,7 @@ pub fn arity_check(count: u8) -> ([u8; 16], usize) {
 
 /// The frame that this returns to holds the site of the failure, as a fixnum, in its first word,
 /// and a [`Caller`](crate::abi::Caller) in its second.
-pub(super) fn failure_return_address() -> usize {
+pub(crate) fn failure_return_address() -> usize {
     thence_failure_return as *const () as usize
 }
 

@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Machine;
 use crate::value::View;
-use crate::{Datum, Heap, Literal, Literals, Outcome, Primitive, UnitInfo, Value};
+use crate::{Datum, Heap, Literal, Literals, Machine, Outcome, Primitive, UnitInfo, Value};
 
 /// The folder leaves larger integers to run time, so that compiling stays quick.
 const MAX_FOLDED_LIMBS: usize = 16;

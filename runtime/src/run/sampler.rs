@@ -16,13 +16,12 @@ use std::sync::atomic::{Ordering::SeqCst, compiler_fence};
 use std::time::Duration;
 use std::{io, mem};
 
-use super::Machine;
-use super::x86_64::Stub;
-use super::x86_64::unwind::{Registers, Unlinked};
-use crate::Primitive;
 use crate::abi::{CODE_BYTES, CallInfo, Service, Site, State};
 use crate::layout::WORD;
 use crate::mapping::Mapping;
+use crate::processor::Stub;
+use crate::processor::unwind::{Registers, Unlinked};
+use crate::{Machine, Primitive};
 
 const PERIOD: Duration = Duration::from_millis(1);
 const SIGNAL_STACK_BYTES: usize = 64 << 10;

@@ -5,32 +5,15 @@
 //! that the address returns to, which ends at the next link. A captured frame keeps its links as they
 //! were, because it is only ever restored to the addresses that it came from.
 
+#![allow(unsafe_code)]
+
 use rustc_hash::FxHashMap;
 
-use super::x86_64::failure_return_address;
-use crate::abi::{Caller, Site};
-use crate::layout::{TAG_BITS, WORD, object_words};
-use crate::{Arity, Symbol};
+use crate::abi::{Caller, Frame, ProcedureInfo, Site};
+use crate::layout::{SEGMENT_PREFIX_WORDS, TAG_BITS, WORD, object_words};
+use crate::processor::failure_return_address;
 
 const LINK_BYTES: usize = 2 * WORD;
-/// A segment's header, parent and address come before its frames.
-pub const SEGMENT_PREFIX_WORDS: usize = 3;
-
-/// A frame as it is while one call is in progress.
-#[derive(Clone, Debug, Default)]
-pub struct Frame {
-    pub site: u32,
-    /// Bit `i` says that word `i` above the stack pointer holds a value.
-    pub roots: smallvec::SmallVec<[u64; 2]>,
-    /// For an heir, the word that holds its [`Caller`].
-    pub caller: Option<u32>,
-}
-
-#[derive(Clone, Debug)]
-pub struct ProcedureInfo {
-    pub name: Option<Symbol>,
-    pub arities: Vec<Arity>,
-}
 
 #[derive(Default)]
 pub struct FrameTable {

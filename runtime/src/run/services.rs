@@ -4,15 +4,10 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{Machine, Stop};
-use crate::abi::{CallInfo, MANY_ARGUMENTS, Service, Site, State};
+use crate::abi::{CallInfo, FAILED, MANY_ARGUMENTS, Service, Site, State};
 use crate::failure::Cause;
-use crate::layout::CONSTANT_SUBTAG;
 use crate::primitive::{Argument, List};
-use crate::{Dynamic, ErrorKind, Failure, Outcome, Value};
-
-/// Returned in place of a value. `State::result` is then the object to raise, or this again to stop.
-pub const FAILED: Value = Value::immediate(CONSTANT_SUBTAG, 0xFF);
+use crate::{Dynamic, ErrorKind, Failure, Machine, Outcome, Stop, Value};
 
 /// # Safety
 /// Only a stub may call this, with its own link, while `machine` runs the program.
@@ -168,7 +163,9 @@ impl Machine {
             Cause::HeapFull => Stop::HeapFull(trace(self)),
             Cause::Interrupted => Stop::Interrupted(trace(self)),
             Cause::Exit(status) => Stop::Exit(status),
-            Cause::Suspend(stack, request) => Stop::Suspended { stack, request },
+            Cause::Suspend(stack, request) => {
+                Stop::Suspended { stack: stack.as_segment().expect("the primitive has checked it"), request }
+            }
         };
         self.stop = Some(stop);
         state.result.set(FAILED);
