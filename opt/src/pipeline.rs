@@ -47,6 +47,7 @@ const SIMPLIFY: Step = Repeat(
         pass!(arguments),
         pass!(shrink),
         pass!(prune),
+        pass!(seal), // After pruning, which drops the variables that only name a record type.
     ],
 );
 

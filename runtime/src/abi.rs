@@ -71,6 +71,21 @@ pub struct State {
     pub(crate) interrupted: AtomicBool,
     pub arguments: [Shared<Value>; MANY_ARGUMENTS],
     pub names: [CachedName; CachedName::COUNT],
+    pub lineages: [Lineage; Lineage::COUNT],
+}
+
+/// The ancestors of the record type that was last asked about, of those whose serial numbers are equal
+/// modulo [`Lineage::COUNT`]. Each type is given by the header of its records.
+#[repr(C)]
+pub struct Lineage {
+    pub own: Shared<u64>,
+    /// By depth, itself included, and then zeros.
+    pub ancestors: [Shared<u64>; Lineage::DEPTH],
+}
+
+impl Lineage {
+    pub const COUNT: usize = 1024;
+    pub const DEPTH: usize = 7;
 }
 
 /// The string that `symbol->string` last made of a short name, for compiled code to copy. Its place

@@ -134,6 +134,12 @@ impl Literals {
         if !datum.is_atom() {
             return self.data.push(datum);
         }
+        // Text that declares a type must have declared its ancestors.
+        if let Datum::RecordType(record_type) = datum
+            && let Some(parent) = record_type.lineage().nth(1).filter(|_| !self.atoms.contains_key(&datum))
+        {
+            crate::deep(|| self.add(Datum::RecordType(parent)));
+        }
         *self.atoms.entry(datum).or_insert_with_key(|datum| self.data.push(datum.clone()))
     }
 
@@ -154,7 +160,11 @@ impl Literals {
             .filter_map(|datum| if let Datum::Symbol(symbol) = *datum { Some(symbol) } else { None })
     }
 
-    /// In the order in which they were added.
+    pub fn find(&self, atom: &Datum) -> Option<Literal> {
+        self.atoms.get(atom).copied()
+    }
+
+    /// In the order in which they were added, which has each after its parent.
     pub fn record_types(&self) -> impl Iterator<Item = (Literal, RecordType)> {
         self.data.iter().filter_map(|(literal, datum)| match datum {
             Datum::RecordType(record_type) => Some((literal, *record_type)),

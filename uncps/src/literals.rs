@@ -25,7 +25,9 @@ impl Sharing {
         let has_identity = |literal| !literals[literal].is_atom();
         let (mut named, mut roots) = (FxHashSet::default(), FxHashSet::default());
         tree.walk(vec![root], |expr| match *expr {
-            Expr::Literal(it) if matches!(literals[it], Datum::RecordType(_)) => _ = named.insert(it),
+            Expr::Literal(it) if let Datum::RecordType(record_type) = literals[it] => {
+                named.extend(record_type.lineage().filter_map(|it| literals.find(&Datum::RecordType(it))))
+            }
             Expr::Literal(it) if has_identity(it) && !roots.insert(it) => _ = named.insert(it),
             _ => {}
         });
@@ -72,6 +74,22 @@ impl Forms<'_> {
             Datum::Undefined => self.call_of("%undefined", |_| {}),
             Datum::Eof => self.call_of("eof-object", |_| {}),
             Datum::Primitive(primitive) => self.refer(Name::Builtin(primitive.row().name)),
+            Datum::RecordType(record_type) if let Some(declaration) = record_type.declaration() => {
+                let maker =
+                    if record_type.is_generative() { "%declare-record-type" } else { "%intern-record-type" };
+                self.call_of(maker, |forms| {
+                    for datum in declaration {
+                        if let Datum::Symbol(name) = datum {
+                            forms.token(Token::Prefix("'".into()));
+                            forms.symbol(name);
+                        } else {
+                            forms.literal(
+                                forms.program.literals.find(&datum).expect("a parent is in the pool"),
+                            );
+                        }
+                    }
+                })
+            }
             Datum::RecordType(record_type) => self.call_of("%make-record-type", |forms| {
                 let shape = record_type.shape();
                 forms.token(Token::Prefix("'".into()));

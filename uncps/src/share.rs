@@ -34,8 +34,8 @@ pub struct Shared<'a> {
 impl<'a> Shared<'a> {
     pub fn of(program: &Program, original: Original<'a>) -> Shared<'a> {
         let globals = program.globals.iter().filter(|(_, global)| global.sharing != Sharing::Private);
-        let types =
-            program.literals.record_types().map(|(literal, it)| (Name::Literal(literal), it.shape().name));
+        let types = program.literals.record_types().filter(|(_, it)| it.is_generative());
+        let types = types.map(|(literal, it)| (Name::Literal(literal), it.shape().name));
         let lists = [numbered(globals.map(|(global, it)| (Name::Global(global), it.name))), numbered(types)];
         Shared { original, lists }
     }

@@ -5,7 +5,7 @@
 //! forms up to its last use are written inside its `let`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use thence_runtime::{Datum, Literal, Symbol};
+use thence_runtime::{Literal, Symbol};
 
 use crate::forms::{ALWAYS, Forms, NEVER};
 use crate::layout::{Style, Token};
@@ -117,8 +117,7 @@ impl Forms<'_> {
         self.sharing = Sharing::of(&self.program.literals, self.tree, top.main);
         let adopted: Vec<Name> = top.shared.iter().flat_map(Shared::names).collect();
         let mut literals = self.sharing.named.clone();
-        literals
-            .retain(|&it| top.shared.is_none() || !matches!(self.program.literals[it], Datum::RecordType(_)));
+        literals.retain(|&it| !adopted.contains(&Name::Literal(it)));
         let defined = top
             .forms
             .iter()

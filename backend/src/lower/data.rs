@@ -67,6 +67,9 @@ impl Lowering<'_> {
             }
             BytevectorRef | BytevectorSet => return Some(self.on_bytevector(inline, operation)),
             Record | IsRecord | RecordRef | RecordSet => return self.on_record(inline, operation),
+            IsInstance | InstanceRef | InstanceSet => return Some(self.on_instance(inline, operation)),
+            Load(element) => return self.load_element(element, operation),
+            Store(element) => return self.store_element(element, operation),
             ExpectValues => {
                 let count =
                     usize::try_from(self.program.fixnum(operation.arguments[1])?).ok().filter(|&n| n != 1)?;

@@ -90,7 +90,7 @@ impl Lowering<'_> {
     }
 
     /// An operand as a double. Unless it is known to be a fixnum, it is assumed to be a flonum.
-    fn double(&mut self, operation: &Operation, index: usize) -> Value {
+    pub(super) fn double(&mut self, operation: &Operation, index: usize) -> Value {
         let (atom, known) = (operation.arguments[index], self.operand_type(operation, index));
         if let Some(n) = self.program.fixnum(atom) {
             return self.ins().f64const(n as f64);

@@ -5,12 +5,14 @@
 
 mod allocation;
 mod arithmetic;
+mod binary;
 mod calls;
 mod data;
 mod emit;
 mod flonums;
 mod frame;
 mod heirs;
+mod instances;
 mod jumps;
 mod lists;
 mod operation;

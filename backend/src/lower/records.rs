@@ -24,7 +24,7 @@ impl Lowering<'_> {
     }
 
     /// The header of the records of an operand's type, whose field count must compare so with `count`.
-    fn record_header(
+    pub(super) fn record_header(
         &mut self,
         operation: &Operation,
         index: usize,

@@ -106,6 +106,7 @@ impl Operation {
             Some(
                 Abs | Square | Sqrt | Transcendental(_) | Round(_) | Exact | Inexact | CompareWithZero(_),
             ) => self.arguments.len() == 1,
+            Some(Load(_)) => self.result_type() == Type::FLONUM,
             _ => false,
         }
     }

@@ -3,6 +3,7 @@
 //! ~~~text
 //! program      ::= declaration… function
 //! declaration  ::= (global name readable|writable) | (constant name literal) | (record-type name type field…)
+//!                | (declared-type name atom…)       the operands of `%declare-record-type`
 //! function     ::= (letfun name (k x… [. rest]) flag… statement… exit continuation…)
 //! continuation ::= (letcont j (x…) flag… statement… exit)
 //! statement    ::= (let x operation) | function

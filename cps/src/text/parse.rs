@@ -88,6 +88,16 @@ impl<'a> Parser<'a> {
                 return Ok(());
             }
             Some(("constant", &[name, literal])) => (name, Atom::Literal(self.literal(literal)?)),
+            Some(("declared-type", [name, parts @ ..])) => {
+                let datum = |&part: &Id| match self.value(part)? {
+                    Atom::Literal(literal) => Ok(self.program.literals[literal].clone()),
+                    _ => tree.error(part, "expected a constant"),
+                };
+                match RecordType::declare(&parts.iter().map(datum).collect::<Parsed<Vec<_>>>()?) {
+                    Ok(record_type) => (*name, self.program.literal(Datum::RecordType(record_type))),
+                    Err(reason) => return tree.error(*name, reason),
+                }
+            }
             Some(("record-type", [name, names @ ..])) if !names.is_empty() => {
                 let names: Vec<Symbol> =
                     names.iter().map(|&name| tree.name(name).map(Symbol::new)).collect::<Parsed<_>>()?;

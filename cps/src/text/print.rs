@@ -8,7 +8,7 @@ use std::fmt::{self, Write};
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_runtime::primitive::Checks;
 use thence_runtime::printer::{write_datum, write_symbol};
-use thence_runtime::{Datum, Literal, Symbol, Type, deep};
+use thence_runtime::{Datum, Literal, RecordType, Symbol, Type, deep};
 
 use crate::analysis::Graph;
 use crate::ir::*;
@@ -91,6 +91,9 @@ impl<'a> Printer<'a> {
             program[cont].for_each_atom(|atom| {
                 let Atom::Literal(literal) = atom else { return };
                 let declaration = match &program.literals[literal] {
+                    &Datum::RecordType(record_type) if record_type.shape().declared.is_some() => {
+                        return self.declared_type(record_type, &mut literals);
+                    }
                     Datum::RecordType(record_type) if literals.insert(literal) => {
                         let shape = record_type.shape();
                         let names = [shape.name].into_iter().chain(shape.fields.iter().copied());
@@ -121,6 +124,27 @@ impl<'a> Printer<'a> {
                 let declaration = format!("(global {} {sharing})", self.global(global));
                 self.line(declaration, Origin::NOWHERE);
             }
+        }
+    }
+
+    /// Declares it and its ancestors, other than those that are `done`.
+    fn declared_type(&mut self, record_type: RecordType, done: &mut FxHashSet<Literal>) {
+        let literals = &self.program.literals;
+        let literal = |datum: &Datum| literals.find(datum).expect("the pool has a type's ancestors");
+        let new: Vec<_> =
+            record_type.lineage().take_while(|&it| done.insert(literal(&Datum::RecordType(it)))).collect();
+        for record_type in new.into_iter().rev() {
+            let mut text = format!(
+                "(declared-type {}",
+                self.atom(Atom::Literal(literal(&Datum::RecordType(record_type))))
+            );
+            for datum in record_type.declaration().unwrap_or_default() {
+                text += &match datum {
+                    Datum::Symbol(name) => format!(" '{}", write_symbol(name.name())),
+                    _ => self.atoms(&[Atom::Literal(literal(&datum))]),
+                };
+            }
+            self.line(text + ")", Origin::NOWHERE);
         }
     }
 

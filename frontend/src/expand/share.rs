@@ -40,9 +40,14 @@ impl Expander<'_> {
             let own = &mut self.world.variables[variable];
             (own.home, own.hides, own.adopted) = (Some((cell, Sharing::Writable)), None, true);
         }
-        for (local, record_type) in
-            self.matched(types, original.literals.record_types().map(|(_, it)| (it.shape().name, it)))?
-        {
+        for (local, record_type) in self.matched(
+            types,
+            original
+                .literals
+                .record_types()
+                .filter(|(_, it)| it.is_generative())
+                .map(|(_, it)| (it.shape().name, it)),
+        )? {
             let (variable, span) = (self.top_variable(local)?, self.span(local));
             let value = self.world.forms.constant(Datum::RecordType(record_type), span);
             self.add_step(Target::One(variable), Init::Form(value), span, false);

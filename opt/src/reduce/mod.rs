@@ -7,5 +7,6 @@ pub mod contify;
 pub mod globals;
 pub mod loops;
 pub mod prune;
+pub mod seal;
 pub mod shrink;
 pub mod types;

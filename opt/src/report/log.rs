@@ -45,6 +45,7 @@ rules! {
     Loop "loop" None;
     ConstantGlobal "constant_global" None;
     ConstantArgument "constant_argument" None;
+    Seal "seal" None;
     Specialize "specialize" None;
     ScalarReplacement "scalar_replacement" None;
     CommonExpression "common_expression" None;

@@ -5,6 +5,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::Element;
 use crate::Type;
 
 /// Adding a number of at most this size to the counter of a loop cannot overflow.
@@ -104,6 +105,9 @@ pub enum Inline {
     BytevectorLength,
     BytevectorRef,
     BytevectorSet,
+    /// These two take a bytevector and an index, and last of all perhaps an [`Order`](super::Order).
+    Load(Element),
+    Store(Element),
 
     /// `char<?` and its kin, but not the `-ci` ones.
     CompareChars(Comparison),
@@ -128,6 +132,10 @@ pub enum Inline {
     IsRecord,
     RecordRef,
     RecordSet,
+    /// As the three above, but a record of a descendant of the type will do.
+    IsInstance,
+    InstanceRef,
+    InstanceSet,
 
     Values,
     /// Checks that a value is exactly so many values.

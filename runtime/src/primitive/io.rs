@@ -42,6 +42,8 @@ pub const TABLE: &[Row] = &[
     printing!("write", Style::Write),
     printing!("write-shared", Style::Shared),
     printing!("write-simple", Style::Simple),
+    native!("r6rs:display", print_r6rs::<true>),
+    native!("r6rs:write", print_r6rs::<false>),
     native!("%cyclic?", is_cyclic).reads().total(),
     native!("%print-value", print_value).writes(Regions::OUTSIDE).flows(Flow::Inspects),
 ];
@@ -185,6 +187,20 @@ fn print(machine: &mut Machine, value: Value, port: Option<PortRef>, style: Styl
     }
     output(machine, port, Content::Text, |machine, out| {
         out.formatted(|text| printer::print(machine, value, style, text))
+    })
+}
+
+fn print_r6rs<const DISPLAY: bool>(
+    machine: &mut Machine,
+    value: Value,
+    port: Option<PortRef>,
+) -> Outcome<()> {
+    let style = if DISPLAY { Style::Display } else { Style::Write };
+    if value.type_of().within(Type::NUMBER | Type::STRING) {
+        return print(machine, value, port, style);
+    }
+    output(machine, port, Content::Text, |machine, out| {
+        out.formatted(|text| printer::print_r6rs(machine, value, style, text))
     })
 }
 

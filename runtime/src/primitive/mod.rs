@@ -10,6 +10,7 @@
 //! A primitive never calls Scheme and never collects. Names that start with `%` serve the expander
 //! and the built-in libraries.
 
+mod binary;
 mod bounds;
 mod bytevectors;
 mod case;
@@ -21,6 +22,7 @@ mod control;
 mod effects;
 mod equivalence;
 mod inline;
+mod instances;
 mod io;
 mod numbers;
 mod pairs;
@@ -32,6 +34,7 @@ mod strings;
 mod symbols;
 mod system;
 mod tables;
+mod unicode;
 mod variables;
 mod vectors;
 
@@ -40,6 +43,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
+pub use binary::{Element, Order};
 pub use claims::Checks;
 pub use effects::{Control, Effects, Flow, Regions};
 pub use equivalence::{equal, eqv};
@@ -50,6 +54,7 @@ pub use crate::abi::Primitive;
 use crate::{Failure, Machine, Outcome, Symbol, Type, Value};
 
 const TABLES: &[&[Row]] = &[
+    binary::TABLE,
     bytevectors::TABLE,
     char_sets::TABLE,
     chars::TABLE,
@@ -57,6 +62,7 @@ const TABLES: &[&[Row]] = &[
     claims::TABLE,
     control::TABLE,
     equivalence::TABLE,
+    instances::TABLE,
     io::TABLE,
     numbers::TABLE,
     pairs::TABLE,
@@ -67,6 +73,7 @@ const TABLES: &[&[Row]] = &[
     symbols::TABLE,
     system::TABLE,
     tables::TABLE,
+    unicode::TABLE,
     variables::TABLE,
     vectors::TABLE,
 ];

@@ -55,8 +55,13 @@ fn with_field(value: Value, record_type: RecordType, index: usize, who: Symbol) 
     if index >= record_type.field_count() {
         return Err(Failure::out_of_range(Value::index(index), record_type.field_count()));
     }
-    value.as_record().filter(|record| record.record_type() == record_type).ok_or_else(|| {
-        let name = record_type.shape().name.name().trim_start_matches('<').trim_end_matches('>');
-        Failure::expected(&format!("a record of type {name}"), value).named(who.name())
-    })
+    value
+        .as_record()
+        .filter(|record| record.record_type() == record_type)
+        .ok_or_else(|| wrong_record(value, record_type, who))
+}
+
+pub(super) fn wrong_record(value: Value, wanted: RecordType, who: Symbol) -> Failure {
+    let name = wanted.shape().name.name().trim_start_matches('<').trim_end_matches('>');
+    Failure::expected(&format!("a record of type {name}"), value).named(who.name())
 }

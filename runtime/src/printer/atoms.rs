@@ -34,8 +34,12 @@ pub fn symbol(name: &str, style: Style, out: &mut dyn Write) -> fmt::Result {
     }
 }
 
-pub fn bytevector(bytes: &[u8], out: &mut dyn Write) -> fmt::Result {
-    out.write_str("#u8(")?;
+pub fn bytevector(all: &[u8], out: &mut dyn Write) -> fmt::Result {
+    bytes("#u8(", all, out)
+}
+
+pub fn bytes(opening: &str, bytes: &[u8], out: &mut dyn Write) -> fmt::Result {
+    out.write_str(opening)?;
     for (index, byte) in bytes.iter().enumerate() {
         write!(out, "{}{byte}", if index == 0 { "" } else { " " })?;
     }
@@ -76,7 +80,7 @@ fn is_visible(c: char) -> bool {
 
 /// Whether a name needs no bars. Beyond what our reader demands, a leading `@` would join a comma
 /// before it, and other readers take all that starts as an infinity or a NaN for a number.
-fn is_identifier(name: &str) -> bool {
+pub fn is_identifier(name: &str) -> bool {
     let special = name.strip_prefix(['+', '-']).and_then(|rest| rest.get(..5));
     is_bare_symbol(name)
         && name.chars().all(is_visible)

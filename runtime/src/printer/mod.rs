@@ -10,6 +10,7 @@
 mod atoms;
 mod graphs;
 mod labels;
+mod r6rs;
 
 use std::fmt::{self, Write};
 use std::hash::Hash;
@@ -35,6 +36,11 @@ pub enum Style {
 /// Fails only if `out` does.
 pub fn print(machine: &Machine, value: Value, style: Style, out: &mut dyn Write) -> fmt::Result {
     print_graph(machine, value, style, out)
+}
+
+/// As [`print`], in the notation of R6RS.
+pub fn print_r6rs(machine: &Machine, value: Value, style: Style, out: &mut dyn Write) -> fmt::Result {
+    print_graph(&r6rs::Values(machine), value, style, out)
 }
 
 pub fn to_text(machine: &Machine, value: Value, style: Style) -> String {

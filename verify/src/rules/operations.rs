@@ -154,6 +154,7 @@ impl<L: Ledger> Rules<'_, L> {
             Length => Some(Fact::range(0, MAX_LENGTH)),
             CharToInteger => Some(Fact::range(0, u32::from(char::MAX))),
             BytevectorRef => Some(Fact::range(0, u8::MAX)),
+            Load(element) => element.bounds().map(|(least, greatest)| Fact::range(least, greatest)),
             Is(_) | IsRecord | Eq | Eqv | Equal | Compare(_) | CompareWithZero(_) if var.is_some() => {
                 let possible = |outcome: bool| self.assume(inline, operation, outcome, &mut path.clone());
                 let truths = [(true, Type::TRUE), (false, Type::FALSE)]
