@@ -1,12 +1,16 @@
 //! Each file of `tests/passes` shows some rules at work. Its snapshot shows what they made, and its
 //! runs show that the meaning survived, wherever the fuel runs out.
+//!
+//! `NAME.scm` goes through a whole level. `PASS/NAME.cps` goes through one pass, and has its snapshot at
+//! its end, after `;; =>`. `docs/optimizer.md` explains its header.
 
 mod support;
 
+use std::cmp::Ordering;
 use std::path::Path;
 
 use expect_test::expect_file;
-use support::{programs_in, run, thence};
+use support::{files_in, programs_in, run, thence};
 
 fn header(source: &str, key: &str) -> Option<String> {
     source
@@ -40,6 +44,53 @@ fn check(path: &Path) {
 #[test]
 fn each_rule_fires_and_keeps_the_meaning() {
     programs_in("tests/passes").iter().for_each(|path| check(path));
+}
+
+/// What a header may say of a piece of text: that the passes leave more, fewer or as many of it.
+const EFFECTS: [(&str, Ordering); 3] =
+    [("makes", Ordering::Greater), ("drops", Ordering::Less), ("keeps", Ordering::Equal)];
+
+/// Returns the effects that the file shows.
+fn check_cps(pass: &str, path: &Path) -> Vec<Ordering> {
+    let (text, file) = (std::fs::read_to_string(path).unwrap(), path.to_str().unwrap());
+    let source = text.split(";; =>\n").next().unwrap();
+    let passes = header(source, "passes").unwrap_or(pass.to_owned());
+    let opt = |passes: &str, options: &[&str]| thence(&[&["opt", "--passes", passes, file], options].concat(), "");
+    let (before, after) = (opt("none", &[]).printed(), opt(&passes, &[]).printed());
+    let snapshot: String = after.lines().map(|line| format!(";; {line}\n")).collect();
+    expect_file![std::path::absolute(path).unwrap()].assert_eq(&format!("{source};; =>\n{snapshot}"));
+
+    let (prints, fails) = (header(source, "prints").unwrap_or_default(), header(source, "fails"));
+    let reread = thence(&["opt", "--passes", "none", "--run", "-"], &after);
+    for outcome in [opt("none", &["--run"]), opt(&passes, &["--run"]), opt(&passes, &["--run", "--fuel=1"]), reread] {
+        assert_eq!((&outcome.output, outcome.status), (&prints, Some(fails.is_some().into())), "{file}: {}", outcome.errors);
+        let message = outcome.errors.lines().next().unwrap_or_default();
+        assert!(message.contains(fails.as_deref().unwrap_or_default()), "{file}: {}", outcome.errors);
+    }
+
+    let stated = EFFECTS.into_iter().filter_map(|(key, effect)| Some((header(source, key)?, effect)));
+    let shown = stated.map(|(piece, effect)| {
+        let [before, after] = [&before, &after].map(|text| text.matches(&piece).count());
+        assert!(after.cmp(&before) == effect && before + after > 0, "{file}: `{piece}` goes from {before} to {after}");
+        effect
+    });
+    shown.collect()
+}
+
+#[test]
+fn each_pass_fires_and_holds_back() {
+    let names = thence_opt::pipeline::pass_names();
+    for entry in std::fs::read_dir("tests/passes").unwrap().map(Result::unwrap) {
+        let is_pass = names.iter().any(|&name| entry.file_name() == name);
+        assert!(is_pass || entry.path().is_file(), "{} is for no pass", entry.path().display());
+    }
+    let unshown = names.into_iter().filter(|pass| {
+        let folder = Path::new("tests/passes").join(pass);
+        let files = if folder.is_dir() { files_in(folder, "cps") } else { Vec::new() };
+        let effects: Vec<Ordering> = files.iter().flat_map(|path| check_cps(pass, path)).collect();
+        !effects.iter().any(|effect| effect.is_ne()) || !effects.contains(&Ordering::Equal)
+    });
+    assert_eq!(unshown.collect::<Vec<_>>(), [""; 0], "these need a file that fires and one that holds back");
 }
 
 #[test]

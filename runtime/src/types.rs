@@ -42,15 +42,11 @@ impl Type {
         .or(Type::EOF)
         .or(Type::UNSPECIFIED)
         .or(Type::UNDEFINED);
-    /// The objects through which a program may get at others.
-    pub const HOLDER: Type = Type::PAIR
-        .or(Type::VECTOR)
-        .or(Type::PROCEDURE)
-        .or(Type::RECORD)
-        .or(Type::ERROR)
-        .or(Type::BOX)
-        .or(Type::TUPLE)
-        .or(Type::STACK);
+    /// The objects through which a program may get at others. A new type is one unless it is listed here.
+    pub const HOLDER: Type = {
+        let text = Type::SYMBOL.or(Type::STRING).or(Type::BYTEVECTOR).or(Type::PORT);
+        Type(Type::ANY.0 & !Type::IMMEDIATE.or(Type::NUMBER).or(text).0)
+    };
     /// The numbers for which `eqv?` says more than `eq?`.
     pub const BOXED_NUMBER: Type = Type(Type::NUMBER.0 & !Type::FIXNUM.0);
     /// The values for which `equal?` says more than `eq?`.

@@ -73,7 +73,7 @@ impl Session {
             })
         })?;
         let refused = |refusal: Refusal| {
-            let start = if refusal.home.span.source == source { refusal.home.span.start } else { 0 };
+            let start = if refusal.span.source == source { refusal.span.start } else { 0 };
             Diagnostic::error(format!("this does not verify: {refusal}")).at(Span {
                 source,
                 start,

@@ -26,8 +26,6 @@ const LEFT_OUT: &str = "exit emergency-exit C load eval interaction-environment 
 const LEFT_OUT_INTERNAL: &str = "%abort %restart %set-raise!";
 /// A name with one of these words may answer differently each time, and only has to survive.
 const UNREPEATABLE: &str = "random current- runtime delete-file test- identity eq-hash %hash %capture %apply %dynamic %parameter-key";
-/// In line, these look at the name that they are given only if they fail.
-const LENIENT: &str = "%initialized %bound";
 /// These rightly take for ever, or fill the heap, when given a huge count.
 const COUNTING: &str = "iota";
 
@@ -92,9 +90,7 @@ fn run(level: &str, exports: &[Export], checks: &str) {
         execute(Command::new(THENCE).current_dir(&folder).args([level, "--max-heap=64M", "-"]), &program);
     let is_fault = |line: &&str| {
         let name = line.strip_prefix("(disagreement ").and_then(|rest| rest.split(' ').next());
-        name.is_some_and(|name| {
-            !UNREPEATABLE.split(' ').any(|word| name.contains(word)) && !is_among(LENIENT, name)
-        })
+        name.is_some_and(|name| !UNREPEATABLE.split(' ').any(|word| name.contains(word)))
     };
     let faults: Vec<_> = outcome.errors.lines().filter(is_fault).collect();
     assert!(

@@ -66,14 +66,18 @@ pub fn run_confined(options: &[&str], source: &str) -> Outcome {
     execute(Command::new("sh").args(["-c", script, "sh", THENCE]).args(options), source)
 }
 
-/// The `.scm` files of a folder, in order. There must be some.
-pub fn programs_in(folder: impl AsRef<Path>) -> Vec<PathBuf> {
+/// The files of a folder that have this extension, in order. There must be some.
+pub fn files_in(folder: impl AsRef<Path>, extension: &str) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let mut programs: Vec<PathBuf> =
-        entries.filter(|path| path.extension().is_some_and(|end| end == "scm")).collect();
-    programs.sort();
-    assert!(!programs.is_empty());
-    programs
+    let mut files: Vec<PathBuf> =
+        entries.filter(|path| path.extension().is_some_and(|end| end == extension)).collect();
+    files.sort();
+    assert!(!files.is_empty());
+    files
+}
+
+pub fn programs_in(folder: impl AsRef<Path>) -> Vec<PathBuf> {
+    files_in(folder, "scm")
 }
 
 /// A program with what it must print for some input.

@@ -7,18 +7,20 @@ use thence_runtime::primitive::Checks;
 use crate::certificate::Certificate;
 use crate::facts::{Cell, Fact, Path};
 use crate::rules::{Ledger, Rules, Survey};
-use crate::structure::Refusal;
+use crate::structure::{Refusal, name};
 
 /// The ledger that changes nothing, and notes the first thing that its certificate does not cover.
 pub struct Audit<'a> {
     certificate: &'a Certificate,
-    fault: Option<String>,
+    /// The statement or exit that is being walked.
+    at: Origin,
+    fault: Option<(Origin, String)>,
 }
 
 impl Audit<'_> {
     fn require(&mut self, holds: bool, fault: impl FnOnce() -> String) {
         if !holds && self.fault.is_none() {
-            self.fault = Some(fault());
+            self.fault = Some((self.at, fault()));
         }
     }
 
@@ -72,7 +74,7 @@ pub fn replay<'a>(
     survey: &'a Survey,
     certificate: &'a Certificate,
 ) -> Rules<'a, Audit<'a>> {
-    Rules { program, survey, ledger: Audit { certificate, fault: None } }
+    Rules { program, survey, ledger: Audit { certificate, at: Origin::NOWHERE, fault: None } }
 }
 
 pub fn certified(program: &Program, census: &Census, certificate: &Certificate) -> Result<(), Refusal> {
@@ -86,8 +88,9 @@ pub fn certified(program: &Program, census: &Census, certificate: &Certificate) 
         .ledger
         .require(!is_related, || "a fact that holds everywhere speaks of another variable".to_owned());
     for (fun, cont) in census.all_conts() {
-        let held = program[cont].bound().map(|var| (program[var].rep, certificate.vars[var].ty));
-        for (rep, ty) in held.chain([(program[fun].result, certificate.result(fun).ty)]) {
+        let held = program[cont].bound().map(|var| (program[var].rep, certificate.vars[var].ty, program[var].origin));
+        for (rep, ty, at) in held.chain([(program[fun].result, certificate.result(fun).ty, Origin::NOWHERE)]) {
+            rules.ledger.at = at;
             rules
                 .ledger
                 .require(ty.within(rep.holds()), || format!("a value of type {ty:?} is held as {rep:?}"));
@@ -97,22 +100,27 @@ pub fn certified(program: &Program, census: &Census, certificate: &Certificate) 
                 check_claims(rules, &program[cont], index, path)
             });
         }
-        if let Some(fault) = rules.ledger.fault.take() {
-            return Err(Refusal::within(program, fun, fault));
+        if let Some((at, fault)) = rules.ledger.fault.take() {
+            return Err(Refusal::within(program, fun, at, fault));
         }
     }
     Ok(())
 }
 
 fn check_claims(rules: &mut Rules<Audit>, continuation: &Continuation, index: usize, path: &Path) {
-    if let Some(operation) = continuation.operation_at(index).filter(|operation| !operation.proven.is_empty())
-    {
-        let (claimed, provable) = (&operation.proven, rules.provable(operation, path));
-        let follows = provable.checks.contains(claimed.checks)
-            && provable.types.iter().zip(&claimed.types).all(|(known, &claimed)| known.within(claimed));
-        rules.ledger.require(follows, || {
-            format!("{:?} claims {claimed:?}, but only {provable:?} follows", operation.op)
-        });
+    let (program, operation) = (rules.program, continuation.operation_at(index));
+    rules.ledger.at = operation.map_or(continuation.exit.origin(), |operation| operation.origin);
+    if let Some(operation) = operation.filter(|operation| !operation.proven.is_empty()) {
+        let (op, claimed, provable) = (operation.op.name(), &operation.proven, rules.provable(operation, path));
+        for ((&atom, known), &claimed) in operation.arguments.iter().zip(provable.types).zip(&claimed.types) {
+            rules.ledger.require(known.within(claimed), || {
+                format!("`{op}` takes {} to be of type {claimed:?}, but it is of type {known:?}", name(program, atom))
+            });
+        }
+        for check in claimed.checks.members() {
+            let fault = || format!("`{op}` leaves out its {} check, which may fail", check.name());
+            rules.ledger.require(provable.checks.contains(check), fault);
+        }
     }
     if let (Exit::Call(call), true) = (&continuation.exit, index == continuation.body.len()) {
         let (is_procedure, code) = rules.operator(call, path);
@@ -133,7 +141,7 @@ pub fn uncertified(program: &Program, census: &Census) -> Result<(), Refusal> {
             })
             && !matches!(&continuation.exit, Exit::Call(call) if call.code.is_some() || call.checks != Checks::NONE);
         if !is_modest {
-            return Err(Refusal::within(program, fun, "a claim has no certificate".to_owned()));
+            return Err(Refusal::within(program, fun, Origin::NOWHERE, "a claim has no certificate".to_owned()));
         }
     }
     Ok(())

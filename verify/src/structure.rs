@@ -7,15 +7,18 @@
 //!    Only a pinned function captures.
 //! 5. A function that takes or returns bare doubles is only called plainly, and a tail call agrees
 //!    with its caller about the result.
+//! 6. Every call's arguments fit in the registers and the buffer.
+//! 7. A global that this unit alone may assign has a cell of its own.
 
 use std::fmt;
 
 use cranelift_entity::EntitySet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use thence_cps::*;
 use thence_runtime::abi::MAX_ARGUMENTS;
 use thence_runtime::primitive::Control;
-use thence_runtime::{Type, deep};
+use thence_runtime::{Cell, Span, Type, deep};
 
 /// Why a program may not run.
 #[derive(Clone, Debug)]
@@ -23,11 +26,14 @@ pub struct Refusal {
     pub reason: String,
     /// The procedure at fault.
     pub home: Home,
+    /// The operation or call at fault, or else that procedure.
+    pub span: Span,
 }
 
 impl Refusal {
-    pub(crate) fn within(program: &Program, fun: Fun, reason: String) -> Refusal {
-        Refusal { reason, home: *program.home(fun) }
+    pub(crate) fn within(program: &Program, fun: Fun, at: Origin, reason: String) -> Refusal {
+        let home = *program.home(fun);
+        Refusal { reason, home, span: program.origins.places(at).next().map_or(home.span, |place| place.span) }
     }
 }
 
@@ -40,8 +46,9 @@ impl fmt::Display for Refusal {
 
 /// Returns the census that it took.
 pub fn check_structure(program: &Program) -> Result<Census, Refusal> {
-    let (vars, funs, owned) = Default::default();
-    let mut checker = Checker { program, census: Census::of(program), vars, funs, owned, fun: program.main };
+    let (vars, funs, owned, cells, at) = Default::default();
+    let census = Census::of(program);
+    let mut checker = Checker { program, census, vars, funs, owned, cells, fun: program.main, at };
     let checked = match program.plain_entry(program.main) {
         Some(entry) if program[entry].parameters.is_empty() && !checker.takes_doubles(program.main) => {
             checker.funs.bind(program.main);
@@ -50,8 +57,18 @@ pub fn check_structure(program: &Program) -> Result<Census, Refusal> {
         }
         _ => Err("the main function must take nothing, and return a tagged value".to_owned()),
     };
-    checked.map_err(|reason| Refusal::within(program, checker.fun, reason))?;
+    checked.map_err(|reason| Refusal::within(program, checker.fun, checker.at, reason))?;
     Ok(checker.census)
+}
+
+/// How a refusal speaks of a value.
+pub(crate) fn name(program: &Program, atom: Atom) -> String {
+    let (name, otherwise) = match atom {
+        Atom::Var(var) => (program[var].name, "a variable"),
+        Atom::Fun(fun) => (program.home(fun).name, "a function"),
+        Atom::Literal(_) => (None, "a literal"),
+    };
+    name.map_or(otherwise.to_owned(), |name| format!("`{name}`"))
 }
 
 struct Names<K: cranelift_entity::EntityRef> {
@@ -79,8 +96,10 @@ struct Checker<'a> {
     vars: Names<Var>,
     funs: Names<Fun>,
     owned: EntitySet<Cont>,
-    /// The function being checked.
+    cells: FxHashMap<Cell, Global>,
+    /// The function being checked, and the place in it.
     fun: Fun,
+    at: Origin,
 }
 
 type Checked = Result<(), String>;
@@ -94,18 +113,24 @@ macro_rules! require {
 impl Checker<'_> {
     fn function(&mut self, fun: Fun) -> Checked {
         let outer = std::mem::replace(&mut self.fun, fun);
+        self.at = Origin::NOWHERE;
         require!(self.program[fun].result != Rep::Immediate, "a result is tagged or a double");
         for &clause in &self.program[fun].clauses {
             let (graph, count) =
                 (Graph::of(self.program, clause.entry), self.program[clause.entry].parameters.len());
             require!(graph.predecessors[0].is_empty(), "a jump goes to a function's entry");
             require!(count >= usize::from(clause.rest), "a rest list has no parameter");
-            let fits = self.program.arity(clause).least <= MAX_ARGUMENTS || self.census.is_known(fun);
+            let fits = self.program.arity(clause).least <= self.most_arguments(Some(fun));
             require!(fits, "a function takes more than {MAX_ARGUMENTS} arguments");
             self.continuation(&graph, &graph.dominators().children(), 0)?;
         }
         self.fun = outer;
         Ok(())
+    }
+
+    /// A known function may take a rest list that has been made for it, too.
+    fn most_arguments(&self, callee: Option<Fun>) -> usize {
+        MAX_ARGUMENTS + usize::from(callee.is_some_and(|callee| self.census.is_known(callee)))
     }
 
     fn continuation(&mut self, graph: &Graph, children: &[SmallVec<[usize; 2]>], position: usize) -> Checked {
@@ -140,12 +165,7 @@ impl Checker<'_> {
     }
 
     fn name(&self, atom: Atom) -> String {
-        let name = match atom {
-            Atom::Var(var) => self.program[var].name,
-            Atom::Fun(fun) => self.program.home(fun).name,
-            Atom::Literal(_) => None,
-        };
-        name.map_or_else(|| format!("{atom:?}"), |name| format!("`{name}`"))
+        name(self.program, atom)
     }
 
     fn bind(&mut self, var: Var) -> Checked {
@@ -178,25 +198,31 @@ impl Checker<'_> {
         program[fun].result.is_bare() || parameters.any(|&var| program[var].rep.is_bare())
     }
 
-    fn operation(&self, operation: &Operation, stops: bool) -> Checked {
-        let (count, op) = (operation.arguments.len(), operation.op);
-        let fits = match op {
+    fn operation(&mut self, operation: &Operation, stops: bool) -> Checked {
+        let (count, op) = (operation.arguments.len(), operation.op.name());
+        self.at = operation.origin;
+        if let Op::Global(global) | Op::SetGlobal(global) = operation.op {
+            let other = *self.cells.entry(self.program.globals[global].cell).or_insert(global);
+            let is_open = |global: Global| self.program.globals[global].sharing == Sharing::Writable;
+            require!(other == global || is_open(other) && is_open(global), "two globals share a cell");
+        }
+        let fits = match operation.op {
             Op::Primitive(primitive) => {
                 primitive.row().signature.arity.accepts(count) && count <= MAX_ARGUMENTS
             }
             Op::Global(_) => count == 0,
             Op::SetGlobal(_) => count == 1,
         };
-        require!(fits, "{op:?} is given {count} arguments");
+        require!(fits, "`{op}` is given {count} arguments");
         require!(
             !stops || operation.result_type() == Type::NONE,
-            "{op:?} may return, but has no continuation"
+            "`{op}` may return, but has no continuation"
         );
         match operation.effects().control {
             Control::Captures => {
                 require!(self.program[self.fun].pinned, "a function that is not pinned captures")
             }
-            Control::Calls => require!(false, "{op:?} must be written as a call"),
+            Control::Calls => require!(false, "`{op}` must be written as a call"),
             _ => {}
         }
         self.values(&operation.arguments)
@@ -208,7 +234,8 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn exit(&self, exit: &Exit) -> Checked {
+    fn exit(&mut self, exit: &Exit) -> Checked {
+        self.at = exit.origin();
         match exit {
             Exit::Jump(target, arguments) => {
                 self.values(arguments).and(self.passes(*target, arguments.len()))
@@ -218,7 +245,7 @@ impl Checker<'_> {
                 self.operation(test, false).and(targets.iter().try_for_each(|&target| self.passes(target, 0)))
             }
             Exit::Switch(switch) => {
-                let mut keys = rustc_hash::FxHashSet::default();
+                let mut keys = FxHashSet::default();
                 for &(key, target) in &switch.arms {
                     let is_plain = self.program.literals[key].immediate().is_some() && keys.insert(key);
                     require!(is_plain, "the keys of a switch must be distinct immediates");
@@ -237,7 +264,7 @@ impl Checker<'_> {
         let result = callee.map_or(Rep::Tagged, |callee| self.program[callee].result);
         let agrees = call.next != Cont::RETURN || result == self.program[self.fun].result;
         require!(agrees, "a tail call changes the representation of the result");
-        let fits = (count <= MAX_ARGUMENTS || callee.is_some_and(|callee| self.census.is_known(callee)))
+        let fits = count <= self.most_arguments(callee)
             && (call.spread.is_none() || count > 0)
             && (call.spread != Some(Spread::Values) || count == 1);
         require!(fits, "a call cannot pass {count} arguments in this way");

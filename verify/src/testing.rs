@@ -1,4 +1,5 @@
-//! `--check-facts`: tests each variable's fact where it is bound, and each claim where it is used.
+//! `--check-facts`: tests each variable's fact where it is bound, what the paths have shown of it where
+//! they lead, and each claim where it is used.
 //!
 //! ~~~text
 //!    (let x (vector-ref !bounds v:vector i:fixnum))
@@ -12,15 +13,17 @@ use thence_runtime::primitive::Checks;
 use thence_runtime::{Datum, Literal, Type};
 
 use crate::certificate::Certificate;
-use crate::facts::Fact;
+use crate::facts::{Fact, Path};
 
 /// Only a constructor has more operands, and nothing is checked of those.
 const MOST_OPERANDS: usize = 8;
 
 pub fn add_tests(program: &mut Program, certificate: &Certificate) {
     for (_, cont) in Census::of(program).all_conts() {
-        let Continuation { parameters, body, exit, cold } = std::mem::take(&mut program[cont]);
+        let continuation = std::mem::take(&mut program[cont]);
         let mut tester = Tester { program, body: Vec::new() };
+        tester.entry(&continuation, certificate.entries[cont].as_ref(), certificate);
+        let Continuation { parameters, body, exit, cold } = continuation;
         parameters
             .iter()
             .for_each(|&var| tester.fact(var, &certificate.vars[var], tester.program[var].origin));
@@ -50,18 +53,37 @@ struct Tester<'a> {
 }
 
 impl Tester<'_> {
+    /// Tests what the paths have shown of the variables that a continuation takes from outside.
+    fn entry(&mut self, continuation: &Continuation, path: Option<&Path>, certificate: &Certificate) {
+        let origin = continuation.operations().next().map_or(continuation.exit.origin(), |first| first.origin);
+        let Some(path) = path else {
+            return self.state("this place is never reached".to_owned(), Atom::boolean(true), &Fact::NONE, origin);
+        };
+        for (var, fact) in path.0.iter().filter(|(var, fact)| *fact != certificate.vars[*var]) {
+            let mut is_used = false;
+            continuation.for_each_atom(|atom| is_used |= atom == Atom::Var(*var));
+            if is_used && continuation.bound().all(|bound| bound != *var) {
+                self.fact(*var, fact, origin);
+            }
+        }
+    }
+
     fn fact(&mut self, var: Var, fact: &Fact, origin: Origin) {
         if *fact == Fact::ANY {
             return;
         }
         let subject = self.program[var].name.map_or("a value".to_owned(), |name| format!("`{name}`"));
+        self.state(format!("{subject} is {fact}"), var.into(), fact, origin);
+    }
+
+    fn state(&mut self, words: String, subject: Atom, fact: &Fact, origin: Origin) {
         let (low, high) = fact.bounds();
-        let mut statement = vec![Datum::String(format!("{subject} is {fact}"))];
+        let mut statement = vec![Datum::String(words)];
         statement.extend(
             [fact.ty.bits().into(), low, high, fact.least_length, fact.sign as i64].map(Datum::Fixnum),
         );
         statement.push(self.program.literals[fact.record.unwrap_or(Literal::FALSE)].clone());
-        self.test("%test-fact", statement, &[var.into()], origin);
+        self.test("%test-fact", statement, &[subject], origin);
     }
 
     fn claims(&mut self, operation: &Operation) {

@@ -136,7 +136,7 @@ impl Lowering<'_> {
             Inline::Eq => self.equivalent(operation, Type::NONE),
             Inline::Eqv => self.equivalent(operation, Type::BOXED_NUMBER),
             Inline::Equal => self.equivalent(operation, Type::STRUCTURED),
-            Inline::Defined => {
+            Inline::Defined if self.operand_type(operation, 1) == Type::SYMBOL => {
                 let value = self.operand(operation, 0);
                 if self.operand_type(operation, 0).overlaps(Type::UNDEFINED) {
                     let undefined = thence_runtime::Value::UNDEFINED.bits() as i64;

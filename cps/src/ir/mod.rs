@@ -231,6 +231,14 @@ impl Exit {
         if let Exit::Branch(operation, _) | Exit::Stop(operation) = self { Some(operation) } else { None }
     }
 
+    /// A jump has none.
+    pub fn origin(&self) -> Origin {
+        match self {
+            Exit::Call(Call { origin, .. }) | Exit::Switch(Switch { origin, .. }) => *origin,
+            _ => self.operation().map_or(Origin::NOWHERE, |operation| operation.origin),
+        }
+    }
+
     pub fn origin_mut(&mut self) -> Option<&mut Origin> {
         match self {
             Exit::Call(Call { origin, .. })

@@ -13,6 +13,17 @@ pub enum Op {
     SetGlobal(Global),
 }
 
+impl Op {
+    /// As text spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Op::Primitive(primitive) => primitive.row().name,
+            Op::Global(_) => "global",
+            Op::SetGlobal(_) => "set-global!",
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Operation {
     pub op: Op,

@@ -121,6 +121,13 @@ impl Row {
         if is_sealed && self.effects.flow == Flow::Leaks { Flow::Inspects } else { self.effects.flow }
     }
 
+    /// Whether its errors hold no object that has the type asked for, but for a first operand that it
+    /// looks inside in vain, as `cadr` and the accessors of records and tuples may.
+    pub fn spares_operands(&self) -> bool {
+        self.total || matches!(self.flow(), Flow::Fills | Flow::Loads | Flow::Stores(_))
+            || self.flow() == Flow::Makes && self.inline.is_some()
+    }
+
     /// Its result depends on nothing mutable, and has no identity.
     const fn pure(self) -> Row {
         Row { effects: Effects { flow: self.effects.flow, ..Effects::NONE }, ..self }

@@ -2,6 +2,7 @@
 
 use super::Rig;
 use crate::failure::Cause;
+use crate::primitive::Inline::{Path, RecordRef, RecordSet, ValuesRef};
 use crate::primitive::{Flow, Regions, Row, eqv};
 use crate::value::View;
 use crate::{Heap, Primitive, Type, Value, printer};
@@ -32,6 +33,7 @@ fn parts(heap: &Heap, value: Value) -> Vec<(Regions, Value)> {
             vec![(Regions::FIELD, record.get(0))]
         }
         View::Location(location) => vec![(Regions::BOX, location.get())],
+        View::Ephemeron(entry) => entry.parts().into_iter().flatten().map(|it| (Regions::NONE, it)).collect(),
         View::Tuple(tuple) => tuple.iter().map(|item| (Regions::NONE, item)).collect(),
         View::String(string) => string.chars().take(MOST).map(|c| (Regions::TEXT, c.into())).collect(),
         View::Bytevector(bytes) => {
@@ -127,7 +129,14 @@ fn broken_promise(rig: &mut Rig, primitive: Primitive, arguments: &[Value]) -> O
             (!again.is_ok_and(|again| eqv(result, again))).then_some("it does not give the same result again")
         }
         Ok(_) | Err(Cause::HeapFull) => None,
-        Err(_) => row.total.then_some("it fails"),
+        Err(_) if row.total => Some("it fails"),
+        Err(Cause::Error { irritants, .. }) if row.spares_operands() => {
+            let is_old = |value: &Value| value.type_of().overlaps(Type::HOLDER) && old.contains(value);
+            let looks_inside = matches!(row.inline, Some(Path(_) | ValuesRef | RecordRef | RecordSet));
+            let shown = irritants.iter().any(|it| is_old(it) && !(looks_inside && *it == arguments[0]));
+            shown.then_some("it complains of an operand that has the right type")
+        }
+        Err(_) => None,
     }
 }
 

@@ -181,7 +181,7 @@ impl Fact {
             Type::TRUE => Datum::Boolean(true),
             Type::NULL => Datum::Null,
             Type::UNSPECIFIED => Datum::Unspecified,
-            Type::FIXNUM if self.bounds().0 == self.bounds().1 => Datum::Fixnum(self.low),
+            Type::FIXNUM if self.bounds().0 == self.bounds().1 => Datum::Fixnum(self.bounds().0),
             _ => return None,
         })
     }

@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 use thence_cps::*;
-use thence_runtime::primitive::{Comparison, Flow, Inline, Row, SMALL_LIMIT};
-use thence_runtime::{Literal, Type};
+use thence_runtime::primitive::{Comparison, Inline, Row, SMALL_LIMIT};
+use thence_runtime::{Datum, Literal, Type};
 
 use super::{Ledger, Rules, arithmetic};
 use crate::facts::{Cell, Fact, MAX_LENGTH, Path, Sign, Source};
@@ -90,10 +90,8 @@ impl<L: Ledger> Rules<'_, L> {
         computed.unwrap_or(moved).narrowed(row.signature.result)
     }
 
-    /// A primitive that only makes, loads or stores complains of nothing but what has the wrong type.
+    /// Blames what the primitive may complain of.
     fn blame_operands(&mut self, operation: &Operation, row: &Row, path: &Path) {
-        let is_strict =
-            row.total || matches!(row.flow(), Flow::Makes | Flow::Fills | Flow::Loads | Flow::Stores(_));
         let expected = match (row.inline, operation.record_type()) {
             (Some(Inline::RecordRef | Inline::RecordSet), Some(Atom::Literal(it))) => {
                 Some(Source::records(it))
@@ -104,7 +102,7 @@ impl<L: Ledger> Rules<'_, L> {
             let fact = self.fact(atom, path);
             let is_right = |source: Source| match expected.filter(|_| index == 0) {
                 Some(expected) => source == expected,
-                None => is_strict && source.kind().within(row.signature.parameter(index)),
+                None => row.spares_operands() && source.kind().within(row.signature.parameter(index)),
             };
             let is_spared = |source: Source| is_right(source) && row.inline != Some(Inline::ValuesRef);
             for &source in fact.sources.members().iter().filter(|&&source| !is_spared(source)) {
@@ -130,7 +128,7 @@ impl<L: Ledger> Rules<'_, L> {
             {
                 self.narrow(values, path, |fact| fact.narrowed(Type::TUPLE).at_least_long(count))
             }
-            (RecordRef | RecordSet, &[record, Atom::Literal(record_type), ..]) => {
+            (RecordRef | RecordSet, &[record, named, ..]) if let Some(record_type) = self.record_type(named) => {
                 self.narrow(record, path, |fact| fact.of_record_type(record_type))
             }
             _ => true,
@@ -189,7 +187,7 @@ impl<L: Ledger> Rules<'_, L> {
                     before.narrowed(Type::FIXNUM).bounded(&Fact::range(-SMALL_LIMIT, SMALL_LIMIT - 1));
                 if outcome { self.narrow(value, path, |_| small) } else { small != before }
             }
-            (Inline::IsRecord, &[value, Atom::Literal(record_type)]) => {
+            (Inline::IsRecord, &[value, named]) if let Some(record_type) = self.record_type(named) => {
                 self.assume_record(value, record_type, outcome, path)
             }
             (Inline::Eq | Inline::Eqv | Inline::Equal, &[a, b]) if outcome => self.equate(a, b, path),
@@ -212,6 +210,11 @@ impl<L: Ledger> Rules<'_, L> {
             }
             _ => true,
         }
+    }
+
+    /// Two such literals are never the same type.
+    fn record_type(&self, atom: Atom) -> Option<Literal> {
+        atom.as_literal().filter(|&literal| matches!(self.program.literals[literal], Datum::RecordType(_)))
     }
 
     fn assume_record(&self, value: Atom, record_type: Literal, outcome: bool, path: &mut Path) -> bool {

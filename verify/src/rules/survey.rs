@@ -2,8 +2,8 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use thence_cps::*;
-use thence_runtime::primitive::{Flow, Inline};
-use thence_runtime::{Datum, Primitive, Type};
+use thence_runtime::primitive::{Control, Flow, Inline};
+use thence_runtime::{Datum, Literal, Literals, Primitive, Type};
 
 pub struct Survey {
     /// The functions that some code mentions.
@@ -27,13 +27,9 @@ impl Survey {
             errors_are_opened: !program.alone,
         };
         survey.reached.extend(census.funs.iter().copied());
-        let (mut new_types, mut variable_types) = (EntitySet::new(), Vec::new());
+        let (mut new_types, mut variable_types, mut literals) = (EntitySet::new(), Vec::new(), Vec::new());
         for (_, cont) in census.all_conts() {
-            program[cont].for_each_atom(|atom| {
-                if let Some(&Datum::Primitive(primitive)) = program.datum(atom) {
-                    survey.may_run(primitive);
-                }
-            });
+            program[cont].for_each_atom(|atom| literals.extend(atom.as_literal()));
             for operation in program[cont].operations() {
                 match (operation.record_type(), operation.primitive()) {
                     (Some(Atom::Var(var)), _) => variable_types.push(var),
@@ -54,15 +50,39 @@ impl Survey {
         }
         // A type that is made at run time is none of the constant ones.
         survey.records_are_closed &= variable_types.into_iter().all(|var| new_types.contains(var));
+        survey.look_inside(&program.literals, literals);
         survey
+    }
+
+    /// A constant may hold procedures at any depth.
+    fn look_inside(&mut self, pool: &Literals, mut pending: Vec<Literal>) {
+        let mut seen = EntitySet::new();
+        while let Some(literal) = pending.pop() {
+            match &pool[literal] {
+                _ if !seen.insert(literal) => {}
+                Datum::Pair(car, cdr) => pending.extend([car, cdr]),
+                Datum::Vector(items) => pending.extend(items),
+                Datum::Primitive(primitive) => self.may_run(*primitive),
+                Datum::Held(_) => self.may_run_anything(),
+                _ => {}
+            }
+        }
+    }
+
+    fn may_run_anything(&mut self) {
+        (self.records_are_closed, self.errors_are_opened) = (false, true);
     }
 
     fn may_run(&mut self, primitive: Primitive) {
         let row = primitive.row();
+        if row.effects.control == Control::Suspends {
+            self.may_run_anything();
+        }
         let (parameters, result) = (row.signature.parameters(), row.signature.result);
         if row.flow() != Flow::Inspects {
             self.records_are_closed &=
                 !parameters.contains(&Type::RECORD) && !parameters.contains(&Type::RECORD_TYPE);
+            self.errors_are_opened |= parameters.contains(&Type::ERROR);
         }
         self.errors_are_opened |= row.flow() == Flow::Leaks
             && result.overlaps(Type::HOLDER)

@@ -1,0 +1,27 @@
+;; This call has something left to do when it returns.
+;; keeps: (call sum
+;; prints: 6
+(letfun main (k)
+  (letfun sum (k n)
+    (branch (> n 0) again done)
+    (letcont again () (let m (- n 1)) (call sum add m))
+    (letcont add (s) (let t (+ s n)) (jump k t))
+    (letcont done () (jump k 0)))
+  (call sum j 3)
+  (letcont j (s) (let _ (display s)) (jump k s)))
+;; =>
+;; (letfun main (k)
+;;   (letfun sum.1 (k n.2)
+;;     (branch (> n.2 0) j1 j2)
+;;     (letcont j1 ()
+;;       (let m.3 (- n.2 1))
+;;       (call sum.1 j3 m.3))
+;;     (letcont j3 (s.4)
+;;       (let t.5 (+ s.4 n.2))
+;;       (jump k t.5))
+;;     (letcont j2 ()
+;;       (jump k 0)))
+;;   (call sum.1 j4 3)
+;;   (letcont j4 (s.6)
+;;     (let _.7 (display s.6))
+;;     (jump k s.6)))

@@ -1,0 +1,25 @@
+;; η_w would make `wrapper` the number that `f` is.
+;; keeps: (letfun wrapper
+;; prints: #t
+(letfun main (k)
+  (let f (length '(1 2)))
+  (let _1 (set-global! hidden f))
+  (let g (global hidden))
+  (letfun wrapper (k x) (call g k x))
+  (let _2 (set-global! hidden wrapper))
+  (let h (global hidden))
+  (let answer (procedure? h))
+  (let _3 (display answer))
+  (jump k answer))
+;; =>
+;; (letfun main (k)
+;;   (let f.1 (length '(1 2)))
+;;   (let _1.2 (set-global! hidden f.1))
+;;   (let g.3 (global hidden))
+;;   (letfun wrapper.4 (k x.5)
+;;     (call g.3 k x.5))
+;;   (let _2.6 (set-global! hidden wrapper.4))
+;;   (let h.7 (global hidden))
+;;   (let answer.8 (procedure? h.7))
+;;   (let _3.9 (display answer.8))
+;;   (jump k answer.8))
