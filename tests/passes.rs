@@ -55,15 +55,23 @@ fn check_cps(pass: &str, path: &Path) -> Vec<Ordering> {
     let (text, file) = (std::fs::read_to_string(path).unwrap(), path.to_str().unwrap());
     let source = text.split(";; =>\n").next().unwrap();
     let passes = header(source, "passes").unwrap_or(pass.to_owned());
-    let opt = |passes: &str, options: &[&str]| thence(&[&["opt", "--passes", passes, file], options].concat(), "");
+    let opt =
+        |passes: &str, options: &[&str]| thence(&[&["opt", "--passes", passes, file], options].concat(), "");
     let (before, after) = (opt("none", &[]).printed(), opt(&passes, &[]).printed());
     let snapshot: String = after.lines().map(|line| format!(";; {line}\n")).collect();
     expect_file![std::path::absolute(path).unwrap()].assert_eq(&format!("{source};; =>\n{snapshot}"));
 
     let (prints, fails) = (header(source, "prints").unwrap_or_default(), header(source, "fails"));
     let reread = thence(&["opt", "--passes", "none", "--run", "-"], &after);
-    for outcome in [opt("none", &["--run"]), opt(&passes, &["--run"]), opt(&passes, &["--run", "--fuel=1"]), reread] {
-        assert_eq!((&outcome.output, outcome.status), (&prints, Some(fails.is_some().into())), "{file}: {}", outcome.errors);
+    for outcome in
+        [opt("none", &["--run"]), opt(&passes, &["--run"]), opt(&passes, &["--run", "--fuel=1"]), reread]
+    {
+        assert_eq!(
+            (&outcome.output, outcome.status),
+            (&prints, Some(fails.is_some().into())),
+            "{file}: {}",
+            outcome.errors
+        );
         let message = outcome.errors.lines().next().unwrap_or_default();
         assert!(message.contains(fails.as_deref().unwrap_or_default()), "{file}: {}", outcome.errors);
     }
@@ -71,7 +79,10 @@ fn check_cps(pass: &str, path: &Path) -> Vec<Ordering> {
     let stated = EFFECTS.into_iter().filter_map(|(key, effect)| Some((header(source, key)?, effect)));
     let shown = stated.map(|(piece, effect)| {
         let [before, after] = [&before, &after].map(|text| text.matches(&piece).count());
-        assert!(after.cmp(&before) == effect && before + after > 0, "{file}: `{piece}` goes from {before} to {after}");
+        assert!(
+            after.cmp(&before) == effect && before + after > 0,
+            "{file}: `{piece}` goes from {before} to {after}"
+        );
         effect
     });
     shown.collect()

@@ -88,8 +88,11 @@ pub fn certified(program: &Program, census: &Census, certificate: &Certificate) 
         .ledger
         .require(!is_related, || "a fact that holds everywhere speaks of another variable".to_owned());
     for (fun, cont) in census.all_conts() {
-        let held = program[cont].bound().map(|var| (program[var].rep, certificate.vars[var].ty, program[var].origin));
-        for (rep, ty, at) in held.chain([(program[fun].result, certificate.result(fun).ty, Origin::NOWHERE)]) {
+        let held = program[cont]
+            .bound()
+            .map(|var| (program[var].rep, certificate.vars[var].ty, program[var].origin));
+        for (rep, ty, at) in held.chain([(program[fun].result, certificate.result(fun).ty, Origin::NOWHERE)])
+        {
             rules.ledger.at = at;
             rules
                 .ledger
@@ -111,10 +114,14 @@ fn check_claims(rules: &mut Rules<Audit>, continuation: &Continuation, index: us
     let (program, operation) = (rules.program, continuation.operation_at(index));
     rules.ledger.at = operation.map_or(continuation.exit.origin(), |operation| operation.origin);
     if let Some(operation) = operation.filter(|operation| !operation.proven.is_empty()) {
-        let (op, claimed, provable) = (operation.op.name(), &operation.proven, rules.provable(operation, path));
+        let (op, claimed, provable) =
+            (operation.op.name(), &operation.proven, rules.provable(operation, path));
         for ((&atom, known), &claimed) in operation.arguments.iter().zip(provable.types).zip(&claimed.types) {
             rules.ledger.require(known.within(claimed), || {
-                format!("`{op}` takes {} to be of type {claimed:?}, but it is of type {known:?}", name(program, atom))
+                format!(
+                    "`{op}` takes {} to be of type {claimed:?}, but it is of type {known:?}",
+                    name(program, atom)
+                )
             });
         }
         for check in claimed.checks.members() {
@@ -141,7 +148,12 @@ pub fn uncertified(program: &Program, census: &Census) -> Result<(), Refusal> {
             })
             && !matches!(&continuation.exit, Exit::Call(call) if call.code.is_some() || call.checks != Checks::NONE);
         if !is_modest {
-            return Err(Refusal::within(program, fun, Origin::NOWHERE, "a claim has no certificate".to_owned()));
+            return Err(Refusal::within(
+                program,
+                fun,
+                Origin::NOWHERE,
+                "a claim has no certificate".to_owned(),
+            ));
         }
     }
     Ok(())

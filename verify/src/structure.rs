@@ -33,7 +33,11 @@ pub struct Refusal {
 impl Refusal {
     pub(crate) fn within(program: &Program, fun: Fun, at: Origin, reason: String) -> Refusal {
         let home = *program.home(fun);
-        Refusal { reason, home, span: program.origins.places(at).next().map_or(home.span, |place| place.span) }
+        Refusal {
+            reason,
+            home,
+            span: program.origins.places(at).next().map_or(home.span, |place| place.span),
+        }
     }
 }
 

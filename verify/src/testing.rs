@@ -55,9 +55,15 @@ struct Tester<'a> {
 impl Tester<'_> {
     /// Tests what the paths have shown of the variables that a continuation takes from outside.
     fn entry(&mut self, continuation: &Continuation, path: Option<&Path>, certificate: &Certificate) {
-        let origin = continuation.operations().next().map_or(continuation.exit.origin(), |first| first.origin);
+        let origin =
+            continuation.operations().next().map_or(continuation.exit.origin(), |first| first.origin);
         let Some(path) = path else {
-            return self.state("this place is never reached".to_owned(), Atom::boolean(true), &Fact::NONE, origin);
+            return self.state(
+                "this place is never reached".to_owned(),
+                Atom::boolean(true),
+                &Fact::NONE,
+                origin,
+            );
         };
         for (var, fact) in path.0.iter().filter(|(var, fact)| *fact != certificate.vars[*var]) {
             let mut is_used = false;

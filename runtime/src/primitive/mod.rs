@@ -124,7 +124,8 @@ impl Row {
     /// Whether its errors hold no object that has the type asked for, but for a first operand that it
     /// looks inside in vain, as `cadr` and the accessors of records and tuples may.
     pub fn spares_operands(&self) -> bool {
-        self.total || matches!(self.flow(), Flow::Fills | Flow::Loads | Flow::Stores(_))
+        self.total
+            || matches!(self.flow(), Flow::Fills | Flow::Loads | Flow::Stores(_))
             || self.flow() == Flow::Makes && self.inline.is_some()
     }
 

@@ -128,7 +128,9 @@ impl<L: Ledger> Rules<'_, L> {
             {
                 self.narrow(values, path, |fact| fact.narrowed(Type::TUPLE).at_least_long(count))
             }
-            (RecordRef | RecordSet, &[record, named, ..]) if let Some(record_type) = self.record_type(named) => {
+            (RecordRef | RecordSet, &[record, named, ..])
+                if let Some(record_type) = self.record_type(named) =>
+            {
                 self.narrow(record, path, |fact| fact.of_record_type(record_type))
             }
             _ => true,
