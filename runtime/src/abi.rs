@@ -26,7 +26,8 @@ pub const MAX_QUICK_CAPTURE_BYTES: usize = 256;
 /// The size of the address range that holds compiled code.
 pub const CODE_BYTES: usize = 256 << 20;
 
-/// What Rust returns to a stub in place of a value. `State::result` is then the object to raise, or this again to stop.
+/// Returned from Rust in place of a value. After a service, `State::result` is then the object to raise,
+/// or this again to stop.
 pub(crate) const FAILED: Value = Value::immediate(CONSTANT_SUBTAG, 0xFF);
 
 /// What compiled code reads and writes. It lies at the start of the nursery's aligned region, so the
@@ -65,6 +66,10 @@ pub struct State {
     pub(crate) underflow_stub: Shared<usize>,
     pub(crate) failure_stub: Shared<usize>,
     pub(crate) serve: Shared<usize>,
+    /// The address of the table of the primitives' entries.
+    pub(crate) entries: Shared<usize>,
+    /// The address of the table of each character's [`Traits`](crate::primitive::Traits).
+    pub traits: Shared<usize>,
     /// For the sampler: the link of the stub that has called Rust, or zero, and what it asked for.
     pub(crate) served_link: Shared<usize>,
     pub(crate) served_call: Shared<CallInfo>,
@@ -233,6 +238,7 @@ impl CallInfo {
         CallInfo(self.0 | (service as u64) << Self::TARGET_SHIFT)
     }
 
+    #[inline]
     pub(crate) fn count(self) -> usize {
         usize::from(self.0 as u8)
     }

@@ -89,7 +89,8 @@ impl Value {
 
     #[inline]
     pub fn as_char(self) -> Option<char> {
-        self.payload(CHAR_SUBTAG).and_then(|code| char::from_u32(code as u32))
+        // SAFETY: only a `char` is ever given this subtag.
+        self.payload(CHAR_SUBTAG).map(|code| unsafe { char::from_u32_unchecked(code as u32) })
     }
 
     #[inline]

@@ -129,7 +129,9 @@ fn constants(inline: Inline) -> &'static [&'static str] {
         BitAnd | BitOr | BitXor => &["0", "-1", "255", LEAST],
         Eq => &["0", "#\\a", "()"],
         Eqv | Equal => &["0", "0.0", "+nan.0", "1e300", "1152921504606846976", "#\\a"],
-        CompareChars(_) | WriteChar => &["#\\a", "#\\λ", "0"],
+        Expt => &["2"],
+        MakeVector => &["0", "3", "17", "-1"],
+        CompareChars(_) | CompareFolded(_) | WriteChar => &["#\\a", "#\\λ", "0"],
         VectorRef | VectorSet | StringRef | StringSet | BytevectorRef | BytevectorSet => {
             &["0", "2", "3", "-1", "256", GREATEST, LEAST, "1.0", "#\\λ"]
         }
@@ -198,7 +200,8 @@ fn in_line_code_agrees(level: &str) {
             shapes.retain(|it| !it.iter().any(is_typed) || level != "-O0" && inline != Inline::Eq);
             shapes.truncate(if is_new && is_usual { usize::MAX } else { 1 });
             // With no port, these use the standard streams.
-            if matches!(inline, Inline::ReadChar | Inline::PeekChar | Inline::WriteChar) && !is_usual {
+            use Inline::{Newline, PeekByte, PeekChar, ReadByte, ReadChar, WriteByte, WriteChar};
+            if matches!(inline, ReadChar | PeekChar | WriteChar | Newline | ReadByte | PeekByte | WriteByte) && !is_usual {
                 continue;
             }
             shapes.iter().for_each(|shapes| check_in_line(&mut checks, export, "value", shapes));

@@ -50,6 +50,15 @@
             (lambda (t) (hash-table-delete! (hash-table-copy t) 1))))
  => (() ((2 . 3)) ((1 . 2) (2 . 5)) ((1 . 1) (2 . 3)))
  (hash-table-keys (hash-table-unfold zero? (lambda (n) (values n n)) (lambda (n) (- n 1)) 2 default)) => (2 1)
+ ;; A traversal sees deletions and updates, also after the table has grown under it.
+ (let ((t (table 'a 1 'b 2 'c 3)))
+   (hash-table-map->list (lambda (key value)
+                           (for-each (lambda (n) (hash-table-set! t n n)) (iota 20))
+                           (hash-table-delete! t 'b)
+                           (hash-table-set! t 'c 4)
+                           (cons key value))
+                         t))
+ => ((a . 1) (c . 4))
  (eq? hash-table-ref basic:hash-table-ref) => #t)
 
 ;; A hash function may be poor, and may insist on a bound.

@@ -29,11 +29,11 @@ pub fn signed(comparison: Comparison) -> IntCC {
 impl Lowering<'_> {
     pub(super) fn on_numbers(&mut self, inline: Inline, operation: &Operation) -> Option<Out> {
         use Inline::*;
-        let types = || (0..operation.arguments.len()).map(|index| self.operand_type(operation, index));
-        let may_be_fixnums = types().all(|known| known.overlaps(Type::FIXNUM));
-        let may_be_flonums = types().any(|known| known.overlaps(Type::FLONUM))
-            && types().all(|known| known == Type::FIXNUM || known.overlaps(Type::FLONUM));
+        let (may_be_fixnums, may_be_flonums) = self.possible_numbers(operation);
         let favours_flonums = match inline {
+            NumberClass(class) => return Some(self.in_class(class, operation)),
+            Expt if let Some(square) = self.as_square(operation) => return self.on_numbers(Square, &square),
+            Expt if self.program.fixnum(operation.arguments[0]) == Some(2) => false,
             Sqrt | Transcendental(_) => {
                 return may_be_flonums.then(|| self.on_flonums(inline, operation))?;
             }
@@ -48,6 +48,43 @@ impl Lowering<'_> {
         }
         let operands = self.fixnums(operation);
         Some(self.on_fixnums(inline, operation, &operands))
+    }
+
+    /// The case for flonums where that for fixnums came first, or the reverse. The stubs have it for the
+    /// commonest operations, which would take too much code.
+    pub(super) fn on_other_numbers(&mut self, inline: Inline, operation: &Operation) -> Option<Out> {
+        use Inline::*;
+        if self.possible_numbers(operation) != (true, true) {
+            return None;
+        }
+        match (inline, operation.arguments.len()) {
+            (Expt, _) => self.as_square(operation).and_then(|square| self.on_flonums(Square, &square)),
+            (Round(_) | Exact, _) => Some(Out::Value(self.fixnums(operation)[0])),
+            (Abs | Square | Inexact | CompareWithZero(_) | Min | Max, _) | (Subtract, 1) | (Compare(_), 3..) => {
+                self.on_flonums(inline, operation)
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether all the operands may be fixnums, and whether they may be flonums, or such with known fixnums.
+    fn possible_numbers(&self, operation: &Operation) -> (bool, bool) {
+        let types = || (0..operation.arguments.len()).map(|index| self.operand_type(operation, index));
+        let may_be_flonums = types().any(|known| known.overlaps(Type::FLONUM))
+            && types().all(|known| known == Type::FIXNUM || known.overlaps(Type::FLONUM));
+        (types().all(|known| known.overlaps(Type::FIXNUM)), may_be_flonums)
+    }
+
+    /// A power without its exponent, if that is 2.
+    fn as_square(&self, power: &Operation) -> Option<Operation> {
+        let mut square = power.clone();
+        (self.program.fixnum(square.arguments.pop()?) == Some(2)).then_some(square)
+    }
+
+    /// Whether each operand stands in a relation to the next.
+    pub(super) fn chain(&mut self, operands: &[Value], relation: impl Fn(&mut Self, Value, Value) -> Value) -> Out {
+        let links: Values = operands.windows(2).map(|pair| relation(self, pair[0], pair[1])).collect();
+        Out::Flag(links[1..].iter().fold(links[0], |all, &link| self.ins().band(all, link)))
     }
 
     /// The operands, assumed to be fixnums with one test for all.
@@ -71,7 +108,13 @@ impl Lowering<'_> {
         let constant = |index: usize| self.program.fixnum(*operation.arguments.get(index)?);
         let (left, right, safe) = (constant(0), constant(1), operation.skips(Checks::OVERFLOW));
         Out::Value(match inline {
-            Compare(comparison) => return Out::Flag(self.ins().icmp(signed(comparison), a, b)),
+            Compare(comparison) => return self.chain(operands, |it, a, b| it.ins().icmp(signed(comparison), a, b)),
+            Expt => {
+                let fits = self.ins().icmp_imm_s(IntCC::UnsignedLessThan, b, (FIXNUM_BITS - 1) << SHIFT);
+                self.assume(fits, true);
+                let (one, count) = (self.word(ONE as u64), self.ins().ushr_imm_u(b, SHIFT));
+                self.ins().ishl(one, count)
+            }
             CompareWithZero(comparison) => return Out::Flag(self.ins().icmp_imm_s(signed(comparison), a, 0)),
             Even | Odd => {
                 let bit = self.ins().band_imm_s(a, ONE);

@@ -11,11 +11,11 @@ use cranelift_codegen::isa::CallConv;
 use smallvec::SmallVec;
 use thence_cps::{Atom, Call, Cont, Spread, Var};
 use thence_runtime::abi::{CallInfo, REGISTER_ARGUMENTS, Service, Site};
-use thence_runtime::layout::{PROCEDURE_TAG, TAG_BITS, WORD};
+use thence_runtime::layout::{Kind, OBJECT_TAG, PROCEDURE_TAG, TAG_BITS, WORD};
 use thence_runtime::primitive::{Checks, Primitive};
 use thence_runtime::processor::Stub;
 
-use super::emit::{TRUSTED, state};
+use super::emit::{PAYLOAD, TRUSTED, state};
 use super::frame::{Debt, Locals};
 use super::jumps::Flow;
 use super::{Lowering, Target};
@@ -313,14 +313,47 @@ impl Lowering<'_> {
     fn spread(&mut self, spread: Spread, site: CallInfo, values: &[Value]) -> Values {
         let (stub, service) = match spread {
             Spread::List => (Stub::SpreadList, Service::SpreadList),
-            Spread::Values => (Stub::Native, Service::SpreadValues),
+            Spread::Values => (Stub::Service, Service::SpreadValues),
         };
-        let count = self.call_native(stub, self.info(values.len()).service(service), values);
-        let count = self.ins().ushr_imm_u(count, i64::from(TAG_BITS));
-        let info = self.ins().bor_imm_u(count, site.0 as i64);
-        std::iter::once(info)
-            .chain((0..REGISTER_ARGUMENTS).map(|index| self.load_state(I64, buffer(index))))
-            .collect()
+        let in_buffer = |lowering: &mut Self| -> Values {
+            let count = lowering.call_native(stub, lowering.info(values.len()).service(service), values);
+            std::iter::once(lowering.ins().ushr_imm_u(count, i64::from(TAG_BITS)))
+                .chain((0..REGISTER_ARGUMENTS).map(|index| lowering.load_state(I64, buffer(index))))
+                .collect()
+        };
+        let mut arguments = match (spread, values) {
+            (Spread::Values, &[tuple]) => self.spread_few(tuple, in_buffer),
+            _ => in_buffer(self),
+        };
+        arguments[0] = self.ins().bor_imm_u(arguments[0], site.0 as i64);
+        arguments
+    }
+
+    /// The count and the registers for one, two or three values, and what `otherwise` gives for any other number.
+    fn spread_few(&mut self, tuple: Value, otherwise: impl FnOnce(&mut Self) -> Values) -> Values {
+        self.record_allocation();
+        let (join, single, rare) = (self.new_block(), self.new_block(), self.cold_block());
+        let is_object = self.has_tag(tuple, OBJECT_TAG);
+        self.continue_if(is_object, true, single);
+        let header = self.load(tuple, OBJECT_TAG, 0);
+        let variable_bit = Kind::Tuple.header(2) ^ Kind::Tuple.header(3);
+        let masked = self.ins().band_imm_s(header, !variable_bit as i64);
+        let is_few = self.equals(masked, Kind::Tuple.header(2));
+        self.continue_if(is_few, true, rare);
+        let count = self.ins().ushr_imm_u(header, PAYLOAD);
+        let offset = self.ins().ishl_imm_u(count, i64::from(WORD.ilog2()));
+        let end = self.ins().iadd(tuple, offset);
+        let [first, second, last] = [(tuple, 1), (tuple, 2), (end, 0)].map(|(base, at)| self.load(base, OBJECT_TAG, at));
+        self.goto(join, &[count, first, second, last, last]);
+        self.builder.switch_to_block(single);
+        let one = self.word(1);
+        self.goto(join, &[one, tuple, tuple, tuple, tuple]);
+        self.in_cold_block(rare, |lowering| {
+            let arguments = otherwise(lowering);
+            lowering.goto(join, &arguments);
+        });
+        self.builder.switch_to_block(join);
+        (0..=REGISTER_ARGUMENTS).map(|_| self.builder.append_block_param(join, I64)).collect()
     }
 
     /// Lowers the whole function, from its entry.

@@ -12,11 +12,19 @@ use super::Lowering;
 use super::emit::{SHIFT, TRUSTED, state, word_offset};
 use super::operation::{Out, UNSPECIFIED};
 
+/// The longest vector that `make-vector` makes in line.
+const MAX_FILLED: i64 = 16;
+
 impl Lowering<'_> {
     pub(super) fn on_data(&mut self, inline: Inline, operation: &Operation) -> Option<Out> {
         use Inline::*;
         let value = match inline {
             Cons | List | Vector | Values | Box => self.construct(inline, operation),
+            MakeVector => {
+                let length = self.program.fixnum(operation.arguments[0]).filter(|n| (0..=MAX_FILLED).contains(n))? as usize;
+                let fill = if operation.arguments.len() > 1 { self.operand(operation, 1) } else { self.word(0) };
+                self.object(Kind::Vector.header(length), &vec![fill; length])
+            }
             Path(letters) => {
                 let mut value = self.checked(operation, 0, Type::PAIR);
                 for (step, letter) in letters.bytes().rev().enumerate() {

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use thence_cps::Operation;
 use thence_runtime::Type;
 use thence_runtime::layout::*;
-use thence_runtime::primitive::{Checks, Comparison, Inline, Rounding, Transcendental};
+use thence_runtime::primitive::{Checks, Comparison, Inline, NumberClass, Rounding, Transcendental};
 
 use super::Lowering;
 use super::emit::{TRUSTED, word_offset};
@@ -107,6 +107,50 @@ impl Lowering<'_> {
         self.untag_flonum(value)
     }
 
+    pub(super) fn in_class(&mut self, class: NumberClass, operation: &Operation) -> Out {
+        use NumberClass::*;
+        let (known, of_fixnum) = (self.operand_type(operation, 0), matches!(class, Integer | Rational | Exact | Finite));
+        if known == Type::FIXNUM {
+            return Out::Constant(of_fixnum.into());
+        }
+        if known != Type::FLONUM {
+            let value = self.operand(operation, 0);
+            let is_fixnum = self.has_tag(value, FIXNUM_TAG);
+            self.decide(is_fixnum, true, of_fixnum);
+            if matches!(class, Integer | Rational) && !known.within(Type::NUMBER) {
+                let may_be_number = self.has_any_tag(&[value], 1 << FLONUM_TAG | 1 << OBJECT_TAG);
+                self.decide(may_be_number, false, false);
+            }
+        }
+        let x = self.double(operation, 0);
+        let (condition, a, b) = match class {
+            Exact | Inexact => return Out::Constant((class == Inexact).into()),
+            Nan => (FloatCC::Unordered, x, x),
+            Infinite => (FloatCC::GreaterThan, self.ins().fabs(x), self.ins().f64const(f64::MAX)),
+            Finite | Rational => (FloatCC::LessThanOrEqual, self.ins().fabs(x), self.ins().f64const(f64::MAX)),
+            Integer => {
+                let floor = self.ins().floor(x);
+                (FloatCC::LessThanOrEqual, self.ins().fsub(x, floor), self.ins().f64const(0.0))
+            }
+        };
+        Out::Flag(self.ins().fcmp(condition, a, b))
+    }
+
+    /// `eqv?` of two different words, the first of which is assumed to be a flonum.
+    pub(super) fn different_flonums(&mut self, operation: &Operation) -> Option<Out> {
+        if !(self.operand_type(operation, 0) & self.operand_type(operation, 1)).overlaps(Type::FLONUM) {
+            return None;
+        }
+        // A flonum that has no object is the same as no other word, unless it is NaN.
+        let value = self.operand(operation, 0);
+        let is_small = self.has_tag(value, FLONUM_TAG);
+        self.assume(is_small, true);
+        let x = self.untag_flonum(value);
+        let is_nan = self.ins().fcmp(FloatCC::Unordered, x, x);
+        self.assume(is_nan, false);
+        Some(Out::Constant(false.into()))
+    }
+
     /// As `double`, for a comparison, which must not round a fixnum.
     fn exact_double(&mut self, operation: &Operation, index: usize) -> Value {
         let is_small =
@@ -157,9 +201,9 @@ impl Lowering<'_> {
                 );
                 self.ins().select(second, b, a)
             }
-            (Compare(comparison), 2) => {
-                let (a, b) = (self.exact_double(operation, 0), self.exact_double(operation, 1));
-                return Some(Out::Flag(self.ins().fcmp(condition(comparison), a, b)));
+            (Compare(comparison), count) => {
+                let operands: Vec<Value> = (0..count).map(|index| self.exact_double(operation, index)).collect();
+                return Some(self.chain(&operands, |it, a, b| it.ins().fcmp(condition(comparison), a, b)));
             }
             (CompareWithZero(comparison), _) => {
                 let (x, zero) = (self.double(operation, 0), self.ins().f64const(0.0));

@@ -16,6 +16,7 @@ mod instances;
 mod jumps;
 mod lists;
 mod operation;
+mod ports;
 mod predicates;
 mod records;
 mod text;

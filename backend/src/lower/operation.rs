@@ -3,6 +3,7 @@
 //! The code for a primitive is written as a straight line of [`require`](Lowering::require)s and
 //! [`assume`](Lowering::assume)s. Either leaves for a cold block that calls the primitive's Rust
 //! function with the same operands. That function raises the error, or computes the unusual result.
+//! Some primitives have a second case, which the cold block tries first in the same way.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
@@ -28,6 +29,9 @@ pub enum Out {
     Constant(thence_runtime::Value),
 }
 
+/// The most operands of a comparison in line.
+const MAX_CHAIN: usize = 4;
+
 pub const UNSPECIFIED: Out = Out::Constant(thence_runtime::Value::UNSPECIFIED);
 
 /// The ways out of the operation being lowered.
@@ -51,9 +55,10 @@ pub fn runs_in_rust(operation: &Operation) -> bool {
         && match operation.inline() {
             None | Some(Capture | Resume | Restart | Apply | ApplyValues) => true,
             Some(Subtract) => count > 2,
-            Some(
-                Add | Multiply | Divide | Min | Max | BitAnd | BitOr | BitXor | Compare(_) | CompareChars(_),
-            ) => count != 2,
+            Some(Add | Multiply | Divide | Min | Max | BitAnd | BitOr | BitXor | CompareFolded(_) | SameSymbol) => count != 2,
+            Some(Compare(_) | CompareChars(_)) => !(2..=MAX_CHAIN).contains(&count),
+            Some(MakeVector) => operation.arguments[0].as_literal().is_none(),
+            Some(Expt) => operation.arguments.iter().all(|atom| atom.as_literal().is_none()),
             Some(Transcendental(_)) => count != 1,
             Some(Values) => count == 1,
             Some(Append) => count != 2,
@@ -260,11 +265,18 @@ impl Lowering<'_> {
     }
 
     /// Fills the cold block, if the common case needed one. `rejoin` ends it if the call may return.
-    fn unusual_case(&mut self, operation: &Operation, rejoin: impl FnOnce(&mut Self, Value)) {
+    fn unusual_case(&mut self, operation: &Operation, rejoin: impl Fn(&mut Self, Value)) {
         let Some(escape) = self.detours.escape.take() else { return };
         let (rejoins, operands) = (self.detours.rejoins, self.detours.locals.clone());
-        let locals = std::mem::replace(&mut self.locals, operands);
+        let locals = std::mem::replace(&mut self.locals, operands.clone());
         self.in_cold_block(escape, |lowering| {
+            if rejoins && let Some(out) = lowering.second_case(operation) {
+                let result = lowering.materialize(out);
+                rejoin(lowering, result);
+                let Some(escape) = lowering.detours.escape.take() else { return };
+                lowering.locals = operands;
+                lowering.builder.switch_to_block(escape);
+            }
             let (info, operands) = lowering.arguments_for_rust(operation);
             if !rejoins {
                 return lowering.fail(info, &operands);
@@ -281,6 +293,18 @@ impl Lowering<'_> {
             .any(|atom| atom.as_var().is_some_and(|var| self.program[var].rep.is_bare()));
         if rejoins && (boxes || !operation.result_type().within(Type::IMMEDIATE)) {
             self.locals.owe(Debt::Served);
+        }
+    }
+
+    /// Like a common case, but it may not `decide`, and may allocate only to box its result. It emits
+    /// nothing if there is none.
+    fn second_case(&mut self, operation: &Operation) -> Option<Out> {
+        match operation.inline()? {
+            Inline::StringSet => Some(self.set_wide(operation)),
+            inline @ (Inline::ReadChar | Inline::PeekChar) => Some(self.read_wide(inline, operation)),
+            Inline::WriteChar => self.write_wide(operation),
+            Inline::Eqv => self.different_flonums(operation),
+            inline => self.on_other_numbers(inline, operation),
         }
     }
 

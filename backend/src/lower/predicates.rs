@@ -136,6 +136,10 @@ impl Lowering<'_> {
             Inline::Eq => self.equivalent(operation, Type::NONE),
             Inline::Eqv => self.equivalent(operation, Type::BOXED_NUMBER),
             Inline::Equal => self.equivalent(operation, Type::STRUCTURED),
+            Inline::SameSymbol => {
+                let [a, b] = [0, 1].map(|index| self.checked(operation, index, Type::SYMBOL));
+                Out::Flag(self.ins().icmp(IntCC::Equal, a, b))
+            }
             Inline::Defined if self.operand_type(operation, 1) == Type::SYMBOL => {
                 let value = self.operand(operation, 0);
                 if self.operand_type(operation, 0).overlaps(Type::UNDEFINED) {
@@ -146,6 +150,16 @@ impl Lowering<'_> {
                 Out::Value(value)
             }
             _ => return None,
+        })
+    }
+
+    /// Whether the tag of each value is in a set.
+    pub(super) fn has_any_tag(&mut self, values: &[Value], tags: u64) -> Value {
+        // A shift uses the low six bits of its count, so the set is repeated for each byte.
+        let (set, one) = (self.word(tags * 0x0101_0101_0101_0101), self.word(1));
+        values.iter().fold(one, |all, &value| {
+            let shifted = self.ins().ushr(set, value);
+            self.ins().band(all, shifted)
         })
     }
 
@@ -160,11 +174,7 @@ impl Lowering<'_> {
         let structures = 1 << PAIR_TAG | 1 << VECTOR_TAG | 1 << STRING_TAG;
         let tags: u64 =
             1 << OBJECT_TAG | 1 << FLONUM_TAG | if deep == Type::STRUCTURED { structures } else { 0 };
-        // A shift uses the low six bits of its count, so the set is repeated for each byte.
-        let set = self.word(tags * 0x0101_0101_0101_0101);
-        let [a, b] = [a, b].map(|value| self.ins().ushr(set, value));
-        let both = self.ins().band(a, b);
-        let both_deep = self.ins().band_imm_u(both, 1);
+        let both_deep = self.has_any_tag(&[a, b], tags);
         if deep != Type::STRUCTURED {
             self.assume(both_deep, false);
             return Out::Constant(false.into());

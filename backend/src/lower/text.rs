@@ -1,7 +1,6 @@
-//! The primitives on characters, strings and textual ports.
+//! The primitives on characters and strings.
 
 use std::mem::offset_of;
-use std::ops::RangeInclusive;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
@@ -9,9 +8,8 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use thence_cps::Operation;
 use thence_runtime::abi::CachedName;
 use thence_runtime::layout::*;
-use thence_runtime::port::{Buffer, Window};
-use thence_runtime::primitive::{Checks, Inline};
-use thence_runtime::{Dynamic, Type};
+use thence_runtime::primitive::{Case, Checks, Inline, Traits};
+use thence_runtime::Type;
 
 use super::Lowering;
 use super::arithmetic::signed;
@@ -19,14 +17,17 @@ use super::emit::{PAYLOAD, SHIFT, TRUSTED, state, word_offset};
 use super::frame::Debt;
 use super::operation::{Out, UNSPECIFIED};
 
-const ASCII_LIMIT: i64 = 0x80;
-
 impl Lowering<'_> {
     pub(super) fn on_text(&mut self, inline: Inline, operation: &Operation) -> Option<Out> {
         use Inline::*;
         let value = match inline {
             CompareChars(comparison) => {
-                let [a, b] = [0, 1].map(|index| self.checked(operation, index, Type::CHAR));
+                let count = operation.arguments.len();
+                let operands: Vec<Value> = (0..count).map(|index| self.checked(operation, index, Type::CHAR)).collect();
+                return Some(self.chain(&operands, |it, a, b| it.ins().icmp(signed(comparison), a, b)));
+            }
+            CompareFolded(comparison) => {
+                let [a, b] = [0, 1].map(|index| self.change_case(operation, index, Case::Folded));
                 return Some(Out::Flag(self.ins().icmp(signed(comparison), a, b)));
             }
             CharToInteger => {
@@ -34,20 +35,17 @@ impl Lowering<'_> {
                 let shifted = self.ins().ushr_imm_u(c, PAYLOAD - SHIFT);
                 self.ins().band_imm_s(shifted, !(TAG_MASK as i64))
             }
-            CharClass(ranges) => {
-                let code = self.small_code(operation, 0, ASCII_LIMIT);
-                let (last, others) = ranges.split_last()?;
-                for range in others {
-                    let is_within = self.is_within(code, range);
-                    self.decide(is_within, true, true);
-                }
-                return Some(Out::Flag(self.is_within(code, last)));
+            CharClass(class) => {
+                let (_, traits) = self.traits(operation, 0);
+                return Some(Out::Flag(self.has_class(traits, class)));
             }
-            ChangeCase(first) => {
-                let (code, c) = (self.small_code(operation, 0, ASCII_LIMIT), self.operand(operation, 0));
-                let is_letter = self.is_within(code, &(first..=first + (b'z' - b'a')));
-                let changed = self.ins().bxor_imm_u(c, i64::from(b'a' ^ b'A') << PAYLOAD);
-                self.ins().select(is_letter, changed, c)
+            ChangeCase(case) => self.change_case(operation, 0, case),
+            DigitValue => {
+                let (_, traits) = self.traits(operation, 0);
+                let is_digit = self.has_class(traits, Traits::NUMERIC);
+                let shifted = self.ins().ushr_imm_u(traits, i64::from(Traits::DIGIT_SHIFT) - SHIFT);
+                let (digit, none) = (self.ins().band_imm_s(shifted, 0xF << SHIFT), self.constant(false.into()));
+                self.ins().select(is_digit, digit, none)
             }
             IntegerToChar => {
                 const FIRST_SURROGATE: i64 = 0xD800;
@@ -61,29 +59,66 @@ impl Lowering<'_> {
             }
             SymbolToString => self.copy_name(operation),
             StringRef | StringSet => return Some(self.on_string(inline, operation)),
-            ReadChar | PeekChar | WriteChar => return Some(self.on_port(inline, operation)),
-            _ => return None,
+            _ => return self.on_port(inline, operation),
         };
         Some(Out::Value(value))
     }
 
     /// The character whose code is given shifted left by so many bits.
-    fn char_of(&mut self, code: Value, shifted: i64) -> Value {
+    pub(super) fn char_of(&mut self, code: Value, shifted: i64) -> Value {
         let payload = self.ins().ishl_imm_u(code, PAYLOAD - shifted);
         self.ins().bor_imm_u(payload, i64::from(CHAR_SUBTAG))
     }
 
     /// An operand's character code, assumed to be below `limit`.
-    fn small_code(&mut self, operation: &Operation, index: usize, limit: i64) -> Value {
+    pub(super) fn small_code(&mut self, operation: &Operation, index: usize, limit: i64) -> Value {
         let c = self.checked(operation, index, Type::CHAR);
         let is_small = self.ins().icmp_imm_s(IntCC::UnsignedLessThan, c, limit << PAYLOAD);
         self.assume(is_small, true);
         self.ins().ushr_imm_u(c, PAYLOAD)
     }
 
-    fn is_within(&mut self, code: Value, range: &RangeInclusive<u8>) -> Value {
-        let offset = self.ins().iadd_imm_s(code, -i64::from(*range.start()));
-        self.ins().icmp_imm_s(IntCC::UnsignedLessThan, offset, range.len() as i64)
+    /// An operand that is a character, and its [`Traits`], which are assumed to be known by now.
+    fn traits(&mut self, operation: &Operation, index: usize) -> (Value, Value) {
+        let (c, table) = (self.checked(operation, index, Type::CHAR), self.load_state(I64, state!(traits)));
+        let code = self.ins().ushr_imm_u(c, PAYLOAD);
+        let offset = self.ins().ishl_imm_u(code, i64::from(WORD.ilog2()));
+        let address = self.ins().iadd(table, offset);
+        let traits = self.ins().load(I64, TRUSTED, address, 0);
+        self.assume(traits, true);
+        (c, traits)
+    }
+
+    fn has_class(&mut self, traits: Value, class: u64) -> Value {
+        let bit = self.ins().band_imm_u(traits, class as i64);
+        self.ins().icmp_imm_s(IntCC::NotEqual, bit, 0)
+    }
+
+    fn change_case(&mut self, operation: &Operation, index: usize, case: Case) -> Value {
+        let (c, traits) = self.traits(operation, index);
+        let moved = self.ins().rotr_imm_u(traits, (i64::from(case.shift()) - PAYLOAD).rem_euclid(64));
+        let difference = self.ins().band_imm_u(moved, i64::from(u16::MAX) << PAYLOAD);
+        self.ins().bxor(c, difference)
+    }
+
+    /// The address of a character of a string that is not narrow, less the offset of its text.
+    fn wide_address(&mut self, string: Value, index: Value) -> Value {
+        let kind = self.ins().load(I8, TRUSTED, string, word_offset(STRING_TAG, 0));
+        let is_wide = self.ins().icmp_imm_u(IntCC::Equal, kind, Kind::WideString as i64);
+        let field = self.load(string, STRING_TAG, 1);
+        let (wide, offset) = (self.ins().select(is_wide, string, field), self.ins().ushr_imm_u(index, 1));
+        self.ins().iadd(wide, offset)
+    }
+
+    pub(super) fn set_wide(&mut self, operation: &Operation) -> Out {
+        let (string, index) = self.element(operation, Type::STRING);
+        let c = self.checked(operation, 2, Type::CHAR);
+        let kind = self.ins().load(I8, TRUSTED, string, word_offset(STRING_TAG, 0));
+        let is_narrow = self.ins().icmp_imm_u(IntCC::Equal, kind, Kind::NarrowString as i64);
+        self.assume(is_narrow, false);
+        let (address, code) = (self.wide_address(string, index), self.ins().ushr_imm_u(c, PAYLOAD));
+        self.ins().istore32(TRUSTED, code, address, word_offset(STRING_TAG, 1));
+        UNSPECIFIED
     }
 
     fn on_string(&mut self, inline: Inline, operation: &Operation) -> Out {
@@ -104,14 +139,7 @@ impl Lowering<'_> {
         let code = self.ins().uload8(I64, TRUSTED, address, text);
         self.goto(join, &[code]);
         self.in_cold_block(other, |lowering| {
-            let kind = lowering.ins().load(I8, TRUSTED, string, word_offset(STRING_TAG, 0));
-            let (is_wide, field) = (
-                lowering.ins().icmp_imm_u(IntCC::Equal, kind, Kind::WideString as i64),
-                lowering.load(string, STRING_TAG, 1),
-            );
-            let (wide, offset) =
-                (lowering.ins().select(is_wide, string, field), lowering.ins().ushr_imm_u(index, 1));
-            let address = lowering.ins().iadd(wide, offset);
+            let address = lowering.wide_address(string, index);
             let code = lowering.ins().uload32(TRUSTED, address, text);
             lowering.goto(join, &[code]);
         });
@@ -137,41 +165,5 @@ impl Lowering<'_> {
         let text: [Value; CachedName::BYTES / WORD] =
             std::array::from_fn(|word| load(self, offset_of!(CachedName, text) + word * WORD));
         self.allocate(STRING_TAG, header, &text)
-    }
-
-    fn on_port(&mut self, inline: Inline, operation: &Operation) -> Out {
-        let (index, current, buffer) = match inline {
-            Inline::WriteChar => (1, Dynamic::Output, offset_of!(Window, output)),
-            _ => (0, Dynamic::Input, offset_of!(Window, input)),
-        };
-        let port = if index < operation.arguments.len() {
-            self.checked(operation, index, Type::PORT)
-        } else {
-            let dynamic = self.load_state(I64, state!(dynamic));
-            let port = self.load(dynamic, VECTOR_TAG, 1 + current as usize);
-            self.require_type(port, Type::PORT);
-            port
-        };
-        let window = self.load(port, OBJECT_TAG, 2);
-        let [position, end, bytes] = [Buffer::POSITION_OFFSET, Buffer::END_OFFSET, Buffer::ADDRESS_OFFSET]
-            .map(|field| self.ins().load(I64, TRUSTED, window, (buffer + field) as i32));
-        let is_open = self.ins().icmp(IntCC::UnsignedLessThan, position, end);
-        self.assume(is_open, true);
-        let address = self.ins().iadd(bytes, position);
-        let out = if inline == Inline::WriteChar {
-            let code = self.small_code(operation, 0, ASCII_LIMIT);
-            self.ins().istore8(TRUSTED, code, address, 0);
-            UNSPECIFIED
-        } else {
-            let code = self.ins().uload8(I64, TRUSTED, address, 0);
-            let is_ascii = self.ins().icmp_imm_s(IntCC::UnsignedLessThan, code, ASCII_LIMIT);
-            self.assume(is_ascii, true);
-            Out::Value(self.char_of(code, 0))
-        };
-        if inline != Inline::PeekChar {
-            let next = self.ins().iadd_imm_s(position, 1);
-            self.ins().store(TRUSTED, next, window, (buffer + Buffer::POSITION_OFFSET) as i32);
-        }
-        out
     }
 }

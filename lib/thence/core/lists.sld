@@ -89,9 +89,19 @@
     (define (memv wanted items)
       (find-tail 'memv eqv? wanted items))
 
+    ;; Only a key with contents needs more than `eq?`, and for that the runtime runs the loop.
+    (define-syntax search
+      (syntax-rules ()
+        ((_ find who quickly slowly key items)
+         (if (%has-contents? key)
+             (let ((found (quickly key items))) (if (eq? found #t) (slowly key items) found))
+             (find who eq? key items)))))
+
+    (define (member-slowly wanted items) (find-tail 'member equal? wanted items))
+
     (define member
       (case-lambda
-        ((wanted items) (find-tail 'member equal? wanted items))
+        ((wanted items) (search find-tail 'member %member member-slowly wanted items))
         ((wanted items same?) (find-tail 'member same? wanted items))))
 
     (define-syntax find-entry
@@ -110,7 +120,9 @@
     (define (assv key entries)
       (find-entry 'assv eqv? key entries))
 
+    (define (assoc-slowly key entries) (find-entry 'assoc equal? key entries))
+
     (define assoc
       (case-lambda
-        ((key entries) (find-entry 'assoc equal? key entries))
+        ((key entries) (search find-entry 'assoc %assoc assoc-slowly key entries))
         ((key entries same?) (find-entry 'assoc same? key entries))))))

@@ -134,9 +134,7 @@
     (define (pop! table)
       (let ((position (- (end-of table) 3)) (all (entries table)))
         (and (>= position 0)
-             (let ((entry (if (weakness table)
-                              (%open-entry (vector-ref all position))
-                              (cons (vector-ref all position) (vector-ref all (+ position 1))))))
+             (let ((entry (current-entry 'hash-table-pop! table all position)))
                (remove-at! table position)
                (or entry (pop! table))))))
 
@@ -145,19 +143,30 @@
       (when (weakness table) (%table-sweep! (store table)))
       (%table-tidy! (store table)))
 
+    ;; An entry as a pair, or #f if it has gone. If the table has since moved to other entries, they decide.
+    (define (current-entry who table all position)
+      (let ((entry (if (weakness table)
+                       (%open-entry (vector-ref all position))
+                       (cons (vector-ref all position) (vector-ref all (+ position 1))))))
+        (if (or (not entry) (eq? all (entries table)))
+            entry
+            (let ((place (locate who table (car entry))))
+              (and place (cons (car entry) (value-at table place)))))))
+
     ;; Evaluates `step` for each entry, oldest first, and then `done`. In `step`, (next value …) goes
     ;; on with new values for the variables.
     (define-syntax walk
       (syntax-rules ()
         ((_ who table (key value) next ((variable start) ...) step done)
          (let* ((first (first-position who table)) (all (entries table)) (end (end-of table))
-                (strong? (not (weakness table))))
+                (plain (and (not (weakness table)) all)))
            (let loop ((position first) (variable start) ...)
              (cond ((>= position end) done)
-                   ((and (vector-ref all (+ position 2)) (or strong? (%open-entry (vector-ref all position))))
+                   ((and (vector-ref all (+ position 2))
+                         (or (eq? plain (entries table)) (current-entry who table all position)))
                     => (lambda (entry)
-                         (let ((key (if strong? (vector-ref all position) (car entry)))
-                               (value (if strong? (vector-ref all (+ position 1)) (cdr entry))))
+                         (let ((key (if (pair? entry) (car entry) (vector-ref all position)))
+                               (value (if (pair? entry) (cdr entry) (vector-ref all (+ position 1)))))
                            (let-syntax ((next (syntax-rules () ((_ . news) (loop (+ position 3) . news)))))
                              step))))
                    (else (loop (+ position 3) variable ...))))))))

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 pub use stack::Trace;
 
-use crate::abi::{CallInfo, Site, State};
+use crate::abi::{CallInfo, State, MANY_ARGUMENTS};
 use crate::hash_seed::HashSeed;
 use crate::mapping::Mapping;
 use crate::os::Os;
@@ -49,13 +49,15 @@ pub struct Machine {
     pub(crate) console: Console,
     pub(crate) stack: Stack,
     /// All the arguments of a call that has too many for the buffer.
-    pub(crate) spilled: Vec<Value>,
+    spilled: Vec<Value>,
     /// The closures of the primitives that have been used as values.
-    primitives: FxHashMap<Primitive, Procedure>,
+    pub(crate) primitives: FxHashMap<Primitive, Procedure>,
     /// The dynamic environment that a program starts in.
     outermost: crate::Root,
     /// The latest key that a parameter was given. Those up to the last slot of [`Dynamic`] are the library's.
     pub(crate) parameter_key: usize,
+    /// Why the entry of a primitive has failed: for a reason, or by a panic.
+    pub(crate) pending: Option<std::thread::Result<Failure>>,
     pub(crate) stop: Option<Stop>,
     pub(crate) overflow: Overflow,
 }
@@ -121,6 +123,7 @@ impl Machine {
             primitives,
             outermost,
             parameter_key: Dynamic::COUNT,
+            pending: None,
             stop: None,
             overflow: Overflow::default(),
         })
@@ -173,22 +176,32 @@ impl Machine {
     }
 
     pub fn primitive_of(&self, procedure: Procedure) -> Option<Primitive> {
-        (procedure.code() == Stub::Primitive.address())
+        Stub::Primitive
+            .addresses(Stub::Primitive.address())
+            .contains(&procedure.code())
             .then(|| CallInfo(procedure.free_variable(0).bits()).target().ok())?
     }
 
-    /// A primitive as a first-class procedure. It is the same object each time.
-    pub fn primitive(&mut self, primitive: Primitive) -> Outcome<Procedure> {
-        if let Some(&procedure) = self.primitives.get(&primitive) {
-            return Ok(procedure);
+    /// The arguments of the call that is being served, until others are passed.
+    #[inline(always)]
+    pub(crate) fn arguments<'a>(&self, info: CallInfo) -> &'a [Value] {
+        let (start, count) = match info.count() {
+            MANY_ARGUMENTS => (self.spilled.as_ptr(), self.spilled.len()),
+            count => (self.heap.state().arguments.as_ptr().cast(), count),
+        };
+        // SAFETY: the caller has stored this many arguments, and no primitive writes to the buffer.
+        unsafe { std::slice::from_raw_parts(start, count) }
+    }
+
+    /// Puts arguments in the buffer after the first `kept`, and returns the count for a [`CallInfo`].
+    pub(crate) fn pass_arguments(&mut self, kept: usize, more: impl Iterator<Item = Value>) -> usize {
+        let buffer = &self.heap.state().arguments;
+        let mut more = more.fuse();
+        let count = kept + buffer[kept..].iter().zip(&mut more).map(|(slot, value)| slot.set(value)).count();
+        if count == MANY_ARGUMENTS {
+            self.spilled = buffer.iter().map(|slot| slot.get()).chain(more).collect();
         }
-        // SAFETY: with a count of zero the call info has a fixnum's tag. It is what the stub expects.
-        let procedure = self.heap.permanently(|heap| unsafe {
-            let info = Value::from_bits(CallInfo::new(Site::NONE, 0).primitive(primitive).0);
-            heap.closure(Stub::Primitive.address(), &[info])
-        })?;
-        self.primitives.insert(primitive, procedure);
-        Ok(procedure)
+        count
     }
 }
 

@@ -55,18 +55,21 @@ impl Rounding {
         }
     }
 
-    /// Rounds a ratio that is not whole.
-    fn of_ratio(self, ratio: &RBig) -> IBig {
-        let (floor, excess): (IBig, UBig) = ratio.numerator().div_rem_euclid(ratio.denominator().as_ibig());
-        let up = match self {
+    /// Whether a ratio that is not whole goes to the integer above its floor. `excess` compares its
+    /// fraction with a half.
+    #[inline]
+    pub fn goes_up(self, is_negative: bool, floor_is_odd: bool, excess: impl FnOnce() -> Ordering) -> bool {
+        match self {
             Rounding::Floor => false,
             Rounding::Ceiling => true,
-            Rounding::Truncate => floor < IBig::ZERO,
-            Rounding::Nearest => match (excess << 1).cmp(ratio.denominator()) {
-                Ordering::Equal => floor.bit(0),
-                order => order.is_gt(),
-            },
-        };
+            Rounding::Truncate => is_negative,
+            Rounding::Nearest => excess().then(floor_is_odd.cmp(&false)).is_gt(),
+        }
+    }
+
+    fn of_ratio(self, ratio: &RBig) -> IBig {
+        let (floor, excess): (IBig, UBig) = ratio.numerator().div_rem_euclid(ratio.denominator().as_ibig());
+        let up = self.goes_up(floor < IBig::ZERO, floor.bit(0), || (excess << 1).cmp(ratio.denominator()));
         floor + u8::from(up)
     }
 }

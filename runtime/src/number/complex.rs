@@ -24,8 +24,13 @@ impl Complex64 {
         Self::new(magnitude * angle.cos(), im)
     }
 
+    #[inline]
     pub fn magnitude(self) -> f64 {
-        self.re.hypot(self.im)
+        // The slow care of `hypot` is needed only where a square overflows or underflows.
+        match self.re * self.re + self.im * self.im {
+            norm @ 1e-280..1e280 => norm.sqrt(),
+            _ => self.re.hypot(self.im),
+        }
     }
 
     pub fn angle(self) -> f64 {

@@ -24,6 +24,7 @@ use dashu_ratio::{RBig, Relaxed};
 pub use arithmetic::Rounding;
 pub use complex::Complex64;
 pub use integer::Division;
+pub use print::digits;
 
 /// The most bits that an operation may put in an exact integer: some 80 million decimal digits.
 ///

@@ -27,6 +27,11 @@ impl Number {
         if let Ok(small) = i64::from_str_radix(text, radix) {
             return Ok(Some(small.into()));
         }
+        // With a point in it, and no letter, the text means the same to Rust.
+        let is_plain = |byte: u8| byte.is_ascii_digit() || b".-".contains(&byte);
+        if radix == 10 && text.bytes().all(is_plain) && text.bytes().any(|byte| byte == b'.') {
+            return Ok(text.parse::<f64>().ok().map(Number::from));
+        }
         let Some((notation, body)) = Notation::from_prefix(text, radix) else { return Ok(None) };
         notation.number(body).map(|literal| notation.value(literal)).transpose()
     }

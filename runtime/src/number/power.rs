@@ -40,6 +40,7 @@ impl Number {
 
     pub fn expt(&self, exponent: &Number) -> Result<Number> {
         match (self, exponent) {
+            (Number::Flonum(x), _) if exponent.as_i64() == Some(2) => Ok((x * x).into()),
             (Number::Flonum(x), Number::Integer(n)) => {
                 // The parity comes from the integer, since a large one may round to an even flonum.
                 let power = x.abs().powf(exponent.to_f64()?);

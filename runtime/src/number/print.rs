@@ -19,6 +19,24 @@ impl Number {
     }
 }
 
+/// Writes an integer at the end of a buffer, and returns that part.
+#[inline]
+pub fn digits(n: i64, radix: u32, buffer: &mut [u8; 65]) -> &[u8] {
+    let (mut rest, mut start) = (n.unsigned_abs(), buffer.len());
+    while rest > 0 || start == buffer.len() {
+        // Dividing by a constant is a multiplication.
+        let next = if radix == 10 { rest / 10 } else { rest / u64::from(radix) };
+        start -= 1;
+        buffer[start] = b"0123456789abcdefghijklmnopqrstuvwxyz"[(rest - next * u64::from(radix)) as usize];
+        rest = next;
+    }
+    if n < 0 {
+        start -= 1;
+        buffer[start] = b'-';
+    }
+    &buffer[start..]
+}
+
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         InRadix(self, 10).fmt(f)

@@ -81,12 +81,19 @@ fn failed(action: &str, name: &str, error: &io::Error) -> Failure {
     Failure::error(format!("could not {action} {name}: {}", reason(error)), &[]).of_kind(ErrorKind::File)
 }
 
+/// Moves what is left of a string port's characters to its bytes.
+#[inline(never)]
+fn encode_chars(port: &mut Port) {
+    let chars = std::mem::take(&mut port.window.chars);
+    let codes = chars.bytes()[chars.position..].as_chunks().0.iter().map(|&code| u32::from_ne_bytes(code));
+    *port = Port::reading_memory(Content::Text, codes.filter_map(char::from_u32).collect::<String>().into_bytes());
+}
+
 /// An open input port, for the length of one operation.
 pub struct Input<'a> {
     buffer: RefMut<'a, Buffer>,
     pub(super) inlet: RefMut<'a, Inlet>,
-    /// Whether the port is textual, so that compiled code may take characters from it.
-    in_line: bool,
+    content: Option<Content>,
     tied: Option<&'a RefCell<Port>>,
     pub(super) limit: usize,
 }
@@ -95,13 +102,16 @@ impl Input<'_> {
     /// Fails unless the port is open and gives this content.
     #[inline]
     pub fn of<'a>(machine: &impl Owner, port: PortRef, content: Content) -> Outcome<Input<'a>> {
-        let state = checked(port, content, true)?;
-        let (tied, in_line) = (machine.tied_to(port, &state), state.carries(Content::Text));
+        let mut state = checked(port, content, true)?;
+        if state.window.chars.position < state.window.chars.end(Content::Text) {
+            encode_chars(&mut state);
+        }
+        let (tied, content) = (machine.tied_to(port, &state), state.content);
         let (buffer, inlet) = RefMut::map_split(state, |port| match &mut port.direction {
             Direction::In(inlet) => (&mut port.window.input, inlet),
             Direction::Out(_) => unreachable!("the direction was checked"),
         });
-        Ok(Input { buffer, inlet, in_line, tied, limit: machine.heap().limit().bytes })
+        Ok(Input { buffer, inlet, content, tied, limit: machine.heap().limit().bytes })
     }
 
     /// Whether reading a byte, or a whole character, would return without waiting.
@@ -331,7 +341,7 @@ impl Input<'_> {
         }
         *filled += count;
         *ended = count == 0;
-        self.buffer.set_end(if self.in_line { *filled } else { 0 });
+        self.buffer.open(self.content, *filled);
         Ok(count > 0)
     }
 
@@ -340,7 +350,7 @@ impl Input<'_> {
         if start > 0 {
             self.inlet.passed = self.inlet.passed.and(&self.buffer.bytes()[..start]);
             self.buffer.bytes_mut().copy_within(start..filled, 0);
-            self.buffer.set_end(0);
+            self.buffer.shut();
             self.inlet.filled -= start;
             self.inlet.at_start = false;
         }

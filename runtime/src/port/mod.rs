@@ -58,10 +58,22 @@ impl Port {
         let inlet = Inlet::of_memory(bytes.len());
         let mut port = Port::new(Some(content), Direction::In(inlet));
         port.window.input.reshape(|buffer| *buffer = bytes);
-        if content == Content::Text {
-            port.window.input.set_end(usize::MAX);
-        }
+        port.window.input.open(Some(content), usize::MAX);
         port
+    }
+
+    pub fn reading_chars(chars: impl Iterator<Item = char>) -> Port {
+        let mut port = Port::reading_memory(Content::Text, Vec::new());
+        let text: Vec<[u8; 4]> = chars.map(|c| u32::from(c).to_ne_bytes()).collect();
+        port.window.chars.reshape(|buffer| *buffer = text.into_flattened());
+        port.window.chars.open(Some(Content::Text), usize::MAX);
+        port
+    }
+
+    /// Writes without any of the checks of [`Output`], if the window shows that they would pass.
+    #[inline(always)]
+    pub fn try_write(&mut self, content: Content, bytes: &[u8]) -> bool {
+        self.window.output.try_put(content, bytes)
     }
 
     pub fn reading_file(content: Content, source: Box<dyn Source>, name: String) -> Port {
@@ -91,7 +103,8 @@ impl Port {
 
     /// The memory that the port holds, which counts towards the heap's limit.
     pub fn footprint(&self) -> usize {
-        size_of::<Port>() + self.window.input.bytes().len() + self.window.output.bytes().len()
+        let Window { input, output, chars } = &self.window;
+        size_of::<Port>() + input.bytes().len() + output.bytes().len() + chars.bytes().len()
     }
 
     /// What has been written to a port in memory, even one that is now closed.
@@ -110,7 +123,7 @@ impl Port {
     pub fn close(&mut self) -> Outcome<()> {
         let flushed = self.flush();
         self.open = false;
-        self.window.output.set_end(0);
+        self.window.output.shut();
         let closed = match &mut self.direction {
             Direction::Out(Outlet::Memory) => return flushed,
             Direction::Out(outlet) => match std::mem::replace(outlet, Outlet::Closed) {

@@ -8,7 +8,7 @@ use std::{fmt, io};
 use super::rescue::{Listing, undisturbed};
 use super::{BUFFER_BYTES, Buffer, Content, Direction, Owner, Port, checked, lengthen, reason};
 use crate::os::Sink;
-use crate::value::PortRef;
+use crate::value::{PortRef, copy_short};
 use crate::{ErrorKind, Failure, Outcome};
 
 const FIRST_MEMORY_BYTES: usize = 64;
@@ -169,7 +169,7 @@ impl Output<'_> {
         let buffer = &mut self.port.window.output;
         let place = buffer.position..buffer.position + bytes.len();
         let Some(target) = buffer.bytes_mut().get_mut(place.clone()) else { return false };
-        target.copy_from_slice(bytes);
+        copy_short(bytes, target);
         // A signal's handler writes out all that is before the position.
         compiler_fence(Ordering::Release);
         buffer.position = place.end;
@@ -206,8 +206,9 @@ impl Output<'_> {
 
     fn lengthen(&mut self, least: usize) -> Outcome<()> {
         self.grown += lengthen(&mut self.port.window.output, least, self.limit)?;
-        if self.port.carries(Content::Text) && self.flushing == Flushing::WhenFull {
-            self.port.window.output.set_end(usize::MAX);
+        if self.flushing == Flushing::WhenFull {
+            let content = self.port.content;
+            self.port.window.output.open(content, usize::MAX);
         }
         Ok(())
     }

@@ -1,40 +1,72 @@
 //! The part of a port that compiled code reads and writes in line.
 
 use std::mem::offset_of;
+use std::sync::atomic::{Ordering, compiler_fence};
 
-/// `read-char` and `peek-char` take the next byte of `input` if there is one and it is ASCII.
-/// `write-char` puts an ASCII character in `output` if there is room. Anything else goes to Rust, so
-/// a port that wants to see every character leaves its buffers with nothing pending.
+use super::Content;
+use crate::value::copy_short;
+
+/// Compiled code takes the next byte, or ASCII character, of `input` if there is one, and puts a byte or a
+/// character in `output` if there is room. Anything else goes to Rust, so a port that wants to see every
+/// character leaves its buffers with nothing pending.
 #[derive(Default)]
 #[repr(C)]
 pub struct Window {
     pub input: Buffer,
     pub output: Buffer,
+    /// The text of a string port that is not ASCII, at four bytes a character, which compiled code tries
+    /// after `input`. Before Rust reads from the port, it moves what is left of this to `input`.
+    pub chars: Buffer,
 }
 
-/// Bytes with a cursor. Compiled code may use, and step over, those from `position` up to `end`.
+/// Bytes with a cursor. Compiled code may use, and step over, those from `position` up to an end.
 #[derive(Default)]
 #[repr(C)]
 pub struct Buffer {
     pub position: usize,
-    end: usize,
+    /// For each [`Content`]. It is zero for one that the port does not carry.
+    ends: [usize; 2],
     address: usize,
     bytes: Vec<u8>,
 }
 
 impl Buffer {
     pub const POSITION_OFFSET: usize = offset_of!(Buffer, position);
-    pub const END_OFFSET: usize = offset_of!(Buffer, end);
     pub const ADDRESS_OFFSET: usize = offset_of!(Buffer, address);
 
-    #[inline]
-    pub fn end(&self) -> usize {
-        self.end
+    pub const fn end_offset(content: Content) -> usize {
+        offset_of!(Buffer, ends) + content as usize * size_of::<usize>()
     }
 
     #[inline]
-    pub fn set_end(&mut self, end: usize) {
-        self.end = end.min(self.bytes.len());
+    pub fn end(&self, content: Content) -> usize {
+        self.ends[content as usize]
+    }
+
+    /// Opens it up to `end`, for one content or for both.
+    #[inline]
+    pub fn open(&mut self, content: Option<Content>, end: usize) {
+        let end = end.min(self.bytes.len());
+        self.ends = [Content::Text, Content::Bytes].map(|it| if content.is_none_or(|own| own == it) { end } else { 0 });
+    }
+
+    #[inline]
+    pub fn shut(&mut self) {
+        self.ends = [0; 2];
+    }
+
+    /// Does what compiled code may: puts bytes where there is room for them before the end.
+    #[inline(always)]
+    pub fn try_put(&mut self, content: Content, bytes: &[u8]) -> bool {
+        let place = self.position..self.position + bytes.len();
+        let fits = place.end < self.end(content);
+        if fits {
+            copy_short(bytes, &mut self.bytes[place.clone()]);
+            // A signal's handler writes out all that is before the position.
+            compiler_fence(Ordering::Release);
+            self.position = place.end;
+        }
+        fits
     }
 
     #[inline]
@@ -48,11 +80,12 @@ impl Buffer {
     }
 
     /// Lets `change` resize or replace the bytes.
+    #[inline]
     pub fn reshape<T>(&mut self, change: impl FnOnce(&mut Vec<u8>) -> T) -> T {
-        let end = std::mem::take(&mut self.end);
+        let ends = std::mem::take(&mut self.ends);
         let result = change(&mut self.bytes);
         self.address = self.bytes.as_mut_ptr() as usize;
-        self.set_end(end);
+        self.ends = ends.map(|end| end.min(self.bytes.len()));
         result
     }
 }

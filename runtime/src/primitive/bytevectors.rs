@@ -1,10 +1,8 @@
 //! Bytevectors, and their conversion to and from strings.
 
-use std::ops::Range;
-
 use super::{Inline, Rest, Row, bounds, native, predicate};
-use crate::value::{Bytevector, Chars, Str};
-use crate::{Failure, Heap, Machine, Outcome, Type, Value};
+use crate::value::{Bytevector, Str};
+use crate::{Failure, Machine, Outcome, Type, Value};
 
 pub const TABLE: &[Row] = &[
     predicate!("bytevector?", Type::BYTEVECTOR),
@@ -21,7 +19,9 @@ pub const TABLE: &[Row] = &[
 ];
 
 fn bytevector(machine: &mut Machine, bytes: Rest<u8>) -> Outcome<Bytevector> {
-    machine.heap.bytevector(&bytes)
+    let bytevector = machine.heap.make_bytevector(bytes.len(), 0)?;
+    bytevector.bytes_mut(&mut machine.heap).iter_mut().zip(bytes.each()).for_each(|(slot, byte)| *slot = byte);
+    Ok(bytevector)
 }
 
 fn make_bytevector(machine: &mut Machine, length: usize, fill: Option<u8>) -> Outcome<Bytevector> {
@@ -48,9 +48,7 @@ fn copy(
     end: Option<usize>,
 ) -> Outcome<Bytevector> {
     let range = bounds::range(start, end, source.len())?;
-    let copy = machine.heap.make_bytevector(range.len(), 0)?;
-    copy.copy_from(&mut machine.heap, 0, source, range);
-    Ok(copy)
+    machine.heap.copy_bytevector(source, range)
 }
 
 fn copy_into(
@@ -68,10 +66,10 @@ fn copy_into(
 }
 
 fn append(machine: &mut Machine, parts: Rest<Bytevector>) -> Outcome<Bytevector> {
-    let length = parts.iter().map(|part| part.len()).fold(0, usize::saturating_add);
+    let length = parts.each().map(|part| part.len()).fold(0, usize::saturating_add);
     let whole = machine.heap.make_bytevector(length, 0)?;
     let mut at = 0;
-    for &part in parts.iter() {
+    for part in parts.each() {
         whole.copy_from(&mut machine.heap, at, part, 0..part.len());
         at += part.len();
     }
@@ -85,13 +83,9 @@ fn decode(
     end: Option<usize>,
 ) -> Outcome<Str> {
     let range = bounds::range(start, end, source.len())?;
-    let bytes = &source.bytes(&machine.heap)[range.clone()];
-    match str::from_utf8(bytes).map(str::to_owned) {
-        Ok(text) => machine.heap.string(&text),
-        Err(error) => {
-            Err(Failure::error("invalid UTF-8 at index", &[Value::index(range.start + error.valid_up_to())]))
-        }
-    }
+    let start = range.start;
+    let decoded = machine.heap.decode_utf8(source, range)?;
+    decoded.map_err(|valid| Failure::error("invalid UTF-8 at index", &[Value::index(start + valid)]))
 }
 
 fn encode(
@@ -100,13 +94,5 @@ fn encode(
     start: Option<usize>,
     end: Option<usize>,
 ) -> Outcome<Bytevector> {
-    let bytes = utf8(&machine.heap, string, bounds::range(start, end, string.len())?);
-    machine.heap.bytevector(&bytes)
-}
-
-pub(super) fn utf8(heap: &Heap, string: Str, range: Range<usize>) -> Vec<u8> {
-    match string.text(heap) {
-        Chars::Narrow(bytes) if bytes[range.clone()].is_ascii() => bytes[range].to_vec(),
-        _ => range.map(|index| string.get(index)).collect::<String>().into_bytes(),
-    }
+    machine.heap.encode_utf8(string, bounds::range(start, end, string.len())?)
 }

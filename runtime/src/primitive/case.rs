@@ -1,10 +1,10 @@
 //! The classes and cases of characters, and the cases of strings.
 //!
 //! Unicode's own tables are searched, which is slow. So what they say of a character is kept in a flat
-//! table, a block of which is filled when a program first asks about one of its characters.
+//! table, from the first time that a program asks. Compiled code reads that table too.
 
 use std::cmp::Ordering;
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use icu_casemap::CaseMapper;
 use icu_properties::props::{Alphabetic, GeneralCategory, Lowercase, Uppercase};
@@ -13,57 +13,76 @@ use icu_properties::{CodePointMapData, CodePointSetData};
 use crate::value::{Chars, Str};
 use crate::{Heap, Outcome};
 
+/// One word about a character, or zero if nothing is known yet. For each [`Case`] it has sixteen bits, in
+/// which the character differs from its simple mapping: none leads to another plane.
 #[derive(Clone, Copy)]
-pub struct Traits {
-    /// The simple mappings.
-    pub upper: char,
-    pub lower: char,
-    pub folded: char,
-    /// Whether a string maps it to other characters than those, or by its context.
-    is_special: bool,
-    pub is_alphabetic: bool,
-    pub is_upper: bool,
-    pub is_lower: bool,
-    pub digit: Option<u8>,
-}
+pub struct Traits(u64);
 
-const BLOCK: usize = 128;
+/// The system gives it memory only where it is written to.
+static TRAITS: [AtomicU64; char::MAX as usize + 1] = [const { AtomicU64::new(0) }; _];
 
-#[inline]
-pub fn traits(c: char) -> &'static Traits {
-    static BLOCKS: [OnceLock<Box<[Traits; BLOCK]>>; (char::MAX as usize + 1) / BLOCK] =
-        [const { OnceLock::new() }; _];
-    let (block, place) = (c as usize / BLOCK, c as usize % BLOCK);
-    let of = |place| Traits::of(char::from_u32((block * BLOCK + place) as u32).unwrap_or(c));
-    &BLOCKS[block].get_or_init(|| Box::new(std::array::from_fn(of)))[place]
-}
-
-impl Traits {
-    fn of(c: char) -> Traits {
-        let case = CaseMapper::new();
-        let (upper, lower, folded) =
-            (case.simple_uppercase(c), case.simple_lowercase(c), case.simple_fold(c));
-        let is_digit =
-            |c| CodePointMapData::<GeneralCategory>::new().get(c) == GeneralCategory::DecimalNumber;
-        // Unicode keeps each set of digits together and in order, and a few sets follow one another.
-        let digits = ('\0'..=c).rev().take_while(|&earlier| is_digit(earlier)).count();
-        Traits {
-            upper,
-            lower,
-            folded,
-            is_special: c == 'Σ'
-                || c.to_uppercase().ne([upper])
-                || c.to_lowercase().ne([lower])
-                || case.fold_string(c.encode_utf8(&mut [0; 4])).chars().ne([folded]),
-            is_alphabetic: CodePointSetData::new::<Alphabetic>().contains(c),
-            is_upper: CodePointSetData::new::<Uppercase>().contains(c),
-            is_lower: CodePointSetData::new::<Lowercase>().contains(c),
-            digit: digits.checked_sub(1).map(|position| (position % 10) as u8),
-        }
+#[inline(always)]
+pub fn traits(c: char) -> Traits {
+    match TRAITS[c as usize].load(Relaxed) {
+        0 => Traits::learn(c),
+        word => Traits(word),
     }
 }
 
-#[derive(Clone, Copy)]
+impl Traits {
+    /// Where the four bits of a digit's value are.
+    pub const DIGIT_SHIFT: u32 = 48;
+    pub const NUMERIC: u64 = 1 << 52;
+    pub const ALPHABETIC: u64 = 1 << 53;
+    pub const UPPER: u64 = 1 << 54;
+    pub const LOWER: u64 = 1 << 55;
+    pub const WHITESPACE: u64 = 1 << 56;
+    /// A string maps it otherwise than by the simple mappings, or by its context.
+    const SPECIAL: u64 = 1 << 57;
+    const KNOWN: u64 = 1 << 58;
+
+    pub(crate) fn table_address() -> usize {
+        TRAITS.as_ptr() as usize
+    }
+
+    #[inline]
+    pub fn has(self, class: u64) -> bool {
+        self.0 & class != 0
+    }
+
+    pub fn digit(self) -> Option<u8> {
+        self.has(Traits::NUMERIC).then_some((self.0 >> Traits::DIGIT_SHIFT) as u8 & 0xF)
+    }
+
+    #[cold]
+    fn learn(c: char) -> Traits {
+        let case = CaseMapper::new();
+        let (upper, lower, folded) = (case.simple_uppercase(c), case.simple_lowercase(c), case.simple_fold(c));
+        let is_digit = |c| CodePointMapData::<GeneralCategory>::new().get(c) == GeneralCategory::DecimalNumber;
+        // Unicode keeps each set of digits together and in order, and a few sets follow one another.
+        let digits = ('\0'..=c).rev().take_while(|&earlier| is_digit(earlier)).count() as u64;
+        let is_special = c == 'Σ'
+            || c.to_uppercase().ne([upper])
+            || c.to_lowercase().ne([lower])
+            || case.fold_string(c.encode_utf8(&mut [0; 4])).chars().ne([folded]);
+        let classes = [
+            (Traits::NUMERIC | ((digits + 9) % 10) << Traits::DIGIT_SHIFT, digits > 0),
+            (Traits::ALPHABETIC, CodePointSetData::new::<Alphabetic>().contains(c)),
+            (Traits::UPPER, CodePointSetData::new::<Uppercase>().contains(c)),
+            (Traits::LOWER, CodePointSetData::new::<Lowercase>().contains(c)),
+            (Traits::WHITESPACE, c.is_whitespace()),
+            (Traits::SPECIAL, is_special),
+        ];
+        let mappings = [(Case::Upper, upper), (Case::Lower, lower), (Case::Folded, folded)];
+        let word = (classes.into_iter().filter_map(|(bits, holds)| holds.then_some(bits)))
+            .chain(mappings.map(|(case, other)| u64::from(c as u16 ^ other as u16) << case.shift()))
+            .fold(Traits::KNOWN, |word, bits| word | bits);
+        TRAITS[c as usize].store(word, Relaxed);
+        Traits(word)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Case {
     Upper,
     Lower,
@@ -71,23 +90,25 @@ pub enum Case {
 }
 
 impl Case {
+    /// Where its bits are in a character's [`Traits`].
+    pub const fn shift(self) -> u32 {
+        self as u32 * u16::BITS
+    }
+
     #[inline]
     pub fn of_char(self, c: char) -> char {
-        match self {
-            Case::Upper if c.is_ascii() => c.to_ascii_uppercase(),
-            _ if c.is_ascii() => c.to_ascii_lowercase(),
-            Case::Upper => traits(c).upper,
-            Case::Lower => traits(c).lower,
-            Case::Folded => traits(c).folded,
-        }
+        char::from_u32(u32::from(c) ^ u32::from((traits(c).0 >> self.shift()) as u16)).unwrap_or(c)
     }
 
     #[inline]
     pub fn of_string(self, heap: &mut Heap, string: Str) -> Outcome<Str> {
         if string.ascii(heap).is_some() {
-            return heap.map_latin1(string, |byte| self.of_char(byte.into()) as u8);
+            return match self {
+                Case::Upper => heap.map_latin1(string, |byte| byte.to_ascii_uppercase()),
+                Case::Lower | Case::Folded => heap.map_latin1(string, |byte| byte.to_ascii_lowercase()),
+            };
         }
-        if !string.chars().any(|c| traits(c).is_special) {
+        if !string.chars().any(|c| traits(c).has(Traits::SPECIAL)) {
             return heap.string_of(string.chars().map(|c| self.of_char(c)));
         }
         match self {
@@ -103,7 +124,7 @@ pub fn folded(mut chars: impl Iterator<Item = char>) -> impl Iterator<Item = cha
     let mut rest = Vec::new();
     std::iter::from_fn(move || {
         rest.pop().or_else(|| match chars.next()? {
-            c if c.is_ascii() || !traits(c).is_special => Some(Case::Folded.of_char(c)),
+            c if c.is_ascii() || !traits(c).has(Traits::SPECIAL) => Some(Case::Folded.of_char(c)),
             c => {
                 rest.extend(CaseMapper::new().fold_string(c.encode_utf8(&mut [0; 4])).chars().rev());
                 rest.pop()
@@ -113,6 +134,7 @@ pub fn folded(mut chars: impl Iterator<Item = char>) -> impl Iterator<Item = cha
 }
 
 /// Stops at the first difference.
+#[inline]
 pub fn compare_folded(heap: &Heap, a: Str, b: Str) -> Ordering {
     let mut same = 0;
     if let (Chars::Narrow(a), Chars::Narrow(b)) = (a.text(heap), b.text(heap)) {
@@ -124,6 +146,29 @@ pub fn compare_folded(heap: &Heap, a: Str, b: Str) -> Ordering {
         }
         same = at;
     }
-    let rest = |string: Str| folded((same..string.len()).map(move |index| string.get(index)));
+    compare_rest_folded(a, b, same)
+}
+
+#[inline(never)]
+fn compare_rest_folded(a: Str, b: Str, mut same: usize) -> Ordering {
+    let is_simply_same = |(x, y): &(char, char)| {
+        x == y || Case::Folded.of_char(*x) == Case::Folded.of_char(*y) && !traits(*x).has(Traits::SPECIAL) && !traits(*y).has(Traits::SPECIAL)
+    };
+    same += a.chars_in(same..a.len()).zip(b.chars_in(same..b.len())).take_while(is_simply_same).count();
+    let rest = |string: Str| folded(string.chars_in(same..string.len()));
     rest(a).cmp(rest(b))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_simple_mapping_leads_to_another_plane() {
+        let case = CaseMapper::new();
+        for c in '\0'..=char::MAX {
+            let mapped = [case.simple_uppercase(c), case.simple_lowercase(c), case.simple_fold(c)];
+            assert!(mapped.iter().all(|&other| (other as u32 ^ c as u32) >> u16::BITS == 0), "{c:?}");
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use icu_casemap::CaseMapper;
 
-use super::case::{Case, traits};
+use super::case::{Case, Traits, traits};
 use super::{Comparison, Inline, Rest, Row, native, predicate};
 use crate::{Failure, Machine, Outcome, Type, Value};
 
@@ -10,7 +10,7 @@ use crate::{Failure, Machine, Outcome, Type, Value};
 macro_rules! ordering {
     ($name:literal, $key:expr, $holds:tt) => {
         native!($name, |_: &mut Machine, first: char, rest: Rest<char>| -> Outcome<bool> {
-            Ok(chained(first, &rest, |a, b| $key(a) $holds $key(b)))
+            Ok(chained(first, rest.each(), |a, b| $key(a) $holds $key(b)))
         })
         .pure()
         .total()
@@ -24,6 +24,12 @@ macro_rules! function {
     };
 }
 
+macro_rules! class {
+    ($name:literal, $class:ident) => {
+        function!($name, |c| traits(c).has(Traits::$class)).inline(Inline::CharClass(Traits::$class))
+    };
+}
+
 pub const TABLE: &[Row] = &[
     predicate!("char?", Type::CHAR),
     function!("char->integer", |c| c as usize).inline(Inline::CharToInteger),
@@ -33,30 +39,28 @@ pub const TABLE: &[Row] = &[
     ordering!("char>?", u32::from, >).inline(Inline::CompareChars(Comparison::Greater)),
     ordering!("char<=?", u32::from, <=).inline(Inline::CompareChars(Comparison::LessOrEqual)),
     ordering!("char>=?", u32::from, >=).inline(Inline::CompareChars(Comparison::GreaterOrEqual)),
-    ordering!("char-ci=?", foldcase, ==),
-    ordering!("char-ci<?", foldcase, <),
-    ordering!("char-ci>?", foldcase, >),
-    ordering!("char-ci<=?", foldcase, <=),
-    ordering!("char-ci>=?", foldcase, >=),
-    function!("char-alphabetic?", |c| traits(c).is_alphabetic)
-        .inline(Inline::CharClass(&[b'A'..=b'Z', b'a'..=b'z'])),
-    function!("char-numeric?", |c| traits(c).digit.is_some()).inline(Inline::CharClass(&[b'0'..=b'9'])),
-    function!("char-whitespace?", char::is_whitespace)
-        .inline(Inline::CharClass(&[b'\t'..=b'\r', b' '..=b' '])),
-    function!("char-upper-case?", |c| traits(c).is_upper).inline(Inline::CharClass(&[b'A'..=b'Z'])),
-    function!("char-lower-case?", |c| traits(c).is_lower).inline(Inline::CharClass(&[b'a'..=b'z'])),
-    function!("digit-value", |c| traits(c).digit),
-    function!("char-upcase", |c| Case::Upper.of_char(c)).inline(Inline::ChangeCase(b'a')),
-    function!("char-downcase", |c| Case::Lower.of_char(c)).inline(Inline::ChangeCase(b'A')),
-    function!("char-foldcase", foldcase).inline(Inline::ChangeCase(b'A')),
+    ordering!("char-ci=?", foldcase, ==).inline(Inline::CompareFolded(Comparison::Equal)),
+    ordering!("char-ci<?", foldcase, <).inline(Inline::CompareFolded(Comparison::Less)),
+    ordering!("char-ci>?", foldcase, >).inline(Inline::CompareFolded(Comparison::Greater)),
+    ordering!("char-ci<=?", foldcase, <=).inline(Inline::CompareFolded(Comparison::LessOrEqual)),
+    ordering!("char-ci>=?", foldcase, >=).inline(Inline::CompareFolded(Comparison::GreaterOrEqual)),
+    class!("char-alphabetic?", ALPHABETIC),
+    class!("char-numeric?", NUMERIC),
+    class!("char-whitespace?", WHITESPACE),
+    class!("char-upper-case?", UPPER),
+    class!("char-lower-case?", LOWER),
+    function!("digit-value", |c| traits(c).digit()).inline(Inline::DigitValue),
+    function!("char-upcase", |c| Case::Upper.of_char(c)).inline(Inline::ChangeCase(Case::Upper)),
+    function!("char-downcase", |c| Case::Lower.of_char(c)).inline(Inline::ChangeCase(Case::Lower)),
+    function!("char-foldcase", foldcase).inline(Inline::ChangeCase(Case::Folded)),
     function!("%char-titlecase", |c| CaseMapper::new().simple_titlecase(c)),
 ];
 
 /// Whether the relation holds between each item and the next.
 #[inline]
-pub(super) fn chained<T: Copy>(first: T, rest: &[T], holds: impl Fn(T, T) -> bool) -> bool {
+pub(super) fn chained<T: Copy>(first: T, mut rest: impl Iterator<Item = T>, holds: impl Fn(T, T) -> bool) -> bool {
     let mut previous = first;
-    rest.iter().all(|&next| holds(std::mem::replace(&mut previous, next), next))
+    rest.all(|next| holds(std::mem::replace(&mut previous, next), next))
 }
 
 fn from_integer(_: &mut Machine, code: usize) -> Outcome<char> {

@@ -8,14 +8,18 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Inline, Rest, Row, native, predicate, strings};
-use crate::value::{Vector, View};
+use super::{Argument, Inline, Rest, Row, native, predicate, strings};
+use crate::layout::{FIXNUM_TAG, IMMEDIATE_TAG, PROCEDURE_TAG, TAG_MASK};
+use crate::value::Vector;
 use crate::{Heap, Machine, Outcome, Type, Value};
 
 pub const TABLE: &[Row] = &[
     native!("eq?", is_eq).pure().total().inline(Inline::Eq),
     native!("eqv?", is_eqv).pure().total().inline(Inline::Eqv),
     native!("equal?", is_equal).reads().total().inline(Inline::Equal),
+    predicate!("%has-contents?", Type::STRUCTURED),
+    native!("%member", search::<false>).reads().total(),
+    native!("%assoc", search::<true>).reads().total(),
     predicate!("not", Type::FALSE),
     predicate!("boolean?", Type::BOOLEAN),
     native!("boolean=?", all_same::<bool>).pure().total(),
@@ -33,26 +37,115 @@ fn is_equal(machine: &mut Machine, a: Value, b: Value) -> Outcome<bool> {
     Ok(equal(&machine.heap, a, b))
 }
 
-pub(super) fn all_same<T: PartialEq>(_: &mut Machine, first: T, rest: Rest<T>) -> Outcome<bool> {
-    Ok(rest.iter().all(|other| *other == first))
+pub(super) fn all_same<T: Argument + PartialEq>(_: &mut Machine, first: T, rest: Rest<T>) -> Outcome<bool> {
+    Ok(rest.each().all(|other| other == first))
 }
 
 /// Flonums are the same when their bits are, or when both are NaN.
+#[inline]
 pub fn eqv(a: Value, b: Value) -> bool {
-    let both = |(a, b), (c, d)| eqv(a, c) && eqv(b, d);
-    a == b
-        || match (a.view(), b.view()) {
-            (View::Flonum(x), View::Flonum(y)) => x.to_bits() == y.to_bits() || x.is_nan() && y.is_nan(),
-            (View::Bignum(x), View::Bignum(y)) => {
-                x.is_negative() == y.is_negative() && x.limbs() == y.limbs()
-            }
-            (View::Ratio(x), View::Ratio(y)) => both(x.parts(), y.parts()),
-            (View::Complex(x), View::Complex(y)) => both(x.parts(), y.parts()),
-            _ => false,
-        }
+    a == b || !differ_plainly(a, b) && same_number(a, b)
 }
 
-pub fn equal(heap: &Heap, a: Value, b: Value) -> bool {
+fn same_number(a: Value, b: Value) -> bool {
+    if let (Some(x), Some(y)) = (a.as_flonum(), b.as_flonum()) {
+        return x.to_bits() == y.to_bits() || x.is_nan() && y.is_nan();
+    }
+    if let (Some(x), Some(y)) = (a.as_bignum(), b.as_bignum()) {
+        return x.is_negative() == y.is_negative() && x.limbs() == y.limbs();
+    }
+    let ratios = a.as_ratio().zip(b.as_ratio()).map(|(x, y)| (x.parts(), y.parts()));
+    let parts = ratios.or_else(|| a.as_complex().zip(b.as_complex()).map(|(x, y)| (x.parts(), y.parts())));
+    parts.is_some_and(|((a, b), (c, d))| eqv(a, c) && eqv(b, d))
+}
+
+/// `member`, or `assoc` for `ENTRIES`. It gives `#t` for a list that is not as it should be, or so long that
+/// it may be circular: the library's own loop can report the one and be interrupted in the other.
+fn search<const ENTRIES: bool>(machine: &mut Machine, key: Value, list: Value) -> Outcome<Value> {
+    #[inline(always)]
+    fn by<const ENTRIES: bool>(mut list: Value, is_key: impl Fn(Value) -> bool) -> Value {
+        for _ in 0..1 << 16 {
+            let Some(pair) = list.as_pair() else { return (!list.is_null()).into() };
+            match pair.car().as_pair() {
+                _ if !ENTRIES && is_key(pair.car()) => return list,
+                Some(entry) if ENTRIES && is_key(entry.car()) => return entry.into(),
+                None if ENTRIES => break,
+                _ => list = pair.cdr(),
+            }
+        }
+        Value::TRUE
+    }
+    let heap = &machine.heap;
+    Ok(match key.as_string() {
+        Some(text) => by::<ENTRIES>(list, |it| it.as_string().is_some_and(|it| strings::same_text(heap, text, it))),
+        None => by::<ENTRIES>(list, |it| equal(heap, key, it)),
+    })
+}
+
+#[inline(always)]
+pub fn equal(heap: &Heap, mut a: Value, mut b: Value) -> bool {
+    // Most comparisons end at a pair of immediate values among the first few.
+    for _ in 0..GLANCES {
+        let (Some(x), Some(y)) = (a.as_pair(), b.as_pair()) else { break };
+        if x.car() != y.car() {
+            if differ_plainly(x.car(), y.car()) {
+                return false;
+            }
+            break;
+        }
+        (a, b) = (x.cdr(), y.cdr());
+    }
+    a == b || !differ_plainly(a, b) && glance(heap, a, b, &mut { GLANCES }).unwrap_or_else(|| equal_graphs(heap, a, b))
+}
+
+/// Whether two values that are not the same word are seen to be unequal by their tags.
+#[inline(always)]
+fn differ_plainly(a: Value, b: Value) -> bool {
+    let tag = a.bits() & TAG_MASK;
+    tag != b.bits() & TAG_MASK || matches!(tag, FIXNUM_TAG | IMMEDIATE_TAG | PROCEDURE_TAG)
+}
+
+/// A plain recursion, which gives up after so many steps.
+const GLANCES: usize = 64;
+
+fn glance(heap: &Heap, mut a: Value, mut b: Value, fuel: &mut usize) -> Option<bool> {
+    let part = |a, b, fuel: &mut usize| if differ_plainly(a, b) { Some(false) } else { glance(heap, a, b, fuel) };
+    while let (Some(x), Some(y)) = (a.as_pair(), b.as_pair()) {
+        *fuel = fuel.checked_sub(1)?;
+        if x.car() != y.car() && !part(x.car(), y.car(), fuel)? {
+            return Some(false);
+        }
+        (a, b) = (x.cdr(), y.cdr());
+        if a == b {
+            return Some(true);
+        }
+    }
+    let (Some(x), Some(y)) = (a.as_vector(), b.as_vector()) else { return Some(equal_atoms(heap, a, b)) };
+    *fuel = fuel.checked_sub(1)?;
+    if x.len() != y.len() {
+        return Some(false);
+    }
+    for (a, b) in x.iter().zip(y.iter()) {
+        if a != b && !part(a, b, fuel)? {
+            return Some(false);
+        }
+    }
+    Some(true)
+}
+
+#[inline(always)]
+fn equal_atoms(heap: &Heap, a: Value, b: Value) -> bool {
+    if let (Some(x), Some(y)) = (a.as_string(), b.as_string()) {
+        return strings::same_text(heap, x, y);
+    }
+    if let (Some(x), Some(y)) = (a.as_bytevector(), b.as_bytevector()) {
+        return x.len() == y.len() && strings::same_bytes(x.bytes(heap), y.bytes(heap));
+    }
+    eqv(a, b)
+}
+
+#[inline(never)]
+fn equal_graphs(heap: &Heap, a: Value, b: Value) -> bool {
     let mut comparison = Comparison { heap, pending: SmallVec::new(), fuel: PLAIN_STEPS, merges: None };
     comparison.spines(a, b) && comparison.finish()
 }
@@ -116,19 +209,13 @@ impl Comparison<'_> {
     }
 
     fn others(&mut self, a: Value, b: Value) -> bool {
-        if let (Some(x), Some(y)) = (a.as_string(), b.as_string()) {
-            return strings::same_text(self.heap, x, y);
-        }
         if let (Some(x), Some(y)) = (a.as_vector(), b.as_vector()) {
             if x.len() == y.len() && !self.already_assumed(a, b, x.len()) {
                 self.pending.push(Pending::Elements(x, y, 0));
             }
             return x.len() == y.len();
         }
-        if let (Some(x), Some(y)) = (a.as_bytevector(), b.as_bytevector()) {
-            return x.bytes(self.heap) == y.bytes(self.heap);
-        }
-        eqv(a, b)
+        equal_atoms(self.heap, a, b)
     }
 
     /// Whether the parts of these two, which take `steps` to visit, are compared elsewhere.

@@ -3,9 +3,7 @@
 //! Compiled code handles the common case of each in line, and calls the primitive's Rust function
 //! for the rest, errors included. So that function alone defines the meaning and the messages.
 
-use std::ops::RangeInclusive;
-
-use super::Element;
+use super::{Case, Element};
 use crate::Type;
 
 /// Adding a number of at most this size to the counter of a loop cannot overflow.
@@ -30,6 +28,18 @@ pub enum Transcendental {
     Atan,
     Exp,
     Log,
+}
+
+/// The predicates on numbers that a type alone does not settle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum NumberClass {
+    Integer,
+    Rational,
+    Exact,
+    Inexact,
+    Finite,
+    Infinite,
+    Nan,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -60,6 +70,8 @@ pub enum Inline {
     Shift,
     Abs,
     Square,
+    /// Where the base or the exponent is the constant 2.
+    Expt,
     Sqrt,
     /// With one argument.
     Transcendental(Transcendental),
@@ -74,6 +86,7 @@ pub enum Inline {
     CompareWithZero(Comparison),
     Even,
     Odd,
+    NumberClass(NumberClass),
 
     /// A predicate that holds of just these types: `pair?`, `number?`, `not`…
     Is(Type),
@@ -82,6 +95,8 @@ pub enum Inline {
     Eq,
     Eqv,
     Equal,
+    /// `symbol=?`.
+    SameSymbol,
 
     Cons,
     List,
@@ -94,6 +109,8 @@ pub enum Inline {
     Append,
 
     Vector,
+    /// Where the length is a small constant.
+    MakeVector,
     VectorLength,
     VectorRef,
     VectorSet,
@@ -111,16 +128,21 @@ pub enum Inline {
 
     /// `char<?` and its kin, but not the `-ci` ones.
     CompareChars(Comparison),
-    /// A predicate that holds of just these ranges within ASCII.
-    CharClass(&'static [RangeInclusive<u8>]),
-    /// Within ASCII, changes the case of the alphabet that starts with this letter.
-    ChangeCase(u8),
+    /// These four read the characters' [`Traits`](super::Traits).
+    CompareFolded(Comparison),
+    CharClass(u64),
+    ChangeCase(Case),
+    DigitValue,
     CharToInteger,
     IntegerToChar,
-    /// These three go through the port's [`Window`](crate::port::Window) when they can.
+    /// These seven go through the port's [`Window`](crate::port::Window) when they can.
     ReadChar,
     PeekChar,
     WriteChar,
+    Newline,
+    ReadByte,
+    PeekByte,
+    WriteByte,
 
     Box,
     Unbox,

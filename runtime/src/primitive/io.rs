@@ -1,11 +1,13 @@
 //! Input and output. A port that is left out is the current one.
 
+use std::ops::Range;
+
 use super::{Argument, Flow, Inline, Regions, Row, bounds, native, predicate};
 use crate::abi::Dynamic;
 use crate::port::{Content, Input, Output};
 use crate::printer::{self, Style};
 use crate::value::{Bytevector, Chars, PortRef, Str};
-use crate::{Failure, Machine, Outcome, Type, Value};
+use crate::{Failure, Heap, Machine, Outcome, Type, Value, number};
 
 /// The row of a procedure that prints any value.
 macro_rules! printing {
@@ -27,15 +29,15 @@ pub const TABLE: &[Row] = &[
     native!("read-string", read_string).returns(Type::STRING.or(Type::EOF)),
     native!("char-ready?", is_char_ready),
     native!("read", read),
-    native!("read-u8", read_byte).returns(Type::FIXNUM.or(Type::EOF)),
-    native!("peek-u8", peek_byte).returns(Type::FIXNUM.or(Type::EOF)),
+    native!("read-u8", read_byte).returns(Type::FIXNUM.or(Type::EOF)).inline(Inline::ReadByte),
+    native!("peek-u8", peek_byte).returns(Type::FIXNUM.or(Type::EOF)).inline(Inline::PeekByte),
     native!("read-bytevector", read_bytevector).returns(Type::BYTEVECTOR.or(Type::EOF)),
     native!("read-bytevector!", read_into).returns(Type::FIXNUM.or(Type::EOF)),
     native!("u8-ready?", is_byte_ready),
     native!("write-char", write_char).inline(Inline::WriteChar),
-    native!("newline", newline),
+    native!("newline", newline).inline(Inline::Newline),
     native!("write-string", write_string),
-    native!("write-u8", write_byte),
+    native!("write-u8", write_byte).inline(Inline::WriteByte),
     native!("write-bytevector", write_bytevector),
     native!("flush-output-port", flush),
     printing!("display", Style::Display),
@@ -70,6 +72,18 @@ fn output(
     write: impl FnOnce(&Machine, &mut Output<'_>) -> Outcome<()>,
 ) -> Outcome<()> {
     Output::with(machine, or_current(machine, port, Dynamic::Output)?, content, write)
+}
+
+/// Writes what is ready to be written, which is quickest if the port's window is open.
+#[inline(always)]
+fn put(machine: &mut Machine, port: Option<PortRef>, content: Content, bytes: &[u8]) -> Outcome<()> {
+    #[inline(never)]
+    fn put_slowly(machine: &mut Machine, port: PortRef, content: Content, bytes: &[u8]) -> Outcome<()> {
+        Output::with(machine, port, content, |_, out| out.bytes(bytes))
+    }
+    let port = or_current(machine, port, Dynamic::Output)?;
+    let is_done = port.port().borrow_mut().try_write(content, bytes);
+    if is_done { Ok(()) } else { put_slowly(machine, port, content, bytes) }
 }
 
 fn or_eof(found: Option<impl Into<Value>>) -> Value {
@@ -137,14 +151,16 @@ fn is_byte_ready(machine: &mut Machine, port: Option<PortRef>) -> Outcome<bool> 
     input(machine, port, Content::Bytes)?.is_ready(Content::Bytes)
 }
 
+#[inline]
 fn write_char(machine: &mut Machine, c: char, port: Option<PortRef>) -> Outcome<()> {
-    output(machine, port, Content::Text, |_, out| out.char(c))
+    put(machine, port, Content::Text, c.encode_utf8(&mut [0; 4]).as_bytes())
 }
 
 fn newline(machine: &mut Machine, port: Option<PortRef>) -> Outcome<()> {
     write_char(machine, '\n', port)
 }
 
+#[inline]
 fn write_string(
     machine: &mut Machine,
     string: Str,
@@ -152,15 +168,38 @@ fn write_string(
     start: Option<usize>,
     end: Option<usize>,
 ) -> Outcome<()> {
-    let mut range = bounds::range(start, end, string.len())?;
-    output(machine, port, Content::Text, |machine, out| match string.text(&machine.heap) {
-        Chars::Narrow(bytes) if bytes[range.clone()].is_ascii() => out.bytes(&bytes[range]),
-        _ => range.try_for_each(|index| out.char(string.get(index))),
+    let (range, port) = (bounds::range(start, end, string.len())?, or_current(machine, port, Dynamic::Output)?);
+    match ascii(&machine.heap, string, range.clone()) {
+        Some(bytes) if port.port().borrow_mut().try_write(Content::Text, bytes) => Ok(()),
+        _ => write_any_string(machine, string, port, range),
+    }
+}
+
+#[inline(always)]
+fn ascii(heap: &Heap, string: Str, range: Range<usize>) -> Option<&[u8]> {
+    let Chars::Narrow(bytes) = string.text(heap) else { return None };
+    Some(&bytes[range]).filter(|bytes| bytes.is_ascii())
+}
+
+#[inline(never)]
+fn write_any_string(machine: &mut Machine, string: Str, port: PortRef, range: Range<usize>) -> Outcome<()> {
+    Output::with(machine, port, Content::Text, |machine, out| {
+        if let Some(bytes) = ascii(&machine.heap, string, range.clone()) {
+            return out.bytes(bytes);
+        }
+        let (mut piece, mut size) = ([0; 128], 0);
+        for c in string.chars_in(range) {
+            if size + char::MAX_LEN_UTF8 > piece.len() {
+                out.bytes(&piece[..std::mem::take(&mut size)])?;
+            }
+            size += c.encode_utf8(&mut piece[size..]).len();
+        }
+        out.bytes(&piece[..size])
     })
 }
 
 fn write_byte(machine: &mut Machine, byte: u8, port: Option<PortRef>) -> Outcome<()> {
-    output(machine, port, Content::Bytes, |_, out| out.bytes(&[byte]))
+    put(machine, port, Content::Bytes, &[byte])
 }
 
 fn write_bytevector(
@@ -182,9 +221,23 @@ fn flush(machine: &mut Machine, port: Option<PortRef>) -> Outcome<()> {
 
 #[inline]
 fn print(machine: &mut Machine, value: Value, port: Option<PortRef>, style: Style) -> Outcome<()> {
-    if let (Style::Display, Some(string)) = (style, value.as_string()) {
-        return write_string(machine, string, port, None, None);
+    if let Some(n) = value.as_fixnum() {
+        return put(machine, port, Content::Text, number::digits(n, 10, &mut [0; _]));
     }
+    if style == Style::Display {
+        if let Some(string) = value.as_string() {
+            return write_string(machine, string, port, None, None);
+        } else if let Some(c) = value.as_char() {
+            return write_char(machine, c, port);
+        } else if let Some(symbol) = value.as_symbol() {
+            return put(machine, port, Content::Text, symbol.name().as_bytes());
+        }
+    }
+    print_any(machine, value, port, style)
+}
+
+#[inline(never)]
+fn print_any(machine: &mut Machine, value: Value, port: Option<PortRef>, style: Style) -> Outcome<()> {
     output(machine, port, Content::Text, |machine, out| {
         out.formatted(|text| printer::print(machine, value, style, text))
     })

@@ -20,6 +20,7 @@ mod checks;
 mod claims;
 mod control;
 mod effects;
+pub(crate) mod entry;
 mod equivalence;
 mod inline;
 mod instances;
@@ -46,12 +47,15 @@ use rustc_hash::FxHashMap;
 pub use binary::{Element, Order};
 pub use claims::Checks;
 pub use effects::{Control, Effects, Flow, Regions};
+pub use case::{Case, Traits};
+pub use entry::Rest;
 pub use equivalence::{equal, eqv};
-pub use inline::{Comparison, Inline, Rounding, SMALL_LIMIT, Transcendental};
-pub use signature::{Argument, List, Native, Never, Parameter, Rest, Returned, Signature};
+pub use inline::{Comparison, Inline, NumberClass, Rounding, SMALL_LIMIT, Transcendental};
+pub use signature::{Argument, List, Native, Never, Parameter, Returned, Signature};
 
 pub use crate::abi::Primitive;
-use crate::{Failure, Machine, Outcome, Symbol, Type, Value};
+use crate::Type;
+use entry::Entry;
 
 const TABLES: &[&[Row]] = &[
     binary::TABLE,
@@ -88,18 +92,24 @@ pub struct Row {
     /// Whether its result grows with the values of its later arguments, and not with their size.
     pub explosive: bool,
     pub inline: Option<Inline>,
-    run: fn(&mut Machine, &[Value]) -> Outcome<Value>,
+    entry: Entry,
 }
 
 /// Starts a [`Row`] that promises nothing: it may fail, store to whatever it can reach, and keep its arguments.
 macro_rules! native {
-    ($name:expr, $function:expr) => {
-        $crate::primitive::Row::new(
-            $name,
-            $crate::primitive::Signature::of(&$function),
-            |machine, arguments| $crate::primitive::Native::call(&$function, machine, arguments),
-        )
-    };
+    ($name:expr, $function:expr) => {{
+        extern "C" fn entry(
+            info: $crate::abi::CallInfo,
+            a: $crate::Value,
+            b: $crate::Value,
+            c: $crate::Value,
+            d: $crate::Value,
+            machine: &mut $crate::Machine,
+        ) -> $crate::Value {
+            $crate::primitive::entry::enter(&$function, info, [a, b, c, d], machine)
+        }
+        $crate::primitive::Row::new($name, $crate::primitive::Signature::of(&$function), entry)
+    }};
 }
 pub(crate) use native;
 
@@ -107,12 +117,12 @@ impl Row {
     const fn new(
         name: &'static str,
         signature: Signature,
-        run: fn(&mut Machine, &[Value]) -> Outcome<Value>,
+        entry: Entry,
     ) -> Row {
         let reach = Regions::within_reach(&signature);
         let effects =
             Effects { reads: reach, writes: reach, allocates: true, flow: Flow::Leaks, ..Effects::NONE };
-        Row { name, signature, effects, total: false, explosive: false, inline: None, run }
+        Row { name, signature, effects, total: false, explosive: false, inline: None, entry }
     }
 
     /// Where its arguments may end up. One that stores nothing can pass them on only in its result.
@@ -216,7 +226,7 @@ const ROW_COUNT: usize = {
     count
 };
 
-/// The tables end to end, built at compile time because every call into Rust looks here.
+/// The tables end to end.
 static ROWS: [Row; ROW_COUNT] = {
     let (mut rows, mut filled, mut table) = ([TABLES[0][0]; ROW_COUNT], 0, 0);
     while table < TABLES.len() {
@@ -224,6 +234,15 @@ static ROWS: [Row; ROW_COUNT] = {
         (filled, table) = (filled + TABLES[table].len(), table + 1);
     }
     rows
+};
+
+/// What the stubs call through, by the number of the primitive.
+pub(crate) static ENTRIES: [Entry; ROW_COUNT] = {
+    let (mut entries, mut index) = ([ROWS[0].entry; ROW_COUNT], 0);
+    while index < ROW_COUNT {
+        (entries[index], index) = (ROWS[index].entry, index + 1);
+    }
+    entries
 };
 
 static BY_NAME: LazyLock<FxHashMap<&'static str, Primitive>> =
@@ -246,17 +265,6 @@ impl Primitive {
     #[inline]
     pub fn row(self) -> &'static Row {
         &ROWS[usize::from(self.0)]
-    }
-
-    #[inline(always)]
-    pub fn call(self, machine: &mut Machine, arguments: &[Value]) -> Outcome<Value> {
-        let row = self.row();
-        if !row.signature.arity.accepts(arguments.len()) {
-            return Err(Failure::arity(Some(Symbol::new(row.name)), &[row.signature.arity], arguments.len()));
-        }
-        let result = (row.run)(machine, arguments).map_err(|failure| failure.named(row.name))?;
-        debug_assert!(result.type_of().within(row.signature.result), "`{}` broke its signature", row.name);
-        Ok(result)
     }
 }
 

@@ -4,11 +4,10 @@ use std::os::fd::AsRawFd;
 
 use rustix::process::{Resource, getrlimit};
 
-use super::bytevectors::utf8;
 use super::{Row, native, predicate};
 use crate::os::Standard;
 use crate::port::{BUFFER_BYTES, Content, Port, file_error};
-use crate::value::{Bytevector, PortRef, Str};
+use crate::value::{Bytevector, Chars, PortRef, Str};
 use crate::{Failure, Machine, Outcome, Type, Value};
 
 /// The row of a predicate that holds of some ports and of nothing else.
@@ -72,7 +71,15 @@ fn close_directed<const INPUT: bool>(machine: &mut Machine, port: PortRef) -> Ou
 }
 
 fn open_input_string(machine: &mut Machine, string: Str) -> Outcome<PortRef> {
-    open_memory(machine, Content::Text, utf8(&machine.heap, string, 0..string.len()))
+    if let Some(text) = string.ascii(&machine.heap) {
+        return open_memory(machine, Content::Text, text.as_bytes().to_vec());
+    }
+    machine.heap.note_external(string.len() * size_of::<char>());
+    let port = match string.text(&machine.heap) {
+        Chars::Narrow(bytes) => Port::reading_chars(bytes.iter().map(|&byte| byte.into())),
+        Chars::Wide(chars) => Port::reading_chars(chars.iter().copied()),
+    };
+    machine.heap.port(port)
 }
 
 fn open_input_bytevector(machine: &mut Machine, bytes: Bytevector) -> Outcome<PortRef> {

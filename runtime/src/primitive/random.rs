@@ -75,7 +75,7 @@ fn state(machine: &mut Machine, numbers: Rest<Number>) -> Outcome<Bytevector> {
         let word = (word ^ word >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
         word ^ word >> 31
     };
-    let digits: String = numbers.iter().map(|number| format!("{number},")).collect();
+    let digits: String = numbers.each().map(|number| format!("{number},")).collect();
     let word =
         |lane: usize| digits.bytes().fold(stir(lane as u64), |word, digit| stir(word ^ u64::from(digit)));
     let bytes: Vec<u8> = (0..STATE_BYTES / 8).flat_map(|lane| word(lane).to_le_bytes()).collect();

@@ -1,10 +1,8 @@
 //! Reads a primitive's Scheme signature from the types of its Rust function, and checks calls by it.
 
 use std::convert::Infallible;
-use std::ops::Deref;
 
-use smallvec::SmallVec;
-
+use super::entry::{Arguments, Rest};
 use crate::value::*;
 use crate::{Arity, Failure, Heap, Machine, Number, Outcome, RecordType, Symbol, Type};
 
@@ -51,18 +49,7 @@ pub trait Parameter: Sized {
     const REQUIRED: bool = false;
     const REST: bool = false;
 
-    /// Takes this parameter from the arguments that are left, whose count has been checked.
-    fn take(arguments: &mut std::slice::Iter<'_, Value>) -> Outcome<Self>;
-}
-
-/// All the remaining arguments.
-pub struct Rest<T>(SmallVec<[T; 4]>);
-
-impl<T> Deref for Rest<T> {
-    type Target = [T];
-    fn deref(&self) -> &[T] {
-        &self.0
-    }
+    fn take(arguments: &mut Arguments, machine: &Machine) -> Outcome<Self>;
 }
 
 impl<T: Argument> Parameter for T {
@@ -70,8 +57,8 @@ impl<T: Argument> Parameter for T {
     const REQUIRED: bool = true;
 
     #[inline(always)]
-    fn take(arguments: &mut std::slice::Iter<'_, Value>) -> Outcome<T> {
-        T::check(arguments.next().copied().unwrap_or(Value::UNDEFINED))
+    fn take(arguments: &mut Arguments, machine: &Machine) -> Outcome<T> {
+        T::check(arguments.required(machine))
     }
 }
 
@@ -79,8 +66,8 @@ impl<T: Argument> Parameter for Option<T> {
     const TYPE: Type = T::TYPE;
 
     #[inline(always)]
-    fn take(arguments: &mut std::slice::Iter<'_, Value>) -> Outcome<Option<T>> {
-        arguments.next().map(|&value| T::check(value)).transpose()
+    fn take(arguments: &mut Arguments, machine: &Machine) -> Outcome<Option<T>> {
+        arguments.optional(machine).map(T::check).transpose()
     }
 }
 
@@ -89,12 +76,8 @@ impl<T: Argument> Parameter for Rest<T> {
     const REST: bool = true;
 
     #[inline(always)]
-    fn take(arguments: &mut std::slice::Iter<'_, Value>) -> Outcome<Rest<T>> {
-        let mut rest = SmallVec::new();
-        for &value in arguments {
-            rest.push(T::check(value)?);
-        }
-        Ok(Rest(rest))
+    fn take(arguments: &mut Arguments, machine: &Machine) -> Outcome<Rest<T>> {
+        arguments.rest(machine)
     }
 }
 
@@ -207,7 +190,7 @@ impl<T: Returned> Returned for Option<T> {
 /// A Rust function that can serve as a primitive.
 pub trait Native<Parameters> {
     const SIGNATURE: Signature;
-    fn call(&self, machine: &mut Machine, arguments: &[Value]) -> Outcome<Value>;
+    fn call(&self, machine: &mut Machine, arguments: Arguments) -> Outcome<Value>;
 }
 
 macro_rules! natives {
@@ -223,9 +206,10 @@ macro_rules! natives {
             };
 
             #[inline(always)]
-            fn call(&self, machine: &mut Machine, arguments: &[Value]) -> Outcome<Value> {
-                let _left = &mut arguments.iter();
-                self(machine, $($P::take(_left)?),*)?.into_value(&mut machine.heap)
+            #[allow(non_snake_case)]
+            fn call(&self, machine: &mut Machine, mut _arguments: Arguments) -> Outcome<Value> {
+                $(let $P = $P::take(&mut _arguments, machine)?;)*
+                self(machine, $($P),*)?.into_value(&mut machine.heap)
             }
         }
     )*};

@@ -12,7 +12,7 @@ use crate::{Heap, Machine, Outcome, Type, Value};
 macro_rules! ordering {
     ($name:literal, $compare:expr, $holds:ident) => {
         native!($name, |machine: &mut Machine, first: Str, rest: Rest<Str>| -> Outcome<bool> {
-            Ok(chained(first, &rest, |a, b| $compare(&machine.heap, a, b).$holds()))
+            Ok(chained(first, rest.each(), |a, b| $compare(&machine.heap, a, b).$holds()))
         })
         .reads()
         .total()
@@ -59,14 +59,12 @@ pub const TABLE: &[Row] = &[
 ];
 
 fn string(machine: &mut Machine, chars: Rest<char>) -> Outcome<Str> {
-    machine.heap.string_of(chars.iter().copied())
+    machine.heap.string_of(chars.each())
 }
 
 fn make_string(machine: &mut Machine, length: usize, fill: Option<char>) -> Outcome<Str> {
     let fill = fill.unwrap_or(' ');
-    let string = machine.heap.blank_string(length, u8::try_from(fill).is_ok())?;
-    string.fill(&mut machine.heap, 0..length, fill)?;
-    Ok(string)
+    machine.heap.string_from(length, u8::try_from(fill).is_ok(), std::iter::repeat(fill))
 }
 
 fn length(_: &mut Machine, string: Str) -> Outcome<usize> {
@@ -85,6 +83,7 @@ fn substring(machine: &mut Machine, string: Str, start: usize, end: Option<usize
     copy(machine, string, Some(start), end)
 }
 
+#[inline]
 fn copy(machine: &mut Machine, string: Str, start: Option<usize>, end: Option<usize>) -> Outcome<Str> {
     machine.heap.concatenate(std::iter::once((string, bounds::range(start, end, string.len())?)))
 }
@@ -103,7 +102,7 @@ fn copy_into(
 }
 
 fn append(machine: &mut Machine, parts: Rest<Str>) -> Outcome<Str> {
-    machine.heap.concatenate(parts.iter().map(|&part| (part, 0..part.len())))
+    machine.heap.concatenate(parts.each().map(|part| (part, 0..part.len())))
 }
 
 fn fill(
@@ -117,7 +116,7 @@ fn fill(
 }
 
 fn to_list(machine: &mut Machine, string: Str, start: Option<usize>, end: Option<usize>) -> Outcome<Value> {
-    machine.heap.list(bounds::range(start, end, string.len())?.map(|index| string.get(index).into()))
+    machine.heap.list(string.chars_in(bounds::range(start, end, string.len())?).map(Value::from))
 }
 
 fn from_list(machine: &mut Machine, list: List) -> Outcome<Str> {
@@ -131,7 +130,7 @@ fn to_vector(
     end: Option<usize>,
 ) -> Outcome<Vector> {
     let range = bounds::range(start, end, string.len())?;
-    machine.heap.vector(range.len(), range.map(|index| string.get(index).into()))
+    machine.heap.vector(range.len(), string.chars_in(range).map(Value::from))
 }
 
 fn from_vector(
@@ -144,26 +143,66 @@ fn from_vector(
     collect(&mut machine.heap, range.len(), range.map(|index| vector.get(index)))
 }
 
-/// Starts narrow, since a string widens itself at the first character that needs it.
-fn collect(heap: &mut Heap, length: usize, items: impl Iterator<Item = Value>) -> Outcome<Str> {
-    let string = heap.blank_string(length, true)?;
-    items.enumerate().try_for_each(|(index, item)| string.set(heap, index, char::check(item)?))?;
-    Ok(string)
+#[inline]
+fn collect(heap: &mut Heap, length: usize, items: impl Iterator<Item = Value> + Clone) -> Outcome<Str> {
+    let bits = items.clone().try_fold(0, |bits, item| char::check(item).map(|c| bits | u32::from(c)))?;
+    heap.string_from(length, u8::try_from(bits).is_ok(), items.filter_map(Value::as_char))
 }
 
 fn all_equal(machine: &mut Machine, first: Str, rest: Rest<Str>) -> Outcome<bool> {
-    Ok(rest.iter().all(|&other| same_text(&machine.heap, first, other)))
+    Ok(rest.each().all(|other| same_text(&machine.heap, first, other)))
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn same_text(heap: &Heap, a: Str, b: Str) -> bool {
-    a.len() == b.len() && compare(heap, a, b).is_eq()
+    a.len() == b.len()
+        && match (a.text(heap), b.text(heap)) {
+            (Chars::Narrow(a), Chars::Narrow(b)) => same_bytes(a, b),
+            _ => compare_any(heap, a, b).is_eq(),
+        }
 }
 
-#[inline]
+/// Of two runs of one length. Short ones are compared by their two ends, with no call.
+#[inline(always)]
+pub(super) fn same_bytes(a: &[u8], b: &[u8]) -> bool {
+    fn by_ends<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        (a.first_chunk::<N>() == b.first_chunk::<N>()) & (a.last_chunk::<N>() == b.last_chunk::<N>())
+    }
+    match a.len() {
+        17.. => a == b,
+        8.. => by_ends::<8>(a, b),
+        4.. => by_ends::<4>(a, b),
+        2.. => by_ends::<2>(a, b),
+        _ => by_ends::<1>(a, b),
+    }
+}
+
+#[inline(always)]
 fn compare(heap: &Heap, a: Str, b: Str) -> Ordering {
     match (a.text(heap), b.text(heap)) {
-        (Chars::Narrow(a), Chars::Narrow(b)) => a.cmp(b),
+        (Chars::Narrow(a), Chars::Narrow(b)) => compare_bytes(a, b),
+        _ => compare_any(heap, a, b),
+    }
+}
+
+#[inline(always)]
+fn compare_bytes(a: &[u8], b: &[u8]) -> Ordering {
+    let common = a.len().min(b.len());
+    // The two ends of the common part, as one number.
+    let order = match common {
+        17.. => return a.cmp(b),
+        8.. => [a, b].map(|it| [0, common - 8].map(|at| it[at..].first_chunk().map_or(0, |&it| u64::from_be_bytes(it)))),
+        4.. => [a, b].map(|it| [0, common - 4].map(|at| it[at..].first_chunk().map_or(0, |&it| u32::from_be_bytes(it).into()))),
+        1.. => [a, b].map(|it| [u64::from(it[0]) << 8 | u64::from(it[common / 2]), it[common - 1].into()]),
+        0 => [[0; 2]; 2],
+    };
+    let [x, y] = order.map(|[first, last]| u128::from(first) << 64 | u128::from(last));
+    x.cmp(&y).then(a.len().cmp(&b.len()))
+}
+
+#[inline(never)]
+fn compare_any(heap: &Heap, a: Str, b: Str) -> Ordering {
+    match (a.text(heap), b.text(heap)) {
         (Chars::Wide(a), Chars::Wide(b)) => a.cmp(b),
         _ => a.chars().cmp(b.chars()),
     }

@@ -9,7 +9,7 @@ use crate::{Machine, Outcome, Symbol, Type};
 
 pub const TABLE: &[Row] = &[
     predicate!("symbol?", Type::SYMBOL),
-    native!("symbol=?", all_same::<Symbol>).pure().total(),
+    native!("symbol=?", all_same::<Symbol>).pure().total().inline(Inline::SameSymbol),
     native!("symbol->string", to_string).allocates().total().inline(Inline::SymbolToString),
     native!("string->symbol", from_string).reads().total(),
 ];

@@ -7,7 +7,7 @@ use crate::{Machine, Outcome, Type, Value};
 pub const TABLE: &[Row] = &[
     predicate!("vector?", Type::VECTOR),
     native!("vector", vector).makes().total().inline(Inline::Vector),
-    native!("make-vector", make_vector).allocates().flows(Flow::Fills),
+    native!("make-vector", make_vector).allocates().flows(Flow::Fills).inline(Inline::MakeVector),
     native!("vector-length", length).pure().total().inline(Inline::VectorLength),
     native!("vector-ref", get).loads(Regions::ELEMENT).inline(Inline::VectorRef),
     native!("vector-set!", set).stores(2, Regions::ELEMENT).inline(Inline::VectorSet),
@@ -25,7 +25,7 @@ fn vector(machine: &mut Machine, items: Rest<Value>) -> Outcome<Vector> {
 
 /// The default is zero, on which programs written for other systems tend to rely.
 fn make_vector(machine: &mut Machine, length: usize, fill: Option<Value>) -> Outcome<Vector> {
-    machine.heap.vector(length, std::iter::repeat(fill.unwrap_or(Value::index(0))))
+    machine.heap.filled_vector(length, fill.unwrap_or(Value::index(0)))
 }
 
 fn length(_: &mut Machine, vector: Vector) -> Outcome<usize> {
@@ -56,7 +56,7 @@ fn from_list(machine: &mut Machine, list: List) -> Outcome<Vector> {
 
 fn copy(machine: &mut Machine, vector: Vector, start: Option<usize>, end: Option<usize>) -> Outcome<Vector> {
     let range = bounds::range(start, end, vector.len())?;
-    machine.heap.vector(range.len(), range.map(|index| vector.get(index)))
+    machine.heap.concatenate_vectors(range.len(), [(vector, range)])
 }
 
 fn copy_into(
@@ -74,8 +74,8 @@ fn copy_into(
 }
 
 fn append(machine: &mut Machine, parts: Rest<Vector>) -> Outcome<Vector> {
-    let length = parts.iter().map(|part| part.len()).fold(0, usize::saturating_add);
-    machine.heap.vector(length, parts.iter().flat_map(|part| part.iter()))
+    let length = parts.each().map(|part| part.len()).fold(0, usize::saturating_add);
+    machine.heap.concatenate_vectors(length, parts.each().map(|part| (part, 0..part.len())))
 }
 
 fn fill(

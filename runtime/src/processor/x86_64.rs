@@ -32,15 +32,17 @@ macro_rules! stubs {
 }
 
 stubs! {
-    /// The code of a primitive's closure.
+    /// The code of a primitive's closure. After it come the short cuts of [`closure_code`].
     Primitive = thence_primitive,
-    /// `(info, a, b, c, d) -> value`: runs what the info names, or raises its error.
+    /// `(info, a, b, c, d) -> value`: runs the primitive that the info names, or raises its error.
     Native = thence_native,
-    /// As `Native` for [`Service::SpreadList`], with a short cut for short lists.
+    /// The same for a [`Service`].
+    Service = thence_service,
+    /// As `Service` for [`Service::SpreadList`], with a short cut for short lists.
     SpreadList = thence_spread_list,
-    /// As `Native` for [`Service::Capture`], with a short cut for a few frames, which allocates in line.
+    /// As `Service` for [`Service::Capture`], with a short cut for a few frames, which allocates in line.
     Capture = thence_capture,
-    /// As `Native`, but it preserves every register. It takes the info from `State::request` and the
+    /// As either, but it preserves every register. It takes the info from `State::request` and the
     /// arguments from the buffer, and leaves the value in `State::result`. A slow path thus ties no
     /// value to a register, which would make the allocator move it about on the fast path.
     Preserving = thence_preserving,
@@ -111,6 +113,35 @@ impl Stub {
     }
 }
 
+/// The code for a primitive's closure. Those that are most often passed as values try their common case first.
+pub(crate) fn closure_code(name: &str) -> usize {
+    macro_rules! short_cuts {
+        ($($name:literal => $symbol:ident,)*) => {{
+            unsafe extern "C" { $(fn $symbol();)* }
+            match name {
+                $($name => $symbol as *const () as usize,)*
+                _ => Stub::Primitive.address(),
+            }
+        }};
+    }
+    short_cuts! {
+        "car" => thence_car_closure,
+        "cdr" => thence_cdr_closure,
+        "cons" => thence_cons_closure,
+        "eq?" => thence_eq_closure,
+        "null?" => thence_null_closure,
+        "not" => thence_not_closure,
+        "+" => thence_add_closure,
+        "-" => thence_subtract_closure,
+        "*" => thence_multiply_closure,
+        "<" => thence_less_closure,
+        "<=" => thence_less_or_equal_closure,
+        "=" => thence_equal_closure,
+        ">=" => thence_greater_or_equal_closure,
+        ">" => thence_greater_closure,
+    }
+}
+
 /// Code to put before a procedure, and the place in it of a relative reference to [`Stub::WrongCount`].
 /// Unknown calls enter here and known ones after it.
 pub fn arity_check(count: u8) -> ([u8; 16], usize) {
@@ -139,6 +170,7 @@ global_asm!(
     max_arguments = const MAX_ARGUMENTS,
     max_quick_capture = const MAX_QUICK_CAPTURE_BYTES,
     empty_segment_header = const Kind::Segment.header(SEGMENT_PREFIX_WORDS - 1),
+    flonum_header = const Kind::Flonum.header(1),
     complex_header = const Kind::Complex.header(2),
     heap_limit = const offset_of!(State, heap_limit),
     request = const offset_of!(State, request),
@@ -150,6 +182,8 @@ global_asm!(
     failed = const FAILED.bits(),
     false_value = const Value::FALSE.bits(),
     true_value = const Value::TRUE.bits(),
+    target_shift = const CallInfo::TARGET_SHIFT,
+    first_service = const Service::Poll as u16,
     poll = const service(Service::Poll),
     wrong_count = const service(Service::WrongCount),
     remembered_set_full = const service(Service::RememberedSetFull),
@@ -167,6 +201,9 @@ global_asm!(
     failed_site = const offset_of!(State, failed_site),
     underflow_stub = const offset_of!(State, underflow_stub),
     failure_stub = const offset_of!(State, failure_stub),
+    entries = const offset_of!(State, entries),
+    served_call = const offset_of!(State, served_call),
+    served_link = const offset_of!(State, served_link),
     serve = const offset_of!(State, serve),
     arguments = const offset_of!(State, arguments),
 );

@@ -32,11 +32,122 @@
         je .Lfailed
     .endm
 
+    // Calls the entry of the primitive that is in eax, with the info and the arguments in their registers.
+    .macro run_primitive
+        mov [r11 + {heap_pointer}], r15
+        mov [r11 + {served_call}], rdi
+        mov [r11 + {served_link}], rbp
+        mov r9, [r11 + {machine}]
+        mov r10, [r11 + {entries}]
+        call [r10 + 8 * rax]
+        find_state
+        mov r15, [r11 + {heap_pointer}]
+        mov qword ptr [r11 + {served_link}], 0
+        cmp rax, {failed}
+        je .Lreport
+    .endm
+
+    .macro find_target
+        mov eax, edi
+        shr eax, {target_shift}
+        movzx eax, ax
+    .endm
+
+    .macro native
+        push rbp
+        mov rbp, rsp
+        find_state
+        find_target
+        run_primitive
+        pop rbp
+        ret
+    .endm
+
     .text
 stub thence_primitive
+.Lprimitive:
     or rdi, [rsi + 16 - {procedure_tag}]
-    store_arguments rdx, rcx, r8, r9
-    jmp .Lserve
+    mov rsi, rdx
+    mov rdx, rcx
+    mov rcx, r8
+    mov r8, r9
+    native
+
+    .macro closure name, count
+        stub \name
+        cmp dil, \count
+        jne .Lprimitive
+    .endm
+
+    .macro fixnum_closure name
+        closure \name, 2
+        mov eax, edx
+        or eax, ecx
+        test al, {tag_mask}
+        jnz .Lprimitive
+    .endm
+
+    .macro return_truth condition
+        mov eax, {false_value}
+        mov edx, {true_value}
+        cmov\condition eax, edx
+        ret
+    .endm
+
+    .macro part_closure name, offset
+        closure \name, 1
+        lea rax, [rdx - {pair_tag}]
+        test al, {tag_mask}
+        jnz .Lprimitive
+        mov rax, [rax + \offset]
+        ret
+    .endm
+
+    .macro order_closure name, condition
+        fixnum_closure \name
+        cmp rdx, rcx
+        return_truth \condition
+    .endm
+
+    .macro arithmetic_closure name, instruction, shift
+        fixnum_closure \name
+        mov rax, rdx
+        .if \shift
+            sar rax, \shift
+        .endif
+        \instruction rax, rcx
+        jo .Lprimitive
+        ret
+    .endm
+
+    part_closure thence_car_closure, 0
+    part_closure thence_cdr_closure, 8
+    closure thence_cons_closure, 2
+    find_state
+    cmp r15, [r11 + {heap_limit}]
+    ja .Lprimitive
+    mov [r15], rdx
+    mov [r15 + 8], rcx
+    lea rax, [r15 + {pair_tag}]
+    add r15, 16
+    ret
+    closure thence_eq_closure, 2
+    cmp rdx, rcx
+    return_truth e
+    closure thence_null_closure, 1
+    cmp rdx, {null_value}
+    return_truth e
+    closure thence_not_closure, 1
+    cmp rdx, {false_value}
+    return_truth e
+    arithmetic_closure thence_add_closure, add, 0
+    arithmetic_closure thence_subtract_closure, sub, 0
+    arithmetic_closure thence_multiply_closure, imul, {tag_bits}
+    order_closure thence_less_closure, l
+    order_closure thence_less_or_equal_closure, le
+    order_closure thence_equal_closure, e
+    order_closure thence_greater_or_equal_closure, ge
+    order_closure thence_greater_closure, g
 
 stub thence_wrong_count
     find_state
@@ -45,6 +156,13 @@ stub thence_wrong_count
     jmp .Lserve
 
 stub thence_native
+    native
+.Lreport:
+    mov rdi, [r11 + {served_call}]
+    serve
+    ud2
+
+stub thence_service
     store_arguments rsi, rdx, rcx, r8
 .Lserve:
     push rbp
@@ -162,23 +280,30 @@ stub thence_capture
         movq \double, rax
     .endm
 
-    .macro tag_flonum double
+    .macro tag_flonum double, otherwise
         movq rax, \double
         add rax, [rip + .Lflonum_bias]
         rol rax, {flonum_rotation}
         lea ecx, [rax - {flonum_tag}]
         test cl, {tag_mask}
-        jnz .Lgeneral
+        jnz \otherwise
     .endm
 
-    // Takes a small flonum, or a fixnum that a double holds exactly.
+    // Takes a flonum, or a fixnum that a double holds exactly.
     .macro operand index, double, otherwise
         mov rax, [r11 + {arguments} + 8 * \index]
         untag_flonum \double, 1f
         jmp 2f
     1:  test al, {tag_mask}
-        jnz \otherwise
-        mov rcx, rax
+        jz 3f
+        lea ecx, [rax - {object_tag}]
+        test cl, {tag_mask}
+        jnz .Lgeneral
+        cmp qword ptr [rax - {object_tag}], {flonum_header}
+        jne \otherwise
+        movsd \double, [rax + 8 - {object_tag}]
+        jmp 2f
+    3:  mov rcx, rax
         shl rcx, 16
         sar rcx, 16
         cmp rcx, rax
@@ -206,7 +331,7 @@ stub thence_capture
         .endif
         operands \otherwise
         \instruction xmm0, xmm1
-        tag_flonum xmm0
+        tag_flonum xmm0, .Lboxed_result
         end_short_cut
     .endm
 
@@ -270,13 +395,21 @@ stub thence_capture
 .Lcomplex_result:
     cmp r15, [r11 + {heap_limit}]
     ja .Lgeneral
-    tag_flonum xmm0
+    tag_flonum xmm0, .Lgeneral
     mov [r15 + 8], rax
-    tag_flonum xmm1
+    tag_flonum xmm1, .Lgeneral
     mov [r15 + 16], rax
     mov qword ptr [r15], {complex_header}
     lea rax, [r15 + {object_tag}]
     add r15, 24
+    end_short_cut
+.Lboxed_result:
+    cmp r15, [r11 + {heap_limit}]
+    ja .Lgeneral
+    mov qword ptr [r15], {flonum_header}
+    movsd [r15 + 8], xmm0
+    lea rax, [r15 + {object_tag}]
+    add r15, 16
     end_short_cut
     arithmetic thence_divide, divsd, .Lgeneral
     comparison thence_less, cmpltsd, xmm0, xmm1
@@ -307,8 +440,17 @@ stub thence_preserving
         movsd [rsp + 8 * \n], xmm\n
     .endr
     find_state
+    find_target
+    cmp eax, {first_service}
+    jb 1f
     serve
-    mov [r11 + {result}], rax
+    jmp 2f
+1:  mov rsi, [r11 + {arguments}]
+    mov rdx, [r11 + {arguments} + 8]
+    mov rcx, [r11 + {arguments} + 16]
+    mov r8, [r11 + {arguments} + 24]
+    run_primitive
+2:  mov [r11 + {result}], rax
     .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
         movsd xmm\n, [rsp + 8 * \n]
     .endr
@@ -432,6 +574,9 @@ stub thence_stubs_end
     .irp name, end_short_cut, untag_flonum, tag_flonum, operand, operands, arithmetic, complex_operands
         .purgem \name
     .endr
-    .irp name, complex_sum, comparison, begin_preserving, restore_scratch
+    .irp name, run_primitive, find_target, native, closure, fixnum_closure, return_truth, part_closure
+        .purgem \name
+    .endr
+    .irp name, order_closure, arithmetic_closure, complex_sum, comparison, begin_preserving, restore_scratch
         .purgem \name
     .endr

@@ -66,6 +66,8 @@ impl Machine {
             state.request_poll();
         }
         state.serve.set(services::serve as *const () as usize);
+        state.entries.set(crate::primitive::ENTRIES.as_ptr() as usize);
+        state.traits.set(crate::primitive::Traits::table_address());
         state.machine.set(std::ptr::from_mut(self) as usize);
         // SAFETY: these are the arguments that the stub takes, and all code was installed for this machine.
         let value = unsafe { processor::enter(first, second, state, stub.address()) };

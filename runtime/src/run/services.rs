@@ -1,10 +1,10 @@
-//! The one way from compiled code into Rust. It runs a primitive or a [`Service`], and turns a
-//! failure into either an object for the stub to raise or a reason to stop.
+//! Runs a [`Service`] for compiled code. It turns a failure, also that of a primitive, into either an
+//! object for the stub to raise or a reason to stop.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::abi::{CallInfo, FAILED, MANY_ARGUMENTS, Service, Site, State};
+use crate::abi::{CallInfo, FAILED, Service, Site};
 use crate::failure::Cause;
 use crate::primitive::{Argument, List};
 use crate::{Dynamic, ErrorKind, Failure, Machine, Outcome, Stop, Value};
@@ -18,10 +18,7 @@ pub unsafe extern "C" fn serve(machine: *mut Machine, info: CallInfo, link: usiz
     state.served_call.set(info);
     state.served_link.set(link);
     let work = AssertUnwindSafe(|| match info.target() {
-        Ok(primitive) if info.count() < MANY_ARGUMENTS => primitive.call(machine, buffered(state, info)),
-        Ok(primitive) => {
-            machine.with_arguments(info, |machine, arguments| primitive.call(machine, arguments))
-        }
+        Ok(primitive) => Err(primitive.failure(machine)),
         // SAFETY: the caller's promise.
         Err(service) => unsafe { machine.service(service, info, link) },
     });
@@ -41,36 +38,7 @@ pub unsafe extern "C" fn serve(machine: *mut Machine, info: CallInfo, link: usiz
     FAILED
 }
 
-#[inline(always)]
-fn buffered(state: &State, info: CallInfo) -> &[Value] {
-    // SAFETY: the caller has stored this many arguments, and no primitive writes to the buffer.
-    unsafe { std::slice::from_raw_parts(state.arguments.as_ptr().cast(), info.count()) }
-}
-
 impl Machine {
-    #[inline(never)]
-    fn with_arguments<T>(&mut self, info: CallInfo, use_them: impl FnOnce(&mut Machine, &[Value]) -> T) -> T {
-        let spilled;
-        let arguments = if info.count() == MANY_ARGUMENTS {
-            spilled = std::mem::take(&mut self.spilled);
-            &spilled[..]
-        } else {
-            buffered(self.heap.state(), info)
-        };
-        use_them(self, arguments)
-    }
-
-    /// Puts arguments in the buffer after the first `kept`, and returns the count for a [`CallInfo`].
-    pub(super) fn pass_arguments(&mut self, kept: usize, more: impl Iterator<Item = Value>) -> usize {
-        let buffer = &self.heap.state().arguments;
-        let mut more = more.fuse();
-        let count = kept + buffer[kept..].iter().zip(&mut more).map(|(slot, value)| slot.set(value)).count();
-        if count == MANY_ARGUMENTS {
-            self.spilled = buffer.iter().map(|slot| slot.get()).chain(more).collect();
-        }
-        count
-    }
-
     #[inline(never)]
     unsafe fn service(&mut self, service: Service, info: CallInfo, link: usize) -> Outcome<Value> {
         let state = self.heap.state();
@@ -92,11 +60,12 @@ impl Machine {
                 Some(tuple) => self.pass_arguments(info.count() - 1, tuple.iter()),
                 None => info.count(),
             })),
-            Service::GatherRest => self.with_arguments(info, |machine, arguments| {
-                machine.heap.list(arguments[info.site().0 as usize..].iter().copied())
-            }),
+            Service::GatherRest => {
+                let arguments = self.arguments(info);
+                self.heap.list(arguments[info.site().0 as usize..].iter().copied())
+            }
             Service::WrongCount => {
-                let given = self.with_arguments(info, |_, arguments| arguments.len());
+                let given = self.arguments(info).len();
                 let callee = state.result.get().as_procedure();
                 let callee = callee.and_then(|callee| self.heap.frame_table().procedures.get(&callee.code()));
                 Err(Failure::arity(callee.and_then(|c| c.name), callee.map_or(&[], |c| &c.arities), given))

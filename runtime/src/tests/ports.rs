@@ -135,7 +135,7 @@ fn a_terminal_sees_each_line() {
     let mut rig = Rig::in_world(Outside { interactive: true, ..Outside::default() }, 1 << 20);
     rig.show("(list (%print-value (values 1 2)) (%print-value (newline)) (display 3))");
     assert_eq!(rig.outside.borrow().log, ["out 1\n", "out 2\n", "out \n"]);
-    assert_eq!(crate::port::Owner::standard_output(&rig.machine).port().borrow().window.output.end(), 0);
+    assert_eq!(crate::port::Owner::standard_output(&rig.machine).port().borrow().window.output.end(crate::port::Content::Text), 0);
 }
 
 #[test]
@@ -145,7 +145,7 @@ fn windows_are_open_only_on_open_textual_ports() {
         let form = rig.read(text);
         let port = rig.evaluate(form, &mut Default::default()).unwrap().as_port().unwrap();
         let window = &port.port().borrow().window;
-        window.input.position < window.input.end() || window.output.position < window.output.end()
+        [&window.input, &window.output].iter().any(|it| it.position < it.end(crate::port::Content::Text))
     };
     assert!(is_open(r#"(open-input-string "a")"#));
     assert!(is_open(r#"(begin #0=(open-output-string) (newline #0#) #0#)"#));

@@ -6,11 +6,13 @@
 mod numbers;
 mod objects;
 mod string;
+mod utf8;
 
 pub use numbers::{Bignum, Complex, Ratio};
 pub use objects::{
     Bytevector, Ephemeron, ErrorObject, Location, Pair, PortRef, Procedure, Record, Segment, Tuple, Vector,
 };
+pub use objects::copy_short;
 pub use string::{Chars, Str};
 
 use crate::layout::*;
@@ -92,6 +94,7 @@ impl Value {
         }
     }
 
+    #[inline]
     pub fn type_of(self) -> Type {
         match self.view() {
             View::Fixnum(_) => Type::FIXNUM,

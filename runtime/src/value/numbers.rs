@@ -31,6 +31,7 @@ impl Bignum {
 
 impl Ratio {
     /// The numerator and the denominator.
+    #[inline]
     pub fn parts(self) -> (Value, Value) {
         // SAFETY: it has two fields.
         unsafe { (Value::from_bits(self.0.word(1)), Value::from_bits(self.0.word(2))) }
@@ -114,6 +115,21 @@ impl Heap {
         // SAFETY: the header only shrinks, and the zeroed limbs after it read as fixnums.
         unsafe { object.slot(0).write(kind.header(used)) };
         Ok(object)
+    }
+
+    /// The integer with this sign and magnitude.
+    #[inline]
+    pub fn short_integer(&mut self, negative: bool, magnitude: u128) -> Outcome<Value> {
+        let small = i64::try_from(magnitude).ok().and_then(|n| Value::fixnum(if negative { -n } else { n }));
+        if let Some(fixnum) = small {
+            return Ok(fixnum);
+        }
+        let limbs = [magnitude as u64, (magnitude >> u64::BITS) as u64];
+        let kind = if negative { Kind::NegativeBignum } else { Kind::PositiveBignum };
+        let words = self.allocate_small(3)?;
+        // SAFETY: three words were just allocated. A last limb of zero is left over, and reads as a fixnum.
+        unsafe { words.cast::<[u64; 3]>().write([kind.header(1 + usize::from(limbs[1] != 0)), limbs[0], limbs[1]]) };
+        Ok(Value(words as u64 | OBJECT_TAG))
     }
 
     fn magnitude(&mut self, negative: bool, limbs: &[u64]) -> Outcome<Value> {

@@ -50,11 +50,12 @@ impl Value {
     }
 
     /// The cars of a list, up to the first cdr that is no pair. It does not end on a circular list.
-    pub fn cars(self) -> impl Iterator<Item = Value> {
+    pub fn cars(self) -> impl Iterator<Item = Value> + Clone {
         std::iter::successors(self.as_pair(), |pair| pair.cdr().as_pair()).map(Pair::car)
     }
 
     /// The length of a proper list, or `None` for anything else, circular lists included.
+    #[inline]
     pub fn list_length(self) -> Option<usize> {
         let (mut rest, mut landmark, mut length) = (self, Value::NULL, 0_usize);
         while let Some(pair) = rest.as_pair() {
@@ -130,6 +131,7 @@ impl Vector {
         self.cells().iter().map(Cell::get)
     }
 
+    #[inline]
     pub fn fill(self, heap: &mut Heap, range: Range<usize>, value: Value) {
         let cells = &self.cells()[range];
         cells.iter().for_each(|cell| cell.set(value));
@@ -139,6 +141,7 @@ impl Vector {
     }
 
     /// Copies a range of `source` to position `at`. The two may overlap.
+    #[inline]
     pub fn copy_from(self, heap: &mut Heap, at: usize, source: Vector, range: Range<usize>) {
         let cells = &self.cells()[at..at + range.len()];
         copy_cells(&source.cells()[range], cells);
@@ -146,10 +149,44 @@ impl Vector {
     }
 }
 
+#[inline(always)]
 pub(super) fn copy_cells<T: Copy>(from: &[Cell<T>], to: &[Cell<T>]) {
     assert_eq!(from.len(), to.len());
-    // SAFETY: the lengths agree, cells may be written through shared references, and `copy` allows overlap.
-    unsafe { std::ptr::copy(from.as_ptr(), to.as_ptr().cast_mut(), to.len()) }
+    // SAFETY: the lengths agree, and cells may be written through shared references.
+    unsafe { move_bytes(from.as_ptr().cast(), to.as_ptr().cast_mut().cast(), size_of_val(to)) }
+}
+
+/// As [`std::ptr::copy`], but a short run takes two moves that may overlap, and no call.
+#[inline(always)]
+pub(super) unsafe fn move_bytes(from: *const u8, to: *mut u8, count: usize) {
+    macro_rules! both_ends {
+        ($unit:ty) => {{
+            let last = count - size_of::<$unit>();
+            let ends = [0, last].map(|at| from.add(at).cast::<std::mem::MaybeUninit<$unit>>().read_unaligned());
+            to.cast::<std::mem::MaybeUninit<$unit>>().write_unaligned(ends[0]);
+            to.add(last).cast::<std::mem::MaybeUninit<$unit>>().write_unaligned(ends[1]);
+        }};
+    }
+    // SAFETY: the caller's promise, and each move lies within the run.
+    unsafe {
+        match count {
+            33.. => to.copy_from(from, count),
+            16.. => both_ends!(u128),
+            8.. => both_ends!(u64),
+            4.. => both_ends!(u32),
+            2.. => both_ends!(u16),
+            1 => to.write(from.read()),
+            0 => {}
+        }
+    }
+}
+
+/// `copy_from_slice`, for bytes that are often few.
+#[inline(always)]
+pub fn copy_short(from: &[u8], to: &mut [u8]) {
+    assert_eq!(from.len(), to.len());
+    // SAFETY: the lengths agree.
+    unsafe { move_bytes(from.as_ptr(), to.as_mut_ptr(), to.len()) }
 }
 
 impl Bytevector {
@@ -176,6 +213,7 @@ impl Bytevector {
     }
 
     /// Copies a range of `source` to position `at`. The two may overlap.
+    #[inline]
     pub fn copy_from(self, _heap: &mut Heap, at: usize, source: Bytevector, range: Range<usize>) {
         // SAFETY: as for `bytes_mut`, with cells because the two may be one.
         let cells =
@@ -265,6 +303,7 @@ impl Heap {
         }
     }
 
+    #[inline]
     pub fn list(
         &mut self,
         items: impl IntoIterator<Item = Value, IntoIter: DoubleEndedIterator>,
@@ -272,12 +311,24 @@ impl Heap {
         self.list_onto(items, Value::NULL)
     }
 
+    #[inline]
     pub fn list_onto(
         &mut self,
         items: impl IntoIterator<Item = Value, IntoIter: DoubleEndedIterator>,
         tail: Value,
     ) -> Outcome<Value> {
-        items.into_iter().try_rfold(tail, |rest, item| Ok(self.cons(item, rest)?.into()))
+        /// Pairs are taken from the heap so many at a time.
+        const BATCH: usize = 256;
+        let (mut items, mut list) = (items.into_iter().rev(), tail);
+        while let count @ 1.. = items.size_hint().0.min(BATCH) {
+            let pairs = self.allocate_small(2 * count)?.cast::<[Value; 2]>();
+            for index in (0..count).rev() {
+                // SAFETY: so many pairs were just allocated.
+                unsafe { pairs.add(index).write([items.next().unwrap_or(Value::UNSPECIFIED), list]) };
+                list = Value(pairs.wrapping_add(index) as u64 | PAIR_TAG);
+            }
+        }
+        items.try_fold(list, |rest, item| Ok(self.cons(item, rest)?.into()))
     }
 
     /// An object of `count` fields, taken from `items`, and unspecified where those run out.
@@ -297,22 +348,70 @@ impl Heap {
     }
 
     /// A vector of the first `length` items.
+    #[inline]
     pub fn vector(&mut self, length: usize, items: impl IntoIterator<Item = Value>) -> Outcome<Vector> {
         self.check_size(length, WORD)?;
         self.object(Kind::Vector.header(length), items).map(Vector)
     }
 
-    pub fn make_bytevector(&mut self, length: usize, fill: u8) -> Outcome<Bytevector> {
+    #[inline]
+    pub fn filled_vector(&mut self, length: usize, fill: Value) -> Outcome<Vector> {
+        self.check_size(length, WORD)?;
+        let vector = Vector(self.allocate(Kind::Vector.header(length))?);
+        // SAFETY: the vector has so many words after its header.
+        (1..=length).for_each(|index| unsafe { vector.0.slot(index).write(fill.0) });
+        if length + 1 >= LARGE_WORDS && fill.is_pointer() {
+            self.remember_all(vector.cells());
+        }
+        Ok(vector)
+    }
+
+    /// The vectors' ranges, one after another. They must come to `length` elements.
+    #[inline]
+    pub fn concatenate_vectors(
+        &mut self,
+        length: usize,
+        parts: impl IntoIterator<Item = (Vector, Range<usize>)>,
+    ) -> Outcome<Vector> {
+        self.check_size(length, WORD)?;
+        let vector = Vector(self.allocate(Kind::Vector.header(length))?);
+        let mut rest = vector.cells();
+        for (part, range) in parts {
+            copy_cells(&part.cells()[range.clone()], rest.split_off(..range.len()).unwrap_or_default());
+        }
+        assert!(rest.is_empty());
+        if length + 1 >= LARGE_WORDS {
+            self.remember_all(vector.cells());
+        }
+        Ok(vector)
+    }
+
+    /// The caller writes every byte.
+    #[inline]
+    pub(super) fn unwritten_bytevector(&mut self, length: usize) -> Outcome<Bytevector> {
         self.check_size(length, 1)?;
-        let object = self.allocate(Kind::Bytevector.header(length))?;
+        self.allocate(Kind::Bytevector.header(length)).map(Bytevector)
+    }
+
+    #[inline]
+    pub fn make_bytevector(&mut self, length: usize, fill: u8) -> Outcome<Bytevector> {
+        let bytevector = self.unwritten_bytevector(length)?;
         // SAFETY: the object has room for `length` bytes.
-        unsafe { object.slot(1).cast::<u8>().write_bytes(fill, length) };
-        Ok(Bytevector(object))
+        unsafe { bytevector.0.slot(1).cast::<u8>().write_bytes(fill, length) };
+        Ok(bytevector)
+    }
+
+    #[inline]
+    pub fn copy_bytevector(&mut self, source: Bytevector, range: Range<usize>) -> Outcome<Bytevector> {
+        let copy = self.unwritten_bytevector(range.len())?;
+        copy.copy_from(self, 0, source, range);
+        Ok(copy)
     }
 
     pub fn bytevector(&mut self, bytes: &[u8]) -> Outcome<Bytevector> {
-        let bytevector = self.make_bytevector(bytes.len(), 0)?;
-        bytevector.bytes_mut(self).copy_from_slice(bytes);
+        let bytevector = self.unwritten_bytevector(bytes.len())?;
+        // SAFETY: the object has room for the bytes.
+        unsafe { move_bytes(bytes.as_ptr(), bytevector.0.slot(1).cast(), bytes.len()) };
         Ok(bytevector)
     }
 
@@ -337,6 +436,7 @@ impl Heap {
     }
 
     /// What `values` returns.
+    #[inline]
     pub fn values(&mut self, values: &[Value]) -> Outcome<Value> {
         match *values {
             [one] => Ok(one),

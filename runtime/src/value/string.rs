@@ -4,9 +4,10 @@
 
 use std::borrow::Cow;
 use std::cell::Cell;
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::objects::copy_cells;
+use super::objects::{copy_cells, move_bytes};
 use super::{Value, view};
 use crate::layout::*;
 use crate::{Heap, Outcome};
@@ -20,6 +21,7 @@ pub enum Chars<'heap> {
     Wide(&'heap [char]),
 }
 
+#[derive(Clone, Copy)]
 enum Cells<'a> {
     Narrow(&'a [Cell<u8>]),
     Wide(&'a [Cell<char>]),
@@ -80,8 +82,19 @@ impl Str {
         }
     }
 
+    #[inline]
     pub fn chars(self) -> impl DoubleEndedIterator<Item = char> + ExactSizeIterator + Clone {
-        (0..self.len()).map(move |index| self.get(index))
+        self.chars_in(0..self.len())
+    }
+
+    /// The string must not be widened meanwhile.
+    #[inline]
+    pub fn chars_in(self, range: Range<usize>) -> impl DoubleEndedIterator<Item = char> + ExactSizeIterator + Clone {
+        let cells = self.cells();
+        range.map(move |index| match cells {
+            Cells::Narrow(cells) => cells[index].get().into(),
+            Cells::Wide(cells) => cells[index].get(),
+        })
     }
 
     /// The text, if it is held as ASCII and so needs no conversion.
@@ -105,7 +118,12 @@ impl Str {
 
     #[inline]
     pub fn set(self, heap: &mut Heap, index: usize, c: char) -> Outcome<()> {
-        self.fill(heap, index..index + 1, c)
+        match (self.cells(), u8::try_from(c)) {
+            (Cells::Narrow(cells), Ok(byte)) => cells[index].set(byte),
+            (Cells::Wide(cells), _) => cells[index].set(c),
+            (Cells::Narrow(_), Err(_)) => self.widen(heap)?[index].set(c),
+        }
+        Ok(())
     }
 
     #[inline]
@@ -114,29 +132,30 @@ impl Str {
             (Cells::Narrow(cells), Ok(byte)) => cells[range].iter().for_each(|cell| cell.set(byte)),
             (Cells::Wide(cells), _) => cells[range].iter().for_each(|cell| cell.set(c)),
             (Cells::Narrow(_), Err(_)) if range.is_empty() => {}
-            (Cells::Narrow(_), Err(_)) => {
-                self.widen(heap)?;
-                self.fill(heap, range, c)?;
-            }
+            (Cells::Narrow(_), Err(_)) => self.widen(heap)?[range].iter().for_each(|cell| cell.set(c)),
         }
         Ok(())
     }
 
     /// Copies a range of `source` to position `at`. The two may overlap.
+    #[inline]
     pub fn copy_from(self, heap: &mut Heap, at: usize, source: Str, range: Range<usize>) -> Outcome<()> {
         let target = at..at + range.len();
         match (source.cells(), self.cells()) {
             (Cells::Narrow(from), Cells::Narrow(to)) => copy_cells(&from[range], &to[target]),
             (Cells::Wide(from), Cells::Wide(to)) => copy_cells(&from[range], &to[target]),
-            _ => target.zip(range).try_for_each(|(to, from)| self.set(heap, to, source.get(from)))?,
+            (Cells::Narrow(from), Cells::Wide(to)) => copy_widening(&from[range], &to[target]),
+            (Cells::Wide(from), Cells::Narrow(_)) => {
+                target.zip(&from[range]).try_for_each(|(to, from)| self.set(heap, to, from.get()))?;
+            }
         }
         Ok(())
     }
 
-    #[cold]
-    fn widen(self, heap: &mut Heap) -> Outcome<()> {
+    #[inline(never)]
+    fn widen<'a>(self, heap: &mut Heap) -> Outcome<&'a [Cell<char>]> {
         assert!(!self.is_empty());
-        let wide = heap.blank_string(self.len(), false)?;
+        let wide = heap.unwritten_string(self.len(), false)?;
         wide.copy_from(heap, 0, self, 0..self.len())?;
         // SAFETY: a string that is not empty has a word after its header. The rest of its text is
         // cleared, because the collector scans permanent objects word by word.
@@ -145,37 +164,66 @@ impl Str {
             self.0.slot(0).write(Kind::WidenedString.header(self.len()));
         }
         heap.store(&self.0.fields()[0], wide.0);
-        Ok(())
+        let Cells::Wide(cells) = wide.cells() else { unreachable!("it was made wide") };
+        Ok(cells)
     }
+}
+
+#[inline]
+fn copy_widening(from: &[Cell<u8>], to: &[Cell<char>]) {
+    // SAFETY: a narrow text and a wide one are never the same, and the cells may be written.
+    let (from, to) = unsafe {
+        let to = std::slice::from_raw_parts_mut(to.as_ptr().cast::<MaybeUninit<char>>().cast_mut(), to.len());
+        (std::slice::from_raw_parts(from.as_ptr().cast::<u8>(), from.len()), to)
+    };
+    from.iter().zip(to).for_each(|(&from, to)| _ = to.write(from.into()));
 }
 
 const NARROW: u8 = Kind::NarrowString as u8;
 const WIDE: u8 = Kind::WideString as u8;
 
 impl Heap {
-    /// A string of NUL characters, which is cheapest to fill if `narrow` is right about its text.
-    #[inline]
-    pub fn blank_string(&mut self, length: usize, narrow: bool) -> Outcome<Str> {
+    /// The caller writes every character.
+    #[inline(always)]
+    fn unwritten_string(&mut self, length: usize, narrow: bool) -> Outcome<Str> {
         self.check_size(length, if narrow { 1 } else { size_of::<char>() })?;
-        let header = if narrow { Kind::NarrowString } else { Kind::WideString }.header(length);
-        let object = self.allocate(header)?;
-        // SAFETY: this clears the words that were just allocated.
-        unsafe { object.slot(1).write_bytes(0, object_words(header) - 1) };
-        Ok(Str(object))
+        let string = if narrow {
+            self.allocate(Kind::NarrowString.header(length))
+        } else {
+            self.allocate(Kind::WideString.header(length))
+        };
+        string.map(Str)
     }
 
-    /// The strings' ranges, one after another. The text is written once, with no clearing first.
+    /// A string of the first `length` characters, and NUL where those run out. If it is to be `narrow`, only
+    /// the low byte of each counts.
+    #[inline(always)]
+    pub fn string_from(&mut self, length: usize, narrow: bool, mut chars: impl Iterator<Item = char>) -> Outcome<Str> {
+        let string = self.unwritten_string(length, narrow)?;
+        let (text, mut next) = (string.0.slot(1), || chars.next().unwrap_or_default());
+        // SAFETY: the string has room for so many characters of its width.
+        unsafe {
+            if narrow {
+                (0..length).for_each(|index| text.cast::<u8>().add(index).write(next() as u8));
+            } else {
+                (0..length).for_each(|index| text.cast::<char>().add(index).write(next()));
+            }
+        }
+        Ok(string)
+    }
+
+    /// The strings' ranges, one after another.
+    #[inline(always)]
     pub fn concatenate(&mut self, parts: impl Iterator<Item = (Str, Range<usize>)> + Clone) -> Outcome<Str> {
-        let length = parts.clone().fold(0_usize, |sum, (_, range)| sum.saturating_add(range.len()));
-        let string = if parts.clone().all(|(part, _)| part.is_narrow()) {
-            self.check_size(length, 1)?;
-            Str(self.allocate(Kind::NarrowString.header(length))?)
-        } else {
-            self.blank_string(length, false)?
-        };
-        let mut at = 0;
+        let (length, narrow) = parts.clone().fold((0_usize, true), |(sum, narrow), (part, range)| {
+            (sum.saturating_add(range.len()), narrow & part.is_narrow())
+        });
+        let (string, mut at) = (self.unwritten_string(length, narrow)?, 0);
         for (part, range) in parts {
-            string.copy_from(self, at, part, range.clone())?;
+            match (part.cells(), string.cells()) {
+                (Cells::Narrow(from), Cells::Narrow(to)) => copy_cells(&from[range.clone()], &to[at..at + range.len()]),
+                _ => string.copy_from(self, at, part, range.clone())?,
+            }
             at += range.len();
         }
         Ok(string)
@@ -183,53 +231,24 @@ impl Heap {
 
     #[inline]
     pub fn latin1_string(&mut self, bytes: &[u8]) -> Outcome<Str> {
-        self.check_size(bytes.len(), 1)?;
-        let object = self.allocate(Kind::NarrowString.header(bytes.len()))?;
-        // SAFETY: the new object has room for the bytes, in whole words, and cannot overlap them.
-        unsafe {
-            match bytes.len() {
-                1..=WORD => object
-                    .slot(1)
-                    .write(bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)).to_le()),
-                length => object.slot(1).cast::<u8>().copy_from_nonoverlapping(bytes.as_ptr(), length),
-            }
-        }
-        Ok(Str(object))
+        let string = self.unwritten_string(bytes.len(), true)?;
+        // SAFETY: the new string has room for the bytes.
+        unsafe { move_bytes(bytes.as_ptr(), string.0.slot(1).cast(), bytes.len()) };
+        Ok(string)
     }
 
     /// A copy of a string that holds only narrow characters, with each one changed.
     #[inline]
     pub fn map_latin1(&mut self, source: Str, change: impl Fn(u8) -> u8) -> Outcome<Str> {
-        let string = self.blank_string(source.len(), true)?;
-        match (source.cells(), string.cells()) {
-            (Cells::Narrow(from), Cells::Narrow(to)) => {
-                from.iter().zip(to).for_each(|(from, to)| to.set(change(from.get())));
-            }
-            _ => (source.chars().enumerate())
-                .try_for_each(|(at, c)| string.set(self, at, change(c as u8).into()))?,
+        match source.cells() {
+            Cells::Narrow(cells) => self.string_from(cells.len(), true, cells.iter().map(|cell| change(cell.get()).into())),
+            Cells::Wide(_) => self.string_of(source.chars().map(|c| change(c as u8).into())),
         }
-        Ok(string)
     }
 
     #[inline]
-    pub fn string(&mut self, text: &str) -> Outcome<Str> {
-        if text.is_ascii() { self.latin1_string(text.as_bytes()) } else { self.string_of(text.chars()) }
-    }
-
-    /// What is not UTF-8 becomes U+FFFD.
-    pub fn utf8_string(&mut self, bytes: &[u8]) -> Outcome<Str> {
-        if bytes.is_ascii() {
-            self.latin1_string(bytes)
-        } else {
-            self.string(&String::from_utf8_lossy(bytes))
-        }
-    }
-
     pub fn string_of(&mut self, chars: impl Iterator<Item = char> + Clone) -> Outcome<Str> {
-        let (length, widest) =
-            chars.clone().fold((0, '\0'), |(length, widest), c| (length + 1, widest.max(c)));
-        let string = self.blank_string(length, u8::try_from(widest).is_ok())?;
-        chars.enumerate().try_for_each(|(index, c)| string.set(self, index, c))?;
-        Ok(string)
+        let (length, bits) = chars.clone().fold((0, 0), |(length, bits), c| (length + 1, bits | u32::from(c)));
+        self.string_from(length, u8::try_from(bits).is_ok(), chars)
     }
 }

@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 use super::functions::parts;
 use super::limbs::{SCHOOLBOOK_LIMBS, Signed};
 use super::operands::{
-    AnyNumber, Real, approximation, complex_value, fraction, general, general2, inexact_complex,
+    approximation, complex_value, fraction, general, general2, inexact_complex,
 };
-use super::ratios::{self, Fraction};
+use super::ratios::{self, Fraction, short};
 use super::{ONE, ZERO};
 use crate::number::{self, Complex64};
 use crate::primitive::{Argument, eqv};
@@ -31,6 +31,9 @@ impl Operands {
         if let (Some(a), Some(b)) = (a.as_fixnum(), b.as_fixnum()) {
             return Operands::Fixnums(a, b);
         }
+        if let (Some(x), Some(y)) = (a.as_flonum(), b.as_flonum()) {
+            return Operands::Flonums(x, y);
+        }
         if let (Some(a), Some(b)) = (Signed::of(a), Signed::of(b)) {
             return Operands::Integers(a, b);
         }
@@ -47,10 +50,26 @@ impl Operands {
     }
 }
 
-pub fn add(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
+/// Defines an operation as a case for fixnums, which its callers have in line, and a function for the rest.
+macro_rules! fixnums_first {
+    ($name:ident, $checked:ident, $otherwise:ident) => {
+        #[inline(always)]
+        pub fn $name(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
+            let quick = || Value::fixnum(a.as_fixnum()?.$checked(b.as_fixnum()?)?);
+            quick().map_or_else(|| $otherwise(heap, a, b), Ok)
+        }
+    };
+}
+
+fixnums_first!(add, checked_add, add_any);
+fixnums_first!(subtract, checked_sub, subtract_any);
+fixnums_first!(multiply, checked_mul, multiply_any);
+
+fn add_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match Operands::of(a, b) {
         Operands::Fixnums(m, n) => integer_value(heap, (m + n).into()),
         Operands::Integers(m, n) => m.add(heap, n),
+        Operands::Fractions(p, q) if let Some([a, b, c, d]) = short(p, q) => ratios::reduced(heap, a * d + c * b, b * d),
         Operands::Fractions(p, q) => ratios::sum(heap, p, q, add),
         Operands::Flonums(x, y) => heap.flonum(x + y),
         Operands::Complexes(z, w) => complex_value(heap, z + w),
@@ -61,10 +80,11 @@ pub fn add(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     }
 }
 
-pub fn subtract(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
+fn subtract_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match Operands::of(a, b) {
         Operands::Fixnums(m, n) => integer_value(heap, (m - n).into()),
         Operands::Integers(m, n) => m.add(heap, n.negated()),
+        Operands::Fractions(p, q) if let Some([a, b, c, d]) = short(p, q) => ratios::reduced(heap, a * d - c * b, b * d),
         Operands::Fractions(p, q) => ratios::sum(heap, p, q, subtract),
         Operands::Flonums(x, y) => heap.flonum(x - y),
         Operands::Complexes(z, w) => complex_value(heap, z - w),
@@ -74,13 +94,14 @@ pub fn subtract(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     }
 }
 
-pub fn multiply(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
+fn multiply_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match Operands::of(a, b) {
         Operands::Fixnums(m, n) => integer_value(heap, i128::from(m) * i128::from(n)),
         Operands::Integers(..) if a == ZERO || b == ZERO => Ok(ZERO),
         Operands::Integers(m, n) if m.limbs().len().min(n.limbs().len()) <= SCHOOLBOOK_LIMBS => {
             m.multiply(heap, n)
         }
+        Operands::Fractions(p, q) if let Some([a, b, c, d]) = short(p, q) => ratios::reduced(heap, a * c, b * d),
         Operands::Fractions(p, q) => ratios::multiply(heap, p, q),
         Operands::Flonums(x, y) => heap.flonum(x * y),
         Operands::Complexes(z, w) => complex_value(heap, z * w),
@@ -92,8 +113,9 @@ pub fn multiply(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
 pub fn divide(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match Operands::of(a, b) {
         _ if b == ZERO => general2(heap, a, b, Number::divide),
-        Operands::Fixnums(m, n) if m % n == 0 => integer_value(heap, (m / n).into()),
-        Operands::Fixnums(..) | Operands::Integers(..) => ratios::divide(heap, (a, ONE), (b, ONE)),
+        Operands::Fixnums(m, n) => ratios::reduced(heap, m, n),
+        Operands::Fractions(p, q) if let Some([a, b, c, d]) = short(p, q) => ratios::reduced(heap, a * d, b * c),
+        Operands::Integers(..) => ratios::divide(heap, (a, ONE), (b, ONE)),
         Operands::Fractions(p, q) => ratios::divide(heap, p, q),
         Operands::Flonums(x, y) => heap.flonum(x / y),
         Operands::Complexes(z, w) => complex_value(heap, z / w),
@@ -112,7 +134,15 @@ pub fn negate(heap: &mut Heap, z: Value) -> Outcome<Value> {
 }
 
 /// The order of two reals, or `None` if either is NaN.
+#[inline(always)]
 pub fn compare(a: Value, b: Value) -> Outcome<Option<Ordering>> {
+    if let (Some(m), Some(n)) = (a.as_fixnum(), b.as_fixnum()) {
+        return Ok(Some(m.cmp(&n)));
+    }
+    a.as_flonum().zip(b.as_flonum()).map_or_else(|| compare_any(a, b), |(x, y)| Ok(x.partial_cmp(&y)))
+}
+
+fn compare_any(a: Value, b: Value) -> Outcome<Option<Ordering>> {
     let is_lossless =
         |value: Value, x: f64| value.as_flonum().is_some() || value.as_fixnum() == Some(x as i64);
     match Operands::of(a, b) {
@@ -147,16 +177,20 @@ fn compare_sizes(a: Value, b: Value) -> Option<Ordering> {
 }
 
 /// How a real compares with zero.
+#[inline]
 pub fn compare_with_zero(x: Value) -> Option<Ordering> {
+    if let Some(n) = x.as_fixnum() {
+        return Some(n.cmp(&0));
+    }
     let Some((numerator, _)) = fraction(x) else { return x.as_flonum()?.partial_cmp(&0.0) };
     Some(Signed::of(numerator)?.compare(Signed::of(ZERO)?))
 }
 
 /// Whether each real stands in the relation to the next.
 #[inline]
-pub fn chain(mut left: Real, rest: &[Real], holds: impl Fn(Ordering) -> bool) -> Outcome<bool> {
+pub fn chain(mut left: Value, rest: &[Value], holds: impl Fn(Ordering) -> bool) -> Outcome<bool> {
     for &right in rest {
-        if !compare(left.0, right.0)?.is_some_and(&holds) {
+        if !compare(left, right)?.is_some_and(&holds) {
             return Ok(false);
         }
         left = right;
@@ -164,9 +198,15 @@ pub fn chain(mut left: Real, rest: &[Real], holds: impl Fn(Ordering) -> bool) ->
     Ok(true)
 }
 
-pub fn equal(first: Value, rest: &[AnyNumber]) -> Outcome<bool> {
+#[inline]
+pub fn equal(first: Value, rest: &[Value]) -> Outcome<bool> {
+    if let [other] = *rest
+        && (first.as_fixnum().and(other.as_fixnum()).is_some() || first.as_flonum().and(other.as_flonum()).is_some())
+    {
+        return Ok(compare(first, other)? == Some(Ordering::Equal));
+    }
     let (a, b) = parts(first);
-    for (c, d) in rest.iter().map(|other| parts(other.0)) {
+    for (c, d) in rest.iter().map(|&other| parts(other)) {
         let same = |x: Value, y: Value| match fraction(x).and(fraction(y)) {
             Some(_) => Ok(eqv(x, y)),
             None => compare(x, y).map(|order| order == Some(Ordering::Equal)),
@@ -180,10 +220,10 @@ pub fn equal(first: Value, rest: &[AnyNumber]) -> Outcome<bool> {
 
 /// Folds from the left, by `step` on heap values or by its equivalent `general` on numbers.
 #[inline]
-pub fn fold<T: Copy + Into<Value>>(
+pub fn fold(
     heap: &mut Heap,
     mut total: Value,
-    mut rest: &[T],
+    mut rest: &[Value],
     step: impl Fn(&mut Heap, Value, Value) -> Outcome<Value>,
     general: impl Fn(&Number, &Number) -> number::Result<Number>,
 ) -> Outcome<Value> {
@@ -192,31 +232,29 @@ pub fn fold<T: Copy + Into<Value>>(
     while let [next, later @ ..] = rest {
         if later.len() > SHORT && total.is_pointer() {
             let combine =
-                |total, &next: &T| -> Outcome<Number> { Ok(general(&total, &Number::check(next.into())?)?) };
+                |total, &next: &Value| -> Outcome<Number> { Ok(general(&total, &Number::check(next)?)?) };
             return heap.number(&rest.iter().try_fold(Number::check(total)?, combine)?);
         }
-        (total, rest) = (step(heap, total, (*next).into())?, later);
+        (total, rest) = (step(heap, total, *next)?, later);
     }
     Ok(total)
 }
 
 /// Like [`fold`], from the first operand. The identity serves only when there is none.
 #[inline]
-pub fn reduce<T: Copy + Into<Value>>(
+pub fn reduce(
     heap: &mut Heap,
-    operands: &[T],
+    operands: &[Value],
     identity: Value,
     step: impl Fn(&mut Heap, Value, Value) -> Outcome<Value>,
     general: impl Fn(&Number, &Number) -> number::Result<Number>,
 ) -> Outcome<Value> {
     operands
         .split_first()
-        .map_or(Ok(identity), |(&first, rest)| fold(heap, first.into(), rest, step, general))
+        .map_or(Ok(identity), |(&first, rest)| fold(heap, first, rest, step, general))
 }
 
 #[inline]
 pub fn integer_value(heap: &mut Heap, n: i128) -> Outcome<Value> {
-    let magnitude = n.unsigned_abs();
-    let fill = |limbs: &mut [u64]| limbs.copy_from_slice(&[magnitude as u64, (magnitude >> 64) as u64]);
-    i64::try_from(n).ok().and_then(Value::fixnum).map_or_else(|| heap.integer_with(n < 0, 2, fill), Ok)
+    i64::try_from(n).ok().and_then(Value::fixnum).map_or_else(|| heap.short_integer(n < 0, n.unsigned_abs()), Ok)
 }

@@ -1,11 +1,13 @@
 //! The other functions of heap numbers: parts, rounding, exactness, powers and text.
 
 use std::cmp::Ordering;
+use std::ops::RangeBounds;
 
-use super::ZERO;
+use super::{ONE, ZERO, bits};
 use super::arithmetic::{compare, compare_with_zero, integer_value, negate};
-use super::operands::{AnyNumber, Radix, Real, approximation, fraction, general, general2, inexact_complex};
-use crate::number::Rounding;
+use super::integers::divide_words;
+use super::operands::{AnyNumber, Radix, Real, approximation, complex_value, fraction, general, general2, inexact_complex};
+use crate::number::{self, Complex64, Division, Rounding};
 use crate::primitive::Argument;
 use crate::value::Str;
 use crate::{Heap, Machine, Number, Outcome, Value};
@@ -16,15 +18,18 @@ pub fn parts(z: Value) -> (Value, Value) {
     z.as_complex().map_or((z, ZERO), |complex| complex.parts())
 }
 
-pub fn has_flonum(z: Value, test: fn(f64) -> bool) -> bool {
+#[inline]
+pub fn has_flonum(z: Value, test: impl Fn(f64) -> bool + Copy) -> bool {
     let (real, imaginary) = parts(z);
     real.as_flonum().is_some_and(test) || imaginary.as_flonum().is_some_and(test)
 }
 
+#[inline]
 pub fn is_zero(z: Value) -> bool {
     <[Value; 2]>::from(parts(z)).into_iter().all(|part| compare_with_zero(part) == Some(Ordering::Equal))
 }
 
+#[inline]
 pub fn rectangular(heap: &mut Heap, real: Value, imaginary: Value) -> Outcome<Value> {
     if imaginary == ZERO {
         Ok(real)
@@ -36,6 +41,7 @@ pub fn rectangular(heap: &mut Heap, real: Value, imaginary: Value) -> Outcome<Va
     }
 }
 
+#[inline]
 pub fn magnitude(heap: &mut Heap, z: Value) -> Outcome<Value> {
     if let Some(x) = z.as_flonum().map(f64::abs).or_else(|| Some(inexact_complex(z)?.magnitude())) {
         return heap.flonum(x);
@@ -48,8 +54,12 @@ pub fn magnitude(heap: &mut Heap, z: Value) -> Outcome<Value> {
 }
 
 /// `max` when `wanted` is `Greater`, and `min` when it is `Less`. The earlier of two equals wins.
-pub fn extreme(heap: &mut Heap, first: Value, rest: &[Real], wanted: Ordering) -> Outcome<Value> {
-    rest.iter().try_fold(first, |best, &Real(next)| {
+#[inline]
+pub fn extreme(heap: &mut Heap, first: Value, rest: &[Value], wanted: Ordering) -> Outcome<Value> {
+    rest.iter().try_fold(first, |best, &next| {
+        if let (Some(m), Some(n)) = (best.as_fixnum(), next.as_fixnum()) {
+            return Ok(if n.cmp(&m) == wanted { next } else { best });
+        }
         let winner = match compare(next, best)? {
             None => return heap.flonum(f64::NAN),
             Some(order) if order == wanted => next,
@@ -59,9 +69,17 @@ pub fn extreme(heap: &mut Heap, first: Value, rest: &[Real], wanted: Ordering) -
     })
 }
 
+#[inline]
 pub fn round(heap: &mut Heap, x: Value, rounding: Rounding) -> Outcome<Value> {
     match x.as_flonum() {
         Some(x) => heap.flonum(rounding.of_f64(x)),
+        None if let Some((above, below)) = x.as_ratio().map(|ratio| ratio.parts())
+            && let (Some(n), Some(d)) = (above.as_fixnum(), below.as_fixnum()) =>
+        {
+            let (floor, excess) = divide_words(n, d, Division::Floor);
+            let up = rounding.goes_up(floor < 0, floor % 2 != 0, || (2 * excess).cmp(&d));
+            integer_value(heap, (floor + i64::from(up)).into())
+        }
         None if x.as_ratio().is_some() => general(heap, x, |x| x.round(rounding)),
         None => Ok(x),
     }
@@ -75,6 +93,7 @@ pub fn denominator(heap: &mut Heap, q: Value) -> Outcome<Value> {
     fraction(q).map_or_else(|| general(heap, q, Number::denominator), |(_, denominator)| Ok(denominator))
 }
 
+#[inline]
 pub fn exact(heap: &mut Heap, z: Value) -> Outcome<Value> {
     match z.as_flonum() {
         Some(x) if x.abs() < i64::MAX as f64 && x as i64 as f64 == x => {
@@ -85,6 +104,7 @@ pub fn exact(heap: &mut Heap, z: Value) -> Outcome<Value> {
     }
 }
 
+#[inline]
 pub fn inexact(heap: &mut Heap, z: Value) -> Outcome<Value> {
     match approximation(z) {
         Some(x) => heap.flonum(x),
@@ -92,44 +112,96 @@ pub fn inexact(heap: &mut Heap, z: Value) -> Outcome<Value> {
     }
 }
 
+#[inline]
 pub fn sqrt(heap: &mut Heap, z: Value) -> Outcome<Value> {
     match z.as_fixnum() {
         Some(n) if n >> f64::MANTISSA_DIGITS == 0 => {
             let root = (n as f64).sqrt();
             if (root as i64).pow(2) == n { Ok(Value::index(root as usize)) } else { heap.flonum(root) }
         }
-        _ => general(heap, z, Number::sqrt),
+        _ => match z.as_flonum() {
+            Some(x) if x >= 0.0 => heap.flonum(x.sqrt()),
+            Some(x) if x < 0.0 => complex_value(heap, Complex64::new(0.0, (-x).sqrt())),
+            _ => general(heap, z, Number::sqrt),
+        },
     }
 }
 
+#[inline]
 pub fn expt(heap: &mut Heap, base: Value, power: Value) -> Outcome<Value> {
-    let small = || i128::from(base.as_fixnum()?).checked_pow(power.as_fixnum()?.try_into().ok()?);
-    match (small(), base.as_flonum(), approximation(power)) {
-        (Some(n), ..) => integer_value(heap, n),
-        (None, Some(x), Some(y)) if x > 0.0 => heap.flonum(x.powf(y)),
-        _ => general2(heap, base, power, Number::expt),
+    let small = || base.as_fixnum()?.checked_pow(power.as_fixnum()?.try_into().ok()?);
+    if let Some(n) = small() {
+        return integer_value(heap, n.into());
+    }
+    match (base.as_flonum(), power.as_fixnum()) {
+        (Some(x), Some(2)) => heap.flonum(x * x),
+        (Some(x), Some(n)) if i32::try_from(n).is_ok() => heap.flonum(x.powf(n as f64)),
+        (None, Some(1..)) if base == Value::index(2) => bits::shift(heap, ONE, power),
+        _ => match (approximation(base), approximation(power)) {
+            (Some(x), Some(y)) if x > 0.0 && base.as_flonum().or(power.as_flonum()).is_some() => heap.flonum(x.powf(y)),
+            _ => general2(heap, base, power, Number::expt),
+        },
+    }
+}
+
+/// A transcendental function. Within `domain` it is real, and is exact only at an exact 0 or 1.
+#[inline]
+pub fn transcendental(
+    heap: &mut Heap,
+    z: Value,
+    domain: impl RangeBounds<f64>,
+    real: fn(f64) -> f64,
+    any: impl Fn(&Number) -> number::Result<Number>,
+) -> Outcome<Value> {
+    match approximation(z) {
+        Some(x) if domain.contains(&x) && z != ZERO && z != ONE => heap.flonum(real(x)),
+        _ => general(heap, z, any),
     }
 }
 
 pub fn log(machine: &mut Machine, z: AnyNumber, base: Option<AnyNumber>) -> Outcome<Value> {
     match base {
-        None => general(&mut machine.heap, z.0, |z| Ok(z.log())),
+        None => transcendental(&mut machine.heap, z.0, f64::MIN_POSITIVE.., f64::ln, |z| Ok(z.log())),
         Some(base) => general2(&mut machine.heap, z.0, base.0, Number::log_base),
     }
 }
 
 pub fn atan(machine: &mut Machine, y: AnyNumber, x: Option<Real>) -> Outcome<Value> {
-    match x {
-        None => general(&mut machine.heap, y.0, Number::atan),
-        Some(x) => general2(&mut machine.heap, Real::check(y.0)?.0, x.0, Number::atan2),
+    let heap = &mut machine.heap;
+    let Some(Real(x)) = x else { return transcendental(heap, y.0, .., f64::atan, Number::atan) };
+    match (approximation(Real::check(y.0)?.0), approximation(x)) {
+        (Some(ordinate), Some(abscissa)) if y.0 != ZERO => heap.flonum(ordinate.atan2(abscissa)),
+        _ => general2(heap, y.0, x, Number::atan2),
     }
 }
 
-pub fn number_to_string(_: &mut Machine, z: Number, radix: Option<Radix>) -> Outcome<String> {
-    Ok(z.to_string_radix(radix.map_or(10, |radix| radix.0)))
+pub fn angle(heap: &mut Heap, z: Value) -> Outcome<Value> {
+    match inexact_complex(z) {
+        Some(z) => heap.flonum(z.angle()),
+        None => general(heap, z, |z| Ok(z.angle())),
+    }
+}
+
+pub fn polar(heap: &mut Heap, magnitude: Value, angle: Value) -> Outcome<Value> {
+    match (magnitude.as_flonum(), angle.as_flonum()) {
+        (Some(magnitude), Some(angle)) => complex_value(heap, Complex64::polar(magnitude, angle)),
+        _ => general2(heap, magnitude, angle, Number::polar),
+    }
+}
+
+pub fn number_to_string(machine: &mut Machine, z: AnyNumber, radix: Option<Radix>) -> Outcome<Str> {
+    let radix = radix.map_or(10, |radix| radix.0);
+    match z.0.as_fixnum() {
+        Some(n) => machine.heap.latin1_string(number::digits(n, radix, &mut [0; _])),
+        None => machine.heap.latin1_string(Number::check(z.0)?.to_string_radix(radix).as_bytes()),
+    }
 }
 
 /// Text such as `1/0` gives `#f`, since R7RS allows no error on account of the text.
-pub fn string_to_number(_: &mut Machine, text: Str, radix: Option<Radix>) -> Outcome<Option<Number>> {
-    Ok(Number::parse(&text.to_text(), radix.map_or(10, |radix| radix.0)).ok().flatten())
+pub fn string_to_number(machine: &mut Machine, text: Str, radix: Option<Radix>) -> Outcome<Value> {
+    let (radix, text) = (radix.map_or(10, |radix| radix.0), text.utf8(&machine.heap));
+    if let Some(fixnum) = i64::from_str_radix(&text, radix).ok().and_then(Value::fixnum) {
+        return Ok(fixnum);
+    }
+    Number::parse(&text, radix).ok().flatten().map_or(Ok(Value::FALSE), |number| machine.heap.number(&number))
 }

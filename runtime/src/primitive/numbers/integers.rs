@@ -10,7 +10,34 @@ use crate::number::Division;
 use crate::primitive::Argument;
 use crate::{Failure, Heap, Machine, Number, Outcome, Value};
 
+/// The quotient and the remainder of two words, the second not zero.
+#[inline]
+pub fn divide_words(n: i64, d: i64, division: Division) -> (i64, i64) {
+    let (quotient, rest) = (n / d, n % d);
+    let rounds_down = division == Division::Floor && rest != 0 && (rest < 0) != (d < 0);
+    if rounds_down { (quotient - 1, rest + d) } else { (quotient, rest) }
+}
+
+/// One part of a division of integers, of either exactness, that are within the fixnums.
+#[inline(always)]
+fn divide_small(heap: &mut Heap, n: Value, d: Value, part: impl Fn(i64, i64) -> i64) -> Option<Outcome<Value>> {
+    let small = |x: Value| x.as_fixnum().or_else(|| Value::fixnum(x.as_flonum()? as i64)?.as_fixnum());
+    let result = part(small(n)?, small(d).filter(|&d| d != 0)?);
+    let is_exact = n.as_fixnum().and(d.as_fixnum()).is_some();
+    Some(if is_exact { integer_value(heap, result.into()) } else { heap.flonum(result as f64) })
+}
+
+#[inline]
 pub fn quotient(heap: &mut Heap, n: Value, d: Value, division: Division) -> Outcome<Value> {
+    divide_small(heap, n, d, |n, d| divide_words(n, d, division).0).unwrap_or_else(|| quotient_any(heap, n, d, division))
+}
+
+#[inline]
+pub fn remainder(heap: &mut Heap, n: Value, d: Value, division: Division) -> Outcome<Value> {
+    divide_small(heap, n, d, |n, d| divide_words(n, d, division).1).unwrap_or_else(|| remainder_any(heap, n, d, division))
+}
+
+fn quotient_any(heap: &mut Heap, n: Value, d: Value, division: Division) -> Outcome<Value> {
     if let Some(exponent) = exponent_of_mask(n, d, division) {
         let count = integer_value(heap, -(exponent as i128))?;
         return bits::shift(heap, n, count);
@@ -21,7 +48,7 @@ pub fn quotient(heap: &mut Heap, n: Value, d: Value, division: Division) -> Outc
     }
 }
 
-pub fn remainder(heap: &mut Heap, n: Value, d: Value, division: Division) -> Outcome<Value> {
+fn remainder_any(heap: &mut Heap, n: Value, d: Value, division: Division) -> Outcome<Value> {
     if let Some(exponent) = exponent_of_mask(n, d, division) {
         return bits::field(heap, n, Place(0), Place(exponent));
     }
@@ -51,7 +78,7 @@ pub fn quotient_and_remainder(heap: &mut Heap, n: Value, d: Value, division: Div
     }
 }
 
-/// The quotient and remainder of exact integers, if the divisor is one limb or exceeds the dividend.
+/// The quotient and remainder of exact integers, if both are short, or the divisor is one limb or exceeds the dividend.
 #[inline]
 fn divide_in_place(
     heap: &mut Heap,
@@ -64,6 +91,9 @@ fn divide_in_place(
     let (quotient, rest) = match (dividend.limbs(), divisor.limbs()) {
         (&[small], &[limb @ (1..)]) => {
             (limb_value(heap, negative, small / limb)?, limb_value(heap, dividend.negative, small % limb)?)
+        }
+        _ if let (Some(above), Some(below @ 1..)) = (dividend.short(), divisor.short()) => {
+            (heap.short_integer(negative, above / below)?, heap.short_integer(dividend.negative, above % below)?)
         }
         (_, &[limb @ (1..)]) => {
             let (quotient, rest) = dividend.divide_by_limb(heap, limb, negative)?;
@@ -83,7 +113,15 @@ fn rounds_down(division: Division, dividend: Signed, divisor: Signed, rest: Valu
     division == Division::Floor && dividend.negative != divisor.negative && rest != ZERO
 }
 
+#[inline]
 pub fn gcd(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
+    match (a.as_fixnum(), b.as_fixnum()) {
+        (Some(m), Some(n)) => limb_value(heap, false, limb_gcd(m.unsigned_abs(), n.unsigned_abs())),
+        _ => gcd_any(heap, a, b),
+    }
+}
+
+fn gcd_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     if a == ONE && ExactInteger::accepts(b) || b == ONE && ExactInteger::accepts(a) {
         return Ok(ONE);
     }
@@ -98,22 +136,40 @@ pub fn gcd(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     limb_value(heap, false, divisor)
 }
 
-fn limb_gcd(a: u64, b: u64) -> u64 {
-    if a == 0 { b } else { dashu_int::ops::Gcd::gcd(a, b) }
+/// One division brings the two to the same size, and Stein's algorithm does the rest with no branch to mispredict.
+#[inline]
+pub fn limb_gcd(a: u64, b: u64) -> u64 {
+    let (small, large) = (a.min(b), a.max(b));
+    let Some(rest @ 1..) = large.checked_rem(small) else { return if small == 0 { large } else { small } };
+    let (mut a, mut b) = (small >> small.trailing_zeros(), rest >> rest.trailing_zeros());
+    while a != b && b != 1 {
+        (a, b) = (a.abs_diff(b) >> a.wrapping_sub(b).trailing_zeros(), a.min(b));
+    }
+    b << (small | rest).trailing_zeros()
 }
 
+#[inline]
 pub fn lcm(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match (a.as_fixnum().map(i64::unsigned_abs), b.as_fixnum().map(i64::unsigned_abs)) {
-        (Some(m @ 1..), Some(n)) => integer_value(heap, i128::from(m / limb_gcd(m, n)) * i128::from(n)),
+        (Some(1), Some(n)) => limb_value(heap, false, n),
+        (Some(m @ 2..), Some(n)) => integer_value(heap, i128::from(m / limb_gcd(m, n)) * i128::from(n)),
         _ => general2(heap, a, b, Number::lcm),
     }
 }
 
+#[inline]
 pub fn is_odd(n: Value) -> bool {
-    Signed::of(n).map_or_else(|| n.as_flonum().is_some_and(|x| x % 2.0 != 0.0), |n| n.limbs()[0] % 2 == 1)
+    // A flonum too large for a word is even.
+    Signed::of(n).map_or_else(|| n.as_flonum().is_some_and(|x| x.abs() < i64::MAX as f64 && x as i64 % 2 != 0), |n| n.limbs()[0] % 2 == 1)
 }
 
 pub fn exact_integer_sqrt(machine: &mut Machine, n: ExactInteger) -> Outcome<Value> {
+    if let Some(n @ 0..) = n.0.as_fixnum() {
+        // The root of the nearest flonum is at most one too large.
+        let root = (n as f64).sqrt() as i64;
+        let root = root - i64::from(root * root > n);
+        return machine.heap.values(&[root, n - root * root].map(|it| Value::index(it as usize)));
+    }
     let roots = Number::check(n.0)?.exact_integer_sqrt();
     two_values(&mut machine.heap, roots.map_err(|_| Failure::expected(usize::NOUN, n.0))?)
 }

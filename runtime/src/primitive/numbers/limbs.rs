@@ -46,6 +46,16 @@ impl Signed {
         }
     }
 
+    /// The magnitude, if it has at most two limbs.
+    #[inline]
+    pub fn short(self) -> Option<u128> {
+        match *self.limbs() {
+            [low] => Some(low.into()),
+            [low, high] => Some(u128::from(high) << u64::BITS | u128::from(low)),
+            _ => None,
+        }
+    }
+
     /// Of the magnitude.
     #[inline]
     pub fn bit_length(self) -> usize {
@@ -101,7 +111,16 @@ impl Signed {
         a.len().cmp(&b.len()).then_with(|| a.iter().rev().cmp(b.iter().rev()))
     }
 
+    #[inline]
     pub fn add(self, heap: &mut Heap, other: Signed) -> Outcome<Value> {
+        match self.short().zip(other.short()) {
+            Some((a, b)) if self.negative != other.negative => heap.short_integer(self.negative ^ (a < b), a.abs_diff(b)),
+            Some((a, b)) if let Some(sum) = a.checked_add(b) => heap.short_integer(self.negative, sum),
+            _ => self.add_long(heap, other),
+        }
+    }
+
+    fn add_long(self, heap: &mut Heap, other: Signed) -> Outcome<Value> {
         let (large, small) =
             if self.compare_magnitude(other).is_lt() { (other, self) } else { (self, other) };
         let (long, short) = (large.limbs(), small.limbs());
@@ -116,7 +135,15 @@ impl Signed {
         }
     }
 
+    #[inline]
     pub fn multiply(self, heap: &mut Heap, other: Signed) -> Outcome<Value> {
+        match self.short().zip(other.short()).and_then(|(a, b)| a.checked_mul(b)) {
+            Some(product) => heap.short_integer(self.negative != other.negative, product),
+            None => self.multiply_long(heap, other),
+        }
+    }
+
+    fn multiply_long(self, heap: &mut Heap, other: Signed) -> Outcome<Value> {
         let (a, b) = (self.limbs(), other.limbs());
         let (long, short) = if a.len() < b.len() { (b, a) } else { (a, b) };
         check_size((a.len() + b.len() - 2) * u64::BITS as usize)?;
@@ -144,6 +171,8 @@ impl Signed {
     pub fn remainder_by_limb(self, divisor: u64) -> u64 {
         if divisor.is_power_of_two() {
             self.limbs()[0] & (divisor - 1)
+        } else if let Some(short) = self.short() {
+            (short % u128::from(divisor)) as u64
         } else {
             divide(self.limbs(), divisor, |_, _| ())
         }
@@ -152,8 +181,7 @@ impl Signed {
 
 #[inline]
 pub fn limb_value(heap: &mut Heap, negative: bool, magnitude: u64) -> Outcome<Value> {
-    let small = i64::try_from(magnitude).ok().and_then(|n| Value::fixnum(if negative { -n } else { n }));
-    small.map_or_else(|| heap.integer_with(negative, 1, |limbs| limbs[0] = magnitude), Ok)
+    heap.short_integer(negative, magnitude.into())
 }
 
 /// Adds or subtracts limb by limb, and returns the last carry.

@@ -21,7 +21,7 @@ use functions::*;
 use integers::*;
 use operands::{AnyNumber, ExactInteger, Integer, Rational, Real, general2};
 
-use super::{Argument, Comparison, Inline, Rest, Row, Transcendental, native, predicate};
+use super::{Argument, Comparison, Inline, NumberClass, Rest, Row, Transcendental, native, predicate};
 use crate::number::{Division, Rounding};
 use crate::{Failure, Machine, Number, Outcome, Type, Value};
 
@@ -46,7 +46,7 @@ macro_rules! pure {
 /// The row of `<` or its kin.
 macro_rules! order {
     ($name:literal, $holds:ident, $comparison:ident) => {
-        pure!($name, |_, first: Real, rest: Rest<Real>| chain(first, &rest, Ordering::$holds))
+        pure!($name, |_, first: Real, rest: Rest<Real>| chain(first.0, &rest, Ordering::$holds))
             .total()
             .inline(Inline::Compare(Comparison::$comparison))
     };
@@ -78,10 +78,18 @@ macro_rules! rounding {
     };
 }
 
-/// The row of a transcendental function that is defined everywhere.
+/// The row of a transcendental function that is defined everywhere, and is real within a domain.
 macro_rules! entire {
-    ($name:literal, $function:ident) => {
-        pure!($name, |_, z: Number| Ok(z.$function())).total()
+    ($name:literal, $function:ident, $domain:expr) => {
+        pure!($name, |heap, z: AnyNumber| transcendental(heap, z.0, $domain, f64::$function, |z| Ok(z.$function())))
+            .returns(Type::NUMBER)
+            .total()
+    };
+}
+
+macro_rules! class {
+    ($name:literal, $class:ident, |$argument:ident: $kind:ty| $test:expr) => {
+        pure!($name, |_, $argument: $kind| Ok($test)).total().inline(Inline::NumberClass(NumberClass::$class))
     };
 }
 
@@ -104,13 +112,13 @@ pub const TABLE: &[Row] = &[
     predicate!("real?", Type::REAL),
     predicate!("exact-integer?", Type::EXACT_INTEGER),
     predicate!("%fixnum?", Type::FIXNUM),
-    pure!("rational?", |_, value: Value| Ok(Rational::accepts(value))).total(),
-    pure!("integer?", |_, value: Value| Ok(Integer::accepts(value))).total(),
-    pure!("exact?", |_, z: AnyNumber| Ok(!has_flonum(z.0, |_| true))).total(),
-    pure!("inexact?", |_, z: AnyNumber| Ok(has_flonum(z.0, |_| true))).total(),
-    pure!("finite?", |_, z: AnyNumber| Ok(!has_flonum(z.0, |x| !x.is_finite()))).total(),
-    pure!("infinite?", |_, z: AnyNumber| Ok(has_flonum(z.0, f64::is_infinite))).total(),
-    pure!("nan?", |_, z: AnyNumber| Ok(has_flonum(z.0, f64::is_nan))).total(),
+    class!("rational?", Rational, |value: Value| Rational::accepts(value)),
+    class!("integer?", Integer, |value: Value| Integer::accepts(value)),
+    class!("exact?", Exact, |z: AnyNumber| !has_flonum(z.0, |_| true)),
+    class!("inexact?", Inexact, |z: AnyNumber| has_flonum(z.0, |_| true)),
+    class!("finite?", Finite, |z: AnyNumber| !has_flonum(z.0, |x| !x.is_finite())),
+    class!("infinite?", Infinite, |z: AnyNumber| has_flonum(z.0, f64::is_infinite)),
+    class!("nan?", Nan, |z: AnyNumber| has_flonum(z.0, f64::is_nan)),
 
     pure!("=", |_, first: AnyNumber, rest: Rest<AnyNumber>| equal(first.0, &rest))
         .total().inline(Inline::Compare(Comparison::Equal)),
@@ -168,27 +176,27 @@ pub const TABLE: &[Row] = &[
     pure!("exact->inexact", |heap, z: AnyNumber| inexact(heap, z.0))
         .returns(INEXACT).total().inline(Inline::Inexact),
 
-    entire!("exp", exp).inline(Inline::Transcendental(Transcendental::Exp)),
-    entire!("sin", sin).inline(Inline::Transcendental(Transcendental::Sin)),
-    entire!("cos", cos).inline(Inline::Transcendental(Transcendental::Cos)),
-    entire!("tan", tan).inline(Inline::Transcendental(Transcendental::Tan)),
-    entire!("asin", asin),
-    entire!("acos", acos),
+    entire!("exp", exp, ..).inline(Inline::Transcendental(Transcendental::Exp)),
+    entire!("sin", sin, ..).inline(Inline::Transcendental(Transcendental::Sin)),
+    entire!("cos", cos, ..).inline(Inline::Transcendental(Transcendental::Cos)),
+    entire!("tan", tan, ..).inline(Inline::Transcendental(Transcendental::Tan)),
+    entire!("asin", asin, -1.0..=1.0),
+    entire!("acos", acos, -1.0..=1.0),
     native!("atan", atan).pure().returns(Type::NUMBER).inline(Inline::Transcendental(Transcendental::Atan)),
     native!("log", log).pure().returns(Type::NUMBER).inline(Inline::Transcendental(Transcendental::Log)),
     pure!("sqrt", |heap, z: AnyNumber| sqrt(heap, z.0)).returns(Type::NUMBER).inline(Inline::Sqrt),
     pure!("expt", |heap, base: AnyNumber, power: AnyNumber| expt(heap, base.0, power.0))
-        .returns(Type::NUMBER).explosive(),
+        .returns(Type::NUMBER).explosive().inline(Inline::Expt),
     native!("exact-integer-sqrt", exact_integer_sqrt).allocates().returns(Type::TUPLE),
 
     pure!("make-rectangular", |heap, x: Real, y: Real| rectangular(heap, x.0, y.0))
         .returns(Type::NUMBER).total(),
-    pure!("make-polar", |heap, r: Real, turn: Real| general2(heap, r.0, turn.0, Number::polar))
+    pure!("make-polar", |heap, r: Real, turn: Real| polar(heap, r.0, turn.0))
         .returns(Type::NUMBER).total(),
     pure!("real-part", |_, z: AnyNumber| Ok(parts(z.0).0)).returns(Type::REAL).total().inline(Inline::ComplexPart(0)),
     pure!("imag-part", |_, z: AnyNumber| Ok(parts(z.0).1)).returns(Type::REAL).total().inline(Inline::ComplexPart(1)),
     pure!("magnitude", |heap, z: AnyNumber| magnitude(heap, z.0)).returns(Type::REAL),
-    pure!("angle", |_, z: Number| Ok(z.angle())).returns(Type::REAL).total(),
+    pure!("angle", |heap, z: AnyNumber| angle(heap, z.0)).returns(Type::REAL).total(),
 
     bitwise!("bitwise-and", MINUS_ONE, &, bitwise_and).inline(Inline::BitAnd),
     bitwise!("bitwise-ior", ZERO, |, bitwise_ior).inline(Inline::BitOr),
@@ -207,7 +215,7 @@ pub const TABLE: &[Row] = &[
     }),
 
     native!("number->string", number_to_string).allocates(),
-    native!("string->number", string_to_number).reads(),
+    native!("string->number", string_to_number).reads().returns(Type::NUMBER.or(Type::FALSE)),
 ];
 
 const EXACT: Type = Type::EXACT_INTEGER.or(Type::RATIO).or(Type::COMPLEX);

@@ -27,13 +27,6 @@ macro_rules! operands {
                 $name::accepts(value).then_some($name(value))
             }
         }
-
-        impl From<$name> for Value {
-            #[inline]
-            fn from(operand: $name) -> Value {
-                operand.0
-            }
-        }
     )*};
 }
 
@@ -41,11 +34,17 @@ operands! {
     ExactInteger: Type::EXACT_INTEGER, "an exact integer",
         |value| value.as_fixnum().is_some() || value.as_bignum().is_some();
     Integer: INTEGER, "an integer",
-        |value| ExactInteger::accepts(value) || value.as_flonum().is_some_and(|x| x.fract() == 0.0);
+        |value| ExactInteger::accepts(value) || value.as_flonum().is_some_and(is_whole);
     Rational: Type::REAL, "a rational number",
         |value| fraction(value).is_some() || value.as_flonum().is_some_and(f64::is_finite);
-    Real: Type::REAL, "a real number", |value| value.as_flonum().is_some() || fraction(value).is_some();
+    Real: Type::REAL, "a real number", |value| value.as_fixnum().is_some() || value.as_flonum().is_some() || fraction(value).is_some();
     AnyNumber: Type::NUMBER, "a number", |value| Real::accepts(value) || value.as_complex().is_some();
+}
+
+/// `fract` would call the C library.
+#[inline]
+fn is_whole(x: f64) -> bool {
+    x as i64 as f64 == x || x.abs() >= i64::MAX as f64 && x.is_finite()
 }
 
 pub struct Radix(pub u32);

@@ -6,8 +6,8 @@
 use std::cmp::Ordering;
 
 use super::arithmetic::{self, compare_with_zero, negate};
-use super::integers::{gcd, quotient};
-use super::limbs::Signed;
+use super::integers::{gcd, limb_gcd, quotient};
+use super::limbs::{Signed, limb_value};
 use super::{ONE, ZERO};
 use crate::number::{Division, NumberError};
 use crate::primitive::eqv;
@@ -15,6 +15,23 @@ use crate::{Heap, Outcome, Value};
 
 /// A numerator and a positive denominator, in lowest terms.
 pub type Fraction = (Value, Value);
+
+/// The four parts, if they are so short that a sum of two products of them fits in a word.
+#[inline]
+pub fn short((a, b): Fraction, (c, d): Fraction) -> Option<[i64; 4]> {
+    let short = |part: Value| part.as_fixnum().filter(|n| n.unsigned_abs() >> 31 == 0);
+    Some([short(a)?, short(b)?, short(c)?, short(d)?])
+}
+
+/// The quotient of two words, the second not zero.
+#[inline]
+pub fn reduced(heap: &mut Heap, numerator: i64, denominator: i64) -> Outcome<Value> {
+    let (above, below) = (numerator.unsigned_abs(), denominator.unsigned_abs());
+    let common = limb_gcd(above, below);
+    let (above, below) = if common == 1 { (above, below) } else { (above / common, below / common) };
+    let fraction = (limb_value(heap, (numerator < 0) != (denominator < 0), above)?, limb_value(heap, false, below)?);
+    value(heap, fraction)
+}
 
 /// A sum or a difference, as `combine` adds or subtracts.
 pub fn sum(
@@ -70,6 +87,7 @@ pub fn compare((a, b): Fraction, (c, d): Fraction) -> Option<Ordering> {
     Some(cross(a, d)?.cmp(&cross(c, b)?))
 }
 
+#[inline]
 fn value(heap: &mut Heap, (numerator, denominator): Fraction) -> Outcome<Value> {
     if denominator == ONE || numerator == ZERO { Ok(numerator) } else { heap.ratio(numerator, denominator) }
 }
