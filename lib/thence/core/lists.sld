@@ -92,16 +92,19 @@
     ;; Only a key with contents needs more than `eq?`, and for that the runtime runs the loop.
     (define-syntax search
       (syntax-rules ()
-        ((_ find who quickly slowly key items)
+        ((_ find who index-of part slowly key items)
          (if (%has-contents? key)
-             (let ((found (quickly key items))) (if (eq? found #t) (slowly key items) found))
+             (let ((index (index-of key items)))
+               (if (%fixnum? index)
+                   (do ((rest items (cdr rest)) (left index (- left 1))) ((<= left 0) (part rest)))
+                   (and index (slowly key items))))
              (find who eq? key items)))))
 
     (define (member-slowly wanted items) (find-tail 'member equal? wanted items))
 
     (define member
       (case-lambda
-        ((wanted items) (search find-tail 'member %member member-slowly wanted items))
+        ((wanted items) (search find-tail 'member %member-index values member-slowly wanted items))
         ((wanted items same?) (find-tail 'member same? wanted items))))
 
     (define-syntax find-entry
@@ -124,5 +127,5 @@
 
     (define assoc
       (case-lambda
-        ((key entries) (search find-entry 'assoc %assoc assoc-slowly key entries))
+        ((key entries) (search find-entry 'assoc %assoc-index car assoc-slowly key entries))
         ((key entries same?) (find-entry 'assoc same? key entries))))))

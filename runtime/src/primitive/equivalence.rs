@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::{Argument, Inline, Rest, Row, native, predicate, strings};
 use crate::layout::{FIXNUM_TAG, IMMEDIATE_TAG, PROCEDURE_TAG, TAG_MASK};
-use crate::value::Vector;
+use crate::value::{Pair, Vector};
 use crate::{Heap, Machine, Outcome, Type, Value};
 
 pub const TABLE: &[Row] = &[
@@ -18,8 +18,8 @@ pub const TABLE: &[Row] = &[
     native!("eqv?", is_eqv).pure().total().inline(Inline::Eqv),
     native!("equal?", is_equal).reads().total().inline(Inline::Equal),
     predicate!("%has-contents?", Type::STRUCTURED),
-    native!("%member", search::<false>).reads().total(),
-    native!("%assoc", search::<true>).reads().total(),
+    native!("%member-index", search::<false>).reads().total().returns(Type::FIXNUM.or(Type::BOOLEAN)),
+    native!("%assoc-index", search::<true>).reads().total().returns(Type::FIXNUM.or(Type::BOOLEAN)),
     predicate!("not", Type::FALSE),
     predicate!("boolean?", Type::BOOLEAN),
     native!("boolean=?", all_same::<bool>).pure().total(),
@@ -59,18 +59,19 @@ fn same_number(a: Value, b: Value) -> bool {
     parts.is_some_and(|((a, b), (c, d))| eqv(a, c) && eqv(b, d))
 }
 
-/// `member`, or `assoc` for `ENTRIES`. It gives `#t` for a list that is not as it should be, or so long that
-/// it may be circular: the library's own loop can report the one and be interrupted in the other.
+/// The index of the element that `member` finds, or `assoc` for `ENTRIES`, or `#f`. It gives `#t` for a list that
+/// is not as it should be, or is so long that it may be circular: the library's own loop can report the one
+/// and be interrupted in the other.
 fn search<const ENTRIES: bool>(machine: &mut Machine, key: Value, list: Value) -> Outcome<Value> {
     #[inline(always)]
     fn by<const ENTRIES: bool>(mut list: Value, is_key: impl Fn(Value) -> bool) -> Value {
-        for _ in 0..1 << 16 {
+        for index in 0..1 << 16 {
             let Some(pair) = list.as_pair() else { return (!list.is_null()).into() };
-            match pair.car().as_pair() {
-                _ if !ENTRIES && is_key(pair.car()) => return list,
-                Some(entry) if ENTRIES && is_key(entry.car()) => return entry.into(),
-                None if ENTRIES => break,
-                _ => list = pair.cdr(),
+            let candidate = if ENTRIES { pair.car().as_pair().map(Pair::car) } else { Some(pair.car()) };
+            match candidate.map(&is_key) {
+                Some(true) => return Value::index(index),
+                Some(false) => list = pair.cdr(),
+                None => break,
             }
         }
         Value::TRUE
