@@ -201,7 +201,9 @@ fn in_line_code_agrees(level: &str) {
             shapes.truncate(if is_new && is_usual { usize::MAX } else { 1 });
             // With no port, these use the standard streams.
             use Inline::{Newline, PeekByte, PeekChar, ReadByte, ReadChar, WriteByte, WriteChar};
-            if matches!(inline, ReadChar | PeekChar | WriteChar | Newline | ReadByte | PeekByte | WriteByte) && !is_usual {
+            if matches!(inline, ReadChar | PeekChar | WriteChar | Newline | ReadByte | PeekByte | WriteByte)
+                && !is_usual
+            {
                 continue;
             }
             shapes.iter().for_each(|shapes| check_in_line(&mut checks, export, "value", shapes));

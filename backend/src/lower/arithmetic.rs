@@ -60,9 +60,9 @@ impl Lowering<'_> {
         match (inline, operation.arguments.len()) {
             (Expt, _) => self.as_square(operation).and_then(|square| self.on_flonums(Square, &square)),
             (Round(_) | Exact, _) => Some(Out::Value(self.fixnums(operation)[0])),
-            (Abs | Square | Inexact | CompareWithZero(_) | Min | Max, _) | (Subtract, 1) | (Compare(_), 3..) => {
-                self.on_flonums(inline, operation)
-            }
+            (Abs | Square | Inexact | CompareWithZero(_) | Min | Max, _)
+            | (Subtract, 1)
+            | (Compare(_), 3..) => self.on_flonums(inline, operation),
             _ => None,
         }
     }
@@ -82,7 +82,11 @@ impl Lowering<'_> {
     }
 
     /// Whether each operand stands in a relation to the next.
-    pub(super) fn chain(&mut self, operands: &[Value], relation: impl Fn(&mut Self, Value, Value) -> Value) -> Out {
+    pub(super) fn chain(
+        &mut self,
+        operands: &[Value],
+        relation: impl Fn(&mut Self, Value, Value) -> Value,
+    ) -> Out {
         let links: Values = operands.windows(2).map(|pair| relation(self, pair[0], pair[1])).collect();
         Out::Flag(links[1..].iter().fold(links[0], |all, &link| self.ins().band(all, link)))
     }
@@ -108,7 +112,9 @@ impl Lowering<'_> {
         let constant = |index: usize| self.program.fixnum(*operation.arguments.get(index)?);
         let (left, right, safe) = (constant(0), constant(1), operation.skips(Checks::OVERFLOW));
         Out::Value(match inline {
-            Compare(comparison) => return self.chain(operands, |it, a, b| it.ins().icmp(signed(comparison), a, b)),
+            Compare(comparison) => {
+                return self.chain(operands, |it, a, b| it.ins().icmp(signed(comparison), a, b));
+            }
             Expt => {
                 let fits = self.ins().icmp_imm_s(IntCC::UnsignedLessThan, b, (FIXNUM_BITS - 1) << SHIFT);
                 self.assume(fits, true);

@@ -343,7 +343,8 @@ impl Lowering<'_> {
         let count = self.ins().ushr_imm_u(header, PAYLOAD);
         let offset = self.ins().ishl_imm_u(count, i64::from(WORD.ilog2()));
         let end = self.ins().iadd(tuple, offset);
-        let [first, second, last] = [(tuple, 1), (tuple, 2), (end, 0)].map(|(base, at)| self.load(base, OBJECT_TAG, at));
+        let [first, second, last] =
+            [(tuple, 1), (tuple, 2), (end, 0)].map(|(base, at)| self.load(base, OBJECT_TAG, at));
         self.goto(join, &[count, first, second, last, last]);
         self.builder.switch_to_block(single);
         let one = self.word(1);

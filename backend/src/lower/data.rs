@@ -21,8 +21,11 @@ impl Lowering<'_> {
         let value = match inline {
             Cons | List | Vector | Values | Box => self.construct(inline, operation),
             MakeVector => {
-                let length = self.program.fixnum(operation.arguments[0]).filter(|n| (0..=MAX_FILLED).contains(n))? as usize;
-                let fill = if operation.arguments.len() > 1 { self.operand(operation, 1) } else { self.word(0) };
+                let length =
+                    self.program.fixnum(operation.arguments[0]).filter(|n| (0..=MAX_FILLED).contains(n))?
+                        as usize;
+                let fill =
+                    if operation.arguments.len() > 1 { self.operand(operation, 1) } else { self.word(0) };
                 self.object(Kind::Vector.header(length), &vec![fill; length])
             }
             Path(letters) => {

@@ -109,7 +109,8 @@ impl Lowering<'_> {
 
     pub(super) fn in_class(&mut self, class: NumberClass, operation: &Operation) -> Out {
         use NumberClass::*;
-        let (known, of_fixnum) = (self.operand_type(operation, 0), matches!(class, Integer | Rational | Exact | Finite));
+        let (known, of_fixnum) =
+            (self.operand_type(operation, 0), matches!(class, Integer | Rational | Exact | Finite));
         if known == Type::FIXNUM {
             return Out::Constant(of_fixnum.into());
         }
@@ -127,7 +128,9 @@ impl Lowering<'_> {
             Exact | Inexact => return Out::Constant((class == Inexact).into()),
             Nan => (FloatCC::Unordered, x, x),
             Infinite => (FloatCC::GreaterThan, self.ins().fabs(x), self.ins().f64const(f64::MAX)),
-            Finite | Rational => (FloatCC::LessThanOrEqual, self.ins().fabs(x), self.ins().f64const(f64::MAX)),
+            Finite | Rational => {
+                (FloatCC::LessThanOrEqual, self.ins().fabs(x), self.ins().f64const(f64::MAX))
+            }
             Integer => {
                 let floor = self.ins().floor(x);
                 (FloatCC::LessThanOrEqual, self.ins().fsub(x, floor), self.ins().f64const(0.0))
@@ -202,7 +205,8 @@ impl Lowering<'_> {
                 self.ins().select(second, b, a)
             }
             (Compare(comparison), count) => {
-                let operands: Vec<Value> = (0..count).map(|index| self.exact_double(operation, index)).collect();
+                let operands: Vec<Value> =
+                    (0..count).map(|index| self.exact_double(operation, index)).collect();
                 return Some(self.chain(&operands, |it, a, b| it.ins().fcmp(condition(comparison), a, b)));
             }
             (CompareWithZero(comparison), _) => {

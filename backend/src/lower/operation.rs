@@ -55,7 +55,9 @@ pub fn runs_in_rust(operation: &Operation) -> bool {
         && match operation.inline() {
             None | Some(Capture | Resume | Restart | Apply | ApplyValues) => true,
             Some(Subtract) => count > 2,
-            Some(Add | Multiply | Divide | Min | Max | BitAnd | BitOr | BitXor | CompareFolded(_) | SameSymbol) => count != 2,
+            Some(
+                Add | Multiply | Divide | Min | Max | BitAnd | BitOr | BitXor | CompareFolded(_) | SameSymbol,
+            ) => count != 2,
             Some(Compare(_) | CompareChars(_)) => !(2..=MAX_CHAIN).contains(&count),
             Some(MakeVector) => operation.arguments[0].as_literal().is_none(),
             Some(Expt) => operation.arguments.iter().all(|atom| atom.as_literal().is_none()),

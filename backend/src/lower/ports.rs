@@ -92,7 +92,11 @@ impl Lowering<'_> {
         let fits = self.ins().icmp_imm_s(IntCC::UnsignedLessThan, beyond_ascii, 0x1_0000 - ASCII_LIMIT);
         self.assume(fits, true);
         // Three bytes with six bits of the code in each, the highest first.
-        let (high, middle, low) = (self.ins().ushr_imm_u(code, 12), self.ins().ishl_imm_u(code, 2), self.ins().ishl_imm_u(code, 16));
+        let (high, middle, low) = (
+            self.ins().ushr_imm_u(code, 12),
+            self.ins().ishl_imm_u(code, 2),
+            self.ins().ishl_imm_u(code, 16),
+        );
         let (middle, low) = (self.ins().band_imm_u(middle, 0x3F00), self.ins().band_imm_u(low, 0x3F_0000));
         let rest = self.ins().bor(middle, low);
         let (three, two) = (self.ins().bor(high, rest), self.ins().ushr_imm_u(rest, 8));
@@ -106,7 +110,14 @@ impl Lowering<'_> {
     }
 
     /// In a buffer of the operand at `index`, or else of the current port. So many bytes are assumed to be open there.
-    fn cursor(&mut self, operation: &Operation, index: usize, buffer: usize, content: Content, bytes: i64) -> Cursor {
+    fn cursor(
+        &mut self,
+        operation: &Operation,
+        index: usize,
+        buffer: usize,
+        content: Content,
+        bytes: i64,
+    ) -> Cursor {
         let port = if index < operation.arguments.len() {
             self.checked(operation, index, Type::PORT)
         } else {
@@ -117,8 +128,9 @@ impl Lowering<'_> {
             port
         };
         let window = self.load(port, OBJECT_TAG, 2);
-        let [position, end, start] = [Buffer::POSITION_OFFSET, Buffer::end_offset(content), Buffer::ADDRESS_OFFSET]
-            .map(|field| self.ins().load(I64, TRUSTED, window, (buffer + field) as i32));
+        let [position, end, start] =
+            [Buffer::POSITION_OFFSET, Buffer::end_offset(content), Buffer::ADDRESS_OFFSET]
+                .map(|field| self.ins().load(I64, TRUSTED, window, (buffer + field) as i32));
         let last = if bytes == 1 { position } else { self.ins().iadd_imm_s(position, bytes - 1) };
         let is_open = self.ins().icmp(IntCC::UnsignedLessThan, last, end);
         self.assume(is_open, true);

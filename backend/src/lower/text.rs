@@ -6,10 +6,10 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use thence_cps::Operation;
+use thence_runtime::Type;
 use thence_runtime::abi::CachedName;
 use thence_runtime::layout::*;
 use thence_runtime::primitive::{Case, Checks, Inline, Traits};
-use thence_runtime::Type;
 
 use super::Lowering;
 use super::arithmetic::signed;
@@ -23,7 +23,8 @@ impl Lowering<'_> {
         let value = match inline {
             CompareChars(comparison) => {
                 let count = operation.arguments.len();
-                let operands: Vec<Value> = (0..count).map(|index| self.checked(operation, index, Type::CHAR)).collect();
+                let operands: Vec<Value> =
+                    (0..count).map(|index| self.checked(operation, index, Type::CHAR)).collect();
                 return Some(self.chain(&operands, |it, a, b| it.ins().icmp(signed(comparison), a, b)));
             }
             CompareFolded(comparison) => {
@@ -44,7 +45,8 @@ impl Lowering<'_> {
                 let (_, traits) = self.traits(operation, 0);
                 let is_digit = self.has_class(traits, Traits::NUMERIC);
                 let shifted = self.ins().ushr_imm_u(traits, i64::from(Traits::DIGIT_SHIFT) - SHIFT);
-                let (digit, none) = (self.ins().band_imm_s(shifted, 0xF << SHIFT), self.constant(false.into()));
+                let (digit, none) =
+                    (self.ins().band_imm_s(shifted, 0xF << SHIFT), self.constant(false.into()));
                 self.ins().select(is_digit, digit, none)
             }
             IntegerToChar => {

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 pub use stack::Trace;
 
-use crate::abi::{CallInfo, State, MANY_ARGUMENTS};
+use crate::abi::{CallInfo, MANY_ARGUMENTS, State};
 use crate::hash_seed::HashSeed;
 use crate::mapping::Mapping;
 use crate::os::Os;

@@ -86,7 +86,10 @@ fn failed(action: &str, name: &str, error: &io::Error) -> Failure {
 fn encode_chars(port: &mut Port) {
     let chars = std::mem::take(&mut port.window.chars);
     let codes = chars.bytes()[chars.position..].as_chunks().0.iter().map(|&code| u32::from_ne_bytes(code));
-    *port = Port::reading_memory(Content::Text, codes.filter_map(char::from_u32).collect::<String>().into_bytes());
+    *port = Port::reading_memory(
+        Content::Text,
+        codes.filter_map(char::from_u32).collect::<String>().into_bytes(),
+    );
 }
 
 /// An open input port, for the length of one operation.

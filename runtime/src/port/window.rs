@@ -47,7 +47,8 @@ impl Buffer {
     #[inline]
     pub fn open(&mut self, content: Option<Content>, end: usize) {
         let end = end.min(self.bytes.len());
-        self.ends = [Content::Text, Content::Bytes].map(|it| if content.is_none_or(|own| own == it) { end } else { 0 });
+        self.ends = [Content::Text, Content::Bytes]
+            .map(|it| if content.is_none_or(|own| own == it) { end } else { 0 });
     }
 
     #[inline]

@@ -20,7 +20,11 @@ pub const TABLE: &[Row] = &[
 
 fn bytevector(machine: &mut Machine, bytes: Rest<u8>) -> Outcome<Bytevector> {
     let bytevector = machine.heap.make_bytevector(bytes.len(), 0)?;
-    bytevector.bytes_mut(&mut machine.heap).iter_mut().zip(bytes.each()).for_each(|(slot, byte)| *slot = byte);
+    bytevector
+        .bytes_mut(&mut machine.heap)
+        .iter_mut()
+        .zip(bytes.each())
+        .for_each(|(slot, byte)| *slot = byte);
     Ok(bytevector)
 }
 

@@ -57,8 +57,10 @@ impl Traits {
     #[cold]
     fn learn(c: char) -> Traits {
         let case = CaseMapper::new();
-        let (upper, lower, folded) = (case.simple_uppercase(c), case.simple_lowercase(c), case.simple_fold(c));
-        let is_digit = |c| CodePointMapData::<GeneralCategory>::new().get(c) == GeneralCategory::DecimalNumber;
+        let (upper, lower, folded) =
+            (case.simple_uppercase(c), case.simple_lowercase(c), case.simple_fold(c));
+        let is_digit =
+            |c| CodePointMapData::<GeneralCategory>::new().get(c) == GeneralCategory::DecimalNumber;
         // Unicode keeps each set of digits together and in order, and a few sets follow one another.
         let digits = ('\0'..=c).rev().take_while(|&earlier| is_digit(earlier)).count() as u64;
         let is_special = c == 'Σ'
@@ -152,7 +154,10 @@ pub fn compare_folded(heap: &Heap, a: Str, b: Str) -> Ordering {
 #[inline(never)]
 fn compare_rest_folded(a: Str, b: Str, mut same: usize) -> Ordering {
     let is_simply_same = |(x, y): &(char, char)| {
-        x == y || Case::Folded.of_char(*x) == Case::Folded.of_char(*y) && !traits(*x).has(Traits::SPECIAL) && !traits(*y).has(Traits::SPECIAL)
+        x == y
+            || Case::Folded.of_char(*x) == Case::Folded.of_char(*y)
+                && !traits(*x).has(Traits::SPECIAL)
+                && !traits(*y).has(Traits::SPECIAL)
     };
     same += a.chars_in(same..a.len()).zip(b.chars_in(same..b.len())).take_while(is_simply_same).count();
     let rest = |string: Str| folded(string.chars_in(same..string.len()));

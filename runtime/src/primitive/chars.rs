@@ -58,7 +58,11 @@ pub const TABLE: &[Row] = &[
 
 /// Whether the relation holds between each item and the next.
 #[inline]
-pub(super) fn chained<T: Copy>(first: T, mut rest: impl Iterator<Item = T>, holds: impl Fn(T, T) -> bool) -> bool {
+pub(super) fn chained<T: Copy>(
+    first: T,
+    mut rest: impl Iterator<Item = T>,
+    holds: impl Fn(T, T) -> bool,
+) -> bool {
     let mut previous = first;
     rest.all(|next| holds(std::mem::replace(&mut previous, next), next))
 }

@@ -78,7 +78,9 @@ fn search<const ENTRIES: bool>(machine: &mut Machine, key: Value, list: Value) -
     }
     let heap = &machine.heap;
     Ok(match key.as_string() {
-        Some(text) => by::<ENTRIES>(list, |it| it.as_string().is_some_and(|it| strings::same_text(heap, text, it))),
+        Some(text) => {
+            by::<ENTRIES>(list, |it| it.as_string().is_some_and(|it| strings::same_text(heap, text, it)))
+        }
         None => by::<ENTRIES>(list, |it| equal(heap, key, it)),
     })
 }
@@ -96,7 +98,9 @@ pub fn equal(heap: &Heap, mut a: Value, mut b: Value) -> bool {
         }
         (a, b) = (x.cdr(), y.cdr());
     }
-    a == b || !differ_plainly(a, b) && glance(heap, a, b, &mut { GLANCES }).unwrap_or_else(|| equal_graphs(heap, a, b))
+    a == b
+        || !differ_plainly(a, b)
+            && glance(heap, a, b, &mut { GLANCES }).unwrap_or_else(|| equal_graphs(heap, a, b))
 }
 
 /// Whether two values that are not the same word are seen to be unequal by their tags.
@@ -110,7 +114,8 @@ fn differ_plainly(a: Value, b: Value) -> bool {
 const GLANCES: usize = 64;
 
 fn glance(heap: &Heap, mut a: Value, mut b: Value, fuel: &mut usize) -> Option<bool> {
-    let part = |a, b, fuel: &mut usize| if differ_plainly(a, b) { Some(false) } else { glance(heap, a, b, fuel) };
+    let part =
+        |a, b, fuel: &mut usize| if differ_plainly(a, b) { Some(false) } else { glance(heap, a, b, fuel) };
     while let (Some(x), Some(y)) = (a.as_pair(), b.as_pair()) {
         *fuel = fuel.checked_sub(1)?;
         if x.car() != y.car() && !part(x.car(), y.car(), fuel)? {

@@ -168,7 +168,8 @@ fn write_string(
     start: Option<usize>,
     end: Option<usize>,
 ) -> Outcome<()> {
-    let (range, port) = (bounds::range(start, end, string.len())?, or_current(machine, port, Dynamic::Output)?);
+    let (range, port) =
+        (bounds::range(start, end, string.len())?, or_current(machine, port, Dynamic::Output)?);
     match ascii(&machine.heap, string, range.clone()) {
         Some(bytes) if port.port().borrow_mut().try_write(Content::Text, bytes) => Ok(()),
         _ => write_any_string(machine, string, port, range),

@@ -45,16 +45,16 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 pub use binary::{Element, Order};
+pub use case::{Case, Traits};
 pub use claims::Checks;
 pub use effects::{Control, Effects, Flow, Regions};
-pub use case::{Case, Traits};
 pub use entry::Rest;
 pub use equivalence::{equal, eqv};
 pub use inline::{Comparison, Inline, NumberClass, Rounding, SMALL_LIMIT, Transcendental};
 pub use signature::{Argument, List, Native, Never, Parameter, Returned, Signature};
 
-pub use crate::abi::Primitive;
 use crate::Type;
+pub use crate::abi::Primitive;
 use entry::Entry;
 
 const TABLES: &[&[Row]] = &[
@@ -114,11 +114,7 @@ macro_rules! native {
 pub(crate) use native;
 
 impl Row {
-    const fn new(
-        name: &'static str,
-        signature: Signature,
-        entry: Entry,
-    ) -> Row {
+    const fn new(name: &'static str, signature: Signature, entry: Entry) -> Row {
         let reach = Regions::within_reach(&signature);
         let effects =
             Effects { reads: reach, writes: reach, allocates: true, flow: Flow::Leaks, ..Effects::NONE };

@@ -191,8 +191,12 @@ fn compare_bytes(a: &[u8], b: &[u8]) -> Ordering {
     // The two ends of the common part, as one number.
     let order = match common {
         17.. => return a.cmp(b),
-        8.. => [a, b].map(|it| [0, common - 8].map(|at| it[at..].first_chunk().map_or(0, |&it| u64::from_be_bytes(it)))),
-        4.. => [a, b].map(|it| [0, common - 4].map(|at| it[at..].first_chunk().map_or(0, |&it| u32::from_be_bytes(it).into()))),
+        8.. => [a, b].map(|it| {
+            [0, common - 8].map(|at| it[at..].first_chunk().map_or(0, |&it| u64::from_be_bytes(it)))
+        }),
+        4.. => [a, b].map(|it| {
+            [0, common - 4].map(|at| it[at..].first_chunk().map_or(0, |&it| u32::from_be_bytes(it).into()))
+        }),
         1.. => [a, b].map(|it| [u64::from(it[0]) << 8 | u64::from(it[common / 2]), it[common - 1].into()]),
         0 => [[0; 2]; 2],
     };

@@ -38,7 +38,9 @@ impl Graph for Machine {
 
     fn head(&self, value: Value, style: Style, out: &mut dyn Write) -> fmt::Result {
         match value.view() {
-            View::Fixnum(n) => out.write_str(str::from_utf8(crate::number::digits(n, 10, &mut [0; _])).unwrap_or_default()),
+            View::Fixnum(n) => {
+                out.write_str(str::from_utf8(crate::number::digits(n, 10, &mut [0; _])).unwrap_or_default())
+            }
             View::Flonum(_) | View::Bignum(_) | View::Ratio(_) | View::Complex(_) => {
                 value.to_number().map_or(Ok(()), |number| write!(out, "{number}"))
             }

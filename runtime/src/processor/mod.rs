@@ -5,4 +5,4 @@
 mod x86_64;
 
 pub use x86_64::{Stub, arity_check};
-pub(crate) use x86_64::{enter, failure_return_address, unwind};
+pub(crate) use x86_64::{closure_code, enter, failure_return_address, unwind};

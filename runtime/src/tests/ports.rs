@@ -135,7 +135,15 @@ fn a_terminal_sees_each_line() {
     let mut rig = Rig::in_world(Outside { interactive: true, ..Outside::default() }, 1 << 20);
     rig.show("(list (%print-value (values 1 2)) (%print-value (newline)) (display 3))");
     assert_eq!(rig.outside.borrow().log, ["out 1\n", "out 2\n", "out \n"]);
-    assert_eq!(crate::port::Owner::standard_output(&rig.machine).port().borrow().window.output.end(crate::port::Content::Text), 0);
+    assert_eq!(
+        crate::port::Owner::standard_output(&rig.machine)
+            .port()
+            .borrow()
+            .window
+            .output
+            .end(crate::port::Content::Text),
+        0
+    );
 }
 
 #[test]

@@ -9,10 +9,10 @@ mod string;
 mod utf8;
 
 pub use numbers::{Bignum, Complex, Ratio};
+pub use objects::copy_short;
 pub use objects::{
     Bytevector, Ephemeron, ErrorObject, Location, Pair, PortRef, Procedure, Record, Segment, Tuple, Vector,
 };
-pub use objects::copy_short;
 pub use string::{Chars, Str};
 
 use crate::layout::*;

@@ -128,8 +128,11 @@ impl Heap {
         let kind = if negative { Kind::NegativeBignum } else { Kind::PositiveBignum };
         let words = self.allocate_small(3)?;
         // SAFETY: three words were just allocated. A last limb of zero is left over, and reads as a fixnum.
-        unsafe { words.cast::<[u64; 3]>().write([kind.header(1 + usize::from(limbs[1] != 0)), limbs[0], limbs[1]]) };
-        Ok(Value(words as u64 | OBJECT_TAG))
+        unsafe {
+            words.cast::<[u64; 3]>().write([kind.header(1 + usize::from(limbs[1] != 0)), limbs[0], limbs[1]])
+        };
+        // SAFETY: they are now an object.
+        Ok(unsafe { Value::from_bits(words as u64 | OBJECT_TAG) })
     }
 
     fn magnitude(&mut self, negative: bool, limbs: &[u64]) -> Outcome<Value> {

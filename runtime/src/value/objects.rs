@@ -162,7 +162,8 @@ pub(super) unsafe fn move_bytes(from: *const u8, to: *mut u8, count: usize) {
     macro_rules! both_ends {
         ($unit:ty) => {{
             let last = count - size_of::<$unit>();
-            let ends = [0, last].map(|at| from.add(at).cast::<std::mem::MaybeUninit<$unit>>().read_unaligned());
+            let ends =
+                [0, last].map(|at| from.add(at).cast::<std::mem::MaybeUninit<$unit>>().read_unaligned());
             to.cast::<std::mem::MaybeUninit<$unit>>().write_unaligned(ends[0]);
             to.add(last).cast::<std::mem::MaybeUninit<$unit>>().write_unaligned(ends[1]);
         }};
@@ -324,8 +325,10 @@ impl Heap {
             let pairs = self.allocate_small(2 * count)?.cast::<[Value; 2]>();
             for index in (0..count).rev() {
                 // SAFETY: so many pairs were just allocated.
-                unsafe { pairs.add(index).write([items.next().unwrap_or(Value::UNSPECIFIED), list]) };
-                list = Value(pairs.wrapping_add(index) as u64 | PAIR_TAG);
+                unsafe {
+                    pairs.add(index).write([items.next().unwrap_or(Value::UNSPECIFIED), list]);
+                    list = Value::from_bits(pairs.add(index) as u64 | PAIR_TAG);
+                }
             }
         }
         items.try_fold(list, |rest, item| Ok(self.cons(item, rest)?.into()))
@@ -359,7 +362,7 @@ impl Heap {
         self.check_size(length, WORD)?;
         let vector = Vector(self.allocate(Kind::Vector.header(length))?);
         // SAFETY: the vector has so many words after its header.
-        (1..=length).for_each(|index| unsafe { vector.0.slot(index).write(fill.0) });
+        (1..=length).for_each(|index| unsafe { vector.0.slot(index).write(fill.bits()) });
         if length + 1 >= LARGE_WORDS && fill.is_pointer() {
             self.remember_all(vector.cells());
         }

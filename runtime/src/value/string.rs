@@ -89,7 +89,10 @@ impl Str {
 
     /// The string must not be widened meanwhile.
     #[inline]
-    pub fn chars_in(self, range: Range<usize>) -> impl DoubleEndedIterator<Item = char> + ExactSizeIterator + Clone {
+    pub fn chars_in(
+        self,
+        range: Range<usize>,
+    ) -> impl DoubleEndedIterator<Item = char> + ExactSizeIterator + Clone {
         let cells = self.cells();
         range.map(move |index| match cells {
             Cells::Narrow(cells) => cells[index].get().into(),
@@ -198,7 +201,12 @@ impl Heap {
     /// A string of the first `length` characters, and NUL where those run out. If it is to be `narrow`, only
     /// the low byte of each counts.
     #[inline(always)]
-    pub fn string_from(&mut self, length: usize, narrow: bool, mut chars: impl Iterator<Item = char>) -> Outcome<Str> {
+    pub fn string_from(
+        &mut self,
+        length: usize,
+        narrow: bool,
+        mut chars: impl Iterator<Item = char>,
+    ) -> Outcome<Str> {
         let string = self.unwritten_string(length, narrow)?;
         let (text, mut next) = (string.0.slot(1), || chars.next().unwrap_or_default());
         // SAFETY: the string has room for so many characters of its width.
@@ -221,7 +229,9 @@ impl Heap {
         let (string, mut at) = (self.unwritten_string(length, narrow)?, 0);
         for (part, range) in parts {
             match (part.cells(), string.cells()) {
-                (Cells::Narrow(from), Cells::Narrow(to)) => copy_cells(&from[range.clone()], &to[at..at + range.len()]),
+                (Cells::Narrow(from), Cells::Narrow(to)) => {
+                    copy_cells(&from[range.clone()], &to[at..at + range.len()])
+                }
                 _ => string.copy_from(self, at, part, range.clone())?,
             }
             at += range.len();
@@ -241,14 +251,17 @@ impl Heap {
     #[inline]
     pub fn map_latin1(&mut self, source: Str, change: impl Fn(u8) -> u8) -> Outcome<Str> {
         match source.cells() {
-            Cells::Narrow(cells) => self.string_from(cells.len(), true, cells.iter().map(|cell| change(cell.get()).into())),
+            Cells::Narrow(cells) => {
+                self.string_from(cells.len(), true, cells.iter().map(|cell| change(cell.get()).into()))
+            }
             Cells::Wide(_) => self.string_of(source.chars().map(|c| change(c as u8).into())),
         }
     }
 
     #[inline]
     pub fn string_of(&mut self, chars: impl Iterator<Item = char> + Clone) -> Outcome<Str> {
-        let (length, bits) = chars.clone().fold((0, 0), |(length, bits), c| (length + 1, bits | u32::from(c)));
+        let (length, bits) =
+            chars.clone().fold((0, 0), |(length, bits), c| (length + 1, bits | u32::from(c)));
         self.string_from(length, u8::try_from(bits).is_ok(), chars)
     }
 }

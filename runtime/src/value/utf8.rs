@@ -34,7 +34,8 @@ impl Heap {
         if bytes.is_ascii() {
             return self.latin1_string(bytes).map(Ok);
         }
-        str::from_utf8(bytes).map_or_else(|error| Ok(Err(error.valid_up_to())), |text| self.decoded(text).map(Ok))
+        str::from_utf8(bytes)
+            .map_or_else(|error| Ok(Err(error.valid_up_to())), |text| self.decoded(text).map(Ok))
     }
 
     #[inline]

@@ -4,9 +4,7 @@ use std::cmp::Ordering;
 
 use super::functions::parts;
 use super::limbs::{SCHOOLBOOK_LIMBS, Signed};
-use super::operands::{
-    approximation, complex_value, fraction, general, general2, inexact_complex,
-};
+use super::operands::{approximation, complex_value, fraction, general, general2, inexact_complex};
 use super::ratios::{self, Fraction, short};
 use super::{ONE, ZERO};
 use crate::number::{self, Complex64};
@@ -69,7 +67,9 @@ fn add_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match Operands::of(a, b) {
         Operands::Fixnums(m, n) => integer_value(heap, (m + n).into()),
         Operands::Integers(m, n) => m.add(heap, n),
-        Operands::Fractions(p, q) if let Some([a, b, c, d]) = short(p, q) => ratios::reduced(heap, a * d + c * b, b * d),
+        Operands::Fractions(p, q) if let Some([a, b, c, d]) = short(p, q) => {
+            ratios::reduced(heap, a * d + c * b, b * d)
+        }
         Operands::Fractions(p, q) => ratios::sum(heap, p, q, add),
         Operands::Flonums(x, y) => heap.flonum(x + y),
         Operands::Complexes(z, w) => complex_value(heap, z + w),
@@ -84,7 +84,9 @@ fn subtract_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match Operands::of(a, b) {
         Operands::Fixnums(m, n) => integer_value(heap, (m - n).into()),
         Operands::Integers(m, n) => m.add(heap, n.negated()),
-        Operands::Fractions(p, q) if let Some([a, b, c, d]) = short(p, q) => ratios::reduced(heap, a * d - c * b, b * d),
+        Operands::Fractions(p, q) if let Some([a, b, c, d]) = short(p, q) => {
+            ratios::reduced(heap, a * d - c * b, b * d)
+        }
         Operands::Fractions(p, q) => ratios::sum(heap, p, q, subtract),
         Operands::Flonums(x, y) => heap.flonum(x - y),
         Operands::Complexes(z, w) => complex_value(heap, z - w),
@@ -101,7 +103,9 @@ fn multiply_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
         Operands::Integers(m, n) if m.limbs().len().min(n.limbs().len()) <= SCHOOLBOOK_LIMBS => {
             m.multiply(heap, n)
         }
-        Operands::Fractions(p, q) if let Some([a, b, c, d]) = short(p, q) => ratios::reduced(heap, a * c, b * d),
+        Operands::Fractions(p, q) if let Some([a, b, c, d]) = short(p, q) => {
+            ratios::reduced(heap, a * c, b * d)
+        }
         Operands::Fractions(p, q) => ratios::multiply(heap, p, q),
         Operands::Flonums(x, y) => heap.flonum(x * y),
         Operands::Complexes(z, w) => complex_value(heap, z * w),
@@ -114,7 +118,9 @@ pub fn divide(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match Operands::of(a, b) {
         _ if b == ZERO => general2(heap, a, b, Number::divide),
         Operands::Fixnums(m, n) => ratios::reduced(heap, m, n),
-        Operands::Fractions(p, q) if let Some([a, b, c, d]) = short(p, q) => ratios::reduced(heap, a * d, b * c),
+        Operands::Fractions(p, q) if let Some([a, b, c, d]) = short(p, q) => {
+            ratios::reduced(heap, a * d, b * c)
+        }
         Operands::Integers(..) => ratios::divide(heap, (a, ONE), (b, ONE)),
         Operands::Fractions(p, q) => ratios::divide(heap, p, q),
         Operands::Flonums(x, y) => heap.flonum(x / y),
@@ -201,7 +207,8 @@ pub fn chain(mut left: Value, rest: &[Value], holds: impl Fn(Ordering) -> bool) 
 #[inline]
 pub fn equal(first: Value, rest: &[Value]) -> Outcome<bool> {
     if let [other] = *rest
-        && (first.as_fixnum().and(other.as_fixnum()).is_some() || first.as_flonum().and(other.as_flonum()).is_some())
+        && (first.as_fixnum().and(other.as_fixnum()).is_some()
+            || first.as_flonum().and(other.as_flonum()).is_some())
     {
         return Ok(compare(first, other)? == Some(Ordering::Equal));
     }
@@ -249,12 +256,13 @@ pub fn reduce(
     step: impl Fn(&mut Heap, Value, Value) -> Outcome<Value>,
     general: impl Fn(&Number, &Number) -> number::Result<Number>,
 ) -> Outcome<Value> {
-    operands
-        .split_first()
-        .map_or(Ok(identity), |(&first, rest)| fold(heap, first, rest, step, general))
+    operands.split_first().map_or(Ok(identity), |(&first, rest)| fold(heap, first, rest, step, general))
 }
 
 #[inline]
 pub fn integer_value(heap: &mut Heap, n: i128) -> Outcome<Value> {
-    i64::try_from(n).ok().and_then(Value::fixnum).map_or_else(|| heap.short_integer(n < 0, n.unsigned_abs()), Ok)
+    i64::try_from(n)
+        .ok()
+        .and_then(Value::fixnum)
+        .map_or_else(|| heap.short_integer(n < 0, n.unsigned_abs()), Ok)
 }

@@ -3,10 +3,12 @@
 use std::cmp::Ordering;
 use std::ops::RangeBounds;
 
-use super::{ONE, ZERO, bits};
 use super::arithmetic::{compare, compare_with_zero, integer_value, negate};
 use super::integers::divide_words;
-use super::operands::{AnyNumber, Radix, Real, approximation, complex_value, fraction, general, general2, inexact_complex};
+use super::operands::{
+    AnyNumber, Radix, Real, approximation, complex_value, fraction, general, general2, inexact_complex,
+};
+use super::{ONE, ZERO, bits};
 use crate::number::{self, Complex64, Division, Rounding};
 use crate::primitive::Argument;
 use crate::value::Str;
@@ -138,7 +140,9 @@ pub fn expt(heap: &mut Heap, base: Value, power: Value) -> Outcome<Value> {
         (Some(x), Some(n)) if i32::try_from(n).is_ok() => heap.flonum(x.powf(n as f64)),
         (None, Some(1..)) if base == Value::index(2) => bits::shift(heap, ONE, power),
         _ => match (approximation(base), approximation(power)) {
-            (Some(x), Some(y)) if x > 0.0 && base.as_flonum().or(power.as_flonum()).is_some() => heap.flonum(x.powf(y)),
+            (Some(x), Some(y)) if x > 0.0 && base.as_flonum().or(power.as_flonum()).is_some() => {
+                heap.flonum(x.powf(y))
+            }
             _ => general2(heap, base, power, Number::expt),
         },
     }

@@ -20,7 +20,12 @@ pub fn divide_words(n: i64, d: i64, division: Division) -> (i64, i64) {
 
 /// One part of a division of integers, of either exactness, that are within the fixnums.
 #[inline(always)]
-fn divide_small(heap: &mut Heap, n: Value, d: Value, part: impl Fn(i64, i64) -> i64) -> Option<Outcome<Value>> {
+fn divide_small(
+    heap: &mut Heap,
+    n: Value,
+    d: Value,
+    part: impl Fn(i64, i64) -> i64,
+) -> Option<Outcome<Value>> {
     let small = |x: Value| x.as_fixnum().or_else(|| Value::fixnum(x.as_flonum()? as i64)?.as_fixnum());
     let result = part(small(n)?, small(d).filter(|&d| d != 0)?);
     let is_exact = n.as_fixnum().and(d.as_fixnum()).is_some();
@@ -29,12 +34,14 @@ fn divide_small(heap: &mut Heap, n: Value, d: Value, part: impl Fn(i64, i64) -> 
 
 #[inline]
 pub fn quotient(heap: &mut Heap, n: Value, d: Value, division: Division) -> Outcome<Value> {
-    divide_small(heap, n, d, |n, d| divide_words(n, d, division).0).unwrap_or_else(|| quotient_any(heap, n, d, division))
+    divide_small(heap, n, d, |n, d| divide_words(n, d, division).0)
+        .unwrap_or_else(|| quotient_any(heap, n, d, division))
 }
 
 #[inline]
 pub fn remainder(heap: &mut Heap, n: Value, d: Value, division: Division) -> Outcome<Value> {
-    divide_small(heap, n, d, |n, d| divide_words(n, d, division).1).unwrap_or_else(|| remainder_any(heap, n, d, division))
+    divide_small(heap, n, d, |n, d| divide_words(n, d, division).1)
+        .unwrap_or_else(|| remainder_any(heap, n, d, division))
 }
 
 fn quotient_any(heap: &mut Heap, n: Value, d: Value, division: Division) -> Outcome<Value> {
@@ -92,9 +99,10 @@ fn divide_in_place(
         (&[small], &[limb @ (1..)]) => {
             (limb_value(heap, negative, small / limb)?, limb_value(heap, dividend.negative, small % limb)?)
         }
-        _ if let (Some(above), Some(below @ 1..)) = (dividend.short(), divisor.short()) => {
-            (heap.short_integer(negative, above / below)?, heap.short_integer(dividend.negative, above % below)?)
-        }
+        _ if let (Some(above), Some(below @ 1..)) = (dividend.short(), divisor.short()) => (
+            heap.short_integer(negative, above / below)?,
+            heap.short_integer(dividend.negative, above % below)?,
+        ),
         (_, &[limb @ (1..)]) => {
             let (quotient, rest) = dividend.divide_by_limb(heap, limb, negative)?;
             (quotient, limb_value(heap, dividend.negative, rest)?)
@@ -160,7 +168,10 @@ pub fn lcm(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
 #[inline]
 pub fn is_odd(n: Value) -> bool {
     // A flonum too large for a word is even.
-    Signed::of(n).map_or_else(|| n.as_flonum().is_some_and(|x| x.abs() < i64::MAX as f64 && x as i64 % 2 != 0), |n| n.limbs()[0] % 2 == 1)
+    Signed::of(n).map_or_else(
+        || n.as_flonum().is_some_and(|x| x.abs() < i64::MAX as f64 && x as i64 % 2 != 0),
+        |n| n.limbs()[0] % 2 == 1,
+    )
 }
 
 pub fn exact_integer_sqrt(machine: &mut Machine, n: ExactInteger) -> Outcome<Value> {

@@ -114,7 +114,9 @@ impl Signed {
     #[inline]
     pub fn add(self, heap: &mut Heap, other: Signed) -> Outcome<Value> {
         match self.short().zip(other.short()) {
-            Some((a, b)) if self.negative != other.negative => heap.short_integer(self.negative ^ (a < b), a.abs_diff(b)),
+            Some((a, b)) if self.negative != other.negative => {
+                heap.short_integer(self.negative ^ (a < b), a.abs_diff(b))
+            }
             Some((a, b)) if let Some(sum) = a.checked_add(b) => heap.short_integer(self.negative, sum),
             _ => self.add_long(heap, other),
         }

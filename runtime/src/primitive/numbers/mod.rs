@@ -81,9 +81,11 @@ macro_rules! rounding {
 /// The row of a transcendental function that is defined everywhere, and is real within a domain.
 macro_rules! entire {
     ($name:literal, $function:ident, $domain:expr) => {
-        pure!($name, |heap, z: AnyNumber| transcendental(heap, z.0, $domain, f64::$function, |z| Ok(z.$function())))
-            .returns(Type::NUMBER)
-            .total()
+        pure!($name, |heap, z: AnyNumber| transcendental(heap, z.0, $domain, f64::$function, |z| Ok(
+            z.$function()
+        )))
+        .returns(Type::NUMBER)
+        .total()
     };
 }
 

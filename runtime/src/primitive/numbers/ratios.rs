@@ -29,7 +29,8 @@ pub fn reduced(heap: &mut Heap, numerator: i64, denominator: i64) -> Outcome<Val
     let (above, below) = (numerator.unsigned_abs(), denominator.unsigned_abs());
     let common = limb_gcd(above, below);
     let (above, below) = if common == 1 { (above, below) } else { (above / common, below / common) };
-    let fraction = (limb_value(heap, (numerator < 0) != (denominator < 0), above)?, limb_value(heap, false, below)?);
+    let fraction =
+        (limb_value(heap, (numerator < 0) != (denominator < 0), above)?, limb_value(heap, false, below)?);
     value(heap, fraction)
 }
 
