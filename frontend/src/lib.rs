@@ -10,19 +10,30 @@
 //!
 //! What `eval`, `load` and the REPL compile later are further units of the same `Frontend`.
 
+#[path = "scope/advice.rs"]
 mod advice;
+#[path = "scope/binding.rs"]
 mod binding;
+#[path = "report/diagnostic.rs"]
 mod diagnostic;
+#[path = "report/dialects.rs"]
 mod dialects;
+#[path = "forms/mod.rs"]
 mod expand;
 mod interaction;
+#[path = "syntax/keyword.rs"]
 mod keyword;
 mod link;
+#[path = "syntax/parse.rs"]
 mod parse;
+#[path = "syntax/values.rs"]
 mod reflect;
+#[path = "macros/rules.rs"]
 mod rules;
 mod source;
+#[path = "syntax/forms.rs"]
 mod syntax;
+#[path = "scope/tops.rs"]
 mod world;
 
 use std::path::{Path, PathBuf};

@@ -4,10 +4,12 @@
 //! `reach.rs` finds what the unit reaches and shares, and `store.rs` decides where each variable
 //! lives. Both rest on `timing.rs`, which proves most uses to come after their definitions.
 
+#[path = "letrec.rs"]
 mod group;
 mod reach;
 mod store;
 mod timing;
+#[path = "warnings.rs"]
 mod warn;
 
 use std::path::PathBuf;

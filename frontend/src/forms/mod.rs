@@ -5,21 +5,32 @@
 
 mod binders;
 mod body;
+#[path = "../report/mod.rs"]
 mod check;
 mod conditional;
 mod definition;
+#[path = "../emit/mod.rs"]
 mod emit;
 mod expression;
+#[path = "../library/files.rs"]
 mod files;
+#[path = "../top/import.rs"]
 mod import;
+#[path = "../top/libraries.rs"]
 mod library;
+#[path = "../emit/local.rs"]
 mod local;
 mod quote;
 mod record;
+#[path = "../scope/resolve.rs"]
 mod resolve;
+#[path = "../top/stand_in.rs"]
 mod share;
+#[path = "splicing.rs"]
 mod splice;
+#[path = "../top/scan.rs"]
 mod top;
+#[path = "../unit.rs"]
 mod unit;
 
 pub use check::cost;
