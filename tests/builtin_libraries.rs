@@ -14,7 +14,9 @@ fn every_export_expands_cleanly() {
             let source = frontend.add_text("program", program.as_bytes());
             let unit = frontend.program(source, Options::default());
             for message in unit.map_or_else(|errors| errors, |unit| unit.warnings) {
-                let is_syntax = message.message.starts_with(&format!("`{name}` is syntax"));
+                // The bare name of a procedural macro is a use of it, which only an engine can run.
+                let is_syntax = message.message.starts_with(&format!("`{name}` is syntax"))
+                    || message.message == "no transformer can be run here";
                 assert!(is_syntax, "{program}\n{}", message.render(frontend.sources(), false));
             }
         }

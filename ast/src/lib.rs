@@ -95,6 +95,8 @@ pub struct Procedure {
     pub span: Span,
     /// Whether its text is in a built-in library. Errors in it are reported at the user's call.
     pub builtin: bool,
+    /// Whether it is the body of a `let-values`, which the user does not think of as a procedure.
+    pub is_receiver: bool,
     /// A call takes the first clause that accepts its count of arguments.
     pub clauses: Vec<Clause>,
 }

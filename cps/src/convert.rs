@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 use thence_ast::{self as ast, Expr, Kind};
 use thence_runtime::abi::MAX_ARGUMENTS;
 use thence_runtime::primitive::{Checks, Control, Inline};
-use thence_runtime::{Datum, Literal, Primitive, RECEIVER, Span, deep};
+use thence_runtime::{Datum, Literal, Primitive, Span, deep};
 
 use crate::ir::*;
 
@@ -239,10 +239,8 @@ impl Converter<'_> {
     }
 
     fn declare(&mut self, lambda: ast::Lambda) -> Fun {
-        let ast::Procedure { name, span, builtin, .. } = self.source.lambdas[lambda];
+        let ast::Procedure { name, span, builtin, is_receiver, .. } = self.source.lambdas[lambda];
         let parent = Some(self.program[self.fun].home);
-        let is_receiver = name.is_some_and(|name| name.name() == RECEIVER);
-        let name = name.filter(|_| !is_receiver);
         let intrinsic = name.filter(|_| builtin).and_then(|name| Intrinsic::named(name.name()));
         self.program.function_at(Home { name, span, builtin, parent, is_receiver, intrinsic })
     }

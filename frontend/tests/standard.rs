@@ -3,10 +3,28 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use thence_frontend::{Frontend, Options};
+use thence_frontend::{Diagnostic, Evaluator, Frontend, Options, Sources};
 use thence_runtime::os::System;
 use thence_runtime::reader::{Reader, Text};
-use thence_runtime::{Limits, Machine};
+use thence_runtime::value::Procedure;
+use thence_runtime::{Limits, Machine, Stop};
+
+/// Holds values, and runs nothing.
+struct Idle(Machine);
+
+impl Evaluator for Idle {
+    fn machine(&mut self) -> &mut Machine {
+        &mut self.0
+    }
+
+    fn compile(&mut self, _: thence_ast::Program) -> Result<Procedure, Diagnostic> {
+        panic!("importing a standard library runs no transformer")
+    }
+
+    fn explain(&mut self, stop: Stop, _: &Sources) -> Diagnostic {
+        panic!("{stop:?}")
+    }
+}
 
 fn frontend() -> Frontend {
     let index = thence_index::build(&thence_index::read_folder(Path::new("../lib")).unwrap()).unwrap();
@@ -25,10 +43,11 @@ fn libraries() -> Vec<(&'static str, BTreeSet<&'static str>)> {
 #[test]
 fn each_library_exports_exactly_its_names() {
     let mut frontend = frontend();
-    let heap = &mut Machine::new(Limits::default(), Box::new(System::new(Vec::new()))).unwrap().heap;
+    let host = &mut Idle(Machine::new(Limits::default(), Box::new(System::new(Vec::new()))).unwrap());
     for (library, names) in libraries() {
-        let sets = Reader::default().read(&mut Text::new(&format!("({library})"), 0), heap).unwrap().unwrap();
-        let (environment, _) = frontend.environment(sets, heap, false).expect(library);
+        let text = format!("({library})");
+        let sets = Reader::default().read(&mut Text::new(&text, 0), &mut host.0.heap).unwrap().unwrap();
+        let (environment, _) = frontend.with(host).environment(sets, false).expect(library);
         assert_eq!(BTreeSet::from_iter(frontend.names(environment)), names, "{library}");
     }
 }

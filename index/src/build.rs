@@ -86,6 +86,8 @@ struct Definition<'a> {
     library: usize,
     position: usize,
     assigned: bool,
+    is_syntax: bool,
+    synonym: Option<&'a str>,
 }
 
 #[derive(Default)]
@@ -174,12 +176,18 @@ impl<'a> Resolver<'a> {
             let (Outline::List(position, _), Some(defined)) = (form, defined_names(form)) else {
                 return Err(format!("expected a definition, found {form}"));
             };
+            let is_syntax = matches!(form.form(), Some(("define-syntax", _)));
+            let synonym = match form.items() {
+                [_, Outline::Word(_), value] => value.word(),
+                _ => None,
+            };
             for name in defined {
                 if names.insert(name.to_owned(), Target::Defined(self.definitions.len())).is_some() {
                     return Err(format!("`{name}` is defined twice"));
                 }
                 let (library, assigned) = (self.libraries.len(), assigned.contains(name));
-                self.definitions.push(Definition { name, library, position: *position, assigned });
+                let position = *position;
+                self.definitions.push(Definition { name, library, position, assigned, is_syntax, synonym });
             }
         }
         Ok(names)
@@ -210,6 +218,8 @@ impl<'a> Resolver<'a> {
         for definition in &self.definitions {
             words.extend(text.add(definition.name));
             words.extend([definition.library, definition.position, definition.assigned.into()]);
+            words.push(definition.is_syntax.into());
+            words.extend(text.add(definition.synonym.unwrap_or_default()));
         }
         Tables {
             text: text.text,

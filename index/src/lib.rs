@@ -9,7 +9,7 @@
 //! library    ::= name path source scope exports      each a start and a length
 //! entry      ::= name target                         in order of name
 //! target     ::= a native name | definition-number DEFINED
-//! definition ::= name library position assigned
+//! definition ::= name library position assigned is-syntax synonym
 //! ~~~
 //!
 //! This crate has no dependencies, so the build script that uses it compiles in a moment.
@@ -26,7 +26,7 @@ pub use build::{Tables, build, read_folder};
 const HEADER_WORDS: usize = 2;
 const LIBRARY_WORDS: usize = 10;
 const ENTRY_WORDS: usize = 4;
-const DEFINITION_WORDS: usize = 5;
+const DEFINITION_WORDS: usize = 8;
 const DEFINED: usize = u32::MAX as usize;
 
 #[derive(Clone, Copy)]
@@ -57,6 +57,9 @@ pub struct Definition {
     pub position: usize,
     /// Whether the library has a `set!` of this name.
     pub assigned: bool,
+    pub is_syntax: bool,
+    /// The word that is its whole value, which may be another name.
+    pub synonym: Option<&'static str>,
 }
 
 impl Index {
@@ -122,10 +125,12 @@ impl Index {
         }
     }
 
-    fn definition(self, rank: usize) -> Definition {
+    pub fn definition(self, rank: usize) -> Definition {
         let at = self.word(1) + rank * DEFINITION_WORDS;
         let (library, position) = (Library(self.word(at + 2)), self.word(at + 3));
-        Definition { rank, name: self.string(at), library, position, assigned: self.word(at + 4) != 0 }
+        let [assigned, is_syntax] = [4, 5].map(|field| self.word(at + field) != 0);
+        let synonym = Some(self.string(at + 6)).filter(|word| !word.is_empty());
+        Definition { rank, name: self.string(at), library, position, assigned, is_syntax, synonym }
     }
 
     fn string(self, at: usize) -> &'static str {

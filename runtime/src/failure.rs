@@ -42,11 +42,13 @@ pub enum ErrorKind {
     /// A name with no definition. The irritant is the name.
     Unbound,
     StackFull,
+    /// A form that cannot be expanded. Any irritants are who complains, the form, and the part of it or `#f`.
+    Syntax,
 }
 
 impl ErrorKind {
-    const ALL: [ErrorKind; 5] =
-        [ErrorKind::General, ErrorKind::Read, ErrorKind::File, ErrorKind::Unbound, ErrorKind::StackFull];
+    const ALL: [ErrorKind; 6] =
+        [ErrorKind::General, ErrorKind::Read, ErrorKind::File, ErrorKind::Unbound, ErrorKind::StackFull, ErrorKind::Syntax];
 
     pub(crate) fn to_value(self) -> Value {
         Value::index(self as usize)

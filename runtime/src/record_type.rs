@@ -59,6 +59,11 @@ impl RecordShape {
     }
 }
 
+impl RecordShape {
+    /// The name of a field that is not printed, nor are those after it. Only built-in records have one.
+    pub const HIDDEN: &str = "hidden from print";
+}
+
 /// Serial numbers are dealt to each shape in runs that double, so that a definition which runs in
 /// a loop, or in a thousand engines, adds only a few entries.
 struct Registry {

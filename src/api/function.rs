@@ -55,7 +55,7 @@ impl Engine {
     pub(super) fn register_boxed(&mut self, name: &str, function: Boxed) -> Result<()> {
         let wrapper = match self.wrapper.clone() {
             Some(wrapper) => wrapper,
-            None => self.run_unit(|frontend, _| frontend.support("%registered"))?,
+            None => self.run_unit(|frontend| frontend.support("%registered"))?,
         };
         let number = self.functions.get_mut().len();
         let procedure: Value = self.call(&wrapper, (number,))?;

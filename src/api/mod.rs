@@ -81,9 +81,9 @@ impl Engine {
         if let Some(value) = stored.filter(|&value| value != runtime::Value::UNDEFINED) {
             return self.shared.root(value).to();
         }
-        self.run_unit(|frontend, machine| {
+        self.run_unit(|frontend| {
             let environment = frontend.interaction_environment();
-            frontend.eval(name.into(), &mut machine.heap, environment)
+            frontend.eval(name.into(), environment)
         })?
         .to()
     }

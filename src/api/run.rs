@@ -3,9 +3,9 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use thence_frontend::{Compiled, Frontend};
+use thence_frontend::{Compiled, Expansion};
 use thence_runtime::value::Segment;
-use thence_runtime::{self as runtime, Machine, SourceId, Stop};
+use thence_runtime::{self as runtime, SourceId, Stop};
 
 use super::convert::Pair;
 use super::engine::{Engine, Registered};
@@ -21,12 +21,12 @@ impl Engine {
     }
 
     pub(super) fn run_source(&mut self, source: SourceId) -> Result<Value> {
-        self.run_unit(|frontend, _| frontend.entry(source, Default::default()))
+        self.run_unit(|frontend| frontend.entry(source, Default::default()))
     }
 
     pub(super) fn run_unit(
         &mut self,
-        expand: impl FnOnce(&mut Frontend, &mut Machine) -> Compiled,
+        expand: impl FnOnce(&mut Expansion) -> Compiled,
     ) -> Result<Value> {
         self.begin();
         let mut driver = self.driver();
@@ -62,7 +62,7 @@ impl Engine {
     /// The answer to a request, with the stack to resume, which a collection may have moved.
     fn serve(&self, stack: Segment, request: runtime::Value) -> Result<(Segment, runtime::Value), Stop> {
         let Some((number, arguments)) = self.requested_call(request) else {
-            return Ok((stack, self.driver().serve(stack, request)?));
+            return self.driver().serve(stack, request);
         };
         let kept = self.shared.root(stack.into());
         let answer = self.answer_call(number, &arguments).and_then(|answer| answer.raw_in(&self.shared));

@@ -27,7 +27,7 @@ impl Check {
         let mut session = Session::new(self.options.clone(), Vec::new())?;
         let source = session.read(file)?;
         let options = thence_frontend::Options { keep: Keep::All, dry: true, ..Default::default() };
-        let unit = session.engine.frontend.program(source, options);
+        let unit = session.engine.expand(|frontend| frontend.program(source, options));
         let messages = unit.map_or_else(|errors| errors, |unit| unit.warnings);
         session.report(&messages);
         if messages.is_empty() { Ok(()) } else { Err(PROGRAM_ERROR) }

@@ -56,7 +56,7 @@ impl Session {
         let core = self.expand(source, options)?;
         let Some(name) = only.filter(|&name| !has_procedure(&core, name, true)) else { return Ok(core) };
         let options = thence_frontend::Options { keep: Keep::Named(name), ..options };
-        let unit = self.engine.expand(|frontend, _| frontend.program(source, options));
+        let unit = self.engine.expand(|frontend| frontend.program(source, options));
         let core = unit.map_err(|errors| self.status(Halt::Errors(errors)))?.program;
         if has_procedure(&core, name, false) {
             Ok(core)

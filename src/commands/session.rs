@@ -41,7 +41,7 @@ impl Session {
 
     /// Reads a source file, or standard input for `-`.
     pub fn read(&mut self, file: &Path) -> Step<SourceId> {
-        let source = self.engine.expand(|frontend, _| {
+        let source = self.engine.expand(|frontend| {
             if file != Path::new("-") {
                 return frontend.read(file);
             }
@@ -58,7 +58,7 @@ impl Session {
         source: SourceId,
         options: thence_frontend::Options,
     ) -> Step<thence_ast::Program> {
-        let unit = self.engine.expand(|frontend, _| frontend.program(source, options));
+        let unit = self.engine.expand(|frontend| frontend.program(source, options));
         self.accept(unit)
     }
 

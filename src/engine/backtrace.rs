@@ -6,11 +6,11 @@
 
 use std::fmt::Write;
 
+use thence_backend::Jit;
 use thence_cps::{Origins, Place};
 use thence_frontend::Sources;
 use thence_runtime::{Span, Trace};
 
-use super::Engine;
 use super::libraries::BUILTIN_LIBRARIES;
 
 /// A longer cycle of calls is not folded.
@@ -63,10 +63,10 @@ pub struct Backtrace<'a> {
     pub handler_returned: bool,
 }
 
-impl Engine {
-    pub(super) fn backtrace(&self, trace: &Trace) -> Backtrace<'_> {
+impl<'a> Backtrace<'a> {
+    pub fn of(trace: &Trace, jit: &Jit, sources: &'a Sources) -> Backtrace<'a> {
         let runs = trace.runs.iter().map(|&(site, times)| {
-            let places = self.jit.origin(site).into_iter();
+            let places = jit.origin(site).into_iter();
             let frames =
                 places.flat_map(|(origins, origin)| origins.places(origin).map(|at| frame(origins, at)));
             Fold { frames: frames.collect(), times }
@@ -84,7 +84,7 @@ impl Engine {
         // A call that fails on entry is both the place of the fault and a call in progress.
         runs.iter_mut().take(1).for_each(|run| run.times -= usize::from(run.times > 1));
         Backtrace {
-            sources: self.frontend.sources(),
+            sources,
             runs,
             omitted: trace.omitted,
             outer_runs,

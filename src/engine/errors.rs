@@ -1,9 +1,11 @@
 //! Turns the reason that a run stopped into a message about the user's program.
 
-use thence_frontend::Diagnostic;
+use thence_backend::Jit;
+use thence_frontend::{Diagnostic, Sources};
 use thence_runtime::printer::{Style, brief, to_text};
 use thence_runtime::{ErrorKind, Failure, Primitive, Stop, Trace, Value};
 
+use super::backtrace::Backtrace;
 use super::{Engine, Halt};
 
 /// More irritants than this are left out of a message.
@@ -23,12 +25,31 @@ fn is_stack_full(stop: &Stop) -> bool {
 
 impl Engine {
     pub(super) fn halt(&self, stop: Stop) -> Halt {
+        let raised = if let Stop::Uncaught(raised, _) = stop { Some(raised) } else { None };
+        if let Some(errors) = raised.and_then(|raised| self.rejected_with(raised)) {
+            return Halt::Errors(errors.to_vec());
+        }
+        let error = raised.and_then(Value::as_error).filter(|error| error.kind() == ErrorKind::Unbound);
+        let unbound = error.and_then(|error| error.irritants().cars().next()?.as_symbol());
+        let mut halt = Explainer { jit: &self.jit, sources: self.frontend.sources() }.halt(stop);
+        if let (Halt::Errors(errors), Some(name)) = (&mut halt, unbound) {
+            errors[0].help = errors[0].help.take().or_else(|| self.frontend.advice_for_unbound(name));
+        }
+        halt
+    }
+}
+
+/// All that it takes to explain a run, which may be that of a transformer while the front end is busy.
+pub(super) struct Explainer<'a> {
+    pub jit: &'a Jit,
+    pub sources: &'a Sources,
+}
+
+impl Explainer<'_> {
+    pub fn halt(&self, stop: Stop) -> Halt {
         let stack_is_full = is_stack_full(&stop);
         let (error, trace) = match stop {
             Stop::Exit(status) => return Halt::Exit(status),
-            Stop::Uncaught(raised, _) if let Some(errors) = self.rejected_with(raised) => {
-                return Halt::Errors(errors.to_vec());
-            }
             Stop::Uncaught(raised, trace) => (self.uncaught(raised), trace),
             Stop::Interrupted(trace) => (Diagnostic::error("interrupted"), trace),
             Stop::HeapFull(trace) => {
@@ -40,7 +61,7 @@ impl Engine {
     }
 
     fn located(&self, mut error: Diagnostic, trace: &Trace, stack_is_full: bool) -> Diagnostic {
-        let backtrace = self.backtrace(trace);
+        let backtrace = Backtrace::of(trace, self.jit, self.sources);
         let mut label = String::new();
         if let Some((name, operators)) = backtrace.failed_library_call() {
             error.message = under_name(error.message, name, &operators);
@@ -75,13 +96,7 @@ impl Engine {
         if error.irritants().cars().nth(MAX_IRRITANTS).is_some() {
             message.push_str(" ...");
         }
-        let unbound = error
-            .irritants()
-            .cars()
-            .next()
-            .and_then(Value::as_symbol)
-            .filter(|_| error.kind() == ErrorKind::Unbound);
-        Diagnostic::error(message).help(unbound.and_then(|name| self.frontend.advice_for_unbound(name)))
+        Diagnostic::error(message)
     }
 }
 

@@ -3,19 +3,21 @@
 //! ~~~text
 //! (eval form environment)       a thunk that runs the form
 //! (load file environment)       a thunk that runs the file
-//! (continue number #f)          a thunk that runs the rest of a file, after a `load` in it
+//! (continue number #f)          a thunk that runs the rest of a file, after a `load` or an `eval` in it
 //! (environment sets open?)      a pair of a number and a thunk or #f, which instantiates libraries
 //! (printing? #f #f)             whether the values of top-level expressions are being written
+//! (syntax operation operands)   what the front end answers about syntax objects
 //! ~~~
 //!
 //! An environment is a number, or #f for the interaction environment. Any answer may instead be an
-//! error object, which the library raises in the caller's continuation.
+//! error object, or a vector that holds any object, which the library raises in the caller's continuation.
 
+use std::collections::HashMap;
 use std::io::Read;
 
 use thence_frontend::{Compiled, Diagnostic, Environment};
 use thence_runtime::value::Segment;
-use thence_runtime::{ErrorKind, SourceId, Stop, Value, fallibly};
+use thence_runtime::{ErrorKind, Heap, Root, SourceId, Stop, Value, fallibly};
 
 use super::Engine;
 
@@ -33,15 +35,29 @@ impl Refusal {
     }
 }
 
-/// The errors of the latest unit that could not be compiled, by the message of its error object.
-pub struct Rejection {
-    message: String,
-    errors: Vec<Diagnostic>,
+/// What the engine keeps between requests.
+#[derive(Default)]
+pub struct Requests {
+    /// What a transformer raised, if that is why the latest unit failed.
+    raised: Option<Root>,
+    /// The object that stands for the latest unit that failed, with that unit's errors.
+    rejection: Option<(Root, Vec<Diagnostic>)>,
+    /// The thunk for the rest of each file, for when a continuation comes back to it.
+    rests: HashMap<usize, Root>,
+}
+
+impl Requests {
+    pub fn note_raised(&mut self, raised: Option<Root>, heap: &mut Heap) {
+        if let Some(earlier) = std::mem::replace(&mut self.raised, raised) {
+            heap.release(earlier);
+        }
+    }
 }
 
 impl Engine {
-    /// Returns the value to resume `stack` with. Nothing is collected until then.
-    pub fn serve(&mut self, stack: Segment, request: Value) -> Result<Value, Stop> {
+    /// Returns the stack, which a transformer may have made the heap move, and the value to resume it with.
+    pub fn serve(&mut self, stack: Segment, request: Value) -> Result<(Segment, Value), Stop> {
+        let stack = self.machine().heap.root(stack.into());
         let answer = match self.answer(request) {
             Ok(answer) => Some(answer),
             Err(Refusal::Error(kind, message, irritant)) => {
@@ -50,7 +66,8 @@ impl Engine {
             Err(Refusal::Rejected(errors)) => self.reject(errors),
             Err(Refusal::HeapFull) => None,
         };
-        answer.ok_or_else(|| Stop::HeapFull(self.machine().trace_of_stack(stack)))
+        let stack = self.machine().heap.release(stack).as_segment().expect("a root keeps its type");
+        answer.map(|answer| (stack, answer)).ok_or_else(|| Stop::HeapFull(self.machine().trace_of_stack(stack)))
     }
 
     fn answer(&mut self, request: Value) -> Result<Value, Refusal> {
@@ -61,22 +78,34 @@ impl Engine {
         let unit = match name.as_symbol().ok_or_else(malformed)?.name() {
             "eval" => {
                 let environment = self.environment(detail).ok_or_else(malformed)?;
-                self.expand(|frontend, machine| frontend.eval(subject, &mut machine.heap, environment))
+                self.expand(|frontend| frontend.eval(subject, environment))
             }
             "load" => {
                 let (environment, source) =
                     (self.environment(detail).ok_or_else(malformed)?, self.open(subject)?);
-                self.expand(|frontend, _| frontend.load(source, environment))
+                self.expand(|frontend| frontend.load(source, environment))
             }
-            "continue" => {
-                let number = index(subject).ok_or_else(malformed)?;
-                self.expand(|frontend, _| frontend.continue_with(number)).ok_or_else(malformed)?
+            "continue" => return self.rest(index(subject).ok_or_else(malformed)?)?.ok_or_else(malformed),
+            "syntax" => {
+                let answer = self.frontend.serve_syntax(subject, detail, &mut self.jit.machine.heap);
+                return answer.ok_or(Refusal::HeapFull);
             }
             "environment" => return self.new_environment(subject, detail.is_true()),
             "printing?" => return Ok(self.frontend.prints_values().into()),
             _ => return Err(malformed()),
         };
         self.thunk(unit)
+    }
+
+    fn rest(&mut self, number: usize) -> Result<Option<Value>, Refusal> {
+        if let Some(thunk) = self.requests.rests.get(&number) {
+            return Ok(Some(self.jit.machine.heap.rooted(thunk)));
+        }
+        let Some(unit) = self.expand(|frontend| frontend.continue_with(number)) else { return Ok(None) };
+        let is_repeatable = unit.as_ref().is_ok_and(|unit| unit.is_repeatable);
+        let thunk = self.thunk(unit)?;
+        self.requests.rests.extend(is_repeatable.then(|| (number, self.jit.machine.heap.root(thunk))));
+        Ok(Some(thunk))
     }
 
     fn thunk(&mut self, unit: Compiled) -> Result<Value, Refusal> {
@@ -93,7 +122,7 @@ impl Engine {
     }
 
     fn new_environment(&mut self, sets: Value, open: bool) -> Result<Value, Refusal> {
-        let made = self.expand(|frontend, machine| frontend.environment(sets, &mut machine.heap, open));
+        let made = self.expand(|frontend| frontend.environment(sets, open));
         let (environment, unit) = made.map_err(Refusal::Rejected)?;
         let thunk = unit.map_or(Ok(Value::FALSE), |unit| self.thunk(Ok(unit)))?;
         let answer = self.machine().heap.cons(Value::index(environment.number()), thunk);
@@ -116,19 +145,25 @@ impl Engine {
 
     /// The error object has the first message. If nothing catches it, they are all shown in full.
     fn reject(&mut self, errors: Vec<Diagnostic>) -> Option<Value> {
-        let first =
-            errors.iter().find(|it| it.from_reader).or_else(|| errors.iter().find(|it| it.is_error()))?;
-        let kind = if first.from_reader { ErrorKind::Read } else { ErrorKind::General };
-        let message = first.summary(self.frontend.sources());
-        let error = self.machine().error_object(kind, &message, &[]).ok();
-        self.rejection = (message != first.message).then_some(Rejection { message, errors });
-        error
+        let first = errors.iter().find(|it| it.from_reader).or_else(|| errors.iter().find(|it| it.is_error()))?;
+        let kind = if first.from_reader { ErrorKind::Read } else { ErrorKind::Syntax };
+        let (message, machine) = (first.summary(self.frontend.sources()), &mut self.jit.machine);
+        let raised = match self.requests.raised.take() {
+            Some(raised) => machine.heap.release(raised),
+            // With no place of its own, the error is best shown at the call of `eval`.
+            None if message == first.message => return machine.error_object(kind, &message, &[]).ok(),
+            None => machine.error_object(kind, &message, &[]).ok()?,
+        };
+        if let Some((earlier, _)) = self.requests.rejection.replace((machine.heap.root(raised), errors)) {
+            machine.heap.release(earlier);
+        }
+        machine.heap.vector(1, [raised]).ok().map(Value::from)
     }
 
-    /// The errors that an object stands for, if it is the answer to a file that could not be compiled.
+    /// The errors that an object stands for, if it is the answer to a unit that could not be compiled.
     pub(super) fn rejected_with(&self, raised: Value) -> Option<&[Diagnostic]> {
-        let (rejection, message) = (self.rejection.as_ref()?, raised.as_error()?.message().as_string()?);
-        (message.to_text() == rejection.message).then_some(&rejection.errors)
+        let (object, errors) = self.requests.rejection.as_ref()?;
+        (self.jit.machine.heap.rooted(object) == raised).then_some(errors)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod backtrace;
 mod errors;
+mod evaluator;
 mod host;
 mod libraries;
 mod perf_map;
@@ -11,7 +12,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use thence_backend::{Jit, JitError};
-use thence_frontend::{Diagnostic, Frontend};
+use thence_frontend::{Diagnostic, Expansion, Frontend};
 use thence_opt::Log;
 use thence_runtime::os::Os;
 use thence_runtime::value::Procedure;
@@ -43,7 +44,7 @@ pub struct Engine {
     /// Whether compiled code tests what the optimizer has proven.
     checks_facts: bool,
     stats: Stats,
-    rejection: Option<host::Rejection>,
+    requests: host::Requests,
 }
 
 /// Why there is no value.
@@ -78,7 +79,7 @@ impl Engine {
             last_fuelled: None,
             ran_out_of_memory: false,
             stats: Stats::default(),
-            rejection: None,
+            requests: host::Requests::default(),
         })
     }
 
@@ -86,9 +87,19 @@ impl Engine {
         &mut self.jit.machine
     }
 
-    /// Runs a step of the front end, and counts its time as compilation.
-    pub fn expand<T>(&mut self, step: impl FnOnce(&mut Frontend, &mut Machine) -> T) -> T {
-        self.compiling(|engine| step(&mut engine.frontend, &mut engine.jit.machine))
+    /// Runs a step of the front end, and counts its time as compilation. The heap may collect meanwhile.
+    pub fn expand<T>(&mut self, step: impl FnOnce(&mut Expansion) -> T) -> T {
+        self.compiling(|engine| {
+            let mut stages = evaluator::Stages { jit: &mut engine.jit, is_used: false };
+            let mut expansion = engine.frontend.with(&mut stages);
+            let (result, raised) = (step(&mut expansion), expansion.raised);
+            if stages.is_used {
+                // A write that fails now fails again when the program's own output is flushed.
+                _ = engine.jit.machine.flush_ports();
+            }
+            engine.requests.note_raised(raised, &mut engine.jit.machine.heap);
+            result
+        })
     }
 
     fn compiling<T>(&mut self, work: impl FnOnce(&mut Engine) -> T) -> T {
@@ -147,7 +158,7 @@ impl Engine {
             outcome = match (outcome, self.machine().open_prompt()) {
                 (Err(Stop::Suspended { stack, request }), _) => {
                     let answer = self.serve(stack, request);
-                    answer.and_then(|answer| self.running(|machine| machine.resume(stack, answer)))
+                    answer.and_then(|(stack, answer)| self.running(|machine| machine.resume(stack, answer)))
                 }
                 (Ok(value), Some(leave)) => self.running(|machine| machine.call(leave, &[value])),
                 (last, _) => break outcome = last,

@@ -1,99 +1,37 @@
-//! Local variables: binding them, noting their uses, and boxing those that are assigned.
+//! Local variables: noting their uses, and boxing those that are assigned.
 //!
 //! A use is emitted as if its variable were plain. Once the scope has been expanded it is known
 //! whether that was so, and the uses of a variable that needs a box are rewritten in place.
 
-use thence_ast::{Binder, Expr, Kind, Var};
+use thence_ast::{Expr, Kind, Var};
 use thence_runtime::Span;
 
-use super::{Expanded, Expander, Layer};
-use crate::binding::Binding;
-use crate::diagnostic::Diagnostic;
-use crate::syntax::Syntax;
+use super::code::{Access, Code, Group, Layer, LocalUses, Use};
 
-#[derive(Clone, Default)]
-pub struct Local {
-    pub uses: Vec<Use>,
-    pub assigned: bool,
-    /// Which of the open recursive groups binds it.
-    group: Option<usize>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Use {
-    pub expr: Expr,
-    pub access: Access,
-    /// The step of the variable's group in which the use lies, and whether it is under a λ there.
-    pub step: usize,
-    pub delayed: bool,
-}
-
-#[derive(Clone, Copy)]
-pub enum Access {
-    Read,
-    /// The number of operands, and the place of the call.
-    Call(usize, Span),
-    Write(Expr),
-}
-
-/// A `letrec` or a body whose steps are being expanded.
-pub struct Group {
-    step: usize,
-    lambdas: usize,
-}
-
-impl Expander<'_> {
-    /// Binds a new variable in the innermost scope.
-    pub(super) fn bind(&mut self, name: Syntax) -> Expanded<Var> {
-        let id = self.identifier(name)?;
-        let var = self.program.vars.push(Binder {
-            name: self.forms().name(id),
-            span: self.span(name),
-            is_temporary: false,
-        });
-        self.bind_to(name, Binding::Local(var))?;
-        Ok(var)
-    }
-
-    pub(super) fn bind_to(&mut self, name: Syntax, binding: Binding) -> Expanded<()> {
-        let id = self.identifier(name)?;
-        if let Some(earlier) = self.scopes.bind(id, binding) {
-            let message = format!("`{}` is bound twice in one scope", self.forms().name(id));
-            let error = Diagnostic::error(message).at(self.span(name));
-            self.report(match earlier {
-                Binding::Local(var) => error.label(self.program.vars[var].span, "first bound here"),
-                _ => error,
-            });
-        }
-        Ok(())
-    }
-
-    pub(super) fn bind_all(&mut self, names: &[Syntax]) -> Expanded<Vec<Var>> {
-        names.iter().map(|&name| self.bind(name)).collect()
-    }
-
-    pub(super) fn use_local(&mut self, var: Var, access: Access, span: Span) -> Expr {
+impl Code {
+    /// A use under so many λs.
+    pub fn use_local(&mut self, var: Var, access: Access, lambdas: usize, span: Span) -> Expr {
         let expr = self.placeholder(Kind::Local(var), access, span);
         let local = &mut self.locals[var];
         let group = local.group.and_then(|group| self.groups.get(group));
-        let (step, delayed) = group.map_or((0, false), |group| (group.step, self.lambdas > group.lambdas));
+        let (step, delayed) = group.map_or((0, false), |group| (group.step, lambdas > group.lambdas));
         local.uses.push(Use { expr, access, step, delayed });
         local.assigned |= matches!(access, Access::Write(_));
         expr
     }
 
     /// Until it is filled in, a read is `read`, and a write is something that has effects.
-    pub(super) fn placeholder(&mut self, read: Kind, access: Access, span: Span) -> Expr {
+    pub fn placeholder(&mut self, read: Kind, access: Access, span: Span) -> Expr {
         self.program
             .add(if let Access::Write(value) = access { Kind::Begin(Vec::new(), value) } else { read }, span)
     }
 
-    pub(super) fn open_group(&mut self, vars: impl Iterator<Item = Var>) {
+    pub fn open_group(&mut self, vars: impl Iterator<Item = Var>, lambdas: usize) {
         vars.for_each(|var| self.locals[var].group = Some(self.groups.len()));
-        self.groups.push(Group { step: 0, lambdas: self.lambdas });
+        self.groups.push(Group { step: 0, lambdas });
     }
 
-    pub(super) fn next_step(&mut self) {
+    pub fn next_step(&mut self) {
         if let Some(group) = self.groups.last_mut() {
             group.step += 1;
         }
@@ -101,7 +39,7 @@ impl Expander<'_> {
 
     /// The initializer of a variable whose scope has been expanded: `value`, in a box if need be.
     pub fn settle(&mut self, var: Var, value: Expr) -> Expr {
-        let Local { uses, assigned, .. } = std::mem::take(&mut self.locals[var]);
+        let LocalUses { uses, assigned, .. } = std::mem::take(&mut self.locals[var]);
         if !assigned {
             self.check_counts(value, &uses);
             return value;
@@ -122,14 +60,6 @@ impl Expander<'_> {
             }
         }
         Layer::Let(boxes)
-    }
-
-    pub fn check_counts(&mut self, procedure: Expr, uses: &[Use]) {
-        for usage in uses {
-            if let Access::Call(given, span) = usage.access {
-                self.check_count(procedure, given, span);
-            }
-        }
     }
 
     /// Rewrites a use of a variable that holds a box. A read is `checked` if the box may be empty.

@@ -3,10 +3,11 @@
 use thence_ast::{Clause, Expr, Kind, Var};
 use thence_runtime::Span;
 
-use super::{Access, Expanded, Expander, Layer, Target};
-use crate::binding::Env;
-use crate::keyword::Keyword;
-use crate::syntax::{Items, Syntax};
+use super::Expander;
+use crate::emit::{Access, Layer};
+use crate::report::Expanded;
+use crate::scope::Target;
+use crate::syntax::{Items, Keyword, Syntax};
 
 /// What is bound, and the form that gives its value.
 type Bindings = [[Syntax; 2]];
@@ -14,19 +15,19 @@ type Bindings = [[Syntax; 2]];
 impl Expander<'_> {
     pub(super) fn lambda(&mut self, formals: Syntax, body: &[Syntax], form: Syntax) -> Expanded<Expr> {
         let clause = self.lambda_clause(formals, body, form)?;
-        Ok(self.procedure(vec![clause], self.span(form)))
+        Ok(self.code.procedure(vec![clause], self.span(form)))
     }
 
     pub(super) fn case_lambda(&mut self, clauses: &[Syntax], span: Span) -> Expanded<Expr> {
         const CLAUSE: &str = "a clause, as (parameters body ...)";
         let clauses = clauses.iter().filter_map(|&clause| {
-            self.recovering(|this| match this.list(clause, CLAUSE)?[..] {
+            self.recovering(|this| match this.input.list(clause, CLAUSE)?[..] {
                 [formals, ref body @ ..] if !body.is_empty() => this.lambda_clause(formals, body, clause),
-                _ => this.expected(CLAUSE, clause),
+                _ => this.input.expected(CLAUSE, clause),
             })
         });
         let clauses = clauses.collect();
-        Ok(self.procedure(clauses, span))
+        Ok(self.code.procedure(clauses, span))
     }
 
     fn lambda_clause(&mut self, formals: Syntax, body: &[Syntax], form: Syntax) -> Expanded<Clause> {
@@ -36,7 +37,7 @@ impl Expander<'_> {
 
     /// The names in a list of parameters, and whether the last takes the rest.
     pub(super) fn formals(&mut self, formals: Syntax) -> Expanded<(Items, bool)> {
-        let (mut names, tail) = self.dotted_list(formals)?;
+        let (mut names, tail) = self.input.dotted_list(formals)?;
         let has_rest = self.forms().length(tail).is_none();
         names.extend(has_rest.then_some(tail));
         Ok((names, has_rest))
@@ -52,8 +53,8 @@ impl Expander<'_> {
         self.scoped(|this| {
             let mut parameters = this.bind_all(names)?;
             let body = this.delayed(body)?;
-            let boxes = this.settle_parameters(&mut parameters);
-            let (rest, body) = (parameters.pop_if(|_| has_rest), this.wrap(vec![boxes], body, span));
+            let boxes = this.code.settle_parameters(&mut parameters);
+            let (rest, body) = (parameters.pop_if(|_| has_rest), this.code.wrap(vec![boxes], body, span));
             Ok(Clause { parameters, rest, body })
         })
     }
@@ -78,14 +79,16 @@ impl Expander<'_> {
             Keyword::LetValues | Keyword::LetStarValues => {
                 this.let_values(bindings, keyword == Keyword::LetValues, body, form)
             }
+            Keyword::FluidLetSyntax => this.fluid_let_syntax(bindings, body, form),
             Keyword::Parameterize => this.parameterize(bindings, body, form),
-            _ => this.let_syntax(bindings, keyword == Keyword::LetrecSyntax, body, form),
+            Keyword::LetrecSyntax | Keyword::SplicingLetrecSyntax => this.let_syntax(bindings, true, body, form),
+            _ => this.let_syntax(bindings, false, body, form),
         })
     }
 
     pub(super) fn bindings(&mut self, list: Syntax) -> Expanded<Vec<[Syntax; 2]>> {
-        let bindings = self.list(list, "a list of bindings")?;
-        bindings.iter().map(|&binding| self.exactly(binding, "a binding, as (name value)")).collect()
+        let bindings = self.input.list(list, "a list of bindings")?;
+        bindings.iter().map(|&binding| self.input.exactly(binding, "a binding, as (name value)")).collect()
     }
 
     fn values(&mut self, bindings: &Bindings) -> Vec<Expr> {
@@ -98,13 +101,13 @@ impl Expander<'_> {
         let body = self.body(body, form)?;
         // A box is made after all the values, so that one which returns twice binds new locations.
         vars.iter().zip(&values).for_each(|(&var, &value)| self.check_calls_of(var, value));
-        let boxes = self.settle_parameters(&mut vars);
-        Ok(self.wrap(vec![Layer::Let(vars.into_iter().zip(values).collect()), boxes], body, self.span(form)))
+        let boxes = self.code.settle_parameters(&mut vars);
+        Ok(self.code.wrap(vec![Layer::Let(vars.into_iter().zip(values).collect()), boxes], body, self.span(form)))
     }
 
     fn check_calls_of(&mut self, var: Var, value: Expr) {
-        if !self.locals[var].assigned {
-            self.settle(var, value);
+        if !self.code.locals[var].assigned {
+            self.code.settle(var, value);
         }
     }
 
@@ -112,13 +115,13 @@ impl Expander<'_> {
         let mut bound = Vec::new();
         for &[name, value] in bindings {
             let value = self.named(value, self.forms().symbol(name));
-            self.scopes.open();
+            self.names.here.scopes.open();
             bound.push((self.bind(name)?, value));
         }
         let body = self.body(body, form)?;
         let layers =
-            bound.into_iter().map(|(var, value)| Layer::Let(vec![(var, self.settle(var, value))])).collect();
-        Ok(self.wrap(layers, body, self.span(form)))
+            bound.into_iter().map(|(var, value)| Layer::Let(vec![(var, self.code.settle(var, value))])).collect();
+        Ok(self.code.wrap(layers, body, self.span(form)))
     }
 
     fn let_values(
@@ -134,7 +137,7 @@ impl Expander<'_> {
         for (index, &[formals, value]) in bindings.iter().enumerate() {
             let value = early.get(index).copied().unwrap_or_else(|| self.expression(value));
             if !parallel {
-                self.scopes.open();
+                self.names.here.scopes.open();
             }
             let (names, has_rest) = self.formals(formals)?;
             bound.push((self.bind_all(&names)?, has_rest, value));
@@ -142,12 +145,12 @@ impl Expander<'_> {
         let body = self.body(body, form)?;
         let (mut layers, mut last) = (Vec::new(), Vec::new());
         for (mut vars, has_rest, value) in bound {
-            let boxes = self.settle_parameters(&mut vars);
+            let boxes = self.code.settle_parameters(&mut vars);
             layers.push(Layer::Values(vars, has_rest, value));
             if parallel { &mut last } else { &mut layers }.push(boxes);
         }
         layers.extend(last);
-        Ok(self.wrap(layers, body, self.span(form)))
+        Ok(self.code.wrap(layers, body, self.span(form)))
     }
 
     fn letrec(
@@ -169,10 +172,14 @@ impl Expander<'_> {
         body: &[Syntax],
         form: Syntax,
     ) -> Expanded<Expr> {
-        let env = Env { depth: self.scopes.depth() - usize::from(!recursive), ..self.env() };
-        let macros =
-            bindings.iter().map(|&[_, rules]| self.transformer(rules, env)).collect::<Expanded<Vec<_>>>()?;
-        bindings.iter().zip(macros).try_for_each(|(&[name, _], binding)| self.bind_to(name, binding))?;
+        let mut later = Vec::new();
+        for &[name, transformer] in bindings {
+            let binding = self.transformer(transformer)?;
+            if recursive { self.bind_to(name, binding)? } else { later.push((name, binding)) }
+        }
+        // The transformers have captured the scope in hand, so they do not see one that is opened now.
+        self.names.here.scopes.open();
+        later.into_iter().try_for_each(|(name, binding)| self.bind_to(name, binding))?;
         self.body(body, form)
     }
 
@@ -189,7 +196,7 @@ impl Expander<'_> {
 
     fn named_let(&mut self, name: Syntax, rest: &[Syntax], form: Syntax) -> Expanded<Expr> {
         let Some((&bindings, body)) = rest.split_first().filter(|(_, body)| !body.is_empty()) else {
-            return self.malformed(Keyword::Let, form);
+            return self.input.malformed(Keyword::Let, form);
         };
         let (span, bindings) = (self.span(form), self.bindings(bindings)?);
         let (values, names) =
@@ -209,15 +216,15 @@ impl Expander<'_> {
         span: Span,
         body: impl FnOnce(&mut Self) -> Expanded<Expr>,
     ) -> Expanded<Expr> {
-        self.open_group(std::iter::once(var));
+        self.code.open_group(std::iter::once(var), self.names.here.lambdas);
         let clause = self.clause(names, false, span, body)?;
-        let procedure = self.procedure(vec![clause], span);
-        self.name_procedure(procedure, Some(self.program.vars[var].name));
-        self.next_step();
+        let procedure = self.code.procedure(vec![clause], span);
+        self.name_procedure(procedure, Some(self.code.program.vars[var].name));
+        self.code.next_step();
         let operator = self.use_local(var, Access::Read, span);
-        let call = self.program.add(Kind::Call(operator, values), span);
-        self.groups.pop();
-        Ok(self.link_group(vec![(Target::One(var), procedure)], false, call, span))
+        let call = self.code.program.add(Kind::Call(operator, values), span);
+        self.code.groups.pop();
+        Ok(self.code.link_group(vec![(Target::One(var), procedure)], false, call, span))
     }
 
     pub(super) fn do_loop(
@@ -230,24 +237,24 @@ impl Expander<'_> {
         const VARIABLE: &str = "a loop variable, as (name start step)";
         const END: &str = "the end of the loop, as (test result ...)";
         let (mut names, mut starts, mut steps) = (Items::new(), Vec::new(), Items::new());
-        for variable in self.list(variables, "a list of loop variables")? {
-            let ([name @ step, start] | [name, start, step]) = self.list(variable, VARIABLE)?[..] else {
-                return self.expected(VARIABLE, variable);
+        for variable in self.input.list(variables, "a list of loop variables")? {
+            let ([name @ step, start] | [name, start, step]) = self.input.list(variable, VARIABLE)?[..] else {
+                return self.input.expected(VARIABLE, variable);
             };
             names.push(name);
             starts.push(self.expression(start));
             steps.push(step);
         }
-        let end_items = self.list(end, END)?;
-        let Some((&test, results)) = end_items.split_first() else { return self.expected(END, end) };
-        let var = self.temporary("do-loop", span);
+        let end_items = self.input.list(end, END)?;
+        let Some((&test, results)) = end_items.split_first() else { return self.input.expected(END, end) };
+        let var = self.code.temporary("do-loop", span);
         self.looping(var, &names, starts, span, |this| {
             let (test, result, commands) =
                 (this.expression(test), this.sequence(results, span), this.expressions(commands));
             let again = Kind::Call(this.use_local(var, Access::Read, span), this.expressions(&steps));
-            let again = this.program.add(again, span);
-            let iteration = this.begin(commands, again, span);
-            Ok(this.program.add(Kind::If(test, result, iteration), span))
+            let again = this.code.program.add(again, span);
+            let iteration = this.code.begin(commands, again, span);
+            Ok(this.code.program.add(Kind::If(test, result, iteration), span))
         })
     }
 }

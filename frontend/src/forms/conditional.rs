@@ -5,9 +5,10 @@
 use thence_ast::{Clause, Expr, Kind, Var};
 use thence_runtime::{Literal, Span};
 
-use super::{Expanded, Expander, Layer};
-use crate::keyword::Keyword;
-use crate::syntax::Syntax;
+use super::Expander;
+use crate::emit::Layer;
+use crate::report::Expanded;
+use crate::syntax::{Keyword, Syntax};
 
 /// A test, the variable that keeps its value if the consequent needs it, and the consequent.
 struct Choice {
@@ -27,33 +28,33 @@ impl Expander<'_> {
     ) -> Expr {
         let kind =
             Kind::If(self.expression(test), self.sequence(consequent, span), self.sequence(other, span));
-        self.program.add(kind, span)
+        self.code.program.add(kind, span)
     }
 
     pub(super) fn and(&mut self, tests: &[Syntax], span: Span) -> Expr {
         let mut tests = self.expressions(tests);
-        let last = tests.pop().unwrap_or_else(|| self.literal(Literal::TRUE, span));
+        let last = tests.pop().unwrap_or_else(|| self.code.literal(Literal::TRUE, span));
         tests.into_iter().rfold(last, |rest, test| {
-            let failure = self.literal(Literal::FALSE, span);
-            self.program.add(Kind::If(test, rest, failure), span)
+            let failure = self.code.literal(Literal::FALSE, span);
+            self.code.program.add(Kind::If(test, rest, failure), span)
         })
     }
 
     pub(super) fn or(&mut self, tests: &[Syntax], span: Span) -> Expr {
         let mut tests = self.expressions(tests);
-        let last = tests.pop().unwrap_or_else(|| self.literal(Literal::FALSE, span));
+        let last = tests.pop().unwrap_or_else(|| self.code.literal(Literal::FALSE, span));
         tests.into_iter().rfold(last, |rest, test| {
-            let kept = self.temporary("value", span);
-            let consequent = self.local(kept, span);
+            let kept = self.code.temporary("value", span);
+            let consequent = self.code.local(kept, span);
             self.choose(Choice { test, kept: Some(kept), consequent, span }, rest)
         })
     }
 
     fn choose(&mut self, Choice { test, kept, consequent, span }: Choice, otherwise: Expr) -> Expr {
-        let Some(kept) = kept else { return self.program.add(Kind::If(test, consequent, otherwise), span) };
-        let value = self.local(kept, span);
-        let choice = self.program.add(Kind::If(value, consequent, otherwise), span);
-        self.program.add(Kind::Let(vec![(kept, test)], choice), span)
+        let Some(kept) = kept else { return self.code.program.add(Kind::If(test, consequent, otherwise), span) };
+        let value = self.code.local(kept, span);
+        let choice = self.code.program.add(Kind::If(value, consequent, otherwise), span);
+        self.code.program.add(Kind::Let(vec![(kept, test)], choice), span)
     }
 
     /// If `deferred`, the value is a thunk that runs the chosen clause, or false if there is none.
@@ -62,14 +63,14 @@ impl Expander<'_> {
         for (index, &clause) in clauses.iter().enumerate() {
             self.recovering(|this| {
                 let (span, items) =
-                    (this.span(clause), this.list(clause, "a clause, as (test expression ...)")?);
+                    (this.span(clause), this.input.list(clause, "a clause, as (test expression ...)")?);
                 let Some((&test, body)) = items.split_first() else {
-                    return this.expected("a test in this clause", clause);
+                    return this.input.expected("a test in this clause", clause);
                 };
                 let test = (!this.is_else(test, body, index + 1 == clauses.len(), clause)?)
                     .then(|| this.expression(test));
                 let needs_value = body.first().is_none_or(|&first| this.is_keyword(first, Keyword::Arrow));
-                let kept = (needs_value && test.is_some()).then(|| this.temporary("value", span));
+                let kept = (needs_value && test.is_some()).then(|| this.code.temporary("value", span));
                 let consequent = match deferred {
                     true => this.thunk(span, |this| this.consequent(body, kept, clause))?,
                     false => this.consequent(body, kept, clause)?,
@@ -82,14 +83,14 @@ impl Expander<'_> {
             });
         }
         let nothing = if deferred { Literal::FALSE } else { Literal::UNSPECIFIED };
-        let otherwise = otherwise.unwrap_or_else(|| self.literal(nothing, span));
+        let otherwise = otherwise.unwrap_or_else(|| self.code.literal(nothing, span));
         Ok(choices.into_iter().rfold(otherwise, |rest, choice| self.choose(choice, rest)))
     }
 
     fn is_else(&mut self, test: Syntax, body: &[Syntax], is_last: bool, clause: Syntax) -> Expanded<bool> {
         match self.is_keyword(test, Keyword::Else) {
-            true if !is_last => self.error("the `else` clause must be the last", clause),
-            true if body.is_empty() => self.expected("an expression after `else`", clause),
+            true if !is_last => self.input.error("the `else` clause must be the last", clause),
+            true if body.is_empty() => self.input.expected("an expression after `else`", clause),
             is_else => Ok(is_else),
         }
     }
@@ -98,12 +99,12 @@ impl Expander<'_> {
     fn consequent(&mut self, body: &[Syntax], value: Option<Var>, clause: Syntax) -> Expanded<Expr> {
         let span = self.span(clause);
         match (body, value) {
-            ([], Some(value)) => Ok(self.local(value, span)),
+            ([], Some(value)) => Ok(self.code.local(value, span)),
             (&[_, receiver], Some(value)) => {
-                let kind = Kind::Call(self.expression(receiver), vec![self.local(value, span)]);
-                Ok(self.program.add(kind, span))
+                let kind = Kind::Call(self.expression(receiver), vec![self.code.local(value, span)]);
+                Ok(self.code.program.add(kind, span))
             }
-            (_, Some(_)) => self.expected("one expression after `=>`", clause),
+            (_, Some(_)) => self.input.expected("one expression after `=>`", clause),
             (_, None) => Ok(self.sequence(body, span)),
         }
     }
@@ -114,13 +115,13 @@ impl Expander<'_> {
         for (index, &clause) in clauses.iter().enumerate() {
             self.recovering(|this| {
                 const CLAUSE: &str = "a clause, as ((datum ...) expression ...)";
-                let items = this.list(clause, CLAUSE)?;
-                let Some((&data, body)) = items.split_first() else { return this.expected(CLAUSE, clause) };
+                let items = this.input.list(clause, CLAUSE)?;
+                let Some((&data, body)) = items.split_first() else { return this.input.expected(CLAUSE, clause) };
                 let is_else = this.is_else(data, body, index + 1 == clauses.len(), clause)?;
                 let data =
-                    (!is_else).then(|| this.list(data, "a list of data, as (1 2) or (red)")).transpose()?;
+                    (!is_else).then(|| this.input.list(data, "a list of data, as (1 2) or (red)")).transpose()?;
                 let passes = body.first().is_some_and(|&first| this.is_keyword(first, Keyword::Arrow));
-                let value = passes.then(|| *kept.get_or_insert_with(|| this.temporary("key", span)));
+                let value = passes.then(|| *kept.get_or_insert_with(|| this.code.temporary("key", span)));
                 let consequent = this.consequent(body, value, clause)?;
                 match data {
                     Some(data) => arms.push((this.case_literals(&data), consequent)),
@@ -129,16 +130,16 @@ impl Expander<'_> {
                 Ok(())
             });
         }
-        let otherwise = otherwise.unwrap_or_else(|| self.unspecified(span));
-        let tested = kept.map_or(key, |kept| self.local(kept, span));
-        let choice = self.program.add(Kind::Case(tested, arms, otherwise), span);
-        Ok(self.wrap(vec![Layer::Let(kept.map(|kept| (kept, key)).into_iter().collect())], choice, span))
+        let otherwise = otherwise.unwrap_or_else(|| self.code.unspecified(span));
+        let tested = kept.map_or(key, |kept| self.code.local(kept, span));
+        let choice = self.code.program.add(Kind::Case(tested, arms, otherwise), span);
+        Ok(self.code.wrap(vec![Layer::Let(kept.map(|kept| (kept, key)).into_iter().collect())], choice, span))
     }
 
     /// No key is `eqv?` to a string or a list that is written in a clause.
     fn case_literals(&mut self, data: &[Syntax]) -> Vec<Literal> {
         let mut literals: Vec<_> = data.iter().map(|&datum| self.literal_of(datum)).collect();
-        literals.retain(|&literal| self.program.literals[literal].is_atom());
+        literals.retain(|&literal| self.code.program.literals[literal].is_atom());
         literals
     }
 
@@ -146,14 +147,14 @@ impl Expander<'_> {
         let span = self.span(form);
         let handler = self.forms().items(handler);
         let Some(&[name, ref clauses @ ..]) = handler.as_deref() else {
-            return self.malformed(Keyword::Guard, form);
+            return self.input.malformed(Keyword::Guard, form);
         };
         let chooser = self.scoped(|this| {
             let mut parameters = vec![this.bind(name)?];
             let choice = this.delayed(|this| this.cond(clauses, true, span))?;
-            let boxes = this.settle_parameters(&mut parameters);
-            let body = this.wrap(vec![boxes], choice, span);
-            Ok(this.procedure(vec![Clause { parameters, rest: None, body }], span))
+            let boxes = this.code.settle_parameters(&mut parameters);
+            let body = this.code.wrap(vec![boxes], choice, span);
+            Ok(this.code.procedure(vec![Clause { parameters, rest: None, body }], span))
         })?;
         let body = self.thunk(span, |this| this.body(body, form))?;
         self.support_call("%guard", vec![body, chooser], span)

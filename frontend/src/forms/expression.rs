@@ -1,34 +1,25 @@
-//! Expressions: references, calls, and the choice among the special forms.
+//! Expressions: calls, and the choice among the special forms.
 
-use thence_ast::{Clause, Expr, Kind};
-use thence_runtime::{Datum, Literal, Primitive, Span, Symbol, deep};
+use thence_ast::{Expr, Kind};
+use thence_runtime::{Datum, Span, Symbol, deep};
 
-use super::{Access, Expanded, Expander, Use};
-use crate::Keep;
-use crate::advice::nearest;
-use crate::binding::{Binding, Meaning, Role, Variable};
-use crate::diagnostic::Diagnostic;
-use crate::dialects;
-use crate::keyword::Keyword;
-use crate::syntax::{Form, Id, Syntax};
-
-/// The libraries that define what special forms expand into, where that is no primitive.
-const SUPPORT: [&str; 4] =
-    ["(thence core control)", "(thence core eval)", "(thence core lazy)", "(scheme base)"];
-
-/// Finding a near spelling takes a look at every name, so it is done for the first few only.
-pub const ADVISED_NAMES: usize = 30;
+use super::Expander;
+use crate::emit::Access;
+use crate::library::features;
+use crate::report::{Diagnostic, Expanded, dialects};
+use crate::scope::Binding;
+use crate::syntax::{Form, Id, Keyword, Syntax};
 
 impl Expander<'_> {
     /// Expands an expression. One that has an error comes out as a constant.
     pub(super) fn expression(&mut self, form: Syntax) -> Expr {
         let expanded = self.recovering(|this| {
-            this.descend(form)?;
+            this.input.descend(form)?;
             let expr = deep(|| this.try_expression(form))?;
-            this.ascend();
+            this.input.ascend();
             Ok(expr)
         });
-        expanded.unwrap_or_else(|| self.unspecified(self.span(form)))
+        expanded.unwrap_or_else(|| self.code.unspecified(self.span(form)))
     }
 
     pub(super) fn expressions(&mut self, forms: &[Syntax]) -> Vec<Expr> {
@@ -36,32 +27,33 @@ impl Expander<'_> {
     }
 
     /// Expands the value of a variable, which gives its name to a λ.
-    pub(super) fn named(&mut self, form: Syntax, name: Option<Symbol>) -> Expr {
+    pub fn named(&mut self, form: Syntax, name: Option<Symbol>) -> Expr {
         let value = self.expression(form);
         self.name_procedure(value, name);
         value
     }
 
     pub(super) fn name_procedure(&mut self, value: Expr, name: Option<Symbol>) {
-        if let (Some(lambda), Some(name)) = (self.as_lambda(value), name) {
-            self.program.lambdas[lambda].name.get_or_insert(name);
-            self.kept |= self.options.keep == Keep::Named(name);
+        if let (Some(lambda), Some(name)) = (self.code.as_lambda(value), name) {
+            self.code.program.lambdas[lambda].name.get_or_insert(name);
+            self.code.mentions.kept |= self.kept_name == Some(name);
         }
     }
 
     /// Expands expressions that run in order. With none, the value is unspecified.
     pub(super) fn sequence(&mut self, forms: &[Syntax], span: Span) -> Expr {
         let mut effects = self.expressions(forms);
-        let result = effects.pop().unwrap_or_else(|| self.unspecified(span));
-        self.begin(effects, result, span)
+        let result = effects.pop().unwrap_or_else(|| self.code.unspecified(span));
+        self.code.begin(effects, result, span)
     }
 
     /// Rewrites a form until it is no use of a macro, and gives the keyword that then heads it.
-    pub(super) fn expand_head(&mut self, mut form: Syntax) -> Expanded<(Syntax, Option<Keyword>)> {
+    pub fn expand_head(&mut self, mut form: Syntax) -> Expanded<(Syntax, Option<Keyword>)> {
         loop {
-            match self.forms().pair(form).and_then(|(head, _)| self.binding_of(head)) {
-                Some(Binding::Macro(transformer)) => form = self.transform(transformer, form)?,
-                Some(Binding::Keyword(keyword)) => return Ok((form, Some(keyword))),
+            let head = self.forms().pair(form).map_or(form, |(head, _)| head);
+            match self.binding_of(head) {
+                Some(Binding::Macro(it)) if head != form || self.is_procedural(it) => form = self.transform(it, head, form)?,
+                Some(Binding::Keyword(keyword)) if head != form => return Ok((form, Some(keyword))),
                 _ => return Ok((form, None)),
             }
         }
@@ -73,148 +65,57 @@ impl Expander<'_> {
             (Some(keyword), _) => self.special_form(keyword, form),
             (_, Form::Identifier(id)) => self.reference(id, Access::Read, form),
             (_, Form::Pair(operator, operands)) => self.call(operator, operands, form),
-            (_, Form::Null) => self.error("`()` is not an expression; the empty list is written `'()`", form),
+            (_, Form::Null) => self.input.error("`()` is not an expression; the empty list is written `'()`", form),
             (_, Form::Constant(_) | Form::Vector(_)) => Ok(self.quote(form, self.span(form))),
         }
     }
 
     fn call(&mut self, operator: Syntax, operands: Syntax, form: Syntax) -> Expanded<Expr> {
         let Some(operands) = self.forms().items(operands) else {
-            return self.error("the operands of a call must form a proper list", form);
+            return self.input.error("the operands of a call must form a proper list", form);
         };
         let span = self.span(form);
         let id = self.forms().identifier(operator);
-        let unbound = id.filter(|&id| self.resolve(id).binding().is_none());
+        let unbound = id.filter(|&id| self.names.resolve(id).binding().is_none());
         let operator = match id {
             Some(id) => self.reference(id, Access::Call(operands.len(), span), operator)?,
             None => self.expression(operator),
         };
-        if self.as_lambda(operator).is_some() {
-            self.check_count(operator, operands.len(), span);
+        if self.code.as_lambda(operator).is_some() {
+            self.code.check_count(operator, operands.len(), span);
         }
         if let Some(id) = unbound {
             return self.call_of_unbound(id, operator, &operands, span);
         }
         let operands = self.expressions(&operands);
-        Ok(self.program.add(Kind::Call(operator, operands), span))
+        Ok(self.code.program.add(Kind::Call(operator, operands), span))
     }
 
     /// An unbound operator may be some other Scheme's macro, whose operands need not be expressions.
     /// The fault is then the unbound name, which is an error only if it is reached.
     fn call_of_unbound(&mut self, id: Id, operator: Expr, operands: &[Syntax], span: Span) -> Expanded<Expr> {
         // What is unbound in a form that is known to be syntax is not worth a warning.
-        let name = self.forms().name(id).name();
+        let name = id.name.name();
         let is_macro = dialects::is_syntax(name) || Keyword::named(name).is_some();
-        let noted = is_macro.then(|| std::mem::take(&mut self.unbound));
-        let (operands, error) = self.muted(|this| this.expressions(operands));
+        let noted = is_macro.then(|| std::mem::take(&mut self.unbound.uses));
+        let outer = self.input.report.mute();
+        let operands = self.expressions(operands);
+        let error = self.input.report.unmute(outer);
         if let Some(noted) = noted {
-            self.unbound = noted;
+            self.unbound.uses = noted;
         }
-        let Some(error) = error else { return Ok(self.program.add(Kind::Call(operator, operands), span)) };
+        let Some(error) = error else { return Ok(self.code.program.add(Kind::Call(operator, operands), span)) };
         let place = error.labels.first().map_or(span, |label| label.span);
-        let message = self.datum(Datum::String(error.message), place);
-        let failure = self.primitive_call("error", vec![message], place);
-        Ok(self.begin(vec![operator], failure, span))
-    }
-
-    fn reference(&mut self, id: Id, access: Access, form: Syntax) -> Expanded<Expr> {
-        let (span, name) = (self.span(form), self.forms().name(id));
-        let assigns = matches!(access, Access::Write(_));
-        match self.resolve(id) {
-            meaning if meaning.binding().is_some_and(Binding::is_syntax) => {
-                let cannot = if assigns { "be assigned" } else { "be used as a value" };
-                self.error(format!("`{name}` is syntax, and cannot {cannot}"), form)
-            }
-            Meaning::Defined(binding) => Ok(self.use_binding(binding, access, span)),
-            Meaning::Imported(binding, top, _)
-                if assigns && !(self.world.tops[top].is_script && self.is_builtin(binding)) =>
-            {
-                self.error(format!("`{name}` is imported, and cannot be assigned"), form)
-            }
-            // Until the unit is linked, it is not known whether the name is assigned or may be defined later.
-            Meaning::Imported(binding, top, name) if self.world.tops[top].role == Role::Open => {
-                let variable = self.world.variable_named(top, name);
-                self.world.variables[variable].hides = Some(binding);
-                Ok(self.use_variable(variable, access, span))
-            }
-            Meaning::Imported(binding, ..) => Ok(self.use_binding(binding, access, span)),
-            Meaning::Free(top, name) => {
-                let variable = self.world.variable_named(top, name);
-                self.note_unbound(variable, name, span);
-                Ok(self.use_variable(variable, access, span))
-            }
-        }
-    }
-
-    fn is_builtin(&self, binding: Binding) -> bool {
-        !matches!(binding, Binding::Variable(variable) if self.world.variables[variable].builtin.is_none())
-    }
-
-    fn note_unbound(&mut self, variable: Variable, name: Symbol, span: Span) {
-        if !self.unbound.contains_key(&variable) {
-            let locals = self.scopes.identifiers().map(|id| self.forms().name(id).name());
-            let local = (self.unbound.len() < ADVISED_NAMES).then(|| nearest(name.name(), locals)).flatten();
-            self.unbound.insert(variable, (span, local));
-        }
-    }
-
-    pub(super) fn use_binding(&mut self, binding: Binding, access: Access, span: Span) -> Expr {
-        match binding {
-            Binding::Local(var) => self.use_local(var, access, span),
-            Binding::Variable(variable) => self.use_variable(variable, access, span),
-            Binding::Primitive(primitive) => {
-                let expr = self.datum(Datum::Primitive(primitive), span);
-                if let Access::Call(given, span) = access {
-                    self.check_count(expr, given, span);
-                }
-                expr
-            }
-            Binding::Keyword(_) | Binding::Macro(_) => unreachable!("syntax has no value"),
-        }
-    }
-
-    /// A name that is a primitive's so far passes for that primitive in the analysis of local definitions.
-    fn use_variable(&mut self, variable: Variable, access: Access, span: Span) -> Expr {
-        let own = &self.world.variables[variable];
-        let literal = match own.hides {
-            Some(Binding::Primitive(primitive))
-                if !self.world.tops[own.top].definitions.contains_key(&Id::Symbol(own.name)) =>
-            {
-                self.program.literals.add(Datum::Primitive(primitive))
-            }
-            _ => Literal::UNDEFINED,
-        };
-        let expr = self.placeholder(Kind::Literal(literal), access, span);
-        self.uses.push((variable, Use { expr, access, step: 0, delayed: self.lambdas > 0 }));
-        expr
-    }
-
-    /// A call of a primitive or a built-in procedure, whatever the user has bound its name to.
-    pub(super) fn support_call(
-        &mut self,
-        name: &'static str,
-        operands: Vec<Expr>,
-        span: Span,
-    ) -> Expanded<Expr> {
-        let binding = self.support(name, span)?;
-        let operator = self.use_binding(binding, Access::Read, span);
-        Ok(self.program.add(Kind::Call(operator, operands), span))
-    }
-
-    pub(super) fn support(&mut self, name: &'static str, span: Span) -> Expanded<Binding> {
-        let index = self.world.index;
-        let binding = Primitive::named(name).map(Binding::Primitive).or_else(|| {
-            SUPPORT.into_iter().find_map(|library| self.inside_builtin(index.library(library)?, name))
-        });
-        let lack = || Diagnostic::error(format!("the built-in libraries lack `{name}`")).at(span);
-        binding.map_or_else(|| self.fail(lack()), Ok)
+        let message = self.code.datum(Datum::String(error.message), place);
+        let failure = self.code.primitive_call("error", vec![message], place);
+        Ok(self.code.begin(vec![operator], failure, span))
     }
 
     /// Runs `work` on code that will be under a λ.
     pub(super) fn delayed<T>(&mut self, work: impl FnOnce(&mut Self) -> Expanded<T>) -> Expanded<T> {
-        self.lambdas += 1;
+        self.names.here.lambdas += 1;
         let result = work(self);
-        self.lambdas -= 1;
+        self.names.here.lambdas -= 1;
         result
     }
 
@@ -224,16 +125,16 @@ impl Expander<'_> {
         body: impl FnOnce(&mut Self) -> Expanded<Expr>,
     ) -> Expanded<Expr> {
         let body = self.delayed(body)?;
-        Ok(self.procedure(vec![Clause { parameters: Vec::new(), rest: None, body }], span))
+        Ok(self.code.thunk(body, span))
     }
 
     fn special_form(&mut self, keyword: Keyword, form: Syntax) -> Expanded<Expr> {
         use Keyword::*;
-        let (operands, span) = (self.operands(keyword, form)?, self.span(form));
+        let (operands, span) = (self.input.operands(keyword, form)?, self.span(form));
         match (keyword, &operands[..]) {
             (Quote, &[datum]) => Ok(self.quote(datum, span)),
             (Quasiquote, &[template]) => self.quasiquote(template, span),
-            (Set, &[name, value]) => self.assignment(name, value),
+            (Set, &[name, value]) => self.assignment(name, value, form),
             (Begin, forms) => Ok(self.sequence(forms, span)),
             (If, &[test, consequent]) => Ok(self.conditional(test, &[consequent], &[], span)),
             (If, &[test, consequent, other]) => Ok(self.conditional(test, &[consequent], &[other], span)),
@@ -251,13 +152,16 @@ impl Expander<'_> {
             (Do, &[variables, end, ref commands @ ..]) => self.do_loop(variables, end, commands, span),
             (
                 Let | LetStar | Letrec | LetrecStar | LetValues | LetStarValues | LetSyntax | LetrecSyntax
-                | Parameterize,
+                | SplicingLetSyntax | SplicingLetrecSyntax | FluidLetSyntax | Parameterize,
                 &[bindings, ref body @ ..],
             ) if !body.is_empty() => self.binding_form(keyword, bindings, body, form),
             (Delay | DelayForce, &[value]) => self.delay(keyword, value, span),
             (CondExpand | Include | IncludeCi, _) => {
-                self.spliced(keyword, form).map(|forms| self.sequence(&forms, span))
+                self.finder().spliced(keyword, form).map(|forms| self.sequence(&forms, span))
             }
+            (SyntaxQuote | Quasisyntax, &[template]) => self.syntax(template, keyword == Quasisyntax, span),
+            (SyntaxCase, &[subject, literals, ref clauses @ ..]) => self.syntax_case(subject, literals, clauses, span),
+            (SyntaxRules, _) => self.rules_as_procedure(form),
             (Place, []) => self.place(span),
             (Features, []) => self.features_list(span),
             (SyntaxError, &[message, ref irritants @ ..]) => self.syntax_error(message, irritants, form),
@@ -268,21 +172,26 @@ impl Expander<'_> {
     fn misplaced(&mut self, keyword: Keyword, form: Syntax) -> Expanded<Expr> {
         use Keyword::*;
         let place = match keyword {
-            Define | DefineValues | DefineSyntax | DefineRecordType => {
+            Define | DefineValues | DefineSyntax | DefineRecordType | DefineProperty | Alias | Meta | Module | Import => {
                 "at the top level or directly in a body"
             }
-            Import | DefineLibrary | Share => "at the top level",
+            DefineLibrary | Library | Share => "at the top level",
             Unquote | UnquoteSplicing => "inside a quasiquotation",
-            SyntaxRules => "where a macro is defined",
+            Unsyntax | UnsyntaxSplicing => "inside `quasisyntax`",
             Else | Arrow => "in a clause of `cond`, `case` or `guard`",
             Ellipsis | Underscore => "in the rules of a macro",
-            _ => return self.malformed(keyword, form),
+            _ => return self.input.malformed(keyword, form),
         };
-        self.error(format!("`{}` may stand only {place}", keyword.name()), form)
+        self.input.error(format!("`{}` may stand only {place}", keyword.name()), form)
     }
 
-    fn assignment(&mut self, name: Syntax, value: Syntax) -> Expanded<Expr> {
-        let id = self.identifier(name)?;
+    fn assignment(&mut self, name: Syntax, value: Syntax, form: Syntax) -> Expanded<Expr> {
+        let id = self.input.identifier(name)?;
+        if let Some(Binding::Macro(transformer)) = self.binding_of(name)
+            && self.is_variable_transformer(transformer)?
+        {
+            return self.transform(transformer, name, form).map(|output| self.expression(output));
+        }
         let value = self.named(value, self.forms().symbol(name));
         self.reference(id, Access::Write(value), name)
     }
@@ -299,12 +208,29 @@ impl Expander<'_> {
     /// The fault is in the use of the macro whose template says so.
     fn syntax_error(&mut self, message: Syntax, irritants: &[Syntax], form: Syntax) -> Expanded<Expr> {
         let Some(message) = self.forms().string(message) else {
-            return self.malformed(Keyword::SyntaxError, form);
+            return self.input.malformed(Keyword::SyntaxError, form);
         };
         let words = std::iter::once(message.to_owned())
             .chain(irritants.iter().take(20).map(|&it| self.forms().brief(it)));
         let span = self.span(form);
-        let usage = self.world.sources.macro_uses(span).next().map_or(span, |origin| origin.span);
-        self.fail(Diagnostic::error(words.collect::<Vec<_>>().join(" ")).at(usage))
+        let usage = self.input.sources.macro_uses(span).next().map_or(span, |origin| origin.span);
+        self.input.fail(Diagnostic::error(words.collect::<Vec<_>>().join(" ")).at(usage))
+    }
+
+    /// `(%place)` is the file, line and column of the outermost macro use that led to it, or `#f`.
+    fn place(&mut self, span: Span) -> Expanded<Expr> {
+        let sources = &self.input.sources;
+        let usage = sources.written_at(span);
+        let Some(place) = sources.locate(usage) else { return Ok(self.code.datum(Datum::Boolean(false), span)) };
+        let [line, column] = [place.line, place.column].map(|number| Datum::Fixnum(number as i64));
+        let parts = [Datum::String(place.file.to_owned()), line, column];
+        let parts = parts.map(|part| self.code.program.literals.add(part));
+        Ok(self.code.datum(Datum::Vector(parts.into()), span))
+    }
+
+    fn features_list(&mut self, span: Span) -> Expanded<Expr> {
+        let features =
+            features(self.names.tops.index).map(|name| self.code.datum(Datum::Symbol(Symbol::new(&name)), span)).collect();
+        self.support_call("list", features, span)
     }
 }

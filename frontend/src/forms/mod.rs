@@ -1,161 +1,126 @@
 //! The expander: forms to core expressions.
 //!
-//! Every special form is expanded directly, in time linear in its size. An error is recorded and
-//! gives up the nearest enclosing expression only, so one run finds all of a file's errors.
+//! Every special form is expanded directly, in time linear in its size. The state belongs to the parts
+//! below this module, and an [`Expander`] only brings them together.
 
 mod binders;
 mod body;
-#[path = "../report/mod.rs"]
-mod check;
+mod builtin;
 mod conditional;
 mod definition;
-#[path = "../emit/mod.rs"]
-mod emit;
 mod expression;
-#[path = "../library/files.rs"]
-mod files;
-#[path = "../top/import.rs"]
-mod import;
-#[path = "../top/libraries.rs"]
-mod library;
-#[path = "../emit/local.rs"]
-mod local;
+mod instance;
+mod module;
 mod quote;
 mod record;
-#[path = "../scope/resolve.rs"]
-mod resolve;
-#[path = "../top/stand_in.rs"]
-mod share;
-#[path = "splicing.rs"]
-mod splice;
-#[path = "../top/scan.rs"]
-mod top;
-#[path = "../unit.rs"]
-mod unit;
+mod reference;
+mod running;
+mod splicing;
+mod syntax_case;
+mod transformer;
 
-pub use check::cost;
-use cranelift_entity::SecondaryMap;
-pub use definition::Target;
-pub use emit::Layer;
-pub use expression::ADVISED_NAMES;
-pub use local::{Access, Local, Use};
-use rustc_hash::{FxHashMap, FxHashSet};
-use thence_ast::{Program, Var};
-use thence_runtime::{Literal, Span, Symbol};
-pub use top::{Init, Pending, Step};
-pub use unit::Purpose;
+use builtin::Builtins;
+pub use definition::Scanned;
+pub use record::ConstantTypes;
+pub use running::Host;
+use thence_index::Index;
+use thence_runtime::{Span, Symbol};
 
-use crate::Options;
-use crate::binding::{Env, Scopes, Time, Top, Variable};
-use crate::diagnostic::Diagnostic;
-use crate::reflect::Reflection;
-use crate::syntax::{Forms, Syntax};
-use crate::world::World;
+use crate::emit::Code;
+use crate::library::{Finder, Shelf};
+use crate::link::Unbound;
+use crate::macros::Macros;
+use crate::report::Expanded;
+use crate::scope::{Binding, Here, Names};
+use crate::syntax::{Forms, Input, Keyword, Syntax};
 
-/// Says that an error has been recorded.
-#[derive(Debug)]
-pub struct Reported;
+/// The parts that last from one unit to the next.
+pub struct Parts {
+    pub input: Input,
+    pub names: Names,
+    pub macros: Macros,
+    pub shelf: Shelf,
+    builtins: Builtins,
+}
 
-pub type Expanded<T> = Result<T, Reported>;
-
-/// The making of one unit.
 pub struct Expander<'a> {
-    pub world: &'a mut World,
-    pub options: Options,
-    pub purpose: Purpose,
-    pub program: Program,
-    pub diagnostics: Vec<Diagnostic>,
-    /// The top-level forms of the unit and of its libraries, in the order in which they run.
-    pub steps: Vec<Step>,
-    pub locals: SecondaryMap<Var, Local>,
-    /// The first use of each name that nothing defines, with the nearest local spelling.
-    pub unbound: FxHashMap<Variable, (Span, Option<&'static str>)>,
-    /// The names that a definition might have bound, had it not failed.
-    pub excused: FxHashSet<Symbol>,
-    /// The unit's own top level.
-    pub home: Top,
+    pub input: &'a mut Input,
+    pub names: &'a mut Names,
+    pub macros: &'a mut Macros,
+    pub shelf: &'a mut Shelf,
+    builtins: &'a mut Builtins,
+    pub host: Host<'a>,
 
-    /// The top level and the time of the form in hand, and whether it is built in.
-    top: Top,
-    time: Time,
-    builtin: bool,
-    /// What that form has used so far, and whether it holds a procedure that is to be kept.
-    uses: Vec<(Variable, Use)>,
-    kept: bool,
-    scopes: Scopes,
-    groups: Vec<local::Group>,
-    /// How many λs enclose the form in hand.
-    lambdas: usize,
+    /// The code that is being made: the unit's, or for a while that of a transformer.
+    pub code: Code,
+    pub unbound: Unbound,
+    pub constant_types: ConstantTypes,
+    /// A procedure of this name is kept whether or not it is called.
+    pub kept_name: Option<Symbol>,
+}
 
-    budget: check::Budget,
-    journal: unit::Journal,
-    /// The libraries whose imports are being processed, outermost first.
-    loading: Vec<String>,
-    quoted: FxHashMap<Syntax, Literal>,
-    reflection: Option<Reflection<'a>>,
+impl Parts {
+    pub fn new(index: Index, shelf: Shelf) -> Parts {
+        let (input, macros, builtins) = Default::default();
+        Parts { input, names: Names::new(index), macros, shelf, builtins }
+    }
 }
 
 impl<'a> Expander<'a> {
-    pub fn new(world: &'a mut World, home: Top, purpose: Purpose, options: Options) -> Expander<'a> {
-        world.latest_top = home;
-        Expander {
-            journal: unit::Journal::new(world, home),
-            time: world.time,
-            world,
-            options,
-            purpose,
-            program: Program::default(),
-            diagnostics: Vec::new(),
-            steps: Vec::new(),
-            locals: SecondaryMap::new(),
-            unbound: FxHashMap::default(),
-            excused: FxHashSet::default(),
-            home,
-            top: home,
-            builtin: false,
-            uses: Vec::new(),
-            kept: false,
-            scopes: Scopes::default(),
-            groups: Vec::new(),
-            lambdas: 0,
-            budget: check::Budget::new(options.expansion_limit),
-            loading: Vec::new(),
-            quoted: FxHashMap::default(),
-            reflection: None,
-        }
+    pub fn new(Parts { input, names, macros, shelf, builtins }: &'a mut Parts, host: Host<'a>) -> Expander<'a> {
+        let (code, unbound, constant_types, kept_name) = Default::default();
+        Expander { input, names, macros, shelf, builtins, host, code, unbound, constant_types, kept_name }
     }
 
     pub fn forms(&self) -> &Forms {
-        &self.world.forms
+        &self.input.forms
     }
 
     pub fn span(&self, form: Syntax) -> Span {
-        self.world.forms.span(form)
+        self.input.span(form)
     }
 
-    fn env(&self) -> Env {
-        Env { top: self.top, depth: self.scopes.depth() }
+    pub fn finder(&mut self) -> Finder<'_> {
+        Finder { input: self.input, names: self.names, shelf: self.shelf }
+    }
+
+    /// The binding of a form that is an identifier.
+    pub fn binding_of(&mut self, form: Syntax) -> Option<Binding> {
+        self.names.resolve(self.forms().identifier(form)?).binding()
+    }
+
+    fn is_keyword(&mut self, form: Syntax, keyword: Keyword) -> bool {
+        self.forms().identifier(form).is_some_and(|id| self.names.is_keyword(id, keyword))
     }
 
     /// Runs `work`. If it fails, closes whatever it left open, so that expansion can go on.
-    fn recovering<T>(&mut self, work: impl FnOnce(&mut Self) -> Expanded<T>) -> Option<T> {
-        let (scopes, groups, lambdas, depth) =
-            (self.scopes.depth(), self.groups.len(), self.lambdas, self.budget.depth);
+    pub fn recovering<T>(&mut self, work: impl FnOnce(&mut Self) -> Expanded<T>) -> Option<T> {
+        let (scopes, lambdas) = (self.names.here.scopes.depth(), self.names.here.lambdas);
+        let (groups, depth) = (self.code.groups.len(), self.input.budget.depth);
         let result = work(self).ok();
         if result.is_none() {
-            self.scopes.close_to(scopes);
-            self.groups.truncate(groups);
-            (self.lambdas, self.budget.depth) = (lambdas, depth);
+            self.names.close_scopes_to(scopes);
+            self.code.groups.truncate(groups);
+            (self.names.here.lambdas, self.input.budget.depth) = (lambdas, depth);
         }
         result
     }
 
     /// Runs `work` in a new scope.
     fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Expanded<T>) -> Expanded<T> {
-        let depth = self.scopes.depth();
-        self.scopes.open();
+        let depth = self.names.here.scopes.depth();
+        self.names.here.scopes.open();
         let result = work(self);
-        self.scopes.close_to(depth);
+        self.names.close_scopes_to(depth);
+        result
+    }
+
+    /// Runs `work` at another top level, and comes back.
+    fn elsewhere<T>(&mut self, there: Here, is_builtin: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+        let here = std::mem::replace(&mut self.names.here, there);
+        let was_builtin = std::mem::replace(&mut self.code.is_builtin, is_builtin);
+        let result = work(self);
+        (self.names.here, self.code.is_builtin) = (here, was_builtin);
         result
     }
 }

@@ -3,9 +3,9 @@
 use thence_ast::Expr;
 use thence_runtime::{Datum, Literal, Span, deep};
 
-use super::{Expanded, Expander, cost};
-use crate::keyword::Keyword;
-use crate::syntax::{Form, Syntax};
+use super::Expander;
+use crate::report::{Expanded, cost};
+use crate::syntax::{Form, Items, Keyword, Syntax};
 
 /// More items than this before a tail are joined to it by `append`, so that the code stays flat.
 const MOST_CONSED: usize = 8;
@@ -19,7 +19,7 @@ enum Piece {
 impl Expander<'_> {
     pub(super) fn quote(&mut self, form: Syntax, span: Span) -> Expr {
         let literal = self.literal_of(form);
-        self.literal(literal, span)
+        self.code.literal(literal, span)
     }
 
     /// The datum of a form, with its sharing and its cycles. A container is made before its parts.
@@ -37,22 +37,24 @@ impl Expander<'_> {
                 }
                 _ => continue,
             };
-            self.program.literals.replace(literal, datum);
+            self.code.program.literals.replace(literal, datum);
         }
         whole
     }
 
     fn shell(&mut self, form: Syntax, unfilled: &mut Vec<(Syntax, Literal)>) -> Literal {
-        let forms = &self.world.forms;
+        let forms = &self.input.forms;
         match (forms.form(form), forms.datum(form)) {
             (Form::Null, _) => Literal::NULL,
-            (Form::Identifier(id), _) => self.program.literals.add(Datum::Symbol(forms.name(id))),
-            (_, Some(atom)) if atom.is_atom() => self.program.literals.add(atom.clone()),
-            (_, datum) => *self.quoted.entry(form).or_insert_with(|| {
+            (Form::Identifier(id), _) => self.code.program.literals.add(Datum::Symbol(id.name)),
+            (_, Some(atom)) if atom.is_atom() => self.code.program.literals.add(atom.clone()),
+            (_, datum) => *self.code.quoted.entry(form).or_insert_with(|| {
                 let whole =
-                    self.reflection.as_mut().and_then(|it| it.object(form)).or_else(|| datum.cloned());
+                    self.host.original(form).or_else(|| datum.cloned());
+                // A procedure that is already running in the program may do anything.
+                self.code.mentions.holds_objects |= matches!(datum, Some(Datum::Held(_)));
                 let is_shell = whole.is_none();
-                let literal = self.program.literals.add(whole.unwrap_or(Datum::Vector(Vec::new())));
+                let literal = self.code.program.literals.add(whole.unwrap_or(Datum::Vector(Vec::new())));
                 unfilled.extend(is_shell.then_some((form, literal)));
                 literal
             }),
@@ -65,12 +67,15 @@ impl Expander<'_> {
 
     /// The code that builds a template, or `None` if it is constant. `level` counts inner quasiquotes.
     fn quasi(&mut self, form: Syntax, level: usize) -> Expanded<Option<Expr>> {
-        self.descend(form)?;
+        self.input.descend(form)?;
         let built = deep(|| match (self.quotation(form), self.forms().form(form)) {
-            (Some((Keyword::Unquote, operand)), _) if level == 0 => Ok(Some(self.expression(operand))),
-            (Some((Keyword::UnquoteSplicing, _)), _) if level == 0 => {
-                self.error("`unquote-splicing` must be an item of a list or a vector", form)
+            (Some((Keyword::Unquote, operands)), _) if level == 0 && operands.len() == 1 => {
+                Ok(Some(self.expression(operands[0])))
             }
+            (Some((Keyword::UnquoteSplicing, _)), _) if level == 0 => {
+                self.input.error("`unquote-splicing` must be an item of a list or a vector", form)
+            }
+            (Some((Keyword::Unquote, _)), _) if level == 0 => self.quasi_list(form, level, true),
             (Some((Keyword::Quasiquote, _)), _) => self.quasi_list(form, level + 1, false),
             (Some(_), _) => self.quasi_list(form, level - 1, false),
             (_, Form::Pair(..)) => self.quasi_list(form, level, true),
@@ -80,21 +85,21 @@ impl Expander<'_> {
             }
             _ => Ok(None),
         })?;
-        self.ascend();
+        self.input.ascend();
         Ok(built)
     }
 
-    /// The keyword and the operand of a `quasiquote`, `unquote` or `unquote-splicing`.
-    fn quotation(&mut self, form: Syntax) -> Option<(Keyword, Syntax)> {
-        let (head, rest) = self.forms().pair(form).filter(|_| self.forms().length(form) == Some(2))?;
-        let (id, operand) = (self.forms().identifier(head)?, self.forms().pair(rest)?.0);
+    /// The keyword and the operands of a `quasiquote`, `unquote` or `unquote-splicing`.
+    fn quotation(&mut self, form: Syntax) -> Option<(Keyword, Items)> {
+        let (head, rest) = self.forms().pair(form)?;
+        let id = self.forms().identifier(head)?;
         let keywords = [Keyword::Unquote, Keyword::UnquoteSplicing, Keyword::Quasiquote];
         let keyword =
-            keywords.into_iter().find(|&keyword| match self.forms().name(id).name() == keyword.name() {
+            keywords.into_iter().find(|&keyword| match id.name.name() == keyword.name() {
                 true => self.is_keyword(head, keyword),
-                false => self.is_renamed_keyword(id, keyword),
+                false => self.names.is_renamed_keyword(id, keyword),
             })?;
-        Some((keyword, operand))
+        Some((keyword, self.forms().items(rest)?))
     }
 
     /// `(a . ,b)` is `(a unquote b)`, so a list may end in a quotation if it is `dotted`.
@@ -103,18 +108,25 @@ impl Expander<'_> {
         // The pieces up to the last that is computed, and the constant list that follows it.
         let (mut computed, mut constant_rest) = (0, list);
         while let Some((item, next)) = self.forms().pair(rest) {
-            self.spend(cost::FORM)?;
-            if dotted && self.quotation(rest).is_some() {
+            self.input.spend(cost::FORM)?;
+            if dotted && self.forms().length(rest) == Some(2) && self.quotation(rest).is_some() {
                 break;
             }
-            pieces.push(match self.quotation(item) {
-                Some((Keyword::UnquoteSplicing, operand)) if level == 0 => {
-                    Piece::Splice(self.expression(operand))
+            let is_computed = match self.quotation(item).filter(|&(it, _)| level == 0 && it != Keyword::Quasiquote) {
+                // R6RS allows any number of operands here.
+                Some((keyword, operands)) => {
+                    let piece = if keyword == Keyword::Unquote { Piece::Item } else { Piece::Splice };
+                    pieces.extend(self.expressions(&operands).into_iter().map(piece));
+                    pieces.extend(operands.is_empty().then(|| Piece::Splice(self.code.literal(Literal::NULL, self.span(item)))));
+                    true
                 }
-                _ => self.quasi(item, level)?.map_or(Piece::Constant(item), Piece::Item),
-            });
+                None => {
+                    pieces.push(self.quasi(item, level)?.map_or(Piece::Constant(item), Piece::Item));
+                    !matches!(pieces.last(), Some(Piece::Constant(_)))
+                }
+            };
             rest = next;
-            if !matches!(pieces.last(), Some(Piece::Constant(_))) {
+            if is_computed {
                 (computed, constant_rest) = (pieces.len(), rest);
             }
         }

@@ -1,4 +1,4 @@
-//! `let-syntax` around definitions, as programs written before R7RS use it.
+//! `let-syntax` around definitions, as R6RS has it and as programs written before R7RS use it.
 //!
 //! ~~~text
 //!    (let-syntax ((m rules)) (define x (m)))
@@ -9,12 +9,11 @@
 //! only be meant to define its names outside, and no correct program is affected.
 
 use rustc_hash::FxHashMap;
-use thence_runtime::deep;
 
-use super::{Expanded, Expander};
-use crate::binding::Binding;
-use crate::keyword::Keyword;
-use crate::syntax::{Form, Id, Items, Syntax};
+use super::Expander;
+use crate::report::Expanded;
+use crate::scope::Binding;
+use crate::syntax::{Id, Items, Keyword, Syntax};
 
 /// How far inside `begin` and `let-syntax` forms the last definition is looked for.
 const DEEPEST_ENDING: usize = 16;
@@ -43,46 +42,22 @@ impl Expander<'_> {
         bindings: Syntax,
         body: &[Syntax],
     ) -> Expanded<Items> {
-        let (bindings, env, mut renamed) = (self.bindings(bindings)?, self.env(), FxHashMap::default());
+        let (bindings, env, mut renamed) = (self.bindings(bindings)?, self.names.env(), FxHashMap::default());
         for &[name, _] in &bindings {
-            let id = self.identifier(name)?;
-            renamed.insert(id, Id::Alias(self.world.forms.rename(id, env)));
+            let id = self.input.identifier(name)?;
+            renamed.insert(id, self.names.renamings.alias(id, env));
         }
-        let mut forms = Items::new();
+        let (mut forms, replace) = (Items::new(), &mut |id: Id| renamed.get(&id).copied().unwrap_or(id));
         for [name, mut rules] in bindings {
-            if keyword == Keyword::LetrecSyntax {
-                rules = self.substitute(rules, &renamed)?;
+            if matches!(keyword, Keyword::LetrecSyntax | Keyword::SplicingLetrecSyntax) {
+                rules = self.input.substitute(rules, replace)?;
             }
-            let operands = [self.substitute(name, &renamed)?, rules];
+            let operands = [self.input.substitute(name, replace)?, rules];
             forms.push(self.keyword_form(Keyword::DefineSyntax, &operands, self.span(name)));
         }
         for &form in body {
-            forms.push(self.substitute(form, &renamed)?);
+            forms.push(self.input.substitute(form, replace)?);
         }
         Ok(forms)
-    }
-
-    fn substitute(&mut self, form: Syntax, renamed: &FxHashMap<Id, Id>) -> Expanded<Syntax> {
-        self.descend(form)?;
-        let span = self.span(form);
-        let copy = match self.forms().form(form) {
-            Form::Identifier(id) => {
-                renamed.get(&id).map_or(form, |&new| self.world.forms.add(Form::Identifier(new), span))
-            }
-            Form::Vector(items) => {
-                let items = self.substitute(items, renamed)?;
-                self.world.forms.add(Form::Vector(items), span)
-            }
-            Form::Pair(..) => {
-                let (items, tail) = self.dotted_list(form)?;
-                let parts = items.into_iter().chain([tail]);
-                let parts =
-                    deep(|| parts.map(|part| self.substitute(part, renamed)).collect::<Expanded<Items>>())?;
-                self.world.forms.list_onto(&parts[..parts.len() - 1], parts[parts.len() - 1], span)
-            }
-            Form::Null | Form::Constant(_) => form,
-        };
-        self.ascend();
-        Ok(copy)
     }
 }

@@ -1,193 +1,85 @@
-//! Forms that come from elsewhere: `include`, a `load` that joins the unit, and `cond-expand`.
+//! Reads the files that `include` and `import` call for, and says where `load` looks.
 
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
-use thence_ast::Expr;
-use thence_runtime::{Datum, SourceId, Span, Symbol, deep, fallibly};
+use thence_runtime::{SourceId, fallibly};
 
-use super::{Expanded, Expander, Reported};
-use crate::binding::Binding;
-use crate::diagnostic::Diagnostic;
-use crate::keyword::Keyword;
-use crate::parse::Parser;
+use super::Finder;
+use crate::report::{Diagnostic, Expanded, cost};
 use crate::source::File;
-use crate::syntax::{Items, Syntax};
+use crate::syntax::{Items, Keyword, Syntax};
 
-const FEATURES: &[&str] = &[
-    "r7rs",
-    "exact-closed",
-    "exact-complex",
-    "exact-rational",
-    "ieee-float",
-    "full-unicode",
-    "ratios",
-    "posix",
-    env::consts::FAMILY,
-    env::consts::OS,
-    "gnu-linux",
-    if cfg!(target_arch = "x86_64") { "x86-64" } else { env::consts::ARCH },
-    "lp64",
-    if cfg!(target_endian = "little") { "little-endian" } else { "big-endian" },
-    "thence",
-    concat!("thence-", env!("CARGO_PKG_VERSION")),
-];
-
-impl Expander<'_> {
-    pub(super) fn parse(&mut self, source: SourceId, fold_case: bool) -> Expanded<Vec<Syntax>> {
-        let (file, before) = (self.world.sources.file(source).ok_or(Reported)?, self.world.forms.size());
-        let mut parser = Parser::new(&mut self.world.forms, file, source);
-        let forms = parser.all(fold_case);
-        parser.errors.into_iter().for_each(|error| self.report(error));
-        self.budget.earn(self.world.forms.size() - before);
-        forms.or_else(|error| self.give_up(*error))
+impl Finder<'_> {
+    /// The forms of a file that `cause` calls for.
+    pub fn read_file(&mut self, path: &Path, fold_case: bool, cause: Syntax) -> Expanded<Vec<Syntax>> {
+        let bytes = fallibly(|| fs::read(path));
+        let bytes = bytes.or_else(|error| self.input.error(format!("cannot read {}: {error}", path.display()), cause))?;
+        self.with_file(path, &bytes, cause, |this, source| this.input.parse(source, fold_case))?
     }
 
-    /// The forms of a file that `cause` calls for.
-    pub(super) fn read_file(&mut self, path: &Path, fold_case: bool, cause: Syntax) -> Expanded<Vec<Syntax>> {
-        let bytes = fallibly(|| fs::read(path))
-            .or_else(|error| self.error(format!("cannot read {}: {error}", path.display()), cause))?;
-        let mut file = File::decode(path.display().to_string(), Some(path.to_owned()), &bytes);
-        file.parent = Some(self.span(cause).source);
-        let source = self.world.sources.add(file);
+    /// Adds a file that `cause` calls for to the sources, for `parse` to read.
+    pub fn with_file<T>(&mut self, path: &Path, bytes: &[u8], cause: Syntax, parse: impl FnOnce(&mut Self, SourceId) -> T) -> Expanded<T> {
+        let mut file = File::at(path, bytes);
+        file.parent = Some(self.input.span(cause).source);
+        let (source, fuel) = (self.input.sources.add(file), self.input.budget.fuel);
+        let forms = parse(self, source);
         // Only the first reading of a file adds to the budget, or a macro could include one for ever.
-        let fuel = self.budget.fuel;
-        let forms = self.parse(source, fold_case)?;
-        if !self.journal.files.insert(path.to_owned()) {
-            self.budget.fuel = fuel;
-            self.spend(super::cost::FORM * (bytes.len() + 1000))?;
+        if !self.shelf.files.insert(path.to_owned()) {
+            self.input.budget.fuel = fuel;
+            self.input.spend(cost::FORM * (bytes.len() + 1000))?;
         }
         Ok(forms)
     }
 
     /// The forms that a `cond-expand` or an inclusion stands for.
-    pub(super) fn spliced(&mut self, keyword: Keyword, form: Syntax) -> Expanded<Items> {
-        let operands = self.operands(keyword, form)?;
+    pub fn spliced(&mut self, keyword: Keyword, form: Syntax) -> Expanded<Items> {
+        let operands = self.input.operands(keyword, form)?;
         match keyword {
             Keyword::CondExpand => self.cond_expand(&operands),
-            _ if operands.is_empty() => self.malformed(keyword, form),
-            _ => self.include(&operands, keyword == Keyword::IncludeCi),
+            _ if operands.is_empty() => self.input.malformed(keyword, form),
+            _ => {
+                let forms = self.include(&operands, keyword == Keyword::IncludeCi)?;
+                let (renamings, head) = (&self.names.renamings, self.input.forms.cars(form).next());
+                // What a module includes belongs to it.
+                let Some(head) = head.and_then(|it| self.input.forms.identifier(it)).filter(|&it| renamings.is_in_module(it)) else {
+                    return Ok(forms);
+                };
+                forms.into_iter().map(|form| self.input.substitute(form, &mut |id| renamings.beside(head, id.name))).collect()
+            }
         }
     }
 
-    pub(super) fn include(&mut self, names: &[Syntax], fold_case: bool) -> Expanded<Items> {
+    pub fn include(&mut self, names: &[Syntax], fold_case: bool) -> Expanded<Items> {
         let mut forms = Items::new();
         for &form in names {
-            let Some(name) = self.forms().string(form) else {
-                return self.expected("a file name in quotes", form);
+            let Some(name) = self.input.forms.string(form) else {
+                return self.input.expected("a file name in quotes", form);
             };
-            let source = self.span(form).source;
-            let folders = std::iter::once(self.world.sources.folder(source)).chain(self.library_folders());
+            let source = self.input.span(form).source;
+            let folders = std::iter::once(self.input.sources.folder(source)).chain(self.shelf.folders());
             let mut tried: Vec<PathBuf> = folders.map(|folder| folder.join(name)).collect();
             tried.dedup();
             let Some(path) = tried.iter().find(|path| path.is_file()) else {
-                let error = Diagnostic::error(format!("cannot find the file {name:?}")).at(self.span(form));
-                return self.fail(error.note(paths_tried(&tried)));
+                let error = Diagnostic::error(format!("cannot find the file {name:?}")).at(self.input.span(form));
+                return self.input.fail(error.note(paths_tried(&tried)));
             };
-            if self.world.sources.is_within(source, path) {
-                return self.error(format!("{} includes itself", path.display()), form);
+            if self.input.sources.is_within(source, path) {
+                return self.input.error(format!("{} includes itself", path.display()), form);
             }
             forms.extend(self.read_file(path, fold_case, form)?);
         }
         Ok(forms)
     }
+}
 
-    pub(super) fn library_folders(&self) -> impl Iterator<Item = &Path> {
-        std::iter::once(&self.world.program_folder).chain(&self.world.search_path).map(PathBuf::as_path)
+/// Where `load` looks for a name: in the working directory and then in `folders`, and last with `.scm` added.
+pub fn load_candidates<'a>(name: &str, folders: impl Iterator<Item = &'a Path>) -> Vec<PathBuf> {
+    let mut paths: Vec<_> = std::iter::once(name.into()).chain(folders.map(|folder| folder.join(name))).collect();
+    if Path::new(name).extension().is_none() {
+        paths.extend(paths.clone().into_iter().map(|path: PathBuf| path.with_extension("scm")));
     }
-
-    /// The forms of the file, if `form` is `(load "file")` and the file can be read ahead of the run.
-    pub(super) fn joined_load(&mut self, form: Syntax) -> Expanded<Option<Vec<Syntax>>> {
-        let items = self.forms().items(form).filter(|items| items.len() == 2).unwrap_or_default();
-        let [head, operand] = items[..] else { return Ok(None) };
-        let Some(name) = self.forms().string(operand).map(str::to_owned) else { return Ok(None) };
-        let Some(Binding::Variable(variable)) = self.binding_of(head) else { return Ok(None) };
-        if self.world.evaluation_name(variable) != Some("load") {
-            return Ok(None);
-        }
-        let source = self.span(form).source;
-        let places = [PathBuf::from(&name), self.world.sources.folder(source).join(&name)];
-        match places.iter().find(|path| path.is_file()) {
-            Some(path) if !self.world.sources.is_within(source, path) && !self.may_write(&name, operand) => {
-                self.read_file(path, false, form).map(Some)
-            }
-            _ => Ok(None),
-        }
-    }
-
-    /// Whether the text before a `load` both opens an output file and spells out the name to be loaded.
-    fn may_write(&self, name: &str, operand: Syntax) -> bool {
-        let span = self.span(operand);
-        let before = self.world.sources.text(span.source).and_then(|text| text.get(..span.start as usize));
-        before.is_some_and(|text| {
-            let is_other_use = |(at, _)| !text[..at].trim_end().ends_with("(load");
-            (text.contains("output-file") || text.contains("output-to-file"))
-                && text.match_indices(&format!("\"{name}\"")).any(is_other_use)
-        })
-    }
-
-    pub(super) fn cond_expand(&mut self, clauses: &[Syntax]) -> Expanded<Items> {
-        for &clause in clauses {
-            const CLAUSE: &str = "a clause, as (requirement form ...)";
-            let Some((requirement, forms)) = self.forms().pair(clause) else {
-                return self.expected(CLAUSE, clause);
-            };
-            if self.holds(requirement)? {
-                return self.list(forms, CLAUSE);
-            }
-        }
-        Ok(Items::new())
-    }
-
-    fn holds(&mut self, requirement: Syntax) -> Expanded<bool> {
-        if let Some(name) = self.forms().symbol(requirement).map(Symbol::name) {
-            return Ok(name == "else"
-                || self.features().any(|feature| feature == name)
-                || self.is_keyword(requirement, Keyword::Else));
-        }
-        self.descend(requirement)?;
-        let (operator, operands) = self.forms().headed(requirement).unwrap_or_default();
-        let truths = |this: &mut Self| {
-            deep(|| operands.iter().map(|&it| this.holds(it)).collect::<Expanded<Vec<_>>>())
-        };
-        let holds = match (operator, &operands[..]) {
-            ("and", _) => !truths(self)?.contains(&false),
-            ("or", _) => truths(self)?.contains(&true),
-            ("not", [_]) => !truths(self)?[0],
-            ("library", &[name]) => self.library_exists(name)?,
-            _ => {
-                return self
-                    .expected("a feature, or `and`, `or`, `not` or `library` with operands", requirement);
-            }
-        };
-        self.ascend();
-        Ok(holds)
-    }
-
-    /// Each built-in SRFI is a feature too.
-    fn features(&self) -> impl Iterator<Item = String> + use<> {
-        let index = self.world.index;
-        let numbers =
-            index.libraries().filter_map(move |it| index.name(it).strip_prefix("(srfi ")?.strip_suffix(')'));
-        FEATURES.iter().map(|&name| name.to_owned()).chain(numbers.map(|number| format!("srfi-{number}")))
-    }
-
-    /// `(%place)` is the file, line and column of the outermost macro use that led to it, or `#f`.
-    pub(super) fn place(&mut self, span: Span) -> Expanded<Expr> {
-        let sources = &self.world.sources;
-        let usage = sources.macro_uses(span).last().map_or(span, |origin| origin.span);
-        let Some(place) = sources.locate(usage) else { return Ok(self.datum(Datum::Boolean(false), span)) };
-        let [line, column] = [place.line, place.column].map(|number| Datum::Fixnum(number as i64));
-        let parts = [Datum::String(place.file.to_owned()), line, column];
-        let parts = parts.map(|part| self.program.literals.add(part));
-        Ok(self.datum(Datum::Vector(parts.into()), span))
-    }
-
-    pub(super) fn features_list(&mut self, span: Span) -> Expanded<Expr> {
-        let features =
-            self.features().map(|name| self.datum(Datum::Symbol(Symbol::new(&name)), span)).collect();
-        self.support_call("list", features, span)
-    }
+    paths
 }
 
 pub fn paths_tried(paths: &[PathBuf]) -> String {

@@ -13,10 +13,11 @@ use thence_ast::{Expr, Kind, Lambda, Var};
 use thence_runtime::{Literal, Span, deep};
 
 use super::timing::{self, Node};
-use crate::expand::{Access, Expander, Layer, Target, Use};
+use crate::emit::{Access, Code, Layer, Use};
+use crate::scope::Target;
 
-struct Group<'a, 'w> {
-    expander: &'a mut Expander<'w>,
+struct Group<'a> {
+    code: &'a mut Code,
     /// When the code under each step's λs may first run, and before which step it is placed.
     runs: Vec<usize>,
     places: Vec<usize>,
@@ -25,7 +26,7 @@ struct Group<'a, 'w> {
     layers: Vec<Layer>,
 }
 
-impl Expander<'_> {
+impl Code {
     /// If the steps are `simultaneous`, as in `letrec`, no variable gets its value before all are known.
     pub fn link_group(
         &mut self,
@@ -42,7 +43,7 @@ impl Expander<'_> {
         let nodes = self.nodes(&steps, &procedures, simultaneous);
         let (places, components) = Placement::of(&nodes, &procedures);
         let (count, runs) = (steps.len(), timing::first_runs(&nodes));
-        let mut group = Group { expander: self, runs, places, boxes: Vec::new(), layers: Vec::new() };
+        let mut group = Group { code: self, runs, places, boxes: Vec::new(), layers: Vec::new() };
         let (mut components, mut stores) = (components.into_iter().peekable(), Vec::new());
         for (index, (target, value)) in steps.into_iter().enumerate() {
             while let Some((_, component)) = components.next_if(|&(place, _)| place == index) {
@@ -92,7 +93,7 @@ impl Expander<'_> {
     }
 }
 
-impl Group<'_, '_> {
+impl Group<'_> {
     fn may_come_early(&self, usage: &Use, defined: usize) -> bool {
         let time = if usage.delayed { self.runs[usage.step] } else { usage.step };
         time <= defined && !matches!(usage.access, Access::Write(_))
@@ -100,22 +101,22 @@ impl Group<'_, '_> {
 
     /// A λ is in scope wherever it is mentioned, so a use that may come early tests a flag.
     fn procedure(&mut self, var: Var, value: Expr, index: usize) {
-        let mut uses = std::mem::take(&mut self.expander.locals[var].uses);
-        self.expander.check_counts(value, &uses);
+        let mut uses = std::mem::take(&mut self.code.locals[var].uses);
+        self.code.check_counts(value, &uses);
         uses.retain(|usage| self.may_come_early(usage, index));
         if uses.is_empty() {
             return;
         }
-        let (flag, span) = (self.expander.twin(var), self.expander.program.vars[var].span);
+        let (flag, span) = (self.code.twin(var), self.code.program.vars[var].span);
         self.empty_box(flag);
         for usage in uses {
-            let span = self.expander.program.exprs[usage.expr].span;
+            let span = self.code.program.exprs[usage.expr].span;
             let kind =
-                Kind::Begin(vec![self.expander.unbox(flag, true, span)], self.expander.local(var, span));
-            self.expander.program.exprs[usage.expr].kind = kind;
+                Kind::Begin(vec![self.code.unbox(flag, true, span)], self.code.local(var, span));
+            self.code.program.exprs[usage.expr].kind = kind;
         }
-        let set = self.expander.literal(Literal::TRUE, span);
-        self.layers.push(Layer::Effect(self.expander.set_box(flag, set, span)));
+        let set = self.code.literal(Literal::TRUE, span);
+        self.layers.push(Layer::Effect(self.code.set_box(flag, set, span)));
     }
 
     /// Binds the values of a step, and gives the stores that fill the boxes which exist from the start.
@@ -123,22 +124,22 @@ impl Group<'_, '_> {
         let (mut vars, mut stores) = (target.names().to_vec(), Vec::new());
         for var in &mut vars {
             if all_early
-                || self.expander.locals[*var].uses.iter().any(|usage| self.places[usage.step] <= defined)
+                || self.code.locals[*var].uses.iter().any(|usage| self.places[usage.step] <= defined)
             {
-                let (location, span) = (*var, self.expander.program.vars[*var].span);
+                let (location, span) = (*var, self.code.program.vars[*var].span);
                 self.early_box(location, defined);
-                *var = self.expander.twin(location);
-                let value = self.expander.local(*var, span);
-                stores.push(Layer::Effect(self.expander.set_box(location, value, span)));
+                *var = self.code.twin(location);
+                let value = self.code.local(*var, span);
+                stores.push(Layer::Effect(self.code.set_box(location, value, span)));
             }
         }
         match target {
             Target::Effect => self.layers.push(Layer::Effect(value)),
             Target::One(_) => {
-                self.layers.push(Layer::Let(vec![(vars[0], self.expander.settle(vars[0], value))]))
+                self.layers.push(Layer::Let(vec![(vars[0], self.code.settle(vars[0], value))]))
             }
             Target::Values(_, has_rest) => {
-                let boxes = self.expander.settle_parameters(&mut vars);
+                let boxes = self.code.settle_parameters(&mut vars);
                 self.layers.extend([Layer::Values(vars, has_rest, value), boxes]);
             }
         }
@@ -147,15 +148,15 @@ impl Group<'_, '_> {
 
     fn early_box(&mut self, var: Var, defined: usize) {
         self.empty_box(var);
-        for usage in std::mem::take(&mut self.expander.locals[var].uses) {
-            self.expander.go_through_box(var, usage, self.may_come_early(&usage, defined));
+        for usage in std::mem::take(&mut self.code.locals[var].uses) {
+            self.code.go_through_box(var, usage, self.may_come_early(&usage, defined));
         }
     }
 
     fn empty_box(&mut self, var: Var) {
-        let span = self.expander.program.vars[var].span;
-        let undefined = self.expander.literal(Literal::UNDEFINED, span);
-        self.boxes.push((var, self.expander.primitive_call("%box", vec![undefined], span)));
+        let span = self.code.program.vars[var].span;
+        let undefined = self.code.literal(Literal::UNDEFINED, span);
+        self.boxes.push((var, self.code.primitive_call("%box", vec![undefined], span)));
     }
 }
 

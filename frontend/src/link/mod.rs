@@ -1,43 +1,86 @@
 //! Gives recursive definitions their final shape, once all their uses are known.
 //!
-//! `group.rs` does this for `letrec` and bodies. The other files do it for the top level of a unit:
-//! `reach.rs` finds what the unit reaches and shares, and `store.rs` decides where each variable
-//! lives. Both rest on `timing.rs`, which proves most uses to come after their definitions.
+//! `letrec.rs` does this for `letrec` and bodies, and `instance.rs` for the code of a transformer. The
+//! other files do it for the top level of a unit: `reach.rs` finds what the unit reaches and shares,
+//! `hazards.rs` finds from where on the run may upset what was compiled ahead, and `store.rs` decides where
+//! each variable lives. They rest on `timing.rs`, which proves most uses to come after their definitions.
 
-#[path = "letrec.rs"]
-mod group;
+mod hazards;
+mod instance;
+mod letrec;
+mod libraries;
 mod reach;
 mod store;
 mod timing;
-#[path = "warnings.rs"]
-mod warn;
+mod warnings;
 
-use std::path::PathBuf;
-
+pub use hazards::Hazards;
+pub use instance::link_instance;
+pub use libraries::await_library;
+pub use reach::EVALUATION;
 use rustc_hash::FxHashMap;
-use thence_ast::{Global, Sharing, Var};
-use thence_runtime::Cell;
+use thence_ast::{Expr, Global, Sharing, Var};
+use thence_runtime::{Cell, SourceId, Span};
+pub use warnings::Unbound;
 
-use crate::binding::{Time, Variable};
-use crate::expand::{Access, Expander, Purpose};
+use crate::options::Options;
+use crate::emit::{Access, Code, Mentions};
+use crate::scope::{Target, Time, Top, Tops, Variable};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// A program or a script, which shares only what it must.
+    Program,
+    /// An entry of the REPL.
+    Entry,
+    /// For `eval`, `load` or `environment`.
+    Evaluation,
+}
 
 /// What later units can get at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exposure {
     Nothing,
+    /// No variable, but the program works on syntax objects, which refer to its forms.
+    Syntax,
     /// The exports of libraries, and what their macros name.
     Libraries,
     /// Also the unit's own top level.
     Everything,
 }
 
-/// What later units must know of this one.
-pub struct Linked {
-    pub exposure: Exposure,
-    pub homes: Vec<(Variable, (Cell, Sharing))>,
-    pub loading_folders: Vec<PathBuf>,
-    /// The first form that may use a macro which is defined only while the unit runs.
-    pub pause: Option<Time>,
+/// A top-level definition or expression that has been expanded.
+pub struct Step {
+    pub target: Target<Variable>,
+    pub value: Expr,
+    pub mentions: Mentions,
+    pub span: Span,
+    pub top: Top,
+    pub time: Time,
+    /// Where it comes among the built-in definitions, if it is one.
+    pub rank: Option<usize>,
+}
+
+/// The steps of a unit, and what the search through them has learnt.
+pub struct Steps {
+    steps: Vec<Step>,
+    /// The steps before this one are the user's, and the others are built in.
+    own_steps: usize,
+    home: Top,
+    purpose: Purpose,
+    options: Options,
+    /// Whether the unit is the rest of a file, which a continuation may return to.
+    may_run_again: bool,
+    facts: FxHashMap<Variable, Facts>,
+    exposure: Exposure,
+    /// What the search in progress has found to be exposed, and the variables that it has yet to follow.
+    found: Option<Exposure>,
+    wanted: Vec<Variable>,
+    /// For each of the user's steps, the first step during which the code under its λs may run.
+    runs: Vec<usize>,
+    reached: Vec<bool>,
+    /// The texts that call `load` at run time.
+    loaders: Vec<SourceId>,
 }
 
 /// What this unit does with a variable.
@@ -49,73 +92,115 @@ struct Facts {
     assigned: bool,
 }
 
-struct Linker<'a, 'w> {
-    expander: &'a mut Expander<'w>,
-    facts: FxHashMap<Variable, Facts>,
-    exposure: Exposure,
-    /// The steps before this one are the user's, and the others are built in.
-    builtin_steps: usize,
-    /// For each of the user's steps, the first step during which the code under its λs may run.
-    runs: Vec<usize>,
-    reached: Vec<bool>,
-    /// The first step during which another unit may add to this one's top level.
-    first_load: usize,
-    loading_folders: Vec<PathBuf>,
+/// What later units must know of this one.
+pub struct Linked {
+    pub exposure: Exposure,
+    pub homes: Vec<(Variable, (Cell, Sharing))>,
+    /// The variables that it defines or assigns.
+    pub set: Vec<Variable>,
+    pub loaders: Vec<SourceId>,
+}
+
+pub struct Linker<'a> {
+    unit: &'a mut Steps,
+    code: &'a mut Code,
+    tops: &'a mut Tops,
     procedures: FxHashMap<Variable, Var>,
     globals: FxHashMap<Variable, Global>,
 }
 
-impl Expander<'_> {
-    pub fn link(&mut self) -> Linked {
-        let mut linker = Linker::new(self);
-        linker.reach();
-        let pause = linker.pause();
-        linker.warn();
-        linker.store();
-        let (homes, Linker { exposure, loading_folders, .. }) = (linker.homes(), linker);
-        Linked { exposure, homes, loading_folders, pause }
-    }
-}
-
-impl<'a, 'w> Linker<'a, 'w> {
-    fn new(expander: &'a mut Expander<'w>) -> Linker<'a, 'w> {
+impl Steps {
+    pub fn new(steps: Vec<Step>, home: Top, purpose: Purpose, options: Options, may_run_again: bool) -> Steps {
         let mut facts: FxHashMap<Variable, Facts> = FxHashMap::default();
-        for (index, step) in expander.steps.iter().enumerate() {
+        for (index, step) in steps.iter().enumerate() {
             for &variable in step.target.names() {
                 let facts = facts.entry(variable).or_default();
                 facts.assigned |= facts.step.is_some();
                 facts.step.get_or_insert(index);
             }
-            for &(variable, _) in
-                step.uses.iter().filter(|(_, usage)| matches!(usage.access, Access::Write(_)))
-            {
-                facts.entry(variable).or_default().assigned = true;
+            for &(variable, usage) in &step.mentions.uses {
+                if matches!(usage.access, Access::Write(_)) {
+                    facts.entry(variable).or_default().assigned = true;
+                }
             }
         }
-        let exposure =
-            if expander.purpose == Purpose::Program { Exposure::Nothing } else { Exposure::Everything };
-        let (runs, reached, loading_folders, procedures, globals) = Default::default();
-        Linker {
-            builtin_steps: expander.steps.len(),
-            expander,
+        Steps {
+            own_steps: steps.len(),
+            reached: vec![false; steps.len()],
+            steps,
+            home,
+            purpose,
+            options,
+            may_run_again,
             facts,
-            exposure,
-            runs,
-            reached,
-            first_load: timing::LAST,
-            loading_folders,
-            procedures,
-            globals,
+            exposure: if purpose == Purpose::Program { Exposure::Nothing } else { Exposure::Everything },
+            found: None,
+            wanted: Vec::new(),
+            runs: Vec::new(),
+            loaders: Vec::new(),
         }
     }
 
-    /// An entry that is only looked at is linked as part of a file would be: every name that it uses
-    /// is defined, and no later unit defines anew its procedures or the built-in ones.
-    fn is_look_at_entry(&self) -> bool {
-        self.expander.purpose == Purpose::Entry && self.expander.options.dry
+    /// Supplies what [`Linker::next_missing`] has asked for.
+    pub fn add_builtin(&mut self, variable: Variable, step: Step, assigned: bool) {
+        self.facts.insert(variable, Facts { step: Some(self.steps.len()), assigned });
+        self.steps.push(step);
+        self.reached.push(false);
+    }
+
+    pub fn exposure(&self) -> Exposure {
+        self.exposure
+    }
+
+    /// The time of one of the user's steps.
+    pub fn time_of(&self, step: usize) -> Option<Time> {
+        self.steps[..self.own_steps].get(step).map(|step| step.time)
+    }
+
+    pub fn assigns(&self, variable: Variable) -> bool {
+        self.facts.get(&variable).is_some_and(|facts| facts.assigned)
+    }
+}
+
+impl<'a> Linker<'a> {
+    pub fn new(unit: &'a mut Steps, code: &'a mut Code, tops: &'a mut Tops) -> Linker<'a> {
+        Linker { unit, code, tops, procedures: FxHashMap::default(), globals: FxHashMap::default() }
+    }
+
+    /// Completes the program, once nothing is missing. Each of the `checks` goes before the step of its number.
+    pub fn finish(mut self, hazards: &Hazards, checks: Vec<(usize, Expr)>, unbound: Unbound) -> Linked {
+        if self.unit.purpose != Purpose::Evaluation {
+            self.warn(unbound);
+        }
+        let forms = self.store(hazards);
+        let (mut checks, mut laid_out) = (checks.into_iter().peekable(), Vec::new());
+        let own_steps = self.unit.own_steps;
+        for (step, form) in self.defer_libraries(forms, hazards) {
+            while let Some((_, check)) = checks.next_if(|&(before, _)| (before..own_steps).contains(&step)) {
+                laid_out.push(check);
+            }
+            laid_out.push(form);
+        }
+        let last = self.unit.steps[..own_steps].last().filter(|_| checks.peek().is_none());
+        laid_out.extend(checks.map(|(_, check)| check));
+        if !last.is_some_and(|step| matches!(step.target, Target::Effect) && step.top == self.unit.home) {
+            laid_out.push(self.code.unspecified(Span::default()));
+        }
+        self.code.program.forms = laid_out;
+        Linked {
+            exposure: self.unit.exposure,
+            homes: self.homes(),
+            set: self.unit.facts.keys().copied().collect(),
+            loaders: std::mem::take(&mut self.unit.loaders),
+        }
     }
 
     fn facts(&self, variable: Variable) -> Facts {
-        self.facts.get(&variable).copied().unwrap_or_default()
+        self.unit.facts.get(&variable).copied().unwrap_or_default()
+    }
+
+    /// Whether this unit or an earlier one defines or assigns a variable.
+    fn is_set(&self, variable: Variable) -> bool {
+        self.tops.variables[variable].is_set || self.unit.facts.contains_key(&variable)
     }
 }

@@ -1,46 +1,103 @@
 //! What a unit reaches, and what it must share with later units.
 //!
 //! The two depend on each other: reaching `eval` exposes variables, and what is exposed is reached.
-//! Exposure only grows, so the search is repeated at most twice.
+//! Exposure only grows, so the search is repeated a few times at most.
 
+use smallvec::SmallVec;
 use thence_ast::{Lambda, Sharing};
 
 use super::timing::{self, Node};
-use super::{Exposure, Linker};
-use crate::Keep;
-use crate::binding::{Binding, Role, Time, Variable};
-use crate::expand::{Access, Target, Use};
+use super::{Exposure, Linker, Purpose, Step};
+use crate::options::Keep;
+use crate::emit::{Access, Use};
+use crate::scope::{Binding, Role, Target, Variable};
 
-impl Linker<'_, '_> {
-    pub(super) fn reach(&mut self) {
+/// The library of `eval`, `load` and the environments, and that of the operations on syntax objects.
+pub const EVALUATION: &str = "(thence core eval)";
+const SYNTAX_OBJECTS: &str = "(thence core syntax)";
+
+impl Linker<'_> {
+    /// Goes on with the search, until it is done or needs the step of a built-in variable.
+    pub fn next_missing(&mut self) -> Option<Variable> {
         loop {
-            self.runs = timing::first_runs(&self.nodes());
-            let exposure = self.search();
-            if exposure <= self.exposure {
-                return;
+            while let Some(&variable) = self.unit.wanted.last() {
+                let own = &self.tops.variables[variable];
+                match self.facts(variable).step {
+                    Some(step) => self.visit(step),
+                    None if own.builtin.is_some() && own.home.is_none() => return Some(variable),
+                    None => _ = self.unit.wanted.pop(),
+                }
             }
-            self.exposure = exposure;
+            if self.unit.found.is_some_and(|found| found <= self.unit.exposure) {
+                return None;
+            }
+            self.unit.exposure = self.unit.found.replace(Exposure::Nothing).unwrap_or(self.unit.exposure);
+            self.unit.runs = timing::first_runs(&self.nodes(true));
+            self.unit.reached.fill(false);
+            for root in (0..self.unit.own_steps).filter(|&step| self.is_root(step)).collect::<Vec<_>>() {
+                self.reach(root);
+            }
         }
     }
 
+    /// Follows the variable that is wanted next to its step.
+    fn visit(&mut self, step: usize) {
+        self.unit.wanted.pop();
+        if !self.unit.reached[step] {
+            self.reach(step);
+        }
+    }
+
+    fn reach(&mut self, step: usize) {
+        self.unit.reached[step] = true;
+        for index in 0..self.unit.steps[step].mentions.uses.len() {
+            let (variable, usage) = self.unit.steps[step].mentions.uses[index];
+            for source in self.sources(variable, self.time(step, &usage)).collect::<SmallVec<[_; 2]>>() {
+                let exposed = self.exposed_by(source, &usage, step);
+                self.unit.found = self.unit.found.max(Some(exposed));
+                if self.tops.name_in(EVALUATION, source) == Some("load") && exposed > Exposure::Nothing {
+                    self.unit.loaders.push(self.code.program.exprs[usage.expr].span.source);
+                }
+                self.unit.wanted.push(source);
+            }
+        }
+    }
+
+    /// Whether a variable has, or may come to have, a value of its own.
+    pub(super) fn has_cell(&self, variable: Variable) -> bool {
+        let (own, facts) = (&self.tops.variables[variable], self.facts(variable));
+        // A cell that only waits for a built-in name to be defined anew does not count in a look.
+        let is_settled = own.hides.is_some() && !own.is_set && self.is_look_at_entry();
+        let is_open = self.tops[own.top].role == Role::Open;
+        facts.step.is_some()
+            || facts.assigned && own.hides.is_some()
+            || !is_settled && (own.home.is_some() || is_open && self.sharing(variable) == Sharing::Writable)
+    }
+
+    /// An entry that is only looked at is linked as part of a file would be: every name that it uses
+    /// is defined, and no later unit defines anew its procedures or the built-in ones.
+    pub(super) fn is_look_at_entry(&self) -> bool {
+        self.unit.purpose == Purpose::Entry && self.unit.options.dry
+    }
+
     pub(super) fn sharing(&self, variable: Variable) -> Sharing {
-        let (own, keep) = (&self.expander.world.variables[variable], self.expander.options.keep);
-        let level = &self.expander.world.tops[own.top];
-        match (level.role, self.exposure) {
+        let (own, keep) = (&self.tops.variables[variable], self.unit.options.keep);
+        let level = &self.tops[own.top];
+        match (level.role, self.unit.exposure) {
             (Role::Open, _) if self.is_look_at_entry() && self.lambda_of(variable).is_some() => {
                 Sharing::Readable
             }
             _ if own.home.is_some() => Sharing::Writable,
             (Role::Open, Exposure::Everything) => Sharing::Writable,
-            (_, Exposure::Nothing) | (Role::Open, _) if keep == Keep::Named(own.name) => Sharing::Readable,
-            (_, Exposure::Nothing) | (Role::Open | Role::Sealed | Role::Native, _) => Sharing::Private,
+            (_, Exposure::Nothing | Exposure::Syntax) | (Role::Open, _) if keep == Keep::Named(own.name) => Sharing::Readable,
+            (_, Exposure::Nothing | Exposure::Syntax) | (Role::Open | Role::Sealed | Role::Native, _) => Sharing::Private,
             (Role::Builtin(_), _) if own.builtin.is_some_and(|it| it.assigned) => Sharing::Writable,
             // A later unit expands a built-in procedure for itself.
             (Role::Builtin(_), _) if self.lambda_of(variable).is_some() => Sharing::Private,
             (Role::Builtin(_), _) => Sharing::Readable,
             // A template may hand any name in it to a macro that assigns it.
             (Role::Library, _) if level.named_by_macros.contains(&own.name) => Sharing::Writable,
-            (Role::Library, _) if own.exported || keep == Keep::Named(own.name) => Sharing::Readable,
+            (Role::Library, _) if own.exported || level.lends_context || keep == Keep::Named(own.name) => Sharing::Readable,
             (Role::Library, _) => Sharing::Private,
         }
     }
@@ -48,8 +105,8 @@ impl Linker<'_, '_> {
     /// The λ of a variable that this unit defines once as that, and does not assign.
     pub(super) fn lambda_of(&self, variable: Variable) -> Option<Lambda> {
         let facts = self.facts(variable);
-        let step = &self.expander.steps[facts.step.filter(|_| !facts.assigned)?];
-        self.expander.as_lambda(step.value).filter(|_| matches!(step.target, Target::One(_)))
+        let step = &self.unit.steps[facts.step.filter(|_| !facts.assigned)?];
+        self.code.as_lambda(step.value).filter(|_| matches!(step.target, Target::One(_)))
     }
 
     /// The λ of a variable that has no other value, in any unit.
@@ -59,7 +116,7 @@ impl Linker<'_, '_> {
 
     /// The step before which a use cannot run.
     pub(super) fn time(&self, step: usize, usage: &Use) -> usize {
-        match self.runs.get(step) {
+        match self.unit.runs.get(step) {
             Some(&run) if usage.delayed => run,
             Some(_) => step,
             None => timing::LAST,
@@ -67,33 +124,34 @@ impl Linker<'_, '_> {
     }
 
     pub(super) fn is_defined_by(&self, variable: Variable, time: usize) -> bool {
-        let own = &self.expander.world.variables[variable];
+        let own = &self.tops.variables[variable];
         own.builtin.is_some() || own.adopted || self.facts(variable).step.is_some_and(|step| step < time)
     }
 
     /// The variables whose value a read at `time` may give: its own, and the imports that it hides.
-    fn sources(&self, variable: Variable, time: usize) -> impl Iterator<Item = Variable> {
+    pub(super) fn sources(&self, variable: Variable, time: usize) -> impl Iterator<Item = Variable> {
         std::iter::successors(Some(variable), move |&outer| {
-            match self.expander.world.variables[outer].hides {
+            match self.tops.variables[outer].hides {
                 Some(Binding::Variable(inner)) if !self.is_defined_by(outer, time) => Some(inner),
                 _ => None,
             }
         })
     }
 
-    fn nodes(&self) -> Vec<Node> {
-        let steps = &self.expander.steps[..self.builtin_steps];
-        let node = |(index, step): (usize, &crate::expand::Step)| {
-            let sources = step.uses.iter().flat_map(|&(variable, _)| self.sources(variable, 0));
+    /// Other units can run what is exposed, if `with_other_units`.
+    pub(super) fn nodes(&self, with_other_units: bool) -> Vec<Node> {
+        let steps = &self.unit.steps[..self.unit.own_steps];
+        let node = |(index, step): (usize, &Step)| {
+            let sources = step.mentions.uses.iter().flat_map(|&(variable, _)| self.sources(variable, 0));
             let passive = matches!(step.target, Target::One(_))
-                && timing::is_passive(&self.expander.program, step.value)
+                && timing::is_passive(&self.code.program, step.value)
                 && step
-                    .uses
+                    .mentions.uses
                     .iter()
-                    .all(|(variable, usage)| usage.delayed || self.is_harmless(*variable, usage, index));
+                    .all(|(variable, usage)| usage.delayed || self.is_harmless(*variable, usage, index, with_other_units));
             Node {
                 active: !passive,
-                exposed: step
+                exposed: with_other_units && step
                     .target
                     .names()
                     .iter()
@@ -117,92 +175,33 @@ impl Linker<'_, '_> {
     }
 
     /// Whether a use cannot fail, and is the primitive that it passes for if it is called.
-    fn is_harmless(&self, variable: Variable, usage: &Use, time: usize) -> bool {
-        match (usage.access, self.expander.world.variables[variable].hides) {
+    fn is_harmless(&self, variable: Variable, usage: &Use, time: usize, with_other_units: bool) -> bool {
+        match (usage.access, self.tops.variables[variable].hides) {
             (Access::Read, Some(Binding::Primitive(_))) => true,
             (Access::Read, _) => self.sources(variable, time).any(|source| self.is_defined_by(source, time)),
+            (Access::Call(..), Some(Binding::Primitive(_))) if !with_other_units => !self.is_set(variable),
             _ => !self.has_cell(variable),
         }
     }
 
-    /// Marks the steps that are reached, expanding the built-in ones, and gives what they expose.
-    fn search(&mut self) -> Exposure {
-        self.reached = (0..self.expander.steps.len())
-            .map(|step| step < self.builtin_steps && self.is_root(step))
-            .collect();
-        let mut pending: Vec<_> = (0..self.builtin_steps).filter(|&step| self.reached[step]).collect();
-        let mut exposure = Exposure::Nothing;
-        while let Some(step) = pending.pop() {
-            for index in 0..self.expander.steps[step].uses.len() {
-                let (variable, usage) = self.expander.steps[step].uses[index];
-                let sources: smallvec::SmallVec<[_; 2]> =
-                    self.sources(variable, self.time(step, &usage)).collect();
-                for source in sources {
-                    let exposed = self.exposed_by(source, &usage, step);
-                    // What an earlier unit defined may do anything.
-                    if exposed > Exposure::Nothing || self.expander.world.variables[source].home.is_some() {
-                        self.first_load = self.first_load.min(self.time(step, &usage));
-                    }
-                    exposure = exposure.max(exposed);
-                    let Some(definition) = self.defining_step(source) else { continue };
-                    if !std::mem::replace(&mut self.reached[definition], true) {
-                        pending.push(definition);
-                    }
-                }
-            }
-        }
-        exposure
-    }
-
-    /// The time of the first form, after `load` or `eval` may have run, that calls an unbound name.
-    pub(super) fn pause(&self) -> Option<Time> {
-        let steps = &self.expander.steps[..self.builtin_steps];
-        let (loader, later) =
-            steps.get(self.first_load..).filter(|_| self.exposure == Exposure::Everything)?.split_first()?;
-        let calls_unbound = |(variable, usage): &(Variable, Use)| {
-            matches!(usage.access, Access::Call(..)) && self.expander.unbound.contains_key(variable)
-        };
-        let mut later = later.iter().filter(|step| step.top == self.expander.home && step.time > loader.time);
-        later.find(|step| step.uses.iter().any(calls_unbound)).map(|step| step.time)
-    }
-
     fn is_root(&self, step: usize) -> bool {
-        let step = &self.expander.steps[step];
+        let step = &self.unit.steps[step];
         let Target::One(variable) = step.target else { return true };
-        step.kept
-            || self.expander.options.keep == Keep::All
+        step.mentions.kept
+            || self.unit.options.keep == Keep::All
             || self.lambda_of(variable).is_none()
             || self.sharing(variable) != Sharing::Private
     }
 
-    fn defining_step(&mut self, variable: Variable) -> Option<usize> {
-        let own = &self.expander.world.variables[variable];
-        if let Some(definition) =
-            own.builtin.filter(|_| own.home.is_none() && self.facts(variable).step.is_none())
-        {
-            let step = self.expander.add_builtin_step(variable, definition);
-            self.facts.insert(variable, super::Facts { step: Some(step), assigned: definition.assigned });
-            self.reached.push(false);
+    pub(super) fn exposed_by(&self, variable: Variable, usage: &Use, step: usize) -> Exposure {
+        if self.tops.name_in(SYNTAX_OBJECTS, variable) == Some("request") {
+            return Exposure::Syntax;
         }
-        self.facts(variable).step
-    }
-
-    fn exposed_by(&mut self, variable: Variable, usage: &Use, step: usize) -> Exposure {
-        let (world, step) = (&self.expander.world, &self.expander.steps[step]);
-        match (
-            world.evaluation_name(variable).filter(|_| world.variables[variable].top != step.top),
-            usage.access,
-        ) {
+        let is_outside = self.tops.variables[variable].top != self.unit.steps[step].top;
+        match (self.tops.name_in(EVALUATION, variable).filter(|_| is_outside), usage.access) {
             (None | Some("features"), _) => Exposure::Nothing,
             (Some("eval"), Access::Call(2, _)) => Exposure::Libraries,
-            (Some("eval" | "interaction-environment" | "%continue"), _) => Exposure::Everything,
-            (Some("load"), _) => {
-                let folder = world.sources.folder(self.expander.program.exprs[usage.expr].span.source);
-                if !self.loading_folders.iter().any(|known| known == folder) {
-                    self.loading_folders.push(folder.to_owned());
-                }
-                Exposure::Everything
-            }
+            (Some("eval" | "load" | "interaction-environment" | "%continue"), _) => Exposure::Everything,
             (Some(_), _) => Exposure::Libraries,
         }
     }

@@ -1,181 +1,239 @@
-//! Templates: compiling one, and instantiating it with the matches of its pattern.
+//! Compiles the templates of `syntax-rules`, `syntax` and `quasisyntax`. A template reads a row of slots.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use thence_runtime::{SourceId, Span, deep};
+use rustc_hash::FxHashSet;
+use thence_runtime::{Span, deep};
 
-use super::Vocabulary;
-use super::pattern::{Match, Matches, PatternVariable, Variables};
-use crate::binding::Env;
-use crate::diagnostic::Diagnostic;
-use crate::expand::{Expanded, Expander, cost};
-use crate::source::MacroUse;
-use crate::syntax::{Form, Id, Items, Syntax};
+use super::pattern::Variables;
+use super::vocabulary::Vocabulary;
+use crate::report::{Expanded, cost};
+use crate::scope::{Binding, Matched, Meaning, Names};
+use crate::syntax::{Form, Id, Input, Items, Keyword, Syntax};
 
-/// The parts of one template, which refer to one another by index.
+/// The parts of one template, which refer to one another by index, so that none is dropped recursively.
 #[derive(Default)]
 pub struct Templates {
-    parts: Vec<(Template, Span)>,
-    root: usize,
-    /// The identifiers that it inserts.
-    pub names: Vec<Id>,
+    pub parts: Vec<(Template, Span)>,
+    pub root: usize,
     /// What each ellipsis steps through: each match of the first slot goes to the second in turn.
-    ellipses: Vec<Vec<(usize, usize)>>,
+    pub ellipses: Vec<Vec<(usize, usize)>>,
     /// How many slots it needs, with those of the pattern.
     pub slots: usize,
+    /// What fills each of the first slots, unless it is the template of a rule.
+    pub holes: Vec<Hole>,
 }
 
-enum Template {
+pub enum Template {
     Slot(usize),
-    Name(usize),
-    Constant(Form),
+    Name(Id, Syntax),
+    Constant(Syntax),
     Vector(usize),
     List(Vec<Element>, Option<usize>),
 }
 
-struct Element {
-    template: usize,
+pub struct Element {
+    pub template: usize,
     /// The ellipses that follow it, outermost first.
-    ellipses: Vec<usize>,
+    pub ellipses: Vec<usize>,
+    /// Whether it is a list whose items take its place.
+    pub is_spliced: bool,
 }
 
-/// A pattern variable in a template, with the ellipses that it stands under.
-struct Occurrence<'a> {
+#[derive(Clone, Copy)]
+pub enum Hole {
+    Variable(Matched, Syntax),
+    Expression(Syntax),
+}
+
+/// Where the pattern variables of a template come from.
+#[derive(Clone, Copy)]
+pub enum Source<'a> {
+    Rule(&'a Variables),
+    /// They are in scope, and the template is that of `syntax`.
+    Scope,
+    /// They are in scope, and the template may also have `unsyntax` in it.
+    Quasi,
+}
+
+/// A pattern variable in a template.
+struct Occurrence {
     part: usize,
-    variable: &'a PatternVariable,
+    slot: usize,
+    /// The ellipses that it stands under in its pattern, where that is known, and here.
+    matched: Vec<Option<usize>>,
     ellipses: Vec<usize>,
 }
 
-struct Compiler<'a, 'w> {
-    expander: &'a mut Expander<'w>,
+/// What the forms around a part of a template make of it.
+#[derive(Clone, Copy, Default)]
+struct Nesting {
+    /// An ellipsis is then an ordinary identifier.
+    is_escaped: bool,
+    /// How many inner `quasisyntax` forms there are.
+    level: usize,
+}
+
+struct Compiler<'a> {
+    input: &'a mut Input,
+    names: &'a mut Names,
     vocabulary: &'a Vocabulary,
-    variables: &'a Variables,
+    source: Source<'a>,
     templates: Templates,
-    names: FxHashMap<Id, usize>,
-    occurrences: Vec<Occurrence<'a>>,
+    occurrences: Vec<Occurrence>,
     /// The form of each ellipsis, and those that enclose the current place.
     ellipses: Vec<Syntax>,
     enclosing: Vec<usize>,
 }
 
 impl Templates {
-    pub fn compile(
-        expander: &mut Expander,
-        vocabulary: &Vocabulary,
-        variables: &Variables,
-        form: Syntax,
-    ) -> Expanded<Templates> {
-        let (names, occurrences, ellipses, enclosing) = Default::default();
-        let templates = Templates { slots: variables.len(), ..Templates::default() };
-        let mut compiler =
-            Compiler { expander, vocabulary, variables, templates, names, occurrences, ellipses, enclosing };
-        compiler.templates.root = compiler.template(form, false)?;
+    pub fn compile(input: &mut Input, names: &mut Names, vocabulary: &Vocabulary, source: Source, form: Syntax) -> Expanded<Templates> {
+        let (templates, occurrences, ellipses, enclosing) = Default::default();
+        let mut compiler = Compiler { input, names, vocabulary, source, templates, occurrences, ellipses, enclosing };
+        compiler.templates.root = compiler.template(form, Nesting::default())?;
+        compiler.templates.slots = match source {
+            Source::Rule(variables) => variables.len(),
+            _ => compiler.templates.holes.len(),
+        };
         compiler.assign_ellipses()?;
         Ok(compiler.templates)
     }
-
-    /// The output of a user's macro shows the template's text. That of a built-in one lies at the use.
-    pub fn instantiate(
-        &self,
-        expander: &mut Expander,
-        matches: Matches,
-        env: Env,
-        rule: Span,
-        origin: MacroUse,
-    ) -> Expanded<Syntax> {
-        let sources = &mut expander.world.sources;
-        let shown = sources.is_users(rule) && sources.is_users(origin.span);
-        let source =
-            shown.then(|| (sources.file_id(rule.source), sources.add_expansion(rule.source, origin)));
-        let aliases = vec![None; self.names.len()];
-        Instance { expander, templates: self, matches, env, origin, source, aliases }.template(self.root)
-    }
 }
 
-impl<'a> Compiler<'a, '_> {
-    /// An ellipsis is an ordinary identifier if `escaped`.
-    fn template(&mut self, form: Syntax, escaped: bool) -> Expanded<usize> {
-        if !escaped
-            && self.expander.forms().length(form) == Some(2)
-            && let Some(&[first, inner]) = self.expander.forms().items(form).as_deref()
-            && self.vocabulary.is_ellipsis(self.expander, first)
+impl Compiler<'_> {
+    fn template(&mut self, form: Syntax, nesting: Nesting) -> Expanded<usize> {
+        if self.input.forms.length(form) == Some(2)
+            && let Some(&[first, inner]) = self.input.forms.items(form).as_deref()
+            && self.is_ellipsis(first, nesting)
         {
-            return self.template(inner, true);
+            return self.template(inner, Nesting { is_escaped: true, ..nesting });
         }
-        self.expander.descend(form)?;
-        let template = match self.expander.forms().form(form) {
-            Form::Identifier(id) => self.identifier(id, form, escaped)?,
-            constant @ Form::Constant(_) => Template::Constant(constant),
+        self.input.descend(form)?;
+        let template = match self.input.forms.form(form) {
+            Form::Identifier(id) => self.identifier(id, form, nesting)?,
+            Form::Constant(_) => Template::Constant(form),
             Form::Vector(items) => {
-                let list = deep(|| self.list(items, escaped))?;
+                let list = deep(|| self.list(items, nesting, false))?;
                 Template::Vector(self.add(list, form))
             }
-            Form::Null | Form::Pair(..) => deep(|| self.list(form, escaped))?,
+            Form::Null | Form::Pair(..) => deep(|| self.compound(form, nesting))?,
         };
-        self.expander.ascend();
+        self.input.ascend();
         Ok(self.add(template, form))
     }
 
     fn add(&mut self, template: Template, form: Syntax) -> usize {
-        self.templates.parts.push((template, self.expander.span(form)));
+        self.templates.parts.push((template, self.input.span(form)));
         self.templates.parts.len() - 1
     }
 
-    fn identifier(&mut self, id: Id, form: Syntax, escaped: bool) -> Expanded<Template> {
-        if let Some(variable) = self.variables.get(&id) {
-            if variable.ellipses.len() > self.enclosing.len() {
-                let name = self.expander.forms().name(id);
-                return self
-                    .expander
-                    .error(format!("`{name}` needs as many ellipses here as in the pattern"), form);
-            }
-            self.expander.spend(cost::FORM * self.enclosing.len())?;
-            let (part, ellipses) = (self.templates.parts.len(), self.enclosing.clone());
-            self.occurrences.push(Occurrence { part, variable, ellipses });
-            return Ok(Template::Slot(variable.slot));
-        }
-        if !escaped && self.vocabulary.is_ellipsis(self.expander, form) {
-            return self.expander.error("an ellipsis must follow a template", form);
-        }
-        Ok(Template::Name(*self.names.entry(id).or_insert_with(|| {
-            self.templates.names.push(id);
-            self.templates.names.len() - 1
-        })))
+    fn hole(&mut self, hole: Hole) -> usize {
+        self.templates.holes.push(hole);
+        self.templates.holes.len() - 1
     }
 
-    fn list(&mut self, form: Syntax, escaped: bool) -> Expanded<Template> {
-        let (items, tail) = self.expander.dotted_list(form)?;
-        let (mut items, mut elements) = (items.into_iter().peekable(), Vec::new());
-        while let Some(item) = items.next() {
+    fn is_ellipsis(&mut self, form: Syntax, nesting: Nesting) -> bool {
+        let id = self.input.forms.identifier(form).filter(|_| !nesting.is_escaped);
+        id.is_some_and(|id| self.vocabulary.is_ellipsis(self.names, id))
+    }
+
+    fn identifier(&mut self, id: Id, form: Syntax, nesting: Nesting) -> Expanded<Template> {
+        let variable = match self.source {
+            Source::Rule(variables) => {
+                variables.get(&id).map(|it| (it.slot, it.ellipses.iter().copied().map(Some).collect::<Vec<_>>()))
+            }
+            _ => match self.names.resolve(id) {
+                Meaning::Defined(Binding::Matched(it)) => {
+                    Some((self.hole(Hole::Variable(it, form)), vec![None; it.depth as usize]))
+                }
+                _ => None,
+            },
+        };
+        if let Some((slot, matched)) = variable {
+            if matched.len() > self.enclosing.len() {
+                return self.input.error(format!("`{}` needs as many ellipses here as in the pattern", id.name), form);
+            }
+            self.input.spend(cost::FORM * self.enclosing.len())?;
+            let (part, ellipses) = (self.templates.parts.len(), self.enclosing.clone());
+            self.occurrences.push(Occurrence { part, slot, matched, ellipses });
+            return Ok(Template::Slot(slot));
+        }
+        if self.is_ellipsis(form, nesting) {
+            return self.input.error("an ellipsis must follow a template", form);
+        }
+        // What a template names may be assigned by the macro's output, in some later unit.
+        let top = self.names.here.top;
+        let is_rule = matches!(self.source, Source::Rule(_));
+        if !is_rule || self.names.here.scopes.depth() == 0 {
+            self.names.tops[top].named_by_macros.insert(id.name);
+        }
+        self.names.tops[top].lends_context |= !is_rule;
+        Ok(Template::Name(id, form))
+    }
+
+    /// The keyword and the operands of a `quasisyntax`, `unsyntax` or `unsyntax-splicing` that counts as one.
+    fn quotation(&mut self, form: Syntax) -> Option<(Keyword, Items)> {
+        let (head, rest) = self.input.forms.pair(form).filter(|_| matches!(self.source, Source::Quasi))?;
+        let id = self.input.forms.identifier(head)?;
+        let keywords = [Keyword::Unsyntax, Keyword::UnsyntaxSplicing, Keyword::Quasisyntax];
+        let keyword = keywords.into_iter().find(|&keyword| self.names.is_keyword(id, keyword))?;
+        Some((keyword, self.input.forms.items(rest)?))
+    }
+
+    fn compound(&mut self, form: Syntax, nesting: Nesting) -> Expanded<Template> {
+        let Nesting { level, .. } = nesting;
+        match self.quotation(form).as_ref().map(|(keyword, operands)| (*keyword, &operands[..])) {
+            None => self.list(form, nesting, true),
+            Some((Keyword::Quasisyntax, _)) => self.list(form, Nesting { level: level + 1, ..nesting }, false),
+            Some(_) if level > 0 => self.list(form, Nesting { level: level - 1, ..nesting }, false),
+            Some((Keyword::Unsyntax, &[operand])) => Ok(Template::Slot(self.hole(Hole::Expression(operand)))),
+            Some((keyword, _)) => self.input.error(format!("this `{}` must be an item of a list or a vector", keyword.name()), form),
+        }
+    }
+
+    /// `(a . #,b)` is `(a unsyntax b)`, so a list may end in a quotation if it is `dotted`.
+    fn list(&mut self, form: Syntax, nesting: Nesting, dotted: bool) -> Expanded<Template> {
+        self.input.dotted_list(form)?;
+        let (mut rest, mut elements) = (form, Vec::new());
+        while let Some((item, mut next)) = self.input.forms.pair(rest) {
+            if dotted && self.input.forms.length(rest) == Some(2) && self.quotation(rest).is_some() {
+                break;
+            }
             let outer = self.enclosing.len();
-            while let Some(dots) =
-                items.next_if(|&next| !escaped && self.vocabulary.is_ellipsis(self.expander, next))
-            {
+            while let Some((dots, after)) = self.input.forms.pair(next).filter(|&(it, _)| self.is_ellipsis(it, nesting)) {
                 self.enclosing.push(self.ellipses.len());
                 self.ellipses.push(dots);
+                next = after;
             }
-            let template = self.template(item, escaped)?;
-            elements.push(Element { template, ellipses: self.enclosing.split_off(outer) });
+            match self.quotation(item).filter(|&(keyword, _)| keyword != Keyword::Quasisyntax && nesting.level == 0) {
+                Some((keyword, operands)) => elements.extend(operands.into_iter().map(|operand| {
+                    let slot = Template::Slot(self.hole(Hole::Expression(operand)));
+                    let is_spliced = keyword == Keyword::UnsyntaxSplicing;
+                    Element { template: self.add(slot, item), ellipses: Vec::new(), is_spliced }
+                })),
+                None => {
+                    let template = self.template(item, nesting)?;
+                    elements.push(Element { template, ellipses: self.enclosing[outer..].to_vec(), is_spliced: false });
+                }
+            }
+            self.enclosing.truncate(outer);
+            rest = next;
         }
-        let tail =
-            self.expander.forms().length(tail).is_none().then(|| self.template(tail, escaped)).transpose()?;
+        let tail = (self.input.forms.length(rest) != Some(0)).then(|| self.template(rest, nesting)).transpose()?;
         Ok(Template::List(elements, tail))
     }
 
-    /// Decides which ellipses step through each variable. One that stands under more than it needs
-    /// goes with the deeper variables that the pattern repeats along with it, and else takes the innermost.
+    /// Decides which ellipses step through each variable. One that stands under more than it needs takes the
+    /// innermost, unless a rule's pattern repeats it along with deeper variables: then it goes with those.
     fn assign_ellipses(&mut self) -> Expanded<()> {
         self.templates.ellipses.resize(self.ellipses.len(), Vec::new());
-        self.occurrences.sort_by_key(|occurrence| std::cmp::Reverse(occurrence.variable.ellipses.len()));
+        self.occurrences.sort_by_key(|occurrence| std::cmp::Reverse(occurrence.matched.len()));
         let mut paired = FxHashSet::default();
-        for Occurrence { part, variable, ellipses } in &self.occurrences {
-            let depth = variable.ellipses.len();
-            let pairs =
-                |first: usize| ellipses[first..].iter().copied().zip(variable.ellipses.iter().copied());
-            let innermost = ellipses.len() - depth;
+        for Occurrence { part, slot, matched, ellipses } in &self.occurrences {
+            let pairs = |first: usize| ellipses[first..].iter().copied().zip(matched.iter().copied());
+            let innermost = ellipses.len() - matched.len();
             let first = (0..=innermost).rfind(|&first| pairs(first).all(|pair| paired.contains(&pair)));
-            let mut slot = variable.slot;
+            let mut slot = *slot;
             for pair in pairs(first.unwrap_or(innermost)) {
-                paired.insert(pair);
+                paired.extend(pair.1.map(|_| pair));
                 self.templates.ellipses[pair.0].push((slot, self.templates.slots));
                 slot = self.templates.slots;
                 self.templates.slots += 1;
@@ -183,123 +241,8 @@ impl<'a> Compiler<'a, '_> {
             self.templates.parts[*part].0 = Template::Slot(slot);
         }
         match self.templates.ellipses.iter().position(Vec::is_empty) {
-            Some(idle) => {
-                self.expander.error("this ellipsis follows no variable that repeats", self.ellipses[idle])
-            }
+            Some(idle) => self.input.error("this ellipsis follows no variable that repeats", self.ellipses[idle]),
             None => Ok(()),
-        }
-    }
-}
-
-struct Instance<'a, 'w> {
-    expander: &'a mut Expander<'w>,
-    templates: &'a Templates,
-    matches: Matches,
-    env: Env,
-    origin: MacroUse,
-    /// The file of the rule, and the source that stands for this use of it.
-    source: Option<(SourceId, SourceId)>,
-    aliases: Vec<Option<Id>>,
-}
-
-impl Instance<'_, '_> {
-    fn template(&mut self, part: usize) -> Expanded<Syntax> {
-        self.expander.spend(cost::FORM)?;
-        let (template, span) = &self.templates.parts[part];
-        let form = match *template {
-            Template::Slot(slot) => match self.matches.slots[slot] {
-                Match::One(form) => return Ok(form),
-                _ => unreachable!("a variable stands under as many ellipses as it needs"),
-            },
-            Template::Name(name) => Form::Identifier(self.alias(name)?),
-            Template::Constant(form) => form,
-            Template::Vector(list) => Form::Vector(self.template(list)?),
-            Template::List(ref elements, tail) => return deep(|| self.list(elements, tail, *span)),
-        };
-        let span = self.place(*span);
-        Ok(self.expander.world.forms.add(form, span))
-    }
-
-    fn place(&self, span: Span) -> Span {
-        match self.source {
-            Some((file, source)) if self.expander.world.sources.file_id(span.source) == file => {
-                Span { source, ..span }
-            }
-            _ => self.origin.span,
-        }
-    }
-
-    fn alias(&mut self, name: usize) -> Expanded<Id> {
-        if let Some(id) = self.aliases[name] {
-            return Ok(id);
-        }
-        let alias = self.expander.world.forms.rename(self.templates.names[name], self.env);
-        // Resolving an alias takes a step for each generation.
-        self.expander.spend(cost::FORM * (1 + self.expander.forms().renaming(alias).generation as usize))?;
-        Ok(*self.aliases[name].insert(Id::Alias(alias)))
-    }
-
-    fn list(&mut self, elements: &[Element], tail: Option<usize>, span: Span) -> Expanded<Syntax> {
-        let shared = elements.last().filter(|_| tail.is_none()).and_then(|last| self.unchanged_list(last));
-        let mut items = Items::new();
-        for element in &elements[..elements.len() - usize::from(shared.is_some())] {
-            self.repeat(element.template, &element.ellipses, &mut items)?;
-        }
-        let tail = tail.map(|tail| self.template(tail)).transpose()?.or(shared).unwrap_or(Syntax::NULL);
-        let span = self.place(span);
-        Ok(self.expander.world.forms.list_onto(&items, tail, span))
-    }
-
-    /// The list that `x ...` would copy.
-    fn unchanged_list(&self, element: &Element) -> Option<Syntax> {
-        let (&[ellipsis], Template::Slot(_)) =
-            (&element.ellipses[..], &self.templates.parts[element.template].0)
-        else {
-            return None;
-        };
-        let (slot, _) = self.templates.ellipses[ellipsis][0];
-        if let Match::Items(list) = self.matches.slots[slot] { Some(list) } else { None }
-    }
-
-    fn repeat(&mut self, template: usize, ellipses: &[usize], items: &mut Items) -> Expanded<()> {
-        let Some((&ellipsis, inner)) = ellipses.split_first() else {
-            items.push(self.template(template)?);
-            return Ok(());
-        };
-        let steps = &self.templates.ellipses[ellipsis];
-        let mut left: Vec<Match> = steps.iter().map(|&(from, _)| self.matches.slots[from]).collect();
-        let count = self.count(left[0]);
-        if left.iter().any(|&other| self.count(other) != count) {
-            let message = format!("`{}` repeats lists of different lengths together", self.origin.name);
-            let error = Diagnostic::error(message).label(self.origin.span, "used here");
-            return self.expander.fail(error.label(self.templates.parts[template].1, "in this template"));
-        }
-        self.expander.spend(count * steps.len())?;
-        for _ in 0..count {
-            for (left, &(_, to)) in left.iter_mut().zip(steps) {
-                (self.matches.slots[to], *left) = self.split(*left);
-            }
-            deep(|| self.repeat(template, inner, items))?;
-        }
-        Ok(())
-    }
-
-    fn count(&self, matches: Match) -> usize {
-        match matches {
-            Match::Items(list) => self.expander.forms().length(list).unwrap_or(0),
-            Match::Many(_, count) => count,
-            Match::One(_) => 0,
-        }
-    }
-
-    /// The first of some matches, and the others.
-    fn split(&self, matches: Match) -> (Match, Match) {
-        match matches {
-            Match::Many(start, count) => (self.matches.repeats[start], Match::Many(start + 1, count - 1)),
-            Match::One(list) | Match::Items(list) => {
-                let (car, cdr) = self.expander.forms().pair(list).unwrap_or((list, list));
-                (Match::One(car), Match::Items(cdr))
-            }
         }
     }
 }

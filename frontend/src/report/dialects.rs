@@ -5,9 +5,10 @@ type Table = &'static [(&'static str, &'static str)];
 
 const SYNTAX: Table = &[
     ("require use-modules require-extension", "`(import (library name) ...)`"),
-    ("module define-module library provide", "`define-library`"),
+    ("define-module provide", "`define-library`"),
     ("struct define-struct define-structure define-record defstruct", "`define-record-type`"),
-    ("define-macro defmacro define-syntax-rule syntax-case", "`define-syntax` with `syntax-rules`"),
+    ("define-syntax-rule", "`define-syntax` with `syntax-rules`"),
+    ("defmacro", "`define-macro`"),
     ("fluid-let", "`parameterize`"),
     ("with-handlers condition-case handle-exceptions", "`guard`"),
     ("let/cc let/ec", "`call/cc`"),
@@ -27,12 +28,11 @@ const PROCEDURES: Table = &[
 
 /// The start of a token, and the advice for it.
 const NOTATIONS: &[(&str, &str)] = &[
-    ("#lang", "this line is for Racket; without it, the file is read as a script of R7RS"),
+    ("#lang", "of Racket's languages, Thence runs `sicp`, `r5rs`, `r6rs` and `r7rs`, named on the first line"),
     ("#:", "there are no keyword objects; a symbol may do"),
     ("#!optional", "for optional arguments, use `case-lambda` or a rest parameter"),
     ("#!rest", "write a rest parameter after a dot, as in (lambda (first . rest) ...)"),
     ("#!eof", "write (eof-object)"),
-    ("#vu8", "write a bytevector as #u8(...)"),
 ];
 
 fn ours(table: Table, name: &str) -> Option<&'static str> {

@@ -2,14 +2,14 @@
 
 use thence_runtime::Symbol;
 
-use crate::binding::{Exports, ImportSet, Top};
-use crate::dialects;
-use crate::syntax::Id;
-use crate::world::World;
+use super::binding::Top;
+use super::imports::{Exports, ImportSet};
+use super::tops::Tops;
+use crate::report::dialects;
 
 const LONGEST_COMPARED_NAME: usize = 100;
 
-impl World {
+impl Tops {
     /// `local` is the nearest spelling among the local names where `name` was used.
     pub fn advise(&self, top: Top, name: Symbol, local: Option<&'static str>) -> Option<String> {
         let name = name.name();
@@ -17,7 +17,7 @@ impl World {
             return Some(format!("`{name}` may stand only at the top level"));
         }
         if let Some(library) = self.exporter(name) {
-            let is_script_file = self.tops[top].is_script && self.interaction != Some(top);
+            let is_script_file = self[top].is_script && self.interaction != Some(top);
             let place = if is_script_file {
                 " below the first form, or the script will see nothing else"
             } else {
@@ -34,40 +34,42 @@ impl World {
     fn exporter(&self, name: &str) -> Option<&str> {
         let symbol = Symbol::new(name);
         let users = self.libraries.iter().filter_map(|(library, exports)| {
-            matches!(exports, Exports::User(names) if names.contains_key(&symbol)).then_some(library.as_str())
+            matches!(exports, Exports::User(_, names) if names.contains_key(&symbol)).then_some(library.as_str())
         });
         let builtin = self.index.libraries().filter(|&library| self.index.export(library, name).is_some());
         let public = builtin
             .map(|library| self.index.name(library))
             .filter(|&name| self.public_library(name).is_some());
-        users.min().or_else(|| public.min_by_key(|&library| (library == "(scheme r5rs)", library)))
+        users.min().or_else(|| public.min_by_key(|&library| (preference(library), library)))
     }
 
     /// The names that a top level defines or imports.
     pub fn visible_names(&self, top: Top) -> Vec<&'static str> {
-        let top = &self.tops[top];
+        let top = &self[top];
         let defined = top.definitions.iter().filter(|(_, history)| !history.is_empty());
-        let mut names: Vec<_> = defined
-            .filter_map(|(id, _)| if let Id::Symbol(name) = id { Some(name.name()) } else { None })
-            .collect();
+        let mut names: Vec<_> = defined.filter(|(id, _)| id.is_plain()).map(|(id, _)| id.name.name()).collect();
         names.extend(top.imports.iter().flat_map(|set| self.names_of(set)));
         let libraries = self.script_libraries.iter().filter(|_| top.is_script);
         names.extend(libraries.flat_map(|&library| self.index.exports(library)));
         names
     }
 
-    /// The names that an import set provides under their own spelling.
+    /// The names that an import set provides.
     pub fn names_of(&self, set: &ImportSet) -> Vec<&'static str> {
-        let mut names: Vec<_> = match &set.exports {
+        let names: Vec<_> = match &set.exports {
             Exports::Primitives => Vec::new(),
             Exports::Builtin(library) => self.index.exports(*library).collect(),
-            Exports::User(names) => names.keys().map(|name| name.name()).collect(),
+            Exports::User(_, names) => names.keys().map(|name| name.name()).collect(),
         };
-        names.retain(|name| {
-            set.filters.is_empty() || set.original(Symbol::new(name)).is_some_and(|old| old.name() == *name)
-        });
-        names
+        set.filters.iter().fold(names, |names, filter| {
+            names.into_iter().flat_map(|name| filter.apply(Symbol::new(name))).map(Symbol::name).collect()
+        })
     }
+}
+
+/// The libraries of R7RS and the SRFIs are suggested before those that gather the names of a dialect.
+fn preference(library: &str) -> usize {
+    ["(scheme r5rs)", "(rnrs", "(chezscheme)"].iter().position(|it| library.starts_with(it)).map_or(0, |at| at + 1)
 }
 
 /// The candidate that the fewest slips of the hand would turn into `name`, if they are few enough.

@@ -1,15 +1,14 @@
 //! The texts that have been read, and what a [`Span`] in them means.
 //!
-//! Text is decoded once, to UTF-8 with `\n` line ends, so no later stage sees how it was saved.
 //! The output of a user's macro has a source of its own, which shows the text of the template and
 //! remembers the use.
 
-use std::borrow::Cow;
-use std::cell::OnceCell;
-use std::fmt;
-use std::ops::Range;
-use std::path::{Path, PathBuf};
+mod file;
 
+use std::fmt;
+use std::path::Path;
+
+pub(crate) use file::File;
 use thence_runtime::{SourceId, Span, Symbol};
 
 #[derive(Default)]
@@ -28,19 +27,6 @@ enum Entry {
 pub struct MacroUse {
     pub name: Symbol,
     pub span: Span,
-}
-
-#[derive(Default)]
-pub(crate) struct File {
-    pub name: String,
-    pub path: Option<PathBuf>,
-    pub text: Cow<'static, str>,
-    pub builtin: bool,
-    /// The file that includes or loads this one.
-    pub parent: Option<SourceId>,
-    /// Where bytes that were not text have been replaced.
-    undecodable: Vec<usize>,
-    line_starts: OnceCell<Vec<usize>>,
 }
 
 /// A place as people write it. Lines and columns count from 1, and columns count characters.
@@ -119,6 +105,11 @@ impl Sources {
         })
     }
 
+    /// Where the user wrote the code at `span`: there, or at the outermost macro use that produced it.
+    pub(crate) fn written_at(&self, span: Span) -> Span {
+        self.macro_uses(span).last().map_or(span, |origin| origin.span)
+    }
+
     pub(crate) fn add(&mut self, file: File) -> SourceId {
         self.push(Entry::File(Box::new(file)))
     }
@@ -134,84 +125,5 @@ impl Sources {
 
     fn entry(&self, source: SourceId) -> Option<&Entry> {
         self.entries.get((source.0 as usize).checked_sub(1)?)
-    }
-}
-
-impl File {
-    pub fn builtin(name: &str, text: &'static str) -> File {
-        File { name: name.to_owned(), text: text.into(), builtin: true, ..File::default() }
-    }
-
-    pub fn decode(name: String, path: Option<PathBuf>, bytes: &[u8]) -> File {
-        let mut decoder = Decoder { text: String::with_capacity(bytes.len()), undecodable: Vec::new() };
-        match bytes {
-            [0xef, 0xbb, 0xbf, rest @ ..] => decoder.utf8(rest),
-            [0xff, 0xfe, rest @ ..] => decoder.utf16(rest, u16::from_le_bytes),
-            [0xfe, 0xff, rest @ ..] => decoder.utf16(rest, u16::from_be_bytes),
-            // No program starts with a null character, so this is UTF-16 that has lost its mark.
-            [1..0x80, 0, ..] => decoder.utf16(bytes, u16::from_le_bytes),
-            [0, 1..0x80, ..] => decoder.utf16(bytes, u16::from_be_bytes),
-            _ => decoder.utf8(bytes),
-        }
-        File { name, path, text: decoder.text.into(), undecodable: decoder.undecodable, ..File::default() }
-    }
-
-    /// The first place in `range` whose bytes were not text.
-    pub fn undecodable_in(&self, range: &Range<usize>) -> Option<usize> {
-        let first = self.undecodable.partition_point(|&at| at < range.start);
-        self.undecodable.get(first).copied().filter(|&at| at < range.end)
-    }
-
-    /// The line, counted from 0, that holds an offset.
-    pub fn line_of(&self, offset: usize) -> usize {
-        self.line_starts().partition_point(|&start| start <= offset) - 1
-    }
-
-    /// The bytes of a line, without its end.
-    pub fn line(&self, line: usize) -> Range<usize> {
-        let starts = self.line_starts();
-        starts[line]..starts.get(line + 1).map_or(self.text.len(), |next| next - 1)
-    }
-
-    fn line_starts(&self) -> &[usize] {
-        let after_ends = || self.text.match_indices('\n').map(|(end, _)| end + 1);
-        self.line_starts.get_or_init(|| std::iter::once(0).chain(after_ends()).collect())
-    }
-}
-
-struct Decoder {
-    text: String,
-    undecodable: Vec<usize>,
-}
-
-impl Decoder {
-    fn utf8(&mut self, bytes: &[u8]) {
-        for chunk in bytes.utf8_chunks() {
-            self.push(chunk.valid(), !chunk.invalid().is_empty());
-        }
-    }
-
-    fn utf16(&mut self, bytes: &[u8], unit: fn([u8; 2]) -> u16) {
-        let (units, odd) = bytes.as_chunks();
-        let mut valid = String::new();
-        for decoded in char::decode_utf16(units.iter().copied().map(unit)) {
-            match decoded {
-                Ok(c) => valid.push(c),
-                Err(_) => self.push(&std::mem::take(&mut valid), true),
-            }
-        }
-        self.push(&valid, !odd.is_empty());
-    }
-
-    fn push(&mut self, valid: &str, then_invalid: bool) {
-        let mut lines = valid.split('\r');
-        self.text.extend(lines.next());
-        for line in lines {
-            self.text.extend(["\n", line.strip_prefix('\n').unwrap_or(line)]);
-        }
-        if then_invalid {
-            self.undecodable.push(self.text.len());
-            self.text.push(char::REPLACEMENT_CHARACTER);
-        }
     }
 }

@@ -2,32 +2,21 @@
 //!
 //! Forms are immutable and may share parts, so a macro passes on the rest of a list without copying
 //! it. Each pair knows the length of its list, so that list is also matched in constant time.
-//!
-//! Hygiene is by renaming, after Clinger and Rees, "Macros That Work" (1991). Each use of a macro
-//! replaces the identifiers of its template by fresh aliases. An alias that nothing binds means what
-//! its original meant where the macro was defined.
 
 use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 use thence_ast::atom_text;
 use thence_runtime::{Datum, Number, Span, Symbol};
 
-use crate::binding::Env;
+use super::identifier::Id;
 use crate::id;
 
 id!(Syntax);
-id!(Alias);
 id!(Constant);
 
 pub type Items = SmallVec<[Syntax; 6]>;
 
 const IMPROPER: u32 = u32::MAX;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Id {
-    Symbol(Symbol),
-    Alias(Alias),
-}
 
 #[derive(Clone, Copy, Debug)]
 pub enum Form {
@@ -39,15 +28,6 @@ pub enum Form {
     Constant(Constant),
 }
 
-#[derive(Clone, Copy)]
-pub struct Renaming {
-    pub original: Id,
-    pub env: Env,
-    symbol: Symbol,
-    /// How many aliases lie between this one and its symbol.
-    pub generation: u32,
-}
-
 struct Node {
     form: Form,
     span: Span,
@@ -56,13 +36,12 @@ struct Node {
 
 pub struct Forms {
     nodes: Vec<Node>,
-    aliases: Vec<Renaming>,
     constants: Vec<Datum>,
 }
 
 /// The size of the arena at some moment.
 #[derive(Clone, Copy)]
-pub struct Mark([usize; 3]);
+pub struct Mark([usize; 2]);
 
 impl Syntax {
     /// The end of a list, which has no place of its own.
@@ -72,7 +51,7 @@ impl Syntax {
 impl Default for Forms {
     fn default() -> Forms {
         let null = Node { form: Form::Null, span: Span::default(), length: 0 };
-        Forms { nodes: vec![null], aliases: Vec::new(), constants: Vec::new() }
+        Forms { nodes: vec![null], constants: Vec::new() }
     }
 }
 
@@ -102,7 +81,7 @@ impl Forms {
 
     /// How an identifier is spelt.
     pub fn symbol(&self, syntax: Syntax) -> Option<Symbol> {
-        self.identifier(syntax).map(|id| self.name(id))
+        self.identifier(syntax).map(|id| id.name)
     }
 
     pub fn datum(&self, syntax: Syntax) -> Option<&Datum> {
@@ -148,24 +127,6 @@ impl Forms {
         std::iter::successors(self.pair(syntax), |&(_, cdr)| self.pair(cdr)).map(|(car, _)| car)
     }
 
-    pub fn name(&self, id: Id) -> Symbol {
-        match id {
-            Id::Symbol(symbol) => symbol,
-            Id::Alias(alias) => self.renaming(alias).symbol,
-        }
-    }
-
-    pub fn renaming(&self, alias: Alias) -> Renaming {
-        self.aliases[alias.index()]
-    }
-
-    pub fn rename(&mut self, original: Id, env: Env) -> Alias {
-        let generation =
-            if let Id::Alias(alias) = original { self.renaming(alias).generation + 1 } else { 0 };
-        self.aliases.push(Renaming { original, env, symbol: self.name(original), generation });
-        Alias::new(self.aliases.len() - 1)
-    }
-
     pub fn add(&mut self, form: Form, span: Span) -> Syntax {
         let length = match form {
             Form::Null => 0,
@@ -174,6 +135,10 @@ impl Forms {
         };
         self.nodes.push(Node { form, span, length });
         Syntax::new(self.nodes.len() - 1)
+    }
+
+    pub fn name(&mut self, id: Id, span: Span) -> Syntax {
+        self.add(Form::Identifier(id), span)
     }
 
     pub fn constant(&mut self, datum: Datum, span: Span) -> Syntax {
@@ -216,13 +181,12 @@ impl Forms {
     }
 
     pub fn mark(&self) -> Mark {
-        Mark([self.nodes.len(), self.aliases.len(), self.constants.len()])
+        Mark([self.nodes.len(), self.constants.len()])
     }
 
     /// Forgets all that was made since `mark`, to which nothing may still refer.
-    pub fn release(&mut self, Mark([nodes, aliases, constants]): Mark) {
+    pub fn release(&mut self, Mark([nodes, constants]): Mark) {
         self.nodes.truncate(nodes);
-        self.aliases.truncate(aliases);
         self.constants.truncate(constants);
     }
 }
@@ -255,7 +219,7 @@ impl Forms {
                     text += "#";
                     tasks.push(Task::Form(items));
                 }
-                Form::Identifier(id) => text += &atom_text(&Datum::Symbol(self.name(id))),
+                Form::Identifier(id) => text += &atom_text(&Datum::Symbol(id.name)),
                 Form::Constant(constant) => text += &atom_text(&self.constants[constant.index()]),
             }
         }

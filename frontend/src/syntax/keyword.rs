@@ -2,7 +2,7 @@
 
 macro_rules! keywords {
     ($($keyword:ident $name:literal $shape:literal,)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Keyword { $($keyword,)* }
 
         impl Keyword {
@@ -23,6 +23,7 @@ macro_rules! keywords {
 }
 
 keywords! {
+    Alias "alias" "new-name name",
     And "and" "test ...",
     Arrow "=>" "",
     Begin "begin" "form ...",
@@ -32,6 +33,7 @@ keywords! {
     CondExpand "cond-expand" "(requirement form ...) ... (else form ...)",
     Define "define" "name value) or (define (name parameter ...) body ...",
     DefineLibrary "define-library" "(name ...) declaration ...",
+    DefineProperty "define-property" "name key value",
     DefineRecordType "define-record-type" "name (constructor field ...) predicate (field accessor [modifier]) ...",
     DefineSyntax "define-syntax" "name (syntax-rules ...)",
     DefineValues "define-values" "(name ...) expression",
@@ -41,6 +43,7 @@ keywords! {
     Ellipsis "..." "",
     Else "else" "",
     Features "%features" "",
+    FluidLetSyntax "fluid-let-syntax" "((name transformer) ...) body ...",
     Guard "guard" "(name clause ...) body ...",
     If "if" "test consequent [alternative]",
     Import "import" "(library name) ...",
@@ -55,18 +58,29 @@ keywords! {
     Letrec "letrec" "((name value) ...) body ...",
     LetrecStar "letrec*" "((name value) ...) body ...",
     LetrecSyntax "letrec-syntax" "((name (syntax-rules ...)) ...) body ...",
+    Library "library" "(name ...) (export name ...) (import (library name) ...) form ...",
+    Meta "meta" ". definition",
+    Module "module" "[name] (export ...) form ...",
+    ModuleExports "%exports" "name (outer inner) ...",
     Or "or" "test ...",
     Parameterize "parameterize" "((parameter value) ...) body ...",
     Place "%place" "",
     Quasiquote "quasiquote" "template",
+    Quasisyntax "quasisyntax" "template",
     Quote "quote" "datum",
     Set "set!" "name value",
     Share "%share" "\"file\" \"text\" (variable ...) (record-type ...)",
+    SplicingLetSyntax "%splicing-let-syntax" "((name transformer) ...) form ...",
+    SplicingLetrecSyntax "%splicing-letrec-syntax" "((name transformer) ...) form ...",
+    SyntaxQuote "syntax" "template",
+    SyntaxCase "syntax-case" "expression (literal ...) (pattern [fender] expression) ...",
     SyntaxError "syntax-error" "\"message\" form ...",
     SyntaxRules "syntax-rules" "[ellipsis] (literal ...) (pattern template) ...",
     Underscore "_" "",
     Unless "unless" "test expression ...",
     Unquote "unquote" "expression",
     UnquoteSplicing "unquote-splicing" "expression",
+    Unsyntax "unsyntax" "expression",
+    UnsyntaxSplicing "unsyntax-splicing" "expression",
     When "when" "test expression ...",
 }

@@ -5,10 +5,10 @@ use std::ops::Range;
 use thence_runtime::reader::{Atom, Builder, Fault, ReadError, Reader, Stop, Text};
 use thence_runtime::{Datum, SourceId, Span, Symbol};
 
-use crate::diagnostic::{Diagnostic, MAX_ERRORS};
-use crate::dialects;
+use super::forms::{Form, Forms, Syntax};
+use super::identifier::Id;
+use crate::report::{Diagnostic, MAX_ERRORS, dialects};
 use crate::source::File;
-use crate::syntax::{Form, Forms, Id, Syntax};
 
 pub struct Parser<'a> {
     forms: &'a mut Forms,
@@ -28,10 +28,15 @@ impl<'a> Parser<'a> {
         if u32::try_from(self.file.text.len()).is_err() {
             return Err(Diagnostic::error(format!("{} is larger than 4 GiB", self.file.name)).into());
         }
-        let (mut reader, mut text) = (Reader::new(fold_case), Text::new(&self.file.text, 0));
+        if self.file.text.bytes().take(4).any(|byte| byte == 0) {
+            return Err(Diagnostic { from_reader: true, ..self.unmarked() }.into());
+        }
+        let (language, start) = language_line(&self.file.text).unwrap_or_default();
+        let fold_case = fold_case || language == "r5rs";
+        let (mut reader, mut text) = (Reader::new(fold_case), Text::new(&self.file.text, start));
         let mut forms = Vec::new();
         loop {
-            let after = forms.last().map_or(0, |&last| self.forms.span(last).end as usize);
+            let after = forms.last().map_or(start, |&last| self.forms.span(last).end as usize);
             match self.next(&mut reader, &mut text, after)? {
                 Some(form) => forms.push(form),
                 None => return Ok(forms),
@@ -70,6 +75,11 @@ impl<'a> Parser<'a> {
                 "these bytes spell no character",
             )
             .help("the file may be in Latin-1 or another old encoding; save it as UTF-8".to_owned())
+    }
+
+    fn unmarked(&self) -> Diagnostic {
+        Diagnostic::error(format!("{} starts with null bytes, so it is not text in UTF-8", self.file.name))
+            .help("it may be UTF-16 without a byte-order mark, or UTF-32; save it as UTF-8".to_owned())
     }
 
     /// A fault in the reader's own words.
@@ -170,6 +180,21 @@ impl<'a> Parser<'a> {
     }
 }
 
+/// The languages of Racket that Thence can run.
+const LANGUAGES: [&str; 4] = ["sicp", "r5rs", "r6rs", "r7rs"];
+
+/// The language that a `#lang` line selects and the end of its name, if only comments come before it.
+fn language_line(text: &str) -> Option<(&'static str, usize)> {
+    let mut rest = text.trim_start();
+    while rest.starts_with(';') || rest.starts_with("#!/") || rest.starts_with("#! ") {
+        rest = rest.split_once('\n')?.1.trim_start();
+    }
+    let rest = rest.strip_prefix("#lang ")?.trim_start_matches(' ');
+    let name = rest.split(char::is_whitespace).next()?;
+    let language = LANGUAGES.into_iter().find(|&known| known == name)?;
+    Some((language, text.len() - rest.len() + name.len()))
+}
+
 impl Builder for Parser<'_> {
     type Datum = Syntax;
     /// The place of bytes that are not text.
@@ -184,7 +209,7 @@ impl Builder for Parser<'_> {
         let span = self.span(place);
         let datum = match atom {
             Atom::Symbol(name) => {
-                return Ok(self.forms.add(Form::Identifier(Id::Symbol(Symbol::new(name))), span));
+                return Ok(self.forms.add(Form::Identifier(Id::plain(Symbol::new(name))), span));
             }
             Atom::Boolean(truth) => Datum::Boolean(truth),
             Atom::Integer(n) => Datum::Fixnum(n),

@@ -1,15 +1,18 @@
-//! Turns a value of the running program into a form, for `eval`. The value may be cyclic or deep.
+//! Turns a value into a form, for `eval` and for what a transformer returns. It may be cyclic or deep.
 
 use rustc_hash::FxHashMap;
 use thence_runtime::value::View;
-use thence_runtime::{Datum, Heap, Outcome, Span, Value};
+use thence_runtime::{Datum, Heap, Outcome, Root, Span, Value};
 
-use crate::syntax::{Form, Forms, Id, Syntax};
+use super::forms::{Form, Forms, Syntax};
 
-/// Where forms came from, so that quoting one gives the object itself and not a copy.
-pub struct Reflection<'a> {
-    heap: &'a mut Heap,
-    objects: FxHashMap<Syntax, Value>,
+/// What the maker of a form decides about its parts.
+pub trait Leaves {
+    /// The form of a symbol or of a syntax object. Any other value gets `None`, and is a constant.
+    fn leaf(&mut self, value: Value, forms: &mut Forms) -> Option<Syntax>;
+
+    /// The place of a value, and what to put in place of the first part of a pair.
+    fn place(&mut self, value: Value, first: Option<&mut Syntax>, forms: &Forms) -> Span;
 }
 
 enum Task {
@@ -18,50 +21,53 @@ enum Task {
     Finish(Value),
 }
 
-impl<'a> Reflection<'a> {
-    pub fn of(root: Value, heap: &'a mut Heap, forms: &mut Forms) -> Outcome<(Syntax, Reflection<'a>)> {
-        let nowhere = Span::default();
-        // A container maps to `None` while its parts are being visited.
-        let mut made: FxHashMap<Value, Option<Syntax>> = FxHashMap::default();
-        let (mut tasks, mut cyclic) = (vec![Task::Visit(root)], Vec::new());
-        let hole = forms.constant(Datum::Unspecified, nowhere);
-        while let Some(task) = tasks.pop() {
-            match task {
-                Task::Visit(value) if made.contains_key(&value) => {}
-                Task::Visit(value) if value.as_pair().is_some() || value.as_vector().is_some() => {
-                    made.insert(value, None);
-                    tasks.push(Task::Finish(value));
-                    tasks.extend(parts(value).map(Task::Visit));
-                }
-                Task::Visit(value) => _ = made.insert(value, Some(atom(value, heap, forms)?)),
-                Task::Finish(value) => {
-                    let items: Vec<_> = parts(value).map(|part| made[&part].unwrap_or(hole)).collect();
-                    let form = match items[..] {
-                        [car, cdr] if value.as_pair().is_some() => Form::Pair(car, cdr),
-                        _ => Form::Vector(forms.list(&items, nowhere)),
-                    };
-                    cyclic.extend(items.contains(&hole).then_some(value));
-                    made.insert(value, Some(forms.add(form, nowhere)));
-                }
+/// The form of `root`, and that of each value in it.
+pub fn form_of_value(
+    root: Value,
+    heap: &mut Heap,
+    forms: &mut Forms,
+    leaves: &mut dyn Leaves,
+) -> Outcome<(Syntax, FxHashMap<Value, Syntax>)> {
+    // A container maps to the hole while its parts are being visited.
+    let (mut made, hole) = (FxHashMap::default(), forms.constant(Datum::Unspecified, Span::default()));
+    let (mut tasks, mut cyclic) = (vec![Task::Visit(root)], Vec::new());
+    while let Some(task) = tasks.pop() {
+        match task {
+            Task::Visit(value) if made.contains_key(&value) => {}
+            Task::Visit(value) if value.as_pair().is_some() || value.as_vector().is_some() => {
+                made.insert(value, hole);
+                tasks.push(Task::Finish(value));
+                tasks.extend(parts(value).map(Task::Visit));
+            }
+            Task::Visit(value) => {
+                let form = match leaves.leaf(value, forms) {
+                    Some(form) => form,
+                    None if value.is_null() => Syntax::NULL,
+                    None => {
+                        let span = leaves.place(value, None, forms);
+                        forms.constant(datum_of(value, heap)?, span)
+                    }
+                };
+                made.insert(value, form);
+            }
+            Task::Finish(value) => {
+                let mut items: Vec<Syntax> = parts(value).map(|part| made[&part]).collect();
+                let span = leaves.place(value, value.as_pair().and(items.first_mut()), forms);
+                let form = match items[..] {
+                    [car, cdr] if value.as_pair().is_some() => Form::Pair(car, cdr),
+                    _ => Form::Vector(forms.list(&items, span)),
+                };
+                cyclic.extend(items.contains(&hole).then_some(value));
+                made.insert(value, forms.add(form, span));
             }
         }
-        let form_of = |value: Value| made[&value].unwrap_or(hole);
-        for value in cyclic {
-            let mut items: Vec<_> = parts(value).map(form_of).collect();
-            let tail = value.as_pair().and_then(|_| items.pop());
-            forms.refill(form_of(value), &items, tail);
-        }
-        let mutable = made.keys().filter(|value| {
-            matches!(value.view(), View::Pair(_) | View::Vector(_) | View::String(_) | View::Bytevector(_))
-        });
-        let objects = mutable.map(|&value| (form_of(value), value)).collect();
-        Ok((form_of(root), Reflection { heap, objects }))
     }
-
-    /// The object that a form was made from, if it has an identity and can be kept.
-    pub fn object(&mut self, syntax: Syntax) -> Option<Datum> {
-        self.heap.hold(*self.objects.get(&syntax)?).ok().map(Datum::Held)
+    for value in cyclic {
+        let mut items: Vec<_> = parts(value).map(|part| made[&part]).collect();
+        let tail = value.as_pair().and_then(|_| items.pop());
+        forms.refill(made[&value], &items, tail);
     }
+    Ok((made[&root], made))
 }
 
 fn parts(value: Value) -> impl Iterator<Item = Value> {
@@ -69,22 +75,58 @@ fn parts(value: Value) -> impl Iterator<Item = Value> {
     halves.chain(value.as_vector().into_iter().flat_map(|vector| vector.iter()))
 }
 
-fn atom(value: Value, heap: &mut Heap, forms: &mut Forms) -> Outcome<Syntax> {
-    let datum = match value.view() {
-        View::Null => return Ok(Syntax::NULL),
-        View::Symbol(symbol) => {
-            return Ok(forms.add(Form::Identifier(Id::Symbol(symbol.pin())), Span::default()));
-        }
+fn datum_of(value: Value, heap: &mut Heap) -> Outcome<Datum> {
+    Ok(match value.view() {
         View::Boolean(truth) => Datum::Boolean(truth),
         View::Unspecified => Datum::Unspecified,
         View::Eof => Datum::Eof,
         View::Char(c) => Datum::Char(c),
+        View::RecordType(record_type) => Datum::RecordType(record_type),
         View::String(text) => Datum::String(text.to_text()),
         View::Bytevector(bytes) => Datum::Bytevector(bytes.bytes(heap).to_vec()),
         _ => match value.to_number() {
             Some(number) => Datum::Number(number),
             None => Datum::Held(heap.hold(value)?),
         },
-    };
-    Ok(forms.constant(datum, Span::default()))
+    })
+}
+
+/// The value of a constant in a form.
+pub fn value_of_datum(datum: &Datum, heap: &mut Heap) -> Outcome<Value> {
+    Ok(match datum {
+        Datum::Fixnum(n) => heap.number(&(*n).into())?,
+        Datum::Number(number) => heap.number(number)?,
+        Datum::String(text) => heap.string(text)?.into(),
+        Datum::Bytevector(bytes) => heap.bytevector(bytes)?.into(),
+        Datum::Held(held) => heap.held_box(*held).as_location().map_or(Value::FALSE, |it| it.get()),
+        other => other.immediate().unwrap_or(Value::UNSPECIFIED),
+    })
+}
+
+/// The objects that forms were made from, so that quoting one gives the object itself and not a copy.
+pub struct Originals {
+    /// A vector, which follows them when a transformer makes the heap collect.
+    objects: Root,
+    places: FxHashMap<Syntax, usize>,
+}
+
+impl Originals {
+    pub fn of(made: FxHashMap<Value, Syntax>, heap: &mut Heap) -> Outcome<Originals> {
+        let is_mutable = |(value, _): &(Value, Syntax)| {
+            matches!(value.view(), View::Pair(_) | View::Vector(_) | View::String(_) | View::Bytevector(_))
+        };
+        let (objects, forms): (Vec<_>, Vec<_>) = made.into_iter().filter(is_mutable).unzip();
+        let objects = heap.vector(objects.len(), objects)?;
+        Ok(Originals { objects: heap.root(objects.into()), places: forms.into_iter().zip(0..).collect() })
+    }
+
+    /// The object that a form was made from, if it has an identity and can be kept.
+    pub fn object(&self, form: Syntax, heap: &mut Heap) -> Option<Datum> {
+        let object = heap.rooted(&self.objects).as_vector()?.get(*self.places.get(&form)?);
+        heap.hold(object).ok().map(Datum::Held)
+    }
+
+    pub fn release(self, heap: &mut Heap) {
+        heap.release(self.objects);
+    }
 }

@@ -1,26 +1,20 @@
-//! Finding a library, and `define-library`. A library is scanned when it is first imported, so its
-//! forms come before those of its importers, and once.
+//! `define-library` and `library`. A library is scanned when it is first imported, so its forms come
+//! before those of its importers, and once.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use thence_runtime::{Datum, Symbol, deep};
+use thence_runtime::{Symbol, deep};
 
-use super::files::paths_tried;
-use super::{Expanded, Expander, Pending, Reported, cost};
-use crate::binding::{Binding, Exports, Role};
-use crate::diagnostic::Diagnostic;
-use crate::keyword::Keyword;
-use crate::syntax::{Items, Syntax};
-use crate::{Keep, Print};
-
-const INTERNAL: &str = "(thence internal)";
-
-struct Name {
-    text: String,
-    parts: Vec<String>,
-}
+use super::pending::Pending;
+use super::scanner::{Init, Scanner};
+use crate::library::Name;
+use crate::link::Purpose;
+use crate::report::{Diagnostic, Expanded, Reported, cost};
+use crate::scope::{Binding, Exports, Role, Target};
+use crate::syntax::{Items, Keyword, Syntax};
+use crate::options::{Keep, Print};
 
 #[derive(Default)]
 struct Declarations {
@@ -29,171 +23,122 @@ struct Declarations {
     body: Items,
 }
 
-impl Expander<'_> {
-    /// Keeps a `define-library` form until its library is imported.
-    pub(super) fn declare_library(&mut self, form: Syntax) -> Expanded<Syntax> {
-        let Some(&name) = self.operands(Keyword::DefineLibrary, form)?.first() else {
-            return self.malformed(Keyword::DefineLibrary, form);
-        };
-        let Name { text, parts } = self.library_name(name)?;
+impl Scanner<'_, '_> {
+    /// Keeps the form of a library until it is imported, and gives its name.
+    pub(super) fn declare_library(&mut self, keyword: Keyword, form: Syntax) -> Expanded<Syntax> {
+        let (input, shelf) = (&mut *self.expander.input, &mut *self.expander.shelf);
+        let Some(&name) = input.operands(keyword, form)?.first() else { return input.malformed(keyword, form) };
+        let Name { text, parts, .. } = Name::of(input, name)?;
         // A library's own file, compiled by itself, finds its neighbours from the root of their tree.
-        let folder = self.world.sources.folder(self.span(form).source);
+        let folder = input.sources.folder(input.span(form).source);
         let is_in_place = |folder: &Path| folder.ends_with(parts[..parts.len() - 1].join("/"));
         if parts.len() > 1
             && self.options.keep == Keep::All
             && folder.join(".").canonicalize().is_ok_and(|it| is_in_place(&it))
         {
-            self.world.search_path.push(folder.join("../".repeat(parts.len() - 1)));
+            shelf.search_path.push(folder.join("../".repeat(parts.len() - 1)));
         }
-        self.world.libraries.remove(&text);
-        self.world.declared.insert(text, form);
-        self.journal.pinned = true;
+        self.expander.names.tops.libraries.remove(&text);
+        shelf.declared.insert(text, form);
+        input.is_pinned = true;
         Ok(name)
     }
 
-    pub(super) fn library(&mut self, form: Syntax) -> Expanded<Exports> {
-        let name = self.library_name(form)?;
-        if let Some(exports) = self.world.libraries.get(&name.text) {
-            return Ok(exports.clone());
+    /// The library of a name, which has a version to ask for if it `is_reference`.
+    pub(super) fn library(&mut self, form: Syntax, is_reference: bool) -> Expanded<Exports> {
+        let (name, span) = (Name::of(self.expander.input, form)?, self.expander.span(form));
+        if let Some(first) = self.scan.loading.iter().position(|open| *open == name.text) {
+            let cycle = self.scan.loading[first..].join(" imports ");
+            let error = Diagnostic::error(format!("the library {} imports itself", name.text)).at(span);
+            return self.expander.input.fail(error.note(format!("{cycle} imports {}", name.text)));
         }
-        if let Some(first) = self.loading.iter().position(|open| *open == name.text) {
-            let cycle = self.loading[first..].join(" imports ");
-            let error =
-                Diagnostic::error(format!("the library {} imports itself", name.text)).at(self.span(form));
-            return self.fail(error.note(format!("{cycle} imports {}", name.text)));
-        }
-        let exports = match self.declaration(&name, form)? {
-            Some(declaration) => deep(|| self.define_library(&name.text, declaration))?,
-            None => self.builtin_library(&name).map_or_else(|| self.missing_library(&name, form), Ok)?,
+        let exports = match self.expander.names.tops.libraries.get(&name.text).cloned() {
+            Some(exports) => {
+                if let Exports::User(top, _) = exports
+                    && self.purpose != Purpose::Program
+                    && !self.scan.libraries.contains(&name.text)
+                    && self.expander.names.tops.has_late_libraries
+                {
+                    self.add_step(Target::Effect, Init::Await(top), span, false);
+                }
+                exports
+            }
+            None => self.new_library(&name, form)?,
         };
-        self.world.libraries.insert(name.text.clone(), exports.clone());
-        self.journal.libraries.push(name.text);
+        if is_reference && name.version.is_some() {
+            self.check_version(&name, form)?;
+        }
         Ok(exports)
     }
 
-    pub(super) fn library_exists(&mut self, form: Syntax) -> Expanded<bool> {
-        let name = self.library_name(form)?;
-        Ok(self.builtin_library(&name).is_some() || self.declaration(&name, form)?.is_some())
-    }
-
-    fn library_name(&mut self, form: Syntax) -> Expanded<Name> {
-        let part = |part: Syntax| match self.forms().datum(part) {
-            Some(Datum::Fixnum(number @ 0..)) => Some(number.to_string()),
-            _ => self.forms().symbol(part).map(|name| name.name().to_owned()),
+    fn new_library(&mut self, name: &Name, form: Syntax) -> Expanded<Exports> {
+        let mut finder = self.expander.finder();
+        let exports = match finder.declaration(name, form)? {
+            Some(declaration) => deep(|| self.define_library(&name.text, declaration))?,
+            None => finder.builtin_library(name).map_or_else(|| finder.missing_library(name, form), Ok)?,
         };
-        let parts = self
-            .forms()
-            .items(form)
-            .and_then(|items| items.into_iter().map(part).collect::<Option<Vec<_>>>());
-        match parts.filter(|parts| !parts.is_empty()) {
-            Some(parts) => Ok(Name { text: format!("({})", parts.join(" ")), parts }),
-            None => self.expected("a library name, as (scheme base)", form),
-        }
+        self.expander.names.tops.libraries.insert(name.text.clone(), exports.clone());
+        self.scan.libraries.push(name.text.clone());
+        Ok(exports)
     }
 
-    fn builtin_library(&self, name: &Name) -> Option<Exports> {
-        let indexed = || self.world.public_library(&name.text).map(Exports::Builtin);
-        (name.text == INTERNAL).then_some(Exports::Primitives).or_else(indexed)
-    }
-
-    fn paths(&self, name: &Name) -> Vec<PathBuf> {
-        let stem = name.parts.join("/");
-        self.library_folders()
-            .flat_map(|folder| ["sld", "scm"].map(|end| folder.join(format!("{stem}.{end}"))))
-            .collect()
-    }
-
-    /// The form that defines a library of the user's, which is read from its file if need be.
-    fn declaration(&mut self, name: &Name, cause: Syntax) -> Expanded<Option<Syntax>> {
-        if let Some(&form) = self.world.declared.get(&name.text) {
-            return Ok(Some(form));
-        }
-        let mut found = None;
-        for path in self.paths(name).into_iter().filter(|path| path.is_file()) {
-            let mut pending = self.read_file(&path, false, cause)?;
-            while let Some(form) = pending.pop() {
-                match self.forms().headed(form).as_ref().map(|(head, operands)| (*head, &operands[..])) {
-                    Some(("cond-expand", clauses)) => pending.extend(self.cond_expand(clauses)?),
-                    Some(("define-library", &[other, ..])) => {
-                        let other = self.library_name(other)?.text;
-                        found = found.or((other == name.text).then_some(form));
-                        // The file is read again if the unit fails, since the user may have mended it.
-                        if !self.world.declared.contains_key(&other) {
-                            self.world.declared.insert(other.clone(), form);
-                            self.journal.declared.push(other);
-                            self.journal.pinned = true;
-                        }
-                    }
-                    _ => {}
-                }
-            }
-            if found.is_some() {
-                break;
-            }
-        }
-        Ok(found)
-    }
-
-    fn missing_library<T>(&mut self, name: &Name, form: Syntax) -> Expanded<T> {
-        let paths = self.paths(name);
-        let error = Diagnostic::error(format!("cannot find the library {}", name.text)).at(self.span(form));
-        let index = self.world.index;
-        let public =
-            index.libraries().map(|it| index.name(it)).filter(|it| self.world.public_library(it).is_some());
-        let help = match paths.iter().find(|path| path.is_file()) {
-            Some(path) => Some(format!("{} has no `(define-library {} ...)`", path.display(), name.text)),
-            None if srfi_number(&name.text).is_some() => {
-                let mut numbers: Vec<u32> = public.filter_map(srfi_number).collect();
-                numbers.sort_unstable();
-                let numbers: Vec<String> = numbers.iter().map(u32::to_string).collect();
-                Some(format!("the built-in SRFIs are {}", numbers.join(", ")))
-            }
-            None if name.text.starts_with("(rnrs") => {
-                Some("this is a library of R6RS; those of R7RS are named like (scheme base)".to_owned())
-            }
-            None => public
-                .into_iter()
-                .find(|other| strsim::osa_distance(other, &name.text) == 1)
-                .map(|near| format!("did you mean {near}?")),
+    fn check_version(&mut self, wanted: &Name, form: Syntax) -> Expanded<()> {
+        let (input, declared) = (&mut *self.expander.input, self.expander.shelf.declared.get(&wanted.text));
+        let version = match declared.and_then(|&form| input.forms.cars(form).nth(1)) {
+            Some(name) => Name::of(input, name)?.numbers(input)?,
+            None if wanted.parts[0] == "rnrs" => vec![6],
+            None => Vec::new(),
         };
-        self.fail(error.note(paths_tried(&paths)).help(help))
+        if wanted.accepts(input, &version)? {
+            return Ok(());
+        }
+        let version: Vec<_> = version.iter().map(i64::to_string).collect();
+        input.error(format!("the library {} has the version ({}), which this does not accept", wanted.text, version.join(" ")), form)
     }
 
     fn define_library(&mut self, name: &str, form: Syntax) -> Expanded<Exports> {
-        let importer = std::mem::replace(&mut self.top, self.world.new_top(Role::Library));
-        self.loading.push(name.to_owned());
+        let top = self.expander.names.tops.add(Role::Library);
+        let importer = std::mem::replace(&mut self.expander.names.here.top, top);
+        self.scan.loading.push(name.to_owned());
         let exports = self.recovering(|this| {
             let Declarations { imports, exports, body } = this.declarations(form)?;
             this.import(&imports);
-            this.scan_top(Pending::of(&body, Print::Nothing), None);
+            if let Some(share) = this.scan_forms(&mut Pending::of(&body, Print::Nothing)) {
+                return this.expander.input.error("`%share` may stand only at the start of a program", share);
+            }
             Ok(this.exports(&exports))
         });
-        self.loading.pop();
-        self.top = importer;
-        Ok(Exports::User(Rc::new(exports.ok_or(Reported)?)))
+        self.scan.loading.pop();
+        self.expander.names.here.top = importer;
+        Ok(Exports::User(top, Rc::new(exports.ok_or(Reported)?)))
     }
 
     fn declarations(&mut self, library: Syntax) -> Expanded<Declarations> {
+        let mut finder = self.expander.finder();
+        if let Some(("library", operands)) = finder.input.forms.headed(library) {
+            let clause = |index: usize, name| {
+                finder.input.forms.headed(*operands.get(index)?).filter(|&(head, _)| head == name).map(|it| it.1)
+            };
+            let (Some(exports), Some(imports)) = (clause(1, "export"), clause(2, "import")) else {
+                return finder.input.malformed(Keyword::Library, library);
+            };
+            return Ok(Declarations { imports, exports, body: Items::from_slice(&operands[3..]) });
+        }
         let mut all = Declarations::default();
-        let mut pending: Vec<_> =
-            self.operands(Keyword::DefineLibrary, library)?.into_iter().skip(1).rev().collect();
+        let mut pending: Vec<_> = finder.input.operands(Keyword::DefineLibrary, library)?.into_iter().skip(1).rev().collect();
         while let Some(form) = pending.pop() {
-            let (head, operands) = self.forms().headed(form).unwrap_or_default();
-            self.spend(cost::FORM * (1 + operands.len()))?;
+            let (head, operands) = finder.input.forms.headed(form).unwrap_or_default();
+            finder.input.spend(cost::FORM * (1 + operands.len()))?;
             match head {
                 "import" => all.imports.extend(operands),
                 "export" => all.exports.extend(operands),
                 "begin" => all.body.extend(operands),
-                "include" | "include-ci" => all.body.extend(self.include(&operands, head == "include-ci")?),
-                "include-library-declarations" => {
-                    pending.extend(self.include(&operands, false)?.into_iter().rev())
-                }
-                "cond-expand" => pending.extend(self.cond_expand(&operands)?.into_iter().rev()),
+                "include" | "include-ci" => all.body.extend(finder.include(&operands, head == "include-ci")?),
+                "include-library-declarations" => pending.extend(finder.include(&operands, false)?.into_iter().rev()),
+                "cond-expand" => pending.extend(finder.cond_expand(&operands)?.into_iter().rev()),
                 _ => {
-                    return self.expected(
-                        "`import`, `export`, `include` or `cond-expand`, or code inside `begin`",
-                        form,
-                    );
+                    let expected = "`import`, `export`, `include` or `cond-expand`, or code inside `begin`";
+                    return finder.input.expected(expected, form);
                 }
             }
         }
@@ -203,43 +148,46 @@ impl Expander<'_> {
     fn exports(&mut self, specs: &[Syntax]) -> FxHashMap<Symbol, Binding> {
         let mut exports = FxHashMap::default();
         for &spec in specs {
-            self.recovering(|this| {
-                let (inner, outer) =
-                    match this.forms().headed(spec).as_ref().map(|(head, names)| (*head, &names[..])) {
-                        Some(("rename", &[inner, outer])) => (inner, this.spelling(outer)?),
-                        Some(_) => return this.expected("a name, or (rename inner outer)", spec),
-                        None => (spec, this.spelling(spec)?),
-                    };
-                let binding = this.exported(inner)?;
-                match exports.insert(outer, binding) {
-                    Some(other) if other != binding => {
-                        this.error(format!("`{outer}` is exported twice"), spec)
+            for [inner, outer] in self.recovering(|this| this.exported_names(spec)).unwrap_or_default() {
+                self.recovering(|this| {
+                    let (outer, binding) = (this.expander.input.spelling(outer)?, this.exported(inner)?);
+                    match exports.insert(outer, binding) {
+                        Some(other) if other != binding => this.expander.input.error(format!("`{outer}` is exported twice"), spec),
+                        _ => Ok(()),
                     }
-                    _ => Ok(()),
-                }
-            });
+                });
+            }
         }
         exports
     }
 
+    /// Each name inside the library, with the one that it has outside. R6RS writes several in one `rename`.
+    fn exported_names(&mut self, spec: Syntax) -> Expanded<Vec<[Syntax; 2]>> {
+        let input = &mut *self.expander.input;
+        match input.forms.headed(spec).as_ref().map(|(head, names)| (*head, &names[..])) {
+            Some(("rename", &[inner, outer])) if input.forms.pair(inner).is_none() => Ok(vec![[inner, outer]]),
+            Some(("rename", pairs)) if pairs.iter().all(|&pair| input.forms.pair(pair).is_some()) => {
+                pairs.iter().map(|&pair| input.exactly(pair, "a renaming, as (inner outer)")).collect()
+            }
+            Some(_) => input.expected("a name, or (rename inner outer)", spec),
+            None => Ok(vec![[spec, spec]]),
+        }
+    }
+
     fn exported(&mut self, form: Syntax) -> Expanded<Binding> {
-        let name = self.spelling(form)?;
-        match self.binding_of(form) {
+        let name = self.expander.input.spelling(form)?;
+        match self.expander.binding_of(form) {
             Some(Binding::Variable(variable)) => {
-                self.world.variables[variable].exported = true;
+                self.expander.names.tops.variables[variable].exported = true;
                 Ok(Binding::Variable(variable))
             }
             Some(binding) => Ok(binding),
-            None if self.journal.lacks_imports => Err(Reported),
+            None if self.scan.lacks_imports => Err(Reported),
             None => {
-                let error =
-                    Diagnostic::error(format!("`{name}` is exported, but the library does not define it"));
-                self.fail(error.at(self.span(form)).help(self.world.advise(self.top, name, None)))
+                let error = Diagnostic::error(format!("`{name}` is exported, but the library does not define it"));
+                let help = self.expander.names.tops.advise(self.top(), name, None);
+                self.expander.input.fail(error.at(self.expander.span(form)).help(help))
             }
         }
     }
-}
-
-fn srfi_number(library: &str) -> Option<u32> {
-    library.strip_prefix("(srfi ")?.strip_suffix(')')?.parse().ok()
 }

@@ -1,7 +1,8 @@
 ;;; Evaluation at run time. The host compiles a further unit and answers with its code as a thunk,
 ;;; which is called here, so continuations and handlers pass through as they do for any call.
 (define-library (thence core eval)
-  (import (thence syntax) (thence primitives) (thence core control) (thence core dynamic))
+  (import (thence syntax) (thence primitives) (thence core control) (thence core dynamic)
+          (only (thence core ports) %reclaim-descriptors))
   (export eval load environment interaction-environment scheme-report-environment null-environment
           features %continue %registered)
   (begin
@@ -14,7 +15,9 @@
 
     (define (ask request subject detail)
       (let ((answer (%host request subject detail)))
-        (if (error-object? answer) (raise answer) answer)))
+        (cond ((error-object? answer) (raise answer))
+              ((vector? answer) (raise (vector-ref answer 0)))
+              (else answer))))
 
     (define (checked-number who environment)
       (if (environment? environment) (number-of environment) (%expected who "an environment" environment)))
@@ -30,6 +33,7 @@
         ((file) (load file interaction))
         ((file environment)
          (unless (string? file) (%expected 'load "a string" file))
+         (%reclaim-descriptors)
          (let ((number (checked-number 'load environment)))
            (call-within (loading file (%dynamic)) (lambda () ((ask 'load file number))))))))
 
@@ -41,9 +45,9 @@
           (%fail 'load "files load one another 1,000 deep, and now" file))
         (bound dynamic (list (cons 0 (+ depth 1))))))
 
-    ;; Runs the end of a file, which could not be compiled before a `load` in it had run.
+    ;; A thunk for the end of a file, which could not be compiled before a `load` or an `eval` in it had run.
     (define (%continue number)
-      ((ask 'continue number #f)))
+      (ask 'continue number #f))
 
     ;; The procedure for a Rust function that an embedder has registered. The answer is a pair: whether
     ;; it returned, and then its value or its error.

@@ -153,6 +153,19 @@ impl Machine {
         self.heap.state().dynamic.set(self.heap.rooted(&self.outermost));
     }
 
+    /// As `reset_dynamic`, while a program is suspended. It gives what `restore_dynamic` goes back to.
+    pub fn leave_dynamic(&mut self) -> crate::Root {
+        let left = self.heap.root(self.dynamic().into());
+        self.reset_dynamic();
+        left
+    }
+
+    pub fn restore_dynamic(&mut self, left: crate::Root) {
+        if let Some(dynamic) = self.heap.release(left).as_vector() {
+            self.set_dynamic(dynamic);
+        }
+    }
+
     pub(crate) fn set_raise(&mut self, procedure: Procedure) {
         self.heap.state().raise.set(procedure.into());
     }

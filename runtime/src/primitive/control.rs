@@ -43,6 +43,7 @@ pub const TABLE: &[Row] = &[
     native!("error-object-message", error_object_message).reads().total(),
     native!("error-object-irritants", error_object_irritants).reads().total(),
     native!("read-error?", is_read_error).pure().total(),
+    native!("%syntax-error?", is_syntax_error).pure().total(),
     native!("file-error?", is_file_error).pure().total(),
 ];
 
@@ -162,6 +163,10 @@ fn error_object_irritants(_: &mut Machine, error: ErrorObject) -> Outcome<Value>
 
 fn is_read_error(_: &mut Machine, value: Value) -> Outcome<bool> {
     Ok(value.as_error().is_some_and(|error| error.kind() == ErrorKind::Read))
+}
+
+fn is_syntax_error(_: &mut Machine, value: Value) -> Outcome<bool> {
+    Ok(value.as_error().is_some_and(|error| error.kind() == ErrorKind::Syntax))
 }
 
 fn is_file_error(_: &mut Machine, value: Value) -> Outcome<bool> {

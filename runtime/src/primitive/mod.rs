@@ -31,6 +31,7 @@ mod ports;
 mod random;
 mod records;
 mod signature;
+mod sources;
 mod strings;
 mod symbols;
 mod system;
@@ -52,6 +53,9 @@ pub use entry::Rest;
 pub use equivalence::{equal, eqv};
 pub use inline::{Comparison, Inline, NumberClass, Rounding, SMALL_LIMIT, Transcendental};
 pub use signature::{Argument, List, Native, Never, Parameter, Returned, Signature};
+pub use inline::{Comparison, Inline, Rounding, SMALL_LIMIT, Transcendental};
+pub use signature::{Argument, List, Native, Never, Parameter, Rest, Returned, Signature};
+pub use sources::digest;
 
 use crate::Type;
 pub use crate::abi::Primitive;
@@ -73,6 +77,7 @@ const TABLES: &[&[Row]] = &[
     ports::TABLE,
     random::TABLE,
     records::TABLE,
+    sources::TABLE,
     strings::TABLE,
     symbols::TABLE,
     system::TABLE,

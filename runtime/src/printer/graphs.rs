@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::{Graph, Shape, Style, atoms};
 use crate::value::{Record, View};
-use crate::{Datum, Literal, Literals, Machine, RecordType, Symbol, Value};
+use crate::{Datum, Literal, Literals, Machine, RecordShape, RecordType, Symbol, Value};
 
 impl Graph for Machine {
     type Node = Value;
@@ -122,7 +122,6 @@ fn type_name(record_type: RecordType) -> &'static str {
     name.strip_prefix('<').and_then(|name| name.strip_suffix('>')).unwrap_or(name)
 }
 
-/// A field whose name starts with `%` is private, and so are those after it.
 fn visible_fields(record: Record) -> usize {
-    record.record_type().shape().fields.iter().take_while(|field| !field.name().starts_with('%')).count()
+    record.record_type().shape().fields.iter().take_while(|field| field.name() != RecordShape::HIDDEN).count()
 }

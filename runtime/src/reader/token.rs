@@ -1,4 +1,4 @@
-//! The lexical syntax of R7RS section 7.1.1, with square brackets and `#!` lines.
+//! The lexical syntax of R7RS section 7.1.1, with that of R6RS and `#!` lines.
 
 use std::ops::Range;
 
@@ -128,6 +128,12 @@ impl<S: Source> Lexer<'_, S> {
     fn number_or_symbol(&mut self, first: char, start: usize) -> Result<Lexeme, ReadError> {
         self.text.push(first);
         self.word();
+        if self.source.peek() == Some(';') && self.text.contains('\\') {
+            return self.escaped_symbol(start);
+        }
+        if self.source.peek() == Some('|') && may_be_number(self.text) && Number::parse(self.text, 10).is_ok_and(|it| it.is_some()) {
+            return self.number_with_width(start);
+        }
         if self.text == "." {
             return Ok(Lexeme::Token(Token::Dot));
         }
@@ -136,6 +142,33 @@ impl<S: Source> Lexer<'_, S> {
         }
         self.fold();
         Ok(Lexeme::Symbol)
+    }
+
+    /// The rest of a name that may have escapes of R6RS in it, as `a\x20;b` has.
+    #[cold]
+    fn escaped_symbol(&mut self, start: usize) -> Result<Lexeme, ReadError> {
+        let mut unread = 0;
+        while let Some((at, digits)) = self.text[unread..].rsplit_once("\\x").map(|(before, it)| (unread + before.len(), it))
+            && digits.bytes().all(|byte| byte.is_ascii_hexdigit())
+            && self.source.peek() == Some(';')
+        {
+            let meant = scalar_value(digits).ok_or_else(|| self.fail(Fault::UnknownEscape(format!("x{digits};")), start))?;
+            self.text.truncate(at);
+            self.text.push(meant);
+            unread = self.text.len();
+            self.source.advance();
+            self.word();
+        }
+        Ok(Lexeme::Symbol)
+    }
+
+    /// R6RS may write the width of a flonum's mantissa after it, as in `1.1|53`. Every flonum has 53 bits.
+    #[cold]
+    fn number_with_width(&mut self, start: usize) -> Result<Lexeme, ReadError> {
+        self.source.advance();
+        self.skip_while(|c| c.is_ascii_digit());
+        self.text.insert_str(0, "#i");
+        self.number(start)?.map(|atom| Lexeme::Token(Token::Atom(atom))).ok_or_else(|| self.unknown(start))
     }
 
     #[inline]
@@ -157,6 +190,12 @@ impl<S: Source> Lexer<'_, S> {
             Token::OpenVector
         } else if self.eat(';') {
             Token::Comment
+        } else if self.eat('\'') {
+            Token::Abbreviation("syntax")
+        } else if self.eat('`') {
+            Token::Abbreviation("quasisyntax")
+        } else if self.eat(',') {
+            Token::Abbreviation(if self.eat('@') { "unsyntax-splicing" } else { "unsyntax" })
         } else if self.eat('|') {
             return self.block_comment(start).map(|()| None);
         } else if self.eat('\\') {
@@ -175,7 +214,7 @@ impl<S: Source> Lexer<'_, S> {
         self.text.push('#');
         self.word();
         let is = |word: &str| self.text.eq_ignore_ascii_case(word);
-        let (truth, falsehood, bytes) = (is("#t") || is("#true"), is("#f") || is("#false"), is("#u8"));
+        let (truth, falsehood, bytes) = (is("#t") || is("#true"), is("#f") || is("#false"), is("#u8") || is("#vu8"));
         if bytes && self.eat('(') {
             return Ok(Lexeme::OpenBytevector);
         }
@@ -212,7 +251,7 @@ impl<S: Source> Lexer<'_, S> {
         match self.text.to_ascii_lowercase().as_str() {
             "#!fold-case" => *self.fold_case = true,
             "#!no-fold-case" => *self.fold_case = false,
-            "#!r6rs" | "#!r7rs" => {}
+            "#!r6rs" | "#!r7rs" | "#!chezscheme" => {}
             _ => return Err(self.unknown(start)),
         }
         Ok(())
@@ -309,6 +348,8 @@ impl<S: Source> Lexer<'_, S> {
             't' => '\t',
             'n' => '\n',
             'r' => '\r',
+            'v' => '\x0b',
+            'f' => '\x0c',
             '"' | '\\' | '|' | '\'' => letter,
             'x' | 'X' => self.hex_escape(start)?,
             ' ' | '\t' | '\n' | '\r' => return self.line_continuation(letter, start),

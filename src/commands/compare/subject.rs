@@ -47,7 +47,7 @@ impl Variant {
 /// Expands a program so that its top-level values are part of its output.
 pub fn expand(session: &mut Session, file: &Path, text: &[u8]) -> thence_frontend::Compiled {
     let options = thence_frontend::Options { print: Print::Each, ..session.options.expansion() };
-    session.engine.expand(|frontend, _| {
+    session.engine.expand(|frontend| {
         let source = if file == Path::new("-") {
             frontend.add_text("<stdin>", text)
         } else {

@@ -63,7 +63,7 @@ impl Evaluator {
     pub fn expand(&mut self, source: SourceId, dry: bool) -> Step<Program> {
         let print = if dry { Print::Nothing } else { Print::Each };
         let options = thence_frontend::Options { print, dry, ..self.session.options.expansion() };
-        let unit = self.session.engine.expand(|frontend, _| frontend.entry(source, options));
+        let unit = self.session.engine.expand(|frontend| frontend.entry(source, options));
         self.session.accept(unit)
     }
 

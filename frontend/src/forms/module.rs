@@ -1,0 +1,156 @@
+//! Chez Scheme's `module` with its local `import`, and the forms that define things for transformers alone.
+//!
+//! A module renames all that it contains, as a macro's template would. What it defines is then hidden, and
+//! what it only mentions means what it does outside. Its exports are bound once its body has been scanned.
+//!
+//! ~~~text
+//!    (module m (f) (define (f) (g)))
+//! => (begin (define′ (f′) (g′)) (%exports m (f f′)))
+//! ~~~
+
+use std::rc::Rc;
+
+use thence_ast::Expr;
+use thence_runtime::{Datum, Symbol};
+
+use super::Expander;
+use super::definition::Scanned;
+use crate::emit::Access;
+use crate::macros::Transformer;
+use crate::report::Expanded;
+use crate::scope::{Binding, Exports, Macro, Renamer, Target, TopVariable};
+use crate::syntax::{Items, Keyword, Syntax};
+
+impl Expander<'_> {
+    pub(super) fn module(&mut self, operands: &[Syntax], form: Syntax) -> Expanded<Scanned> {
+        let (span, is_named) = (self.span(form), operands.first().is_some_and(|&it| self.forms().identifier(it).is_some()));
+        let [exports, ref body @ ..] = operands[usize::from(is_named)..] else {
+            return self.input.malformed(Keyword::Module, form);
+        };
+        let (env, mut renamer) = (self.names.env(), Renamer::of_module());
+        let rename = &mut |id| renamer.rename(id, env, &mut self.names.renamings);
+        let mut forms = body.iter().map(|&form| self.input.substitute(form, rename)).collect::<Expanded<Items>>()?;
+        let mut pairs = vec![if is_named { operands[0] } else { self.input.forms.constant(Datum::Boolean(false), span) }];
+        for export in self.input.list(exports, "a list of exports")? {
+            // What an exported macro needs may be listed after it, but need not be.
+            let outer = self.input.forms.pair(export).map_or(export, |(name, _)| name);
+            let inner = self.input.substitute(outer, rename)?;
+            pairs.push(self.input.forms.list(&[outer, inner], span));
+        }
+        forms.push(self.keyword_form(Keyword::ModuleExports, &pairs, span));
+        Ok(Scanned::Forms(forms))
+    }
+
+    pub(super) fn module_exports(&mut self, name: Syntax, pairs: &[Syntax]) -> Expanded<Scanned> {
+        let mut bindings = Vec::new();
+        for &pair in pairs {
+            let [outer, inner] = self.input.exactly(pair, "an export")?;
+            let id = self.input.identifier(outer)?;
+            let Some(binding) = self.binding_of(inner) else {
+                return self.input.error(format!("`{}` is exported, but the module does not define it", id.name), outer);
+            };
+            bindings.push((id, binding));
+        }
+        Ok(Scanned::Bindings(match self.forms().identifier(name) {
+            Some(name) => vec![(name, self.macros.add(Transformer::Module(name, bindings.into())))],
+            None => bindings,
+        }))
+    }
+
+    /// Whether an `import` is for the expander to bind, and not for a top level to look up.
+    pub(super) fn is_local_import(&mut self, form: Syntax) -> bool {
+        let sets: Items = self.forms().items(form).unwrap_or_default().into_iter().skip(1).collect();
+        let is_module = |set| self.finder().filtered(set).is_ok_and(|it| self.forms().identifier(it.library).is_some());
+        sets.into_iter().any(is_module) || self.names.here.scopes.depth() > 0
+    }
+
+    pub(super) fn local_import(&mut self, keyword: Syntax, sets: &[Syntax]) -> Expanded<Scanned> {
+        let (mut bindings, keyword) = (Vec::new(), self.input.identifier(keyword)?);
+        for &form in sets {
+            let filtered = self.finder().filtered(form)?;
+            let (set, context) = match (self.forms().identifier(filtered.library), self.binding_of(filtered.library)) {
+                (None, _) => (self.finder().loaded_import_set(form)?, keyword),
+                (Some(name), Some(Binding::Macro(Macro::Defined(number))))
+                    if let Transformer::Module(defined_as, exports) = &self.macros.defined[number as usize] =>
+                {
+                    if filtered.library == form && *defined_as == name {
+                        bindings.extend_from_slice(exports);
+                        continue;
+                    }
+                    let exports = exports.iter().map(|&(id, binding)| (id.name, binding)).collect();
+                    let exports = Exports::User(self.names.here.top, Rc::new(exports));
+                    (self.finder().import_set(filtered, exports)?, name)
+                }
+                (Some(name), _) if name.name.name() == "scheme" && let Some(chez) = self.names.tops.public_library("(chezscheme)") => {
+                    (self.finder().import_set(filtered, Exports::Builtin(chez))?, name)
+                }
+                _ => return self.input.expected("a module, or the name of a library in parentheses", filtered.library),
+            };
+            for name in self.names.tops.names_of(&set).into_iter().map(Symbol::new) {
+                bindings.extend(self.names.tops.provided(&set, name).map(|it| (self.names.renamings.beside(context, name), it)));
+            }
+        }
+        Ok(Scanned::Bindings(bindings))
+    }
+
+    pub(super) fn define_property(&mut self, name: Syntax, key: Syntax, value: Syntax) -> Expanded<Scanned> {
+        let mut bound = |form| self.binding_of(form).map_or_else(|| self.input.expected("a name that is bound", form), Ok);
+        let (pair, span, env) = ((bound(name)?, bound(key)?), self.span(value), self.names.env());
+        let (code, value) = self.apart(|this| Ok(this.expression(value)))?;
+        let value = self.evaluate(*code, value, env.top, span)?;
+        let root = self.heap(span)?.root(value);
+        self.macros.properties.entry(pair).or_default().push((env, root));
+        Ok(Scanned::Bindings(Vec::new()))
+    }
+
+    /// `(meta . form)` defines what transformers can use. They can use any top-level definition.
+    pub(super) fn meta(&mut self, head: Syntax, form: Syntax) -> Expanded<Scanned> {
+        let (span, top) = (self.span(form), self.names.here.top);
+        let steps = match self.scan(form, true)? {
+            Scanned::Forms(forms) => {
+                let meta = |form| self.input.forms.list_onto(&[head], form, span);
+                return Ok(Scanned::Forms(forms.into_iter().map(meta).collect()));
+            }
+            Scanned::Expression(form) => vec![(Target::Effect, form)],
+            Scanned::Variables(definitions) if self.names.here.scopes.depth() > 0 => definitions,
+            other => return Ok(other),
+        };
+        for (target, value) in steps {
+            let target = target.try_map(|name| {
+                let variable = self.names.tops.variables.push(TopVariable::new(self.input.spelling(name)?, top));
+                self.bind_to(name, Binding::Variable(variable)).map(|()| Binding::Variable(variable))
+            })?;
+            let (code, value) = self.apart(|this| match (target, this.expression(value)) {
+                (Target::Effect, value) => Ok(value),
+                (Target::One(variable), value) => Ok(this.use_binding(variable, Access::Write(value), span)),
+                (Target::Values(..), _) => this.input.error("`meta` in a body defines one name at a time", form),
+            })?;
+            self.evaluate(*code, value, top, span)?;
+        }
+        Ok(Scanned::Bindings(Vec::new()))
+    }
+
+    pub(super) fn alias(&mut self, name: Syntax, original: Syntax) -> Expanded<Scanned> {
+        let name = self.input.identifier(name)?;
+        match self.binding_of(original) {
+            Some(binding) => Ok(Scanned::Bindings(vec![(name, binding)])),
+            None => self.input.expected("a name that is bound", original),
+        }
+    }
+
+    /// Gives macros other transformers for the extent of a body, also where other macros insert them.
+    pub(super) fn fluid_let_syntax(&mut self, bindings: &[[Syntax; 2]], body: &[Syntax], form: Syntax) -> Expanded<Expr> {
+        let mut changes = Vec::new();
+        for &[name, transformer] in bindings {
+            let (Some(Binding::Macro(old)), Binding::Macro(new)) = (self.binding_of(name), self.transformer(transformer)?) else {
+                return self.input.expected("the name of a macro, with a transformer", name);
+            };
+            changes.push((old, self.number_of(new)?));
+        }
+        let outer = self.macros.fluid.len();
+        self.macros.fluid.extend(changes);
+        let body = self.body(body, form);
+        self.macros.fluid.truncate(outer);
+        body
+    }
+}

@@ -1,0 +1,294 @@
+//! The front end as the engine sees it.
+
+use std::ops::{Deref, DerefMut};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::{fs, io};
+
+use rustc_hash::FxHashMap;
+use thence_ast::Sharing;
+use thence_index::Index;
+use thence_runtime::{Cell, Heap, Root, SourceId, Symbol, Value, fallibly};
+
+use crate::forms::{Expander, Host, Parts};
+use crate::library::{Shelf, load_candidates};
+use crate::link::Purpose;
+use crate::macros::{Evaluator, Objects, Usage};
+use crate::options::{Keep, Options, Print};
+use crate::report::{Budget, Diagnostic, cost};
+use crate::scope::{Binding, Here, Role, Top};
+use crate::source::{File, Sources};
+use crate::syntax::{Id, Originals, Syntax};
+use crate::unit::{Compiled, Compiler, Job, Later, Postponed, Text, Unit};
+
+pub struct Frontend {
+    parts: Parts,
+    later: Later,
+    /// By the text of their import sets, and whether they are open.
+    environments: FxHashMap<(String, bool), Top>,
+    latest_top: Top,
+    print: Print,
+}
+
+/// A front end that can run transformers, and read the running program's values.
+pub struct Expansion<'a> {
+    frontend: &'a mut Frontend,
+    evaluator: &'a mut dyn Evaluator,
+    /// What a transformer raised, if that is why the latest unit for `eval` or `load` failed.
+    pub raised: Option<Root>,
+}
+
+/// A top level in which further units are compiled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Environment(Top);
+
+impl Environment {
+    /// How the running program refers to it.
+    pub fn number(self) -> usize {
+        self.0.as_u32() as usize
+    }
+}
+
+impl Frontend {
+    /// Libraries are looked for beside the program, then along `search_path`, then in `index`.
+    pub fn new(index: Index, search_path: Vec<PathBuf>) -> Frontend {
+        let (parts, (later, environments)) = (Parts::new(index, Shelf::new(search_path)), Default::default());
+        Frontend { parts, later, environments, latest_top: Top::NATIVE, print: Print::Nothing }
+    }
+
+    pub fn with<'a>(&'a mut self, evaluator: &'a mut dyn Evaluator) -> Expansion<'a> {
+        Expansion { frontend: self, evaluator, raised: None }
+    }
+
+    pub fn sources(&self) -> &Sources {
+        &self.parts.input.sources
+    }
+
+    /// Whether the latest program or entry writes the value of its last expression.
+    pub fn prints_values(&self) -> bool {
+        self.print != Print::Nothing
+    }
+
+    /// Whether any unit so far has left its names to later ones, as a program that reaches `eval` does.
+    pub fn is_shared(&self) -> bool {
+        self.later.is_shared
+    }
+
+    pub fn read(&mut self, path: &Path) -> io::Result<SourceId> {
+        Ok(self.add_file(path, &fallibly(|| fs::read(path))?))
+    }
+
+    pub fn add_file(&mut self, path: &Path, bytes: &[u8]) -> SourceId {
+        self.parts.input.sources.add(File::at(path, bytes))
+    }
+
+    /// Adds text that has no file. Messages call it `name`.
+    pub fn add_text(&mut self, name: &str, bytes: &[u8]) -> SourceId {
+        self.parts.input.sources.add(File::decode(name.to_owned(), None, bytes))
+    }
+
+    /// As [`Expansion::program`], for a text whose macros need no Scheme to be run.
+    pub fn program(&mut self, source: SourceId, options: Options) -> Compiled {
+        self.program_on(Host::default(), source, options)
+    }
+
+    /// As [`Expansion::entry`], for a text whose macros need no Scheme to be run.
+    pub fn entry(&mut self, source: SourceId, options: Options) -> Compiled {
+        self.entry_on(Host::default(), source, options)
+    }
+
+    fn program_on<'a>(&'a mut self, host: Host<'a>, source: SourceId, options: Options) -> Compiled {
+        self.print = options.print;
+        self.parts.shelf.program_folder = self.sources().folder(source).to_owned();
+        let job = Job { home: self.parts.names.tops.add_script(), purpose: Purpose::Program, options };
+        let mut unit = self.compile(host, &mut None, job, |_| Ok(Text::Source(source)))?;
+        // What is kept for a look may be called with anything, as if by another unit.
+        unit.program.is_program = options.keep == Keep::Reached;
+        Ok(unit)
+    }
+
+    fn entry_on<'a>(&'a mut self, host: Host<'a>, source: SourceId, options: Options) -> Compiled {
+        self.print = options.print;
+        let job = Job { home: self.interaction_environment().0, purpose: Purpose::Entry, options };
+        self.compile(host, &mut None, job, |_| Ok(Text::Source(source)))
+    }
+
+    /// Compiles a unit, and then frees the forms and macros that it made, unless something refers to them.
+    fn compile<'a>(&'a mut self, host: Host<'a>, raised: &mut Option<Root>, job: Job, text: impl FnOnce(&mut Expander) -> Compiled<Text>) -> Compiled {
+        self.latest_top = job.home;
+        let marks = (self.parts.input.forms.mark(), self.parts.names.mark(), self.parts.macros.mark());
+        let expander = &mut Expander::new(&mut self.parts, host);
+        (expander.input.is_pinned, expander.names.here) = (false, Here::at(job.home, expander.names.tops.clock));
+        let unit = text(expander).and_then(|text| Compiler { expander, later: &mut self.later }.unit(job, text));
+        if !expander.input.is_pinned {
+            expander.input.forms.release(marks.0);
+            expander.names.release(marks.1);
+            expander.macros.release(marks.2);
+        }
+        if job.purpose == Purpose::Evaluation && unit.is_err() {
+            *raised = expander.host.raised.take();
+        }
+        expander.forget_raised();
+        if let Some((originals, heap)) = expander.host.originals.take().and_then(Rc::into_inner).zip(expander.host.heap()) {
+            originals.release(heap);
+        }
+        unit
+    }
+
+    /// Where `load` looks for a name: in the working directory, then beside the files that load.
+    pub fn paths_to_load(&self, name: &str) -> Vec<PathBuf> {
+        load_candidates(name, self.later.loading_folders.iter().rev().map(PathBuf::as_path))
+    }
+
+    /// Serves the running program a request about syntax objects. Gives `None` if the heap is full.
+    pub fn serve_syntax(&mut self, operation: Value, operands: Value, heap: &mut Heap) -> Option<Value> {
+        let Parts { input, names, macros, .. } = &mut self.parts;
+        let (mut usage, time) = (Usage::none(self.latest_top), names.tops.clock);
+        (input.report, input.budget) = (Default::default(), Budget::new(cost::LIMIT));
+        names.here = Here::at(self.latest_top, time);
+        let answer = Objects { input, names, macros, heap, usage: &mut usage }.serve(operation, operands);
+        usage.release(heap);
+        answer
+    }
+
+    pub fn interaction_environment(&mut self) -> Environment {
+        let tops = &mut self.parts.names.tops;
+        let top = tops.interaction.unwrap_or_else(|| tops.add_script());
+        Environment(*tops.interaction.insert(top))
+    }
+
+    pub fn environment_numbered(&self, number: usize) -> Option<Environment> {
+        let top = Top::from_u32(u32::try_from(number).ok().filter(|&it| it < u32::MAX)?);
+        matches!(self.parts.names.tops.get(top)?.role, Role::Open | Role::Sealed).then_some(Environment(top))
+    }
+
+    /// What to tell someone whose program has reached this name and found it unbound.
+    pub fn advice_for_unbound(&self, name: Symbol) -> Option<String> {
+        let tops = &self.parts.names.tops;
+        tops.advice.get(&name).cloned().or_else(|| tops.advise(self.latest_top, name, None))
+    }
+
+    /// The names that are bound in an environment, in no order.
+    pub fn names(&self, Environment(top): Environment) -> Vec<&'static str> {
+        self.parts.names.tops.visible_names(top)
+    }
+
+    /// The cell of the variable that a name was last defined as in the interaction environment.
+    pub fn cell_of(&mut self, name: Symbol) -> Option<Cell> {
+        let (Environment(top), tops) = (self.interaction_environment(), &self.parts.names.tops);
+        let &(_, latest) = tops[top].definitions.get(&Id::plain(name))?.last()?;
+        let Binding::Variable(variable) = latest else { return None };
+        let variable = &tops.variables[variable];
+        variable.home.filter(|_| variable.top == top).map(|(cell, _)| cell)
+    }
+
+    /// Defines a name there as a variable, whose cell the host must then fill. There may be no cell left.
+    pub fn define(&mut self, name: Symbol) -> Option<Cell> {
+        self.cell_of(name).or_else(|| {
+            let (Environment(top), tops) = (self.interaction_environment(), &mut self.parts.names.tops);
+            let variable = tops.variable_named(top, name);
+            let cell = tops.variables[variable].home.map(|(cell, _)| cell).or_else(|| tops.new_cell())?;
+            let own = &mut tops.variables[variable];
+            (own.home, own.is_set) = (Some((cell, Sharing::Writable)), true);
+            tops.clock += 1;
+            let definition = (tops.clock, Binding::Variable(variable));
+            tops[top].definitions.entry(Id::plain(name)).or_default().push(definition);
+            Some(cell)
+        })
+    }
+}
+
+/// The heap may collect during any of these, since they run transformers.
+impl Expansion<'_> {
+    /// Compiles a program or a script. If it reaches `load` or the interaction environment, its top
+    /// level becomes that environment.
+    pub fn program(&mut self, source: SourceId, options: Options) -> Compiled {
+        self.frontend.program_on(Host::new(self.evaluator), source, options)
+    }
+
+    /// Compiles an entry of the REPL in the interaction environment.
+    pub fn entry(&mut self, source: SourceId, options: Options) -> Compiled {
+        self.frontend.entry_on(Host::new(self.evaluator), source, options)
+    }
+
+    fn evaluation(&mut self, home: Top, text: impl FnOnce(&mut Expander) -> Compiled<Text>) -> Compiled {
+        let job = Job { home, purpose: Purpose::Evaluation, options: Options::default() };
+        self.frontend.compile(Host::new(self.evaluator), &mut self.raised, job, text)
+    }
+
+    /// Compiles a file for `load`.
+    pub fn load(&mut self, source: SourceId, Environment(top): Environment) -> Compiled {
+        self.evaluation(top, |_| Ok(Text::Source(source)))
+    }
+
+    /// Compiles the next part of a file, which an earlier unit put off under this number.
+    pub fn continue_with(&mut self, number: usize) -> Option<Compiled> {
+        let Postponed { job, forms, originals } = self.later.postponed.get(number)?.clone();
+        Some(self.frontend.compile(Host::new(self.evaluator), &mut self.raised, job, |expander| {
+            expander.host.originals = originals;
+            Ok(Text::Rest(forms))
+        }))
+    }
+
+    /// Compiles a form for `eval`. The unit's literals may refer to objects held in the heap.
+    pub fn eval(&mut self, form: Value, Environment(top): Environment) -> Compiled {
+        self.evaluation(top, |expander| {
+            let (form, made) = reflect(expander, form)?;
+            let (size, heap) = (made.len(), expander.host.heap().ok_or_else(too_large)?);
+            expander.host.originals = Some(Rc::new(Originals::of(made, heap).map_err(|_| too_large())?));
+            Ok(Text::Value(form, size))
+        })
+    }
+
+    /// The environment that a list of import sets describes, with the unit that instantiates its
+    /// libraries if there is one. `eval` may define names in it only if it is `open`.
+    pub fn environment(&mut self, sets: Value, open: bool) -> Compiled<(Environment, Option<Unit>)> {
+        let key = self.text_of(sets)?.map(|text| (text, open));
+        if let Some(&top) = key.as_ref().and_then(|key| self.frontend.environments.get(key)) {
+            return Ok((Environment(top), None));
+        }
+        let top = self.parts.names.tops.add(if open { Role::Open } else { Role::Sealed });
+        let unit = self.evaluation(top, |expander| Ok(Text::Imports(reflect(expander, sets)?.0)))?;
+        self.environments.extend(key.map(|key| (key, top)));
+        Ok((Environment(top), Some(unit)))
+    }
+
+    /// The text of a value, unless it is long.
+    fn text_of(&mut self, value: Value) -> Compiled<Option<String>> {
+        let expander = &mut Expander::new(&mut self.frontend.parts, Host::new(self.evaluator));
+        let mark = expander.input.forms.mark();
+        let (form, _) = reflect(expander, value)?;
+        let text = expander.forms().describe(form, usize::from(u16::MAX)).ok();
+        expander.input.forms.release(mark);
+        Ok(text)
+    }
+
+    /// Compiles a unit whose value is a procedure that the built-in libraries keep from users.
+    pub fn support(&mut self, name: &'static str) -> Compiled {
+        let Environment(top) = self.interaction_environment();
+        self.evaluation(top, |_| Ok(Text::Support(name)))
+    }
+}
+
+impl Deref for Expansion<'_> {
+    type Target = Frontend;
+
+    fn deref(&self) -> &Frontend {
+        self.frontend
+    }
+}
+
+impl DerefMut for Expansion<'_> {
+    fn deref_mut(&mut self) -> &mut Frontend {
+        self.frontend
+    }
+}
+
+fn reflect(expander: &mut Expander, value: Value) -> Compiled<(Syntax, FxHashMap<Value, Syntax>)> {
+    let usage = &mut Usage::none(expander.names.here.top);
+    expander.objects(usage).ok().and_then(|mut objects| objects.evaluated(value).ok()).ok_or_else(too_large)
+}
+
+fn too_large() -> Vec<Diagnostic> {
+    vec![Diagnostic::error("the heap has no room for this form")]
+}

@@ -1,0 +1,16 @@
+//! Macros: those of `syntax-rules`, and those whose transformer is a procedure.
+
+mod pattern;
+mod places;
+mod procedure;
+mod rules;
+mod table;
+mod template;
+mod vocabulary;
+
+pub use pattern::Patterns;
+pub use procedure::{Evaluator, Objects, Usage, Watchdog, Worth};
+pub use rules::Rules;
+pub use table::{Macros, State, Transformer};
+pub use template::{Hole, Source, Templates};
+pub use vocabulary::Vocabulary;

@@ -1,0 +1,92 @@
+//! The macros that have been defined, and the patterns and templates that their code refers to by number.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use thence_ast::Expr;
+use thence_runtime::{Root, Span};
+
+use super::pattern::Patterns;
+use super::rules::Rules;
+use super::template::{Template, Templates};
+use crate::emit::Code;
+use crate::scope::{Binding, Env, Macro};
+use crate::syntax::{Id, Syntax};
+
+#[derive(Default)]
+pub struct Macros {
+    pub defined: Vec<Transformer>,
+    /// What each built-in macro that has been read has come to.
+    pub builtin: FxHashMap<u32, Binding>,
+    /// Each with its count of slots or its place, in which the identifiers that it names are resolved.
+    pub(super) patterns: Vec<Rc<(Patterns, usize, Env)>>,
+    pub(super) templates: Vec<Rc<(Templates, Env)>>,
+    /// For an identifier that starts a list in a template, the place of that list.
+    pub(super) list_spans: FxHashMap<Syntax, Span>,
+    pub(super) temporaries: u64,
+    /// The macros to which `fluid-let-syntax` has given another transformer, the innermost last.
+    pub fluid: Vec<(Macro, usize)>,
+    /// Which transformer gives the procedure with which transformers look up bindings.
+    pub lookup: Option<usize>,
+    /// How many units and transformers have been given code of their own.
+    codes: u32,
+    /// What `define-property` has attached to a binding under a key, and where, the latest last.
+    pub properties: FxHashMap<(Binding, Binding), Vec<(Env, Root)>>,
+}
+
+pub enum Transformer {
+    Rules(Rc<Rules>),
+    /// Any other expression, and the place of its definition.
+    Expression(State, Env),
+    /// No macro, but a module: its name, and what it exports.
+    Module(Id, Rc<[(Id, Binding)]>),
+}
+
+pub enum State {
+    /// It is compiled when the macro is first used.
+    Expanded(Box<Code>, Expr),
+    Evaluating,
+    Failed,
+    Evaluated(Root),
+}
+
+#[derive(Clone, Copy)]
+pub struct MacrosMark(usize);
+
+impl Macros {
+    pub fn add(&mut self, transformer: Transformer) -> Binding {
+        self.defined.push(transformer);
+        Binding::Macro(Macro::Defined(self.defined.len() as u32 - 1))
+    }
+
+    pub fn new_code(&mut self) -> Code {
+        self.codes = self.codes.wrapping_add(1);
+        Code { serial: self.codes, ..Code::default() }
+    }
+
+    pub fn add_pattern(&mut self, pattern: Patterns, slots: usize, env: Env) -> usize {
+        self.patterns.push(Rc::new((pattern, slots, env)));
+        self.patterns.len() - 1
+    }
+
+    pub fn add_template(&mut self, templates: Templates, env: Env) -> usize {
+        for (part, span) in &templates.parts {
+            if let Template::List(elements, _) = part
+                && let Some(&(Template::Name(_, head), _)) = elements.first().map(|it| &templates.parts[it.template])
+            {
+                self.list_spans.insert(head, *span);
+            }
+        }
+        self.templates.push(Rc::new((templates, env)));
+        self.templates.len() - 1
+    }
+
+    pub fn mark(&self) -> MacrosMark {
+        MacrosMark(self.defined.len())
+    }
+
+    /// Forgets the local macros of a unit. One that runs transformers or makes syntax objects is never released.
+    pub fn release(&mut self, MacrosMark(count): MacrosMark) {
+        self.defined.truncate(count);
+    }
+}

@@ -1,0 +1,119 @@
+//! Hygiene by renaming, after Clinger and Rees, "Macros That Work" (1991).
+//!
+//! Each use of a macro renames the identifiers that its templates insert. A renamed identifier that
+//! nothing binds means what the original meant where the template stands.
+//!
+//! A renaming applies to a whole context and not to one name, so `datum->syntax` only has to put another
+//! name in the same context. One use may insert a name from several templates, even in several libraries.
+//! Those identifiers have different contexts, but the same marks, so that one can bind another.
+
+use cranelift_entity::EntityRef;
+use smallvec::SmallVec;
+use thence_runtime::Symbol;
+
+use super::binding::Env;
+use crate::syntax::{Context, Id};
+
+/// Context `n` is entry `n - 1`, since the plain one has no renaming.
+#[derive(Default)]
+pub struct Renamings(Vec<Renaming>);
+
+#[derive(Clone, Copy)]
+struct Renaming {
+    /// The marks and the context of the original.
+    inner: (Context, Context),
+    env: Env,
+    /// How many renamings the chain has.
+    length: u32,
+    cause: Cause,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Cause {
+    #[default]
+    Macro,
+    Module,
+    /// It only keeps one name apart.
+    Alias,
+}
+
+/// The renamings of one use of a macro.
+#[derive(Default)]
+pub struct Renamer {
+    /// An original, its place, and what it became.
+    made: SmallVec<[(Id, Env, Id); 2]>,
+    cause: Cause,
+}
+
+impl Renamer {
+    pub fn of_module() -> Renamer {
+        Renamer { cause: Cause::Module, ..Renamer::default() }
+    }
+
+    pub fn rename(&mut self, id: Id, env: Env, renamings: &mut Renamings) -> Id {
+        let mut alike = self.made.iter().rev().filter(|(original, ..)| original.marks == id.marks);
+        let marks = alike.clone().next().map(|(.., renamed)| renamed.marks);
+        if let Some(&(.., renamed)) = alike.find(|&&(other, at, _)| other.context == id.context && at == env) {
+            return Id { name: id.name, ..renamed };
+        }
+        let context = renamings.add(id, env, self.cause);
+        let renamed = Id { name: id.name, marks: marks.unwrap_or(context), context };
+        self.made.push((id, env, renamed));
+        renamed
+    }
+
+    /// How many steps the next renaming may take.
+    pub fn size(&self) -> usize {
+        self.made.len()
+    }
+}
+
+impl Renamings {
+    fn get(&self, context: Context) -> Option<Renaming> {
+        self.0.get(context.index().checked_sub(1)?).copied()
+    }
+
+    fn add(&mut self, id: Id, env: Env, cause: Cause) -> Context {
+        let length = self.length(id) as u32 + 1;
+        self.0.push(Renaming { inner: (id.marks, id.context), env, length, cause });
+        Context::new(self.0.len())
+    }
+
+    /// An identifier that is like no other, and means what `id` does in `env` unless it is bound.
+    pub fn alias(&mut self, id: Id, env: Env) -> Id {
+        let context = self.add(id, env, Cause::Alias);
+        Id { name: id.name, marks: context, context }
+    }
+
+    /// What an identifier was before its last renaming, and where.
+    pub fn original(&self, id: Id) -> Option<(Id, Env)> {
+        let Renaming { inner: (marks, context), env, .. } = self.get(id.context)?;
+        Some((Id { name: id.name, marks, context }, env))
+    }
+
+    /// The identifier that `name` would be, had it been written beside `id`.
+    pub fn beside(&self, mut id: Id, name: Symbol) -> Id {
+        while let Some(alias) = self.get(id.context).filter(|it| it.cause == Cause::Alias && id.name != name) {
+            (id.marks, id.context) = alias.inner;
+        }
+        Id { name, ..id }
+    }
+
+    /// Whether a module has renamed an identifier last.
+    pub fn is_in_module(&self, id: Id) -> bool {
+        self.get(id.context).is_some_and(|it| it.cause == Cause::Module)
+    }
+
+    /// How many steps it takes to resolve an identifier.
+    pub fn length(&self, id: Id) -> usize {
+        self.get(id.context).map_or(0, |renaming| renaming.length as usize)
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn truncate(&mut self, count: usize) {
+        self.0.truncate(count);
+    }
+}

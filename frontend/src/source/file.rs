@@ -1,0 +1,60 @@
+//! One text. It is decoded once, to UTF-8 with `\n` line ends, so no later stage sees how it was saved.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use thence_runtime::SourceId;
+
+#[derive(Default)]
+pub(crate) struct File {
+    pub name: String,
+    pub path: Option<PathBuf>,
+    pub text: Cow<'static, str>,
+    pub builtin: bool,
+    /// The file that includes or loads this one.
+    pub parent: Option<SourceId>,
+    /// Whether bytes that were not text have been replaced.
+    is_damaged: bool,
+    line_starts: OnceCell<Vec<usize>>,
+}
+
+impl File {
+    pub fn builtin(name: &str, text: &'static str) -> File {
+        File { name: name.to_owned(), text: text.into(), builtin: true, ..File::default() }
+    }
+
+    /// Reads UTF-8, or the encoding that a byte-order mark names.
+    pub fn decode(name: String, path: Option<PathBuf>, bytes: &[u8]) -> File {
+        let (text, _, is_damaged) = encoding_rs::UTF_8.decode(bytes);
+        let text = text.replace("\r\n", "\n").replace('\r', "\n").into();
+        File { name, path, text, is_damaged, ..File::default() }
+    }
+
+    pub fn at(path: &Path, bytes: &[u8]) -> File {
+        File::decode(path.display().to_string(), Some(path.to_owned()), bytes)
+    }
+
+    /// The first place in `range` whose bytes were not text.
+    pub fn undecodable_in(&self, range: &Range<usize>) -> Option<usize> {
+        let text = self.text.get(range.clone()).filter(|_| self.is_damaged)?;
+        Some(range.start + text.find(char::REPLACEMENT_CHARACTER)?)
+    }
+
+    /// The line, counted from 0, that holds an offset.
+    pub fn line_of(&self, offset: usize) -> usize {
+        self.line_starts().partition_point(|&start| start <= offset) - 1
+    }
+
+    /// The bytes of a line, without its end.
+    pub fn line(&self, line: usize) -> Range<usize> {
+        let starts = self.line_starts();
+        starts[line]..starts.get(line + 1).map_or(self.text.len(), |next| next - 1)
+    }
+
+    fn line_starts(&self) -> &[usize] {
+        let after_ends = || self.text.match_indices('\n').map(|(end, _)| end + 1);
+        self.line_starts.get_or_init(|| std::iter::once(0).chain(after_ends()).collect())
+    }
+}

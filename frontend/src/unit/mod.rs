@@ -1,0 +1,261 @@
+//! A unit from start to end. One that fails, or that no later unit can follow, leaves no trace.
+//!
+//! A unit is first compiled as if nothing that it does could matter to how its later forms compile. Linking
+//! shows whether that is so. If not, the unit is compiled again to a [`Plan`] that leaves more to run time.
+
+mod stand_in;
+
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use thence_ast::{Expr, Program};
+use thence_runtime::{Datum, SourceId, Span};
+
+use crate::emit::Powers;
+use crate::forms::{ConstantTypes, Expander};
+use crate::link::{Exposure, Hazards, Linked, Linker, Purpose, Steps};
+use crate::report::{Budget, Diagnostic, Report};
+use crate::scope::{Here, Role, Target, Top};
+use crate::syntax::{Originals, Syntax};
+use crate::top::{Init, Pause, Pending, Plan, Scan, Scanner};
+use crate::options::{Keep, Options};
+
+pub struct Unit {
+    pub program: Program,
+    pub warnings: Vec<Diagnostic>,
+    /// Whether running it again is as good as compiling it again.
+    pub is_repeatable: bool,
+}
+
+/// A unit, or else all its errors, with its warnings among them.
+pub type Compiled<T = Unit> = Result<T, Vec<Diagnostic>>;
+
+/// What units leave for later ones, beside names and macros.
+#[derive(Default)]
+pub struct Later {
+    /// The ends of files that are compiled only when the run reaches them.
+    pub postponed: Vec<Postponed>,
+    /// The folders of the files that call `load` at run time.
+    pub loading_folders: Vec<PathBuf>,
+    /// Whether any unit has left something, and whether any of their code can call `eval` or `load`.
+    pub is_shared: bool,
+    evaluates: bool,
+    /// How many `%share` forms are being expanded.
+    sharers: usize,
+}
+
+#[derive(Clone)]
+pub struct Postponed {
+    pub job: Job,
+    pub forms: Pending,
+    pub originals: Option<Rc<Originals>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Job {
+    pub home: Top,
+    pub purpose: Purpose,
+    pub options: Options,
+}
+
+/// What a unit is made from.
+#[derive(Clone)]
+pub enum Text {
+    Source(SourceId),
+    /// A form of the running program, and how many parts it has.
+    Value(Syntax, usize),
+    /// The end of a file, or of such a form.
+    Rest(Pending),
+    /// A list of import sets.
+    Imports(Syntax),
+    /// A procedure that the built-in libraries keep from users, as the unit's value.
+    Support(&'static str),
+}
+
+pub struct Compiler<'c, 'a> {
+    pub expander: &'c mut Expander<'a>,
+    pub later: &'c mut Later,
+}
+
+/// One try at a unit, which has been expanded and has all the steps that it reaches.
+struct Attempt {
+    scan: Scan,
+    steps: Steps,
+    hazards: Hazards,
+}
+
+impl Compiler<'_, '_> {
+    pub fn unit(&mut self, job: Job, text: Text) -> Compiled {
+        let input = &mut *self.expander.input;
+        (input.report, input.budget) = (Report::default(), Budget::new(job.options.expansion_limit));
+        let forms = match text {
+            Text::Source(source) => Pending::of(&input.parse(source, false).unwrap_or_default(), job.options.print),
+            Text::Value(form, size) => {
+                input.budget.earn(size);
+                Pending::of(&[form], job.options.print)
+            }
+            Text::Rest(ref forms) => forms.clone(),
+            Text::Imports(_) | Text::Support(_) => Pending::default(),
+        };
+        let (fuel, may_revise) = (input.budget.fuel, !job.options.dry && !input.report.has_errors());
+        let imports = self.expander.names.tops[job.home].imports.len();
+        // Every call in what has been put off may lead to `eval`, so there is no need to try more at once.
+        let pause = if matches!(text, Text::Rest(_)) { Pause::AfterActivity } else { Pause::Never };
+        let mut plan = Plan { pause, ..Plan::default() };
+        loop {
+            let attempt = self.attempt(job, &text, forms.clone(), plan);
+            let revised = self.revised(job, plan, &attempt);
+            if revised == plan || !may_revise {
+                return self.finish(Job { options: Options { expansion_limit: fuel, ..job.options }, ..job }, attempt, imports);
+            }
+            self.roll_back(job.home, &attempt.scan, imports);
+            self.expander.forget_raised();
+            (self.expander.input.report, self.expander.input.budget) = (Report::default(), Budget::new(fuel));
+            plan = revised;
+        }
+    }
+
+    fn attempt(&mut self, Job { home, purpose, options }: Job, text: &Text, mut forms: Pending, plan: Plan) -> Attempt {
+        let expander = &mut *self.expander;
+        let start = expander.names.tops.clock;
+        expander.names.here = Here::at(home, start);
+        (expander.code, expander.unbound) = (expander.macros.new_code(), Default::default());
+        expander.constant_types = ConstantTypes::until(plan.constant_types_until.map(|time| start + time));
+        expander.kept_name = if let Keep::Named(name) = options.keep { Some(name) } else { None };
+
+        let mut scanner = Scanner::new(expander, home, purpose, options, plan);
+        match *text {
+            Text::Imports(sets) if let Ok(sets) = scanner.expander.input.list(sets, "a list of import sets") => scanner.import(&sets),
+            Text::Support(name) if let Ok(binding) = scanner.expander.support(name, Span::default()) => {
+                scanner.add_step(Target::Effect, Init::Import(binding), Span::default(), false);
+            }
+            _ => {}
+        }
+        while let Some(form) = scanner.scan_forms(&mut forms) {
+            scanner.recovering(|scanner| stand_in::share(scanner, self.later, form));
+        }
+        if scanner.scan.postponed.is_some() {
+            scanner.add_step(Target::Effect, Init::Postponed(self.later.postponed.len()), Span::default(), false);
+        }
+        scanner.scan_unimported();
+
+        // Without its imports a unit is expanded only to learn whether a `load` may yet supply them.
+        let muting = scanner.scan.lacks_imports.then(|| scanner.expander.input.report.mute());
+        let (steps, scan) = (scanner.expand_steps(), scanner.scan);
+        let mut steps = Steps::new(steps, home, purpose, options, matches!(text, Text::Rest(_)));
+        while let Some(variable) = self.linker(&mut steps).next_missing() {
+            let is_assigned = self.expander.names.tops.variables[variable].builtin.is_some_and(|it| it.assigned);
+            steps.add_builtin(variable, self.expander.builtin_step(variable), is_assigned);
+        }
+        muting.into_iter().for_each(|muting| _ = self.expander.input.report.unmute(muting));
+        let inherited = if self.later.evaluates { Powers::ALL } else { Powers::MEETS_FILES | Powers::CAPTURES };
+        let hazards = self.linker(&mut steps).hazards(inherited);
+        Attempt { scan, steps, hazards }
+    }
+
+    fn linker<'l>(&'l mut self, steps: &'l mut Steps) -> Linker<'l> {
+        Linker::new(steps, &mut self.expander.code, &mut self.expander.names.tops)
+    }
+
+    /// The plan that allows for what an attempt has been found to do.
+    fn revised(&self, job: Job, mut plan: Plan, Attempt { scan, steps, hazards }: &Attempt) -> Plan {
+        // A continuation may come back to a `load` after any change.
+        let change = if hazards.files < usize::MAX { hazards.files.min(hazards.capture) } else { usize::MAX };
+        if let Some(join) = scan.joins.iter().find(|join| change < join.step || steps.assigns(join.variable)) {
+            return Plan { joins_until: Some(join.time - scan.start), ..plan };
+        }
+        let is_open = steps.exposure() == Exposure::Everything && self.expander.names.tops[job.home].role == Role::Open;
+        if let Some(time) = steps.time_of(hazards.evaluation).filter(|&time| is_open && time < scan.latest_form)
+            && plan.pause == Pause::Never
+        {
+            plan.pause = Pause::At(time + 1 - scan.start);
+        }
+        if let Some(time) = steps.time_of(hazards.capture).filter(|&time| self.expander.constant_types.are_upset_by(time)) {
+            plan.constant_types_until = Some(plan.constant_types_until.unwrap_or(u64::MAX).min(time - scan.start));
+        }
+        plan
+    }
+
+    fn finish(&mut self, job: Job, Attempt { mut scan, mut steps, hazards }: Attempt, imports: usize) -> Compiled {
+        let linked = (!scan.lacks_imports).then(|| {
+            let (checks, unbound) = (self.checks(&scan, &hazards), std::mem::take(&mut self.expander.unbound));
+            self.linker(&mut steps).finish(&hazards, checks, unbound)
+        });
+        let Expander { input, names, code, .. } = &mut *self.expander;
+        let warnings = code.warnings.drain(..).filter(|_| linked.is_some());
+        names.conflicts.drain(..).chain(warnings).for_each(|message| input.report.add(message));
+        let has_errors = input.report.has_errors();
+        match linked.filter(|linked| linked.exposure > Exposure::Nothing && !has_errors && !job.options.dry) {
+            Some(linked) => {
+                self.later.evaluates |= hazards.evaluates;
+                self.commit(job, linked, scan.postponed.take());
+            }
+            None if job.purpose == Purpose::Program && !has_errors => self.forget_libraries(&scan),
+            None => self.roll_back(job.home, &scan, imports),
+        }
+        self.expander.names.tops[job.home].recipes.clear();
+        let Expander { input, code, constant_types, .. } = &mut *self.expander;
+        let messages = std::mem::take(&mut input.report).into_messages(&input.sources);
+        let (program, is_repeatable) = (std::mem::take(code).program, constant_types.is_empty() && scan.joins.is_empty());
+        if has_errors { Err(messages) } else { Ok(Unit { program, warnings: messages, is_repeatable }) }
+    }
+
+    /// The tests that each file which has joined the unit is still as it was. Where nothing has run yet,
+    /// it has only just been read.
+    fn checks(&mut self, scan: &Scan, hazards: &Hazards) -> Vec<(usize, Expr)> {
+        let code = &mut self.expander.code;
+        let late = scan.joins.iter().filter(|join| hazards.activity < join.step);
+        late.map(|join| {
+            let operands = [Datum::String(join.path.display().to_string()), Datum::Fixnum(join.digest)];
+            let operands = operands.map(|operand| code.datum(operand, join.span));
+            (join.step, code.primitive_call("%check-loaded", operands.into(), join.span))
+        })
+        .collect()
+    }
+
+    fn commit(&mut self, job: Job, Linked { exposure, homes, set, loaders }: Linked, postponed: Option<Pending>) {
+        let Expander { input, names, shelf, host, .. } = &mut *self.expander;
+        let (later, tops) = (&mut *self.later, &mut names.tops);
+        later.is_shared = true;
+        shelf.end_unit(true);
+        for (variable, home) in homes {
+            tops.variables[variable].home.get_or_insert(home);
+        }
+        set.into_iter().for_each(|variable| tops.variables[variable].is_set = true);
+        for folder in loaders.into_iter().map(|source| input.sources.folder(source)) {
+            later.loading_folders.retain(|known| known != folder);
+            later.loading_folders.push(folder.to_owned());
+        }
+        if job.purpose == Purpose::Program && exposure == Exposure::Everything {
+            tops.interaction = Some(job.home);
+            tops[job.home].is_script = true;
+            tops[job.home].imported.clear();
+        }
+        if let Some(forms) = postponed {
+            let purpose = if job.purpose == Purpose::Program { Purpose::Evaluation } else { job.purpose };
+            later.postponed.push(Postponed { job: Job { purpose, ..job }, forms, originals: host.originals.clone() });
+            input.is_pinned = true;
+        }
+    }
+
+    fn forget_libraries(&mut self, scan: &Scan) {
+        scan.libraries.iter().for_each(|name| _ = self.expander.names.tops.libraries.remove(name));
+        self.expander.shelf.end_unit(false);
+    }
+
+    fn roll_back(&mut self, home: Top, scan: &Scan, imports: usize) {
+        self.forget_libraries(scan);
+        let names = &mut *self.expander.names;
+        for &(top, id) in &scan.definitions {
+            let definitions = &mut names.tops[top].definitions;
+            if definitions.get_mut(&id).is_some_and(|history| history.pop().is_some() && history.is_empty()) {
+                definitions.remove(&id);
+            }
+        }
+        names.conflicts.clear();
+        let level = &mut names.tops[home];
+        level.imports.truncate(imports);
+        level.imported.clear();
+        level.recipes.clear();
+    }
+}

@@ -1,0 +1,4 @@
+;;; Procedural macros whose transformers see plain data.
+(define-library (thence syntax)
+  (import (thence core syntax))
+  (export er-macro-transformer define-macro))

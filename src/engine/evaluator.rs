@@ -1,0 +1,38 @@
+//! What the front end needs of the later stages to run transformers.
+
+use thence_backend::Jit;
+use thence_frontend::{Diagnostic, Evaluator, Sources};
+use thence_opt::{Level, Log};
+use thence_runtime::value::Procedure;
+use thence_runtime::{Machine, Stop};
+
+use super::Halt;
+use super::errors::Explainer;
+
+pub struct Stages<'a> {
+    pub jit: &'a mut Jit,
+    /// Whether any Scheme has been compiled to run, and so may have written something.
+    pub is_used: bool,
+}
+
+impl Evaluator for Stages<'_> {
+    fn machine(&mut self) -> &mut Machine {
+        &mut self.jit.machine
+    }
+
+    /// A transformer runs briefly, so it is only shrunk. That is so at every level, and leaves no remarks.
+    fn compile(&mut self, core: thence_ast::Program) -> Result<Procedure, Diagnostic> {
+        self.is_used = true;
+        let (mut program, options) = (thence_cps::convert(&core), thence_opt::Options { level: Level::O1, ..Default::default() });
+        thence_opt::optimize(&mut program, &options, &mut Log::default(), &mut self.jit.machine);
+        let loaded = thence_backend::close(program).and_then(|unit| self.jit.load(unit));
+        loaded.map(|loaded| loaded.main).map_err(|error| Diagnostic::error(error.to_string()))
+    }
+
+    fn explain(&mut self, stop: Stop, sources: &Sources) -> Diagnostic {
+        match (Explainer { jit: self.jit, sources }).halt(stop) {
+            Halt::Errors(mut errors) => errors.swap_remove(0),
+            Halt::Exit(_) => Diagnostic::error("a transformer has called `exit`"),
+        }
+    }
+}
