@@ -3,8 +3,9 @@
 mod support;
 
 use std::fs;
+use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use expect_test::expect;
 use support::{LEVELS, Outcome, THENCE, execute, run, thence};
@@ -112,11 +113,146 @@ fn every_kind_of_file_may_be_saved_on_windows() {
     assert_eq!(thence_in(&root, &["mes données/prix €.scm"]).printed(), "(\"é\\nλ\" two)");
 }
 
+/// What a script prints at each level, in a folder that starts with these files each time.
+fn printed_among(name: &str, script: &str, files: &[(&str, &[u8])]) -> String {
+    let [first, others @ ..] = LEVELS.map(|level| {
+        let root = folder(name, &[files, &[("main.scm", script.as_bytes())]].concat());
+        thence_in(&root, &[level, "main.scm"]).printed()
+    });
+    assert!(others.iter().all(|other| *other == first), "{first} {others:?}");
+    first
+}
+
 #[test]
-fn load_reads_what_the_program_has_just_written() {
-    let main = b"(with-output-to-file \"made.scm\" (lambda () (write '(define x 'fresh)))) (load \"made.scm\") (write x)";
-    let root = folder("written", &[("main.scm", main), ("made.scm", b"(define x 'stale)")]);
-    assert_eq!(thence_in(&root, &["main.scm"]).printed(), "fresh");
+fn load_runs_what_the_file_holds_when_it_is_called() {
+    let save = "(define (save form) (call-with-output-file (string-append \"made\" \".scm\") (lambda (port) (write form port))))";
+    let stale: [(_, &[u8]); 3] = [
+        ("made.scm", b"(define (x) 'stale)"),
+        ("torn.scm", b"(define (x) "),
+        ("writer.sld", b"(define-library (writer) (import (scheme base) (scheme file) (scheme write))
+                           (begin (with-output-to-file \"made.scm\" (lambda () (write '(define (x) 'fresh))))))"),
+    ];
+    for (script, expected) in [
+        (r#"(define (early) (x)) (save '(define (x) 'fresh)) (load "made.scm") (write (early))"#, "fresh"),
+        (r#"(load "made.scm") (write (x)) (save '(define (x) 2)) (load "made") (write (x))"#, "stale2"),
+        (r#"(import (writer)) (load "made.scm") (write (x))"#, "fresh"),
+        (
+            r#"(eval '(save '(define-syntax x (syntax-rules () ((_) 'macro))))) (load "made.scm") (write (x))"#,
+            "macro",
+        ),
+        (
+            r#"(with-output-to-file "torn.scm" (lambda () (write '(write 'mended)))) (load "torn.scm")"#,
+            "mended",
+        ),
+        (r#"(set! load write) (load "made.scm")"#, r#""made.scm""#),
+        (
+            r#"(define again (call/cc values)) (load "made.scm") (write (x))
+               (when again (save '(define (x) 'second)) (again #f))"#,
+            "stalesecond",
+        ),
+    ] {
+        assert_eq!(printed_among("written", &format!("{save} {script}"), &stale), expected, "{script}");
+    }
+}
+
+#[test]
+fn a_load_sees_what_changed_while_the_program_waited() {
+    let main = b"(display \"ready\") (flush-output-port) (read-line) (load \"part.scm\")";
+    let root = folder("waited", &[("main.scm", main), ("part.scm", b"(display 'old)")]);
+    let mut command = Command::new(THENCE);
+    let mut child = command
+        .current_dir(&root)
+        .arg("main.scm")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0; 5]).unwrap();
+    fs::write(root.join("part.scm"), "(display 'new)").unwrap();
+    assert_eq!(child.wait_with_output().unwrap().stdout, b"new");
+}
+
+#[test]
+fn a_joined_file_is_checked_when_its_load_is_reached() {
+    let root =
+        folder("checked", &[("main.scm", b"(display 1) (load \"part.scm\")"), ("part.scm", b"(display 2)")]);
+    fs::write(
+        root.join("compiled.scm"),
+        thence_in(&root, &["dump", "--stage", "uncps", "main.scm"]).printed(),
+    )
+    .unwrap();
+    assert_eq!(thence_in(&root, &["compiled.scm"]).printed(), "12");
+    fs::write(root.join("part.scm"), "(display 3)").unwrap();
+    let outcome = thence_in(&root, &["compiled.scm"]);
+    assert_eq!((outcome.status, outcome.output.as_str()), (Some(1), "1"));
+    assert!(outcome.errors.contains("another process changed this file"), "{}", outcome.errors);
+}
+
+#[test]
+fn a_load_at_run_time_reaches_all_earlier_code_and_later_forms() {
+    let script = r#"(define (use name) (load name))
+                    (define (measure) (list (square 3) (length '(square 5)) (map car '((1)))))
+                    (write (measure))
+                    (use "shapes.scm")
+                    (write (list (measure) (when 1) (cube 2)))
+                    (use "library.scm")
+                    (import (late))
+                    (write late)"#;
+    let shapes =
+        b"(define (square side) (list 'square side)) (define (length shape) (cadr shape)) (set! car cdr)
+                   (define (when x) 'procedure) (define-syntax cube (syntax-rules () ((_ x) '(cube x))))";
+    let library =
+        b"(define-library (late) (import (scheme base)) (export late) (begin (define late 'imported)))";
+    let printed = printed_among("redefined", script, &[("shapes.scm", shapes), ("library.scm", library)]);
+    assert_eq!(printed, "(9 2 (1))(((square 3) 5 (())) procedure (cube 2))imported");
+}
+
+#[test]
+fn libraries_may_be_written_as_in_r6rs() {
+    let library = |name: &str, value: &str| {
+        format!(
+            "#!r6rs (library ({name} (1 2)) (export (rename (v {name}))) (import (for (scheme base) run)) (define v '{value}))"
+        )
+    };
+    let texts = [
+        library("a", "own"),
+        library("a", "plain"),
+        library("b", "plain"),
+        library("b", "chez"),
+        library("c", "chez"),
+        library("d", "ss"),
+    ];
+    let paths = ["a.thence.sls", "a.sls", "b.sls", "b.chezscheme.sls", "c.chezscheme.sls", "d.ss"];
+    let files: Vec<_> = paths.into_iter().zip(texts.iter().map(String::as_bytes)).collect();
+    let program = r"(import (scheme write) (only (scheme base) quote list) (only (srfi :1 lists) iota) (srfi :8)
+                            (a (1)) (b (or (2) (1 (>= 2)))) (library (c ())) (for (d) expand (meta 2)))
+                    (write (list a b c d (iota 2) '(#vu8(1) #'x #`(#,y #,@z) a\x41;b 1.5|53)))";
+    expect!["(own plain chez ss (0 1) (#u8(1) (syntax x) (quasisyntax ((unsyntax y) (unsyntax-splicing z))) aAb 1.5))"]
+        .assert_eq(&printed_among("r6rs", program, &files));
+    let refused = thence_in(&folder("version", &files), &["eval", "(import (a (1 (not 2))))"]);
+    assert!(refused.errors.contains("the library (a) has the version (1 2), which"), "{}", refused.errors);
+}
+
+#[test]
+fn a_lang_line_selects_a_language_or_names_the_cause() {
+    assert_eq!(
+        run(&[], "; an exercise\n#lang sicp\n(display (stream-car (cons-stream true 2)))").printed(),
+        "#t"
+    );
+    assert_eq!(run(&[], "#lang r5rs\n(DISPLAY 'Word)").printed(), "word");
+    assert_eq!(run(&[], "#lang r7rs\n(import (scheme write)) (display 1)").printed(), "1");
+    let refused = run(&[], "#lang racket/base\n(display 1)");
+    assert!(
+        refused.status == Some(1) && refused.errors.contains("of Racket's languages, Thence runs"),
+        "{refused:?}"
+    );
+}
+
+#[test]
+fn a_transformer_that_never_ends_is_stopped() {
+    let outcome = run(&[], "(define-syntax spin (lambda (form) (let loop () (loop))))\n(spin)");
+    assert_eq!(outcome.status, Some(1));
+    assert!(outcome.errors.contains("the transformer of `spin` does not end"), "{}", outcome.errors);
 }
 
 #[test]

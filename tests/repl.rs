@@ -46,7 +46,7 @@ fn redefinition_reaches_earlier_callers() {
     let built_in = "(define (f) (list (map - '(1)) (string-upcase \"a\"))) (f) (define (map . all) 'mine) (define string-upcase list) (f)";
     check(built_in, r#"((-1) "A") (mine ("a"))"#, &[]);
     let in_line = "(cdr '(1)) (define (f) (car '(1))) (define (car x) 2) (define (cdr x) 3) (f) (car 0) (map values '(4))";
-    check(in_line, "() 1 2 (4)", &["warning: earlier procedures keep the built-in `car`"]);
+    check(in_line, "() 2 2 (4)", &[]);
 }
 
 #[test]

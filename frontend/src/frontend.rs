@@ -114,12 +114,20 @@ impl Frontend {
     }
 
     /// Compiles a unit, and then frees the forms and macros that it made, unless something refers to them.
-    fn compile<'a>(&'a mut self, host: Host<'a>, raised: &mut Option<Root>, job: Job, text: impl FnOnce(&mut Expander) -> Compiled<Text>) -> Compiled {
+    fn compile<'a>(
+        &'a mut self,
+        host: Host<'a>,
+        raised: &mut Option<Root>,
+        job: Job,
+        text: impl FnOnce(&mut Expander) -> Compiled<Text>,
+    ) -> Compiled {
         self.latest_top = job.home;
         let marks = (self.parts.input.forms.mark(), self.parts.names.mark(), self.parts.macros.mark());
         let expander = &mut Expander::new(&mut self.parts, host);
-        (expander.input.is_pinned, expander.names.here) = (false, Here::at(job.home, expander.names.tops.clock));
-        let unit = text(expander).and_then(|text| Compiler { expander, later: &mut self.later }.unit(job, text));
+        (expander.input.is_pinned, expander.names.here) =
+            (false, Here::at(job.home, expander.names.tops.clock));
+        let unit =
+            text(expander).and_then(|text| Compiler { expander, later: &mut self.later }.unit(job, text));
         if !expander.input.is_pinned {
             expander.input.forms.release(marks.0);
             expander.names.release(marks.1);
@@ -129,7 +137,9 @@ impl Frontend {
             *raised = expander.host.raised.take();
         }
         expander.forget_raised();
-        if let Some((originals, heap)) = expander.host.originals.take().and_then(Rc::into_inner).zip(expander.host.heap()) {
+        if let Some((originals, heap)) =
+            expander.host.originals.take().and_then(Rc::into_inner).zip(expander.host.heap())
+        {
             originals.release(heap);
         }
         unit

@@ -34,11 +34,6 @@ pub enum Keep {
 
 impl Default for Options {
     fn default() -> Options {
-        Options {
-            print: Print::Nothing,
-            keep: Keep::Reached,
-            dry: false,
-            expansion_limit: cost::LIMIT,
-        }
+        Options { print: Print::Nothing, keep: Keep::Reached, dry: false, expansion_limit: cost::LIMIT }
     }
 }

@@ -81,7 +81,6 @@ fn reads_source_however_it_is_saved() {
         format!("\u{feff}{clean}").into_bytes(),
         utf16(&format!("\u{feff}{}", clean.replace('\n', "\r\n")), u16::to_le_bytes),
         utf16(&format!("\u{feff}{clean}"), u16::to_be_bytes),
-        utf16(clean, u16::to_le_bytes),
         clean.trim_end().into(),
         format!("#!/usr/bin/env thence\n{clean}").into_bytes(),
         format!("#! /usr/bin/env thence\n\x0c\t{clean}\x1a").into_bytes(),
@@ -90,6 +89,12 @@ fn reads_source_however_it_is_saved() {
         [b"; caf\xe9\n#| \xff |#", clean.as_bytes()].concat(),
     ] {
         assert_eq!(compile(&saved, options()), expected, "{saved:?}");
+    }
+    for unmarked in [utf16(clean, u16::to_le_bytes), utf16(clean, u16::to_be_bytes)] {
+        assert_eq!(
+            compile(&unmarked, options()),
+            "text starts with null bytes, so it is not text in UTF-8\n"
+        );
     }
     assert_eq!(compile(b"", options()), "#<unspecified>\n");
 }

@@ -47,8 +47,14 @@ pub enum ErrorKind {
 }
 
 impl ErrorKind {
-    const ALL: [ErrorKind; 6] =
-        [ErrorKind::General, ErrorKind::Read, ErrorKind::File, ErrorKind::Unbound, ErrorKind::StackFull, ErrorKind::Syntax];
+    const ALL: [ErrorKind; 6] = [
+        ErrorKind::General,
+        ErrorKind::Read,
+        ErrorKind::File,
+        ErrorKind::Unbound,
+        ErrorKind::StackFull,
+        ErrorKind::Syntax,
+    ];
 
     pub(crate) fn to_value(self) -> Value {
         Value::index(self as usize)

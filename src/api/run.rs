@@ -24,10 +24,7 @@ impl Engine {
         self.run_unit(|frontend| frontend.entry(source, Default::default()))
     }
 
-    pub(super) fn run_unit(
-        &mut self,
-        expand: impl FnOnce(&mut Expansion) -> Compiled,
-    ) -> Result<Value> {
+    pub(super) fn run_unit(&mut self, expand: impl FnOnce(&mut Expansion) -> Compiled) -> Result<Value> {
         self.begin();
         let mut driver = self.driver();
         let unit = driver.expand(expand);

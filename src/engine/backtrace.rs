@@ -83,13 +83,7 @@ impl<'a> Backtrace<'a> {
         }
         // A call that fails on entry is both the place of the fault and a call in progress.
         runs.iter_mut().take(1).for_each(|run| run.times -= usize::from(run.times > 1));
-        Backtrace {
-            sources,
-            runs,
-            omitted: trace.omitted,
-            outer_runs,
-            handler_returned,
-        }
+        Backtrace { sources, runs, omitted: trace.omitted, outer_runs, handler_returned }
     }
 }
 

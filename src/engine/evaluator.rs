@@ -1,6 +1,6 @@
 //! What the front end needs of the later stages to run transformers.
 
-use thence_backend::Jit;
+use thence_backend::{Jit, JitError};
 use thence_frontend::{Diagnostic, Evaluator, Sources};
 use thence_opt::{Level, Log};
 use thence_runtime::value::Procedure;
@@ -23,10 +23,15 @@ impl Evaluator for Stages<'_> {
     /// A transformer runs briefly, so it is only shrunk. That is so at every level, and leaves no remarks.
     fn compile(&mut self, core: thence_ast::Program) -> Result<Procedure, Diagnostic> {
         self.is_used = true;
-        let (mut program, options) = (thence_cps::convert(&core), thence_opt::Options { level: Level::O1, ..Default::default() });
-        thence_opt::optimize(&mut program, &options, &mut Log::default(), &mut self.jit.machine);
-        let loaded = thence_backend::close(program).and_then(|unit| self.jit.load(unit));
-        loaded.map(|loaded| loaded.main).map_err(|error| Diagnostic::error(error.to_string()))
+        let (mut program, options) =
+            (thence_cps::convert(&core), thence_opt::Options { level: Level::O1, ..Default::default() });
+        let certificate =
+            thence_opt::optimize(&mut program, &options, &mut Log::default(), &mut self.jit.machine);
+        let load = || -> Result<Procedure, JitError> {
+            let unit = thence_backend::close(thence_verify::verify(program, certificate)?)?;
+            Ok(self.jit.load(unit)?.main)
+        };
+        load().map_err(|error| Diagnostic::error(error.to_string()))
     }
 
     fn explain(&mut self, stop: Stop, sources: &Sources) -> Diagnostic {

@@ -67,7 +67,9 @@ impl Engine {
             Err(Refusal::HeapFull) => None,
         };
         let stack = self.machine().heap.release(stack).as_segment().expect("a root keeps its type");
-        answer.map(|answer| (stack, answer)).ok_or_else(|| Stop::HeapFull(self.machine().trace_of_stack(stack)))
+        answer
+            .map(|answer| (stack, answer))
+            .ok_or_else(|| Stop::HeapFull(self.machine().trace_of_stack(stack)))
     }
 
     fn answer(&mut self, request: Value) -> Result<Value, Refusal> {
@@ -145,7 +147,8 @@ impl Engine {
 
     /// The error object has the first message. If nothing catches it, they are all shown in full.
     fn reject(&mut self, errors: Vec<Diagnostic>) -> Option<Value> {
-        let first = errors.iter().find(|it| it.from_reader).or_else(|| errors.iter().find(|it| it.is_error()))?;
+        let first =
+            errors.iter().find(|it| it.from_reader).or_else(|| errors.iter().find(|it| it.is_error()))?;
         let kind = if first.from_reader { ErrorKind::Read } else { ErrorKind::Syntax };
         let (message, machine) = (first.summary(self.frontend.sources()), &mut self.jit.machine);
         let raised = match self.requests.raised.take() {

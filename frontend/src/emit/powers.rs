@@ -3,7 +3,7 @@
 use std::ops::{BitOr, BitOrAssign};
 
 use thence_runtime::Primitive;
-use thence_runtime::primitive::Inline;
+use thence_runtime::primitive::Control;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Powers(u8);
@@ -20,8 +20,8 @@ impl Powers {
 
     pub fn of(primitive: Primitive) -> Powers {
         match primitive.row() {
-            row if row.inline == Some(Inline::Capture) => Powers::CAPTURES,
-            _ if primitive.meets_files() => Powers::MEETS_FILES,
+            row if row.effects.control == Control::Captures => Powers::CAPTURES,
+            row if row.meets_files => Powers::MEETS_FILES,
             _ => Powers::NONE,
         }
     }

@@ -81,7 +81,9 @@ impl Expander<'_> {
             }
             Keyword::FluidLetSyntax => this.fluid_let_syntax(bindings, body, form),
             Keyword::Parameterize => this.parameterize(bindings, body, form),
-            Keyword::LetrecSyntax | Keyword::SplicingLetrecSyntax => this.let_syntax(bindings, true, body, form),
+            Keyword::LetrecSyntax | Keyword::SplicingLetrecSyntax => {
+                this.let_syntax(bindings, true, body, form)
+            }
             _ => this.let_syntax(bindings, false, body, form),
         })
     }
@@ -102,7 +104,11 @@ impl Expander<'_> {
         // A box is made after all the values, so that one which returns twice binds new locations.
         vars.iter().zip(&values).for_each(|(&var, &value)| self.check_calls_of(var, value));
         let boxes = self.code.settle_parameters(&mut vars);
-        Ok(self.code.wrap(vec![Layer::Let(vars.into_iter().zip(values).collect()), boxes], body, self.span(form)))
+        Ok(self.code.wrap(
+            vec![Layer::Let(vars.into_iter().zip(values).collect()), boxes],
+            body,
+            self.span(form),
+        ))
     }
 
     fn check_calls_of(&mut self, var: Var, value: Expr) {
@@ -119,8 +125,10 @@ impl Expander<'_> {
             bound.push((self.bind(name)?, value));
         }
         let body = self.body(body, form)?;
-        let layers =
-            bound.into_iter().map(|(var, value)| Layer::Let(vec![(var, self.code.settle(var, value))])).collect();
+        let layers = bound
+            .into_iter()
+            .map(|(var, value)| Layer::Let(vec![(var, self.code.settle(var, value))]))
+            .collect();
         Ok(self.code.wrap(layers, body, self.span(form)))
     }
 
@@ -238,7 +246,8 @@ impl Expander<'_> {
         const END: &str = "the end of the loop, as (test result ...)";
         let (mut names, mut starts, mut steps) = (Items::new(), Vec::new(), Items::new());
         for variable in self.input.list(variables, "a list of loop variables")? {
-            let ([name @ step, start] | [name, start, step]) = self.input.list(variable, VARIABLE)?[..] else {
+            let ([name @ step, start] | [name, start, step]) = self.input.list(variable, VARIABLE)?[..]
+            else {
                 return self.input.expected(VARIABLE, variable);
             };
             names.push(name);

@@ -33,7 +33,9 @@ impl Expander<'_> {
         let (mut pending, mut steps): (Vec<_>, _) = (forms.iter().rev().copied().collect(), Steps::new());
         let mut passive = 0;
         while let Some(form) = pending.pop() {
-            while self.names.here.lambdas == 0 && steps.get(passive).is_some_and(|&(_, it)| self.is_plainly_passive(it)) {
+            while self.names.here.lambdas == 0
+                && steps.get(passive).is_some_and(|&(_, it)| self.is_plainly_passive(it))
+            {
                 passive += 1;
             }
             let scanned = self.recovering(|this| {
@@ -46,7 +48,9 @@ impl Expander<'_> {
                     Scanned::Forms(forms) => pending.extend(forms.into_iter().rev()),
                     Scanned::Expression(form) => steps.push((Target::Effect, form)),
                     Scanned::Bindings(bindings) => {
-                        bindings.into_iter().for_each(|(id, binding)| _ = this.names.here.scopes.bind(id, binding));
+                        bindings
+                            .into_iter()
+                            .for_each(|(id, binding)| _ = this.names.here.scopes.bind(id, binding));
                     }
                     Scanned::Syntax(name, rules) => {
                         let binding = this.transformer(rules)?;
@@ -82,9 +86,13 @@ impl Expander<'_> {
         span: Span,
         result: impl FnOnce(&mut Self) -> Expanded<Expr>,
     ) -> Expanded<Expr> {
-        self.code.open_group(steps.iter().flat_map(|(target, _)| target.names()).copied(), self.names.here.lambdas);
+        self.code.open_group(
+            steps.iter().flat_map(|(target, _)| target.names()).copied(),
+            self.names.here.lambdas,
+        );
         let steps = steps.into_iter().map(|(target, value)| {
-            let name = if let Target::One(var) = target { Some(self.code.program.vars[var].name) } else { None };
+            let name =
+                if let Target::One(var) = target { Some(self.code.program.vars[var].name) } else { None };
             let value = self.named(value, name);
             self.code.next_step();
             (target, value)

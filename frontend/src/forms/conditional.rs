@@ -51,7 +51,9 @@ impl Expander<'_> {
     }
 
     fn choose(&mut self, Choice { test, kept, consequent, span }: Choice, otherwise: Expr) -> Expr {
-        let Some(kept) = kept else { return self.code.program.add(Kind::If(test, consequent, otherwise), span) };
+        let Some(kept) = kept else {
+            return self.code.program.add(Kind::If(test, consequent, otherwise), span);
+        };
         let value = self.code.local(kept, span);
         let choice = self.code.program.add(Kind::If(value, consequent, otherwise), span);
         self.code.program.add(Kind::Let(vec![(kept, test)], choice), span)
@@ -116,10 +118,13 @@ impl Expander<'_> {
             self.recovering(|this| {
                 const CLAUSE: &str = "a clause, as ((datum ...) expression ...)";
                 let items = this.input.list(clause, CLAUSE)?;
-                let Some((&data, body)) = items.split_first() else { return this.input.expected(CLAUSE, clause) };
+                let Some((&data, body)) = items.split_first() else {
+                    return this.input.expected(CLAUSE, clause);
+                };
                 let is_else = this.is_else(data, body, index + 1 == clauses.len(), clause)?;
-                let data =
-                    (!is_else).then(|| this.input.list(data, "a list of data, as (1 2) or (red)")).transpose()?;
+                let data = (!is_else)
+                    .then(|| this.input.list(data, "a list of data, as (1 2) or (red)"))
+                    .transpose()?;
                 let passes = body.first().is_some_and(|&first| this.is_keyword(first, Keyword::Arrow));
                 let value = passes.then(|| *kept.get_or_insert_with(|| this.code.temporary("key", span)));
                 let consequent = this.consequent(body, value, clause)?;

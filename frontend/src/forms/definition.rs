@@ -32,10 +32,14 @@ impl Expander<'_> {
         let (form, keyword) = self.expand_head(form)?;
         let keyword = match keyword {
             Some(it @ (Define | DefineValues | DefineSyntax | DefineRecordType)) => it,
-            Some(it @ (Begin | CondExpand | Include | IncludeCi | SplicingLetSyntax | SplicingLetrecSyntax)) => it,
+            Some(
+                it @ (Begin | CondExpand | Include | IncludeCi | SplicingLetSyntax | SplicingLetrecSyntax),
+            ) => it,
             Some(it @ (Alias | DefineProperty | Module | ModuleExports)) => it,
             Some(Import) if self.is_local_import(form) => Import,
-            Some(Meta) if let Some((head, form)) = self.forms().pair(form) => return deep(|| self.meta(head, form)),
+            Some(Meta) if let Some((head, form)) = self.forms().pair(form) => {
+                return deep(|| self.meta(head, form));
+            }
             Some(it @ (LetSyntax | LetrecSyntax)) if self.ends_in_definition(form) => it,
             _ => return Ok(Scanned::Expression(form)),
         };
@@ -44,15 +48,18 @@ impl Expander<'_> {
         Ok(match (keyword, &operands[..]) {
             (Begin, _) => Scanned::Forms(operands),
             (CondExpand | Include | IncludeCi, _) => Scanned::Forms(self.finder().spliced(keyword, form)?),
-            (LetSyntax | LetrecSyntax | SplicingLetSyntax | SplicingLetrecSyntax, &[bindings, ref body @ ..]) => {
-                Scanned::Forms(self.splice_let_syntax(keyword, bindings, body)?)
-            }
+            (
+                LetSyntax | LetrecSyntax | SplicingLetSyntax | SplicingLetrecSyntax,
+                &[bindings, ref body @ ..],
+            ) => Scanned::Forms(self.splice_let_syntax(keyword, bindings, body)?),
             (Define, &[target, ref rest @ ..]) => Scanned::Variables(vec![self.define(target, rest, form)?]),
             (Alias, &[name, original]) => self.alias(name, original)?,
             (DefineProperty, &[name, key, value]) => self.define_property(name, key, value)?,
             (Module, _) => self.module(&operands, form)?,
             (ModuleExports, &[name, ref pairs @ ..]) => self.module_exports(name, pairs)?,
-            (Import, _) if let Some((keyword, _)) = self.forms().pair(form) => self.local_import(keyword, &operands)?,
+            (Import, _) if let Some((keyword, _)) = self.forms().pair(form) => {
+                self.local_import(keyword, &operands)?
+            }
             (DefineSyntax, &[name, transformer]) => Scanned::Syntax(name, transformer),
             (DefineValues, &[formals, value]) => {
                 let (names, has_rest) = self.formals(formals)?;

@@ -52,7 +52,9 @@ impl Expander<'_> {
         loop {
             let head = self.forms().pair(form).map_or(form, |(head, _)| head);
             match self.binding_of(head) {
-                Some(Binding::Macro(it)) if head != form || self.is_procedural(it) => form = self.transform(it, head, form)?,
+                Some(Binding::Macro(it)) if head != form || self.is_procedural(it) => {
+                    form = self.transform(it, head, form)?
+                }
                 Some(Binding::Keyword(keyword)) if head != form => return Ok((form, Some(keyword))),
                 _ => return Ok((form, None)),
             }
@@ -65,7 +67,9 @@ impl Expander<'_> {
             (Some(keyword), _) => self.special_form(keyword, form),
             (_, Form::Identifier(id)) => self.reference(id, Access::Read, form),
             (_, Form::Pair(operator, operands)) => self.call(operator, operands, form),
-            (_, Form::Null) => self.input.error("`()` is not an expression; the empty list is written `'()`", form),
+            (_, Form::Null) => {
+                self.input.error("`()` is not an expression; the empty list is written `'()`", form)
+            }
             (_, Form::Constant(_) | Form::Vector(_)) => Ok(self.quote(form, self.span(form))),
         }
     }
@@ -104,7 +108,9 @@ impl Expander<'_> {
         if let Some(noted) = noted {
             self.unbound.uses = noted;
         }
-        let Some(error) = error else { return Ok(self.code.program.add(Kind::Call(operator, operands), span)) };
+        let Some(error) = error else {
+            return Ok(self.code.program.add(Kind::Call(operator, operands), span));
+        };
         let place = error.labels.first().map_or(span, |label| label.span);
         let message = self.code.datum(Datum::String(error.message), place);
         let failure = self.code.primitive_call("error", vec![message], place);
@@ -160,7 +166,9 @@ impl Expander<'_> {
                 self.finder().spliced(keyword, form).map(|forms| self.sequence(&forms, span))
             }
             (SyntaxQuote | Quasisyntax, &[template]) => self.syntax(template, keyword == Quasisyntax, span),
-            (SyntaxCase, &[subject, literals, ref clauses @ ..]) => self.syntax_case(subject, literals, clauses, span),
+            (SyntaxCase, &[subject, literals, ref clauses @ ..]) => {
+                self.syntax_case(subject, literals, clauses, span)
+            }
             (SyntaxRules, _) => self.rules_as_procedure(form),
             (Place, []) => self.place(span),
             (Features, []) => self.features_list(span),
@@ -172,9 +180,8 @@ impl Expander<'_> {
     fn misplaced(&mut self, keyword: Keyword, form: Syntax) -> Expanded<Expr> {
         use Keyword::*;
         let place = match keyword {
-            Define | DefineValues | DefineSyntax | DefineRecordType | DefineProperty | Alias | Meta | Module | Import => {
-                "at the top level or directly in a body"
-            }
+            Define | DefineValues | DefineSyntax | DefineRecordType | DefineProperty | Alias | Meta
+            | Module | Import => "at the top level or directly in a body",
             DefineLibrary | Library | Share => "at the top level",
             Unquote | UnquoteSplicing => "inside a quasiquotation",
             Unsyntax | UnsyntaxSplicing => "inside `quasisyntax`",
@@ -221,7 +228,9 @@ impl Expander<'_> {
     fn place(&mut self, span: Span) -> Expanded<Expr> {
         let sources = &self.input.sources;
         let usage = sources.written_at(span);
-        let Some(place) = sources.locate(usage) else { return Ok(self.code.datum(Datum::Boolean(false), span)) };
+        let Some(place) = sources.locate(usage) else {
+            return Ok(self.code.datum(Datum::Boolean(false), span));
+        };
         let [line, column] = [place.line, place.column].map(|number| Datum::Fixnum(number as i64));
         let parts = [Datum::String(place.file.to_owned()), line, column];
         let parts = parts.map(|part| self.code.program.literals.add(part));
@@ -229,8 +238,9 @@ impl Expander<'_> {
     }
 
     fn features_list(&mut self, span: Span) -> Expanded<Expr> {
-        let features =
-            features(self.names.tops.index).map(|name| self.code.datum(Datum::Symbol(Symbol::new(&name)), span)).collect();
+        let features = features(self.names.tops.index)
+            .map(|name| self.code.datum(Datum::Symbol(Symbol::new(&name)), span))
+            .collect();
         self.support_call("list", features, span)
     }
 }

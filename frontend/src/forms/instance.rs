@@ -37,7 +37,8 @@ impl Expander<'_> {
     /// Compiles and runs an expression of `own` that was expanded apart. The value is valid until the next run.
     pub(super) fn evaluate(&mut self, code: Code, value: Expr, own: Top, usage: Span) -> Expanded<Value> {
         let (program, needs) = self.instance_program(code, value, own, usage)?;
-        let procedure = self.evaluator(usage)?.compile(program).or_else(|error| self.input.fail(error.at(usage)))?;
+        let procedure =
+            self.evaluator(usage)?.compile(program).or_else(|error| self.input.fail(error.at(usage)))?;
         let value = self.run(procedure, &[], &mut Usage::none(self.names.here.top), None)?;
         for need in needs {
             *match need {
@@ -49,7 +50,13 @@ impl Expander<'_> {
     }
 
     /// The program that meets the needs of an expression, and then gives its value.
-    fn instance_program(&mut self, code: Code, value: Expr, own: Top, usage: Span) -> Expanded<(Program, Vec<Need>)> {
+    fn instance_program(
+        &mut self,
+        code: Code,
+        value: Expr,
+        own: Top,
+        usage: Span,
+    ) -> Expanded<(Program, Vec<Need>)> {
         let mut needs = Vec::new();
         let (code, value) = self.apart(|this| {
             this.code = code;
@@ -65,7 +72,15 @@ impl Expander<'_> {
         let (needs, mut steps): (Vec<_>, Vec<_>) = needs.into_iter().unzip();
         let (mut code, Here { top, time, .. }) = (*code, &self.names.here);
         let mentions = std::mem::take(&mut code.mentions);
-        steps.push(Step { target: Target::Effect, value, mentions, span: usage, top: *top, time: *time, rank: None });
+        steps.push(Step {
+            target: Target::Effect,
+            value,
+            mentions,
+            span: usage,
+            top: *top,
+            time: *time,
+            rank: None,
+        });
         let Some(program) = link_instance(code, steps, &mut self.names.tops) else {
             let message = format!("there may be at most {} top-level variables", Cell::LIMIT);
             return self.input.fail(Diagnostic::error(message).at(usage));
@@ -98,7 +113,8 @@ impl Expander<'_> {
         if own.builtin.is_some() {
             return search.pending.push(Need::Builtin(variable));
         }
-        let recipes = level.recipes.iter().enumerate().filter(|(_, it)| it.target.names().contains(&variable));
+        let recipes =
+            level.recipes.iter().enumerate().filter(|(_, it)| it.target.names().contains(&variable));
         let recipes: Vec<_> = recipes.map(|(index, recipe)| (index, recipe.time)).collect();
         // Each definition up to the form in hand runs, so that a later one can use an earlier one's value.
         let now = recipes.first().map_or(0, |&(_, first)| first.max(self.names.here.time));
@@ -137,7 +153,11 @@ impl Expander<'_> {
                 let thunk = this.thunk(span, |this| Ok(this.expression(form)))?;
                 this.support_call("%quietly", vec![thunk], span)
             };
-            if is_effect { quietly(this).unwrap_or_else(|Reported| this.code.unspecified(span)) } else { this.named(form, name) }
+            if is_effect {
+                quietly(this).unwrap_or_else(|Reported| this.code.unspecified(span))
+            } else {
+                this.named(form, name)
+            }
         })
     }
 }

@@ -67,7 +67,10 @@ impl Parts {
 }
 
 impl<'a> Expander<'a> {
-    pub fn new(Parts { input, names, macros, shelf, builtins }: &'a mut Parts, host: Host<'a>) -> Expander<'a> {
+    pub fn new(
+        Parts { input, names, macros, shelf, builtins }: &'a mut Parts,
+        host: Host<'a>,
+    ) -> Expander<'a> {
         let (code, unbound, constant_types, kept_name) = Default::default();
         Expander { input, names, macros, shelf, builtins, host, code, unbound, constant_types, kept_name }
     }

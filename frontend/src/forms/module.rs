@@ -23,14 +23,17 @@ use crate::syntax::{Items, Keyword, Syntax};
 
 impl Expander<'_> {
     pub(super) fn module(&mut self, operands: &[Syntax], form: Syntax) -> Expanded<Scanned> {
-        let (span, is_named) = (self.span(form), operands.first().is_some_and(|&it| self.forms().identifier(it).is_some()));
+        let (span, is_named) =
+            (self.span(form), operands.first().is_some_and(|&it| self.forms().identifier(it).is_some()));
         let [exports, ref body @ ..] = operands[usize::from(is_named)..] else {
             return self.input.malformed(Keyword::Module, form);
         };
         let (env, mut renamer) = (self.names.env(), Renamer::of_module());
         let rename = &mut |id| renamer.rename(id, env, &mut self.names.renamings);
-        let mut forms = body.iter().map(|&form| self.input.substitute(form, rename)).collect::<Expanded<Items>>()?;
-        let mut pairs = vec![if is_named { operands[0] } else { self.input.forms.constant(Datum::Boolean(false), span) }];
+        let mut forms =
+            body.iter().map(|&form| self.input.substitute(form, rename)).collect::<Expanded<Items>>()?;
+        let mut pairs =
+            vec![if is_named { operands[0] } else { self.input.forms.constant(Datum::Boolean(false), span) }];
         for export in self.input.list(exports, "a list of exports")? {
             // What an exported macro needs may be listed after it, but need not be.
             let outer = self.input.forms.pair(export).map_or(export, |(name, _)| name);
@@ -47,7 +50,9 @@ impl Expander<'_> {
             let [outer, inner] = self.input.exactly(pair, "an export")?;
             let id = self.input.identifier(outer)?;
             let Some(binding) = self.binding_of(inner) else {
-                return self.input.error(format!("`{}` is exported, but the module does not define it", id.name), outer);
+                return self
+                    .input
+                    .error(format!("`{}` is exported, but the module does not define it", id.name), outer);
             };
             bindings.push((id, binding));
         }
@@ -60,7 +65,8 @@ impl Expander<'_> {
     /// Whether an `import` is for the expander to bind, and not for a top level to look up.
     pub(super) fn is_local_import(&mut self, form: Syntax) -> bool {
         let sets: Items = self.forms().items(form).unwrap_or_default().into_iter().skip(1).collect();
-        let is_module = |set| self.finder().filtered(set).is_ok_and(|it| self.forms().identifier(it.library).is_some());
+        let is_module =
+            |set| self.finder().filtered(set).is_ok_and(|it| self.forms().identifier(it.library).is_some());
         sets.into_iter().any(is_module) || self.names.here.scopes.depth() > 0
     }
 
@@ -68,33 +74,49 @@ impl Expander<'_> {
         let (mut bindings, keyword) = (Vec::new(), self.input.identifier(keyword)?);
         for &form in sets {
             let filtered = self.finder().filtered(form)?;
-            let (set, context) = match (self.forms().identifier(filtered.library), self.binding_of(filtered.library)) {
-                (None, _) => (self.finder().loaded_import_set(form)?, keyword),
-                (Some(name), Some(Binding::Macro(Macro::Defined(number))))
-                    if let Transformer::Module(defined_as, exports) = &self.macros.defined[number as usize] =>
-                {
-                    if filtered.library == form && *defined_as == name {
-                        bindings.extend_from_slice(exports);
-                        continue;
+            let (set, context) =
+                match (self.forms().identifier(filtered.library), self.binding_of(filtered.library)) {
+                    (None, _) => (self.finder().loaded_import_set(form)?, keyword),
+                    (Some(name), Some(Binding::Macro(Macro::Defined(number))))
+                        if let Transformer::Module(defined_as, exports) =
+                            &self.macros.defined[number as usize] =>
+                    {
+                        if filtered.library == form && *defined_as == name {
+                            bindings.extend_from_slice(exports);
+                            continue;
+                        }
+                        let exports = exports.iter().map(|&(id, binding)| (id.name, binding)).collect();
+                        let exports = Exports::User(self.names.here.top, Rc::new(exports));
+                        (self.finder().import_set(filtered, exports)?, name)
                     }
-                    let exports = exports.iter().map(|&(id, binding)| (id.name, binding)).collect();
-                    let exports = Exports::User(self.names.here.top, Rc::new(exports));
-                    (self.finder().import_set(filtered, exports)?, name)
-                }
-                (Some(name), _) if name.name.name() == "scheme" && let Some(chez) = self.names.tops.public_library("(chezscheme)") => {
-                    (self.finder().import_set(filtered, Exports::Builtin(chez))?, name)
-                }
-                _ => return self.input.expected("a module, or the name of a library in parentheses", filtered.library),
-            };
+                    (Some(name), _)
+                        if name.name.name() == "scheme"
+                            && let Some(chez) = self.names.tops.public_library("(chezscheme)") =>
+                    {
+                        (self.finder().import_set(filtered, Exports::Builtin(chez))?, name)
+                    }
+                    _ => {
+                        return self
+                            .input
+                            .expected("a module, or the name of a library in parentheses", filtered.library);
+                    }
+                };
             for name in self.names.tops.names_of(&set).into_iter().map(Symbol::new) {
-                bindings.extend(self.names.tops.provided(&set, name).map(|it| (self.names.renamings.beside(context, name), it)));
+                bindings.extend(
+                    self.names
+                        .tops
+                        .provided(&set, name)
+                        .map(|it| (self.names.renamings.beside(context, name), it)),
+                );
             }
         }
         Ok(Scanned::Bindings(bindings))
     }
 
     pub(super) fn define_property(&mut self, name: Syntax, key: Syntax, value: Syntax) -> Expanded<Scanned> {
-        let mut bound = |form| self.binding_of(form).map_or_else(|| self.input.expected("a name that is bound", form), Ok);
+        let mut bound = |form| {
+            self.binding_of(form).map_or_else(|| self.input.expected("a name that is bound", form), Ok)
+        };
         let (pair, span, env) = ((bound(name)?, bound(key)?), self.span(value), self.names.env());
         let (code, value) = self.apart(|this| Ok(this.expression(value)))?;
         let value = self.evaluate(*code, value, env.top, span)?;
@@ -117,13 +139,16 @@ impl Expander<'_> {
         };
         for (target, value) in steps {
             let target = target.try_map(|name| {
-                let variable = self.names.tops.variables.push(TopVariable::new(self.input.spelling(name)?, top));
+                let variable =
+                    self.names.tops.variables.push(TopVariable::new(self.input.spelling(name)?, top));
                 self.bind_to(name, Binding::Variable(variable)).map(|()| Binding::Variable(variable))
             })?;
             let (code, value) = self.apart(|this| match (target, this.expression(value)) {
                 (Target::Effect, value) => Ok(value),
                 (Target::One(variable), value) => Ok(this.use_binding(variable, Access::Write(value), span)),
-                (Target::Values(..), _) => this.input.error("`meta` in a body defines one name at a time", form),
+                (Target::Values(..), _) => {
+                    this.input.error("`meta` in a body defines one name at a time", form)
+                }
             })?;
             self.evaluate(*code, value, top, span)?;
         }
@@ -139,10 +164,17 @@ impl Expander<'_> {
     }
 
     /// Gives macros other transformers for the extent of a body, also where other macros insert them.
-    pub(super) fn fluid_let_syntax(&mut self, bindings: &[[Syntax; 2]], body: &[Syntax], form: Syntax) -> Expanded<Expr> {
+    pub(super) fn fluid_let_syntax(
+        &mut self,
+        bindings: &[[Syntax; 2]],
+        body: &[Syntax],
+        form: Syntax,
+    ) -> Expanded<Expr> {
         let mut changes = Vec::new();
         for &[name, transformer] in bindings {
-            let (Some(Binding::Macro(old)), Binding::Macro(new)) = (self.binding_of(name), self.transformer(transformer)?) else {
+            let (Some(Binding::Macro(old)), Binding::Macro(new)) =
+                (self.binding_of(name), self.transformer(transformer)?)
+            else {
                 return self.input.expected("the name of a macro, with a transformer", name);
             };
             changes.push((old, self.number_of(new)?));

@@ -49,8 +49,7 @@ impl Expander<'_> {
             (Form::Identifier(id), _) => self.code.program.literals.add(Datum::Symbol(id.name)),
             (_, Some(atom)) if atom.is_atom() => self.code.program.literals.add(atom.clone()),
             (_, datum) => *self.code.quoted.entry(form).or_insert_with(|| {
-                let whole =
-                    self.host.original(form).or_else(|| datum.cloned());
+                let whole = self.host.original(form).or_else(|| datum.cloned());
                 // A procedure that is already running in the program may do anything.
                 self.code.mentions.holds_objects |= matches!(datum, Some(Datum::Held(_)));
                 let is_shell = whole.is_none();
@@ -94,11 +93,10 @@ impl Expander<'_> {
         let (head, rest) = self.forms().pair(form)?;
         let id = self.forms().identifier(head)?;
         let keywords = [Keyword::Unquote, Keyword::UnquoteSplicing, Keyword::Quasiquote];
-        let keyword =
-            keywords.into_iter().find(|&keyword| match id.name.name() == keyword.name() {
-                true => self.is_keyword(head, keyword),
-                false => self.names.is_renamed_keyword(id, keyword),
-            })?;
+        let keyword = keywords.into_iter().find(|&keyword| match id.name.name() == keyword.name() {
+            true => self.is_keyword(head, keyword),
+            false => self.names.is_renamed_keyword(id, keyword),
+        })?;
         Some((keyword, self.forms().items(rest)?))
     }
 
@@ -112,19 +110,24 @@ impl Expander<'_> {
             if dotted && self.forms().length(rest) == Some(2) && self.quotation(rest).is_some() {
                 break;
             }
-            let is_computed = match self.quotation(item).filter(|&(it, _)| level == 0 && it != Keyword::Quasiquote) {
-                // R6RS allows any number of operands here.
-                Some((keyword, operands)) => {
-                    let piece = if keyword == Keyword::Unquote { Piece::Item } else { Piece::Splice };
-                    pieces.extend(self.expressions(&operands).into_iter().map(piece));
-                    pieces.extend(operands.is_empty().then(|| Piece::Splice(self.code.literal(Literal::NULL, self.span(item)))));
-                    true
-                }
-                None => {
-                    pieces.push(self.quasi(item, level)?.map_or(Piece::Constant(item), Piece::Item));
-                    !matches!(pieces.last(), Some(Piece::Constant(_)))
-                }
-            };
+            let is_computed =
+                match self.quotation(item).filter(|&(it, _)| level == 0 && it != Keyword::Quasiquote) {
+                    // R6RS allows any number of operands here.
+                    Some((keyword, operands)) => {
+                        let piece = if keyword == Keyword::Unquote { Piece::Item } else { Piece::Splice };
+                        pieces.extend(self.expressions(&operands).into_iter().map(piece));
+                        pieces.extend(
+                            operands
+                                .is_empty()
+                                .then(|| Piece::Splice(self.code.literal(Literal::NULL, self.span(item)))),
+                        );
+                        true
+                    }
+                    None => {
+                        pieces.push(self.quasi(item, level)?.map_or(Piece::Constant(item), Piece::Item));
+                        !matches!(pieces.last(), Some(Piece::Constant(_)))
+                    }
+                };
             rest = next;
             if is_computed {
                 (computed, constant_rest) = (pieces.len(), rest);

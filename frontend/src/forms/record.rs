@@ -96,9 +96,12 @@ impl Expander<'_> {
         // A built-in record keeps a field from being printed by starting its name with `%`.
         let is_hidden = |name: &Symbol| self.code.is_builtin && name.name().starts_with('%');
         let symbols = fields.iter().filter_map(|&field| self.forms().symbol(field));
-        let symbols = symbols.map(|it| if is_hidden(&it) { Symbol::new(RecordShape::HIDDEN) } else { it }).collect();
+        let symbols =
+            symbols.map(|it| if is_hidden(&it) { Symbol::new(RecordShape::HIDDEN) } else { it }).collect();
         let Some(constant) = RecordType::new(id.name, symbols) else {
-            return self.input.error(format!("a record may have at most {} fields", RecordType::MAX_FIELDS), name);
+            return self
+                .input
+                .error(format!("a record may have at most {} fields", RecordType::MAX_FIELDS), name);
         };
         if self.type_is_constant(is_first) {
             return Ok(self.input.forms.constant(Datum::RecordType(constant), span));
@@ -116,7 +119,8 @@ impl Expander<'_> {
             return self.names.here.lambdas == 0;
         }
         let mut earlier = self.code.program.exprs.values().skip(self.constant_types.form_start);
-        let place = (self.names.here.time, !is_first || earlier.any(|node| matches!(node.kind, Kind::Call(..))));
+        let place =
+            (self.names.here.time, !is_first || earlier.any(|node| matches!(node.kind, Kind::Call(..))));
         let is_constant = self.constant_types.until.is_none_or(|until| place < (until, true));
         self.constant_types.latest = self.constant_types.latest.max(is_constant.then_some(place));
         is_constant
@@ -135,7 +139,9 @@ impl Expander<'_> {
         let mut positions = FxHashMap::default();
         for (index, &field) in fields.iter().enumerate() {
             if positions.insert(self.input.identifier(field)?, index).is_some() {
-                return self.input.error(format!("the field `{}` is named twice", self.forms().brief(field)), field);
+                return self
+                    .input
+                    .error(format!("the field `{}` is named twice", self.forms().brief(field)), field);
             }
         }
         Ok(positions)
@@ -158,7 +164,9 @@ impl Expander<'_> {
         operands[0] = record_type;
         for &field in &given {
             let Some(&index) = positions.get(&self.input.identifier(field)?) else {
-                return self.input.error(format!("this record type has no field `{}`", self.forms().brief(field)), field);
+                return self
+                    .input
+                    .error(format!("this record type has no field `{}`", self.forms().brief(field)), field);
             };
             operands[1 + index] = field;
         }

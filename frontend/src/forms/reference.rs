@@ -11,8 +11,13 @@ use crate::scope::{Binding, Local, Macro, Meaning, Role, Variable, nearest};
 use crate::syntax::{Id, Syntax};
 
 /// The libraries that define what special forms expand into, where that is no primitive.
-const SUPPORT: [&str; 5] =
-    ["(thence core control)", "(thence core eval)", "(thence core lazy)", "(thence core syntax)", "(scheme base)"];
+const SUPPORT: [&str; 5] = [
+    "(thence core control)",
+    "(thence core eval)",
+    "(thence core lazy)",
+    "(thence core syntax)",
+    "(scheme base)",
+];
 
 impl Expander<'_> {
     /// Binds a new variable in the innermost scope.
@@ -32,9 +37,12 @@ impl Expander<'_> {
         // A body may define anew what it has imported from a library.
         let is_own = |it: &Binding| matches!(it, Binding::Local(_) | Binding::Macro(Macro::Defined(_)));
         if let Some(earlier) = self.names.here.scopes.bind(id, binding).filter(is_own) {
-            let error = Diagnostic::error(format!("`{}` is bound twice in one scope", id.name)).at(self.span(name));
+            let error =
+                Diagnostic::error(format!("`{}` is bound twice in one scope", id.name)).at(self.span(name));
             self.input.report.add(match earlier {
-                Binding::Local(it) if it.code == self.code.serial => error.label(self.code.program.vars[it.var].span, "first bound here"),
+                Binding::Local(it) if it.code == self.code.serial => {
+                    error.label(self.code.program.vars[it.var].span, "first bound here")
+                }
                 _ => error,
             });
         }
@@ -44,10 +52,16 @@ impl Expander<'_> {
     pub(super) fn reference(&mut self, id: Id, access: Access, form: Syntax) -> Expanded<Expr> {
         let (span, name, assigns) = (self.span(form), id.name, matches!(access, Access::Write(_)));
         let fault = match self.names.resolve(id) {
-            meaning if meaning.binding().is_some_and(Binding::is_syntax) && assigns => "is syntax, and cannot be assigned",
-            meaning if meaning.binding().is_some_and(Binding::is_syntax) => "is syntax, and cannot be used as a value",
+            meaning if meaning.binding().is_some_and(Binding::is_syntax) && assigns => {
+                "is syntax, and cannot be assigned"
+            }
+            meaning if meaning.binding().is_some_and(Binding::is_syntax) => {
+                "is syntax, and cannot be used as a value"
+            }
             Meaning::Displaced(_) => "is used outside the scope of its binding",
-            Meaning::Defined(Binding::Matched(_)) => "is a pattern variable, and may be used only in a template",
+            Meaning::Defined(Binding::Matched(_)) => {
+                "is a pattern variable, and may be used only in a template"
+            }
             Meaning::Defined(Binding::Local(local)) if local.code != self.code.serial => {
                 "has no value while a macro is expanded, so a transformer cannot use it"
             }
@@ -56,7 +70,9 @@ impl Expander<'_> {
                 "belongs to a library that is already compiled, and cannot be assigned"
             }
             Meaning::Defined(binding) => return Ok(self.use_binding(binding, access, span)),
-            Meaning::Imported(binding, top, _) if assigns && !(self.names.tops[top].is_script && self.is_builtin(binding)) => {
+            Meaning::Imported(binding, top, _)
+                if assigns && !(self.names.tops[top].is_script && self.is_builtin(binding)) =>
+            {
                 "is imported, and cannot be assigned"
             }
             // Until the unit is linked, it is not known whether the name is assigned or may be defined later.
@@ -116,16 +132,21 @@ impl Expander<'_> {
                 }
                 expr
             }
-            Binding::Keyword(_) | Binding::Macro(_) | Binding::Matched(_) => unreachable!("syntax has no value"),
+            Binding::Keyword(_) | Binding::Macro(_) | Binding::Matched(_) => {
+                unreachable!("syntax has no value")
+            }
         }
     }
 
     /// A name that is a primitive's so far passes for that primitive in the analysis of local definitions.
     fn use_variable(&mut self, variable: Variable, access: Access, span: Span) -> Expr {
         let own = &self.names.tops.variables[variable];
-        let is_defined = || own.is_set || self.names.tops[own.top].definitions.contains_key(&Id::plain(own.name));
+        let is_defined =
+            || own.is_set || self.names.tops[own.top].definitions.contains_key(&Id::plain(own.name));
         let literal = match own.hides {
-            Some(Binding::Primitive(it)) if !is_defined() => self.code.program.literals.add(Datum::Primitive(it)),
+            Some(Binding::Primitive(it)) if !is_defined() => {
+                self.code.program.literals.add(Datum::Primitive(it))
+            }
             _ => Literal::UNDEFINED,
         };
         let expr = self.code.placeholder(Kind::Literal(literal), access, span);

@@ -62,8 +62,15 @@ impl<'a> Expander<'a> {
     }
 
     /// Calls a procedure, out of reach of the handlers of any program that is waiting for this unit.
-    pub(super) fn run(&mut self, procedure: Procedure, arguments: &[Value], usage: &mut Usage, origin: Option<MacroUse>) -> Expanded<Value> {
-        let (span, failures) = (origin.map_or(self.input.budget.form, |it| it.span), self.input.report.failures());
+    pub(super) fn run(
+        &mut self,
+        procedure: Procedure,
+        arguments: &[Value],
+        usage: &mut Usage,
+        origin: Option<MacroUse>,
+    ) -> Expanded<Value> {
+        let (span, failures) =
+            (origin.map_or(self.input.budget.form, |it| it.span), self.input.report.failures());
         let machine = self.evaluator(span)?.machine();
         let (outer, interrupter) = (machine.leave_dynamic(), machine.interrupter());
         self.host.watchdog.get_or_insert_with(|| Watchdog::new(interrupter.clone())).begin();
@@ -87,19 +94,33 @@ impl<'a> Expander<'a> {
         match outcome {
             Ok(value) if !is_overdue => Ok(value),
             Err(_) if self.input.report.failures() > failures && !is_overdue => Err(Reported),
-            outcome => self.stopped(outcome.err().unwrap_or(Stop::Interrupted(Trace::default())), usage, origin, is_overdue),
+            outcome => self.stopped(
+                outcome.err().unwrap_or(Stop::Interrupted(Trace::default())),
+                usage,
+                origin,
+                is_overdue,
+            ),
         }
     }
 
     /// Reports why a transformer gave nothing: at the use, and at its own line.
-    fn stopped(&mut self, stop: Stop, usage: &mut Usage, origin: Option<MacroUse>, is_overdue: bool) -> Expanded<Value> {
+    fn stopped(
+        &mut self,
+        stop: Stop,
+        usage: &mut Usage,
+        origin: Option<MacroUse>,
+        is_overdue: bool,
+    ) -> Expanded<Value> {
         let span = origin.map_or(self.input.budget.form, |it| it.span);
         let (mut violation, ends_unit) = (None, !matches!(stop, Stop::Uncaught(..)));
         match stop {
             Stop::Suspended { .. } => return Err(Reported),
             Stop::Uncaught(raised, _) => {
                 violation = self.objects(usage)?.explain_violation(raised);
-                if !self.input.report.has_errors() && !self.input.report.is_muted() && self.host.raised.is_none() {
+                if !self.input.report.has_errors()
+                    && !self.input.report.is_muted()
+                    && self.host.raised.is_none()
+                {
                     self.host.raised = Some(self.heap(span)?.root(raised));
                 }
             }
@@ -110,13 +131,20 @@ impl<'a> Expander<'a> {
         if let Some(violation) = violation {
             let raiser = error.labels.first().map(|label| label.span);
             error = if violation.labels.is_empty() { violation.at(span) } else { violation };
-            error = raiser.into_iter().fold(error, |error, span| error.label(span, "the transformer objects here"));
+            error = raiser
+                .into_iter()
+                .fold(error, |error, span| error.label(span, "the transformer objects here"));
         } else if is_overdue {
             error.message = format!("the transformer of {what} does not end");
-            error.notes = vec![format!("one call of a transformer may take {} seconds", Watchdog::LIMIT.as_secs())];
+            error.notes =
+                vec![format!("one call of a transformer may take {} seconds", Watchdog::LIMIT.as_secs())];
         }
         let is_inside = |it: Span| it.source == span.source && span.start <= it.start && it.end <= span.end;
-        if !error.labels.first().is_some_and(|label| label.span == span || origin.is_none() && is_inside(label.span)) {
+        if !error
+            .labels
+            .first()
+            .is_some_and(|label| label.span == span || origin.is_none() && is_inside(label.span))
+        {
             error = error.label(span, format!("while expanding {what}"));
         }
         if ends_unit { self.input.give_up(error) } else { self.input.fail(error) }
@@ -125,25 +153,38 @@ impl<'a> Expander<'a> {
     /// The answer to a request of `%host`, or `None` if the heap is full.
     fn serve(&mut self, request: Value, usage: &mut Usage, span: Span) -> Option<Value> {
         let parts: Vec<_> = request.cars().take(4).collect();
-        let refusal = match (parts.first().and_then(|name| name.as_symbol()).map(|name| name.name()), &parts[..]) {
-            (Some("syntax"), &[_, operation, operands]) => return self.objects(usage).ok()?.serve(operation, operands),
-            (Some("printing?"), _) => return Some(Value::FALSE),
-            (Some("environment"), &[_, sets, _]) => match self.environment_for_transformer(sets) {
-                Ok(top) => return self.host.heap()?.cons(Value::index(top.as_u32() as usize), Value::FALSE).ok().map(Value::from),
-                Err(Reported) => "a transformer cannot make this environment",
-            },
-            (Some("eval"), &[_, form, environment]) => match self.eval_for_transformer(form, environment, span) {
-                Ok(thunk) => return Some(thunk),
-                Err(Reported) => "a transformer cannot evaluate this form",
-            },
-            _ => "a transformer cannot load a file, or call a function of the host",
-        };
+        let refusal =
+            match (parts.first().and_then(|name| name.as_symbol()).map(|name| name.name()), &parts[..]) {
+                (Some("syntax"), &[_, operation, operands]) => {
+                    return self.objects(usage).ok()?.serve(operation, operands);
+                }
+                (Some("printing?"), _) => return Some(Value::FALSE),
+                (Some("environment"), &[_, sets, _]) => match self.environment_for_transformer(sets) {
+                    Ok(top) => {
+                        return self
+                            .host
+                            .heap()?
+                            .cons(Value::index(top.as_u32() as usize), Value::FALSE)
+                            .ok()
+                            .map(Value::from);
+                    }
+                    Err(Reported) => "a transformer cannot make this environment",
+                },
+                (Some("eval"), &[_, form, environment]) => {
+                    match self.eval_for_transformer(form, environment, span) {
+                        Ok(thunk) => return Some(thunk),
+                        Err(Reported) => "a transformer cannot evaluate this form",
+                    }
+                }
+                _ => "a transformer cannot load a file, or call a function of the host",
+            };
         self.evaluator(span).ok()?.machine().error_object(ErrorKind::General, refusal, &[]).ok()
     }
 
     fn reflected(&mut self, value: Value) -> Expanded<Syntax> {
         let made = self.objects(&mut Usage::none(self.names.here.top))?.evaluated(value);
-        made.map(|(form, _)| form).or_else(|_| self.input.fail(Diagnostic::error("the heap has no room for this form")))
+        made.map(|(form, _)| form)
+            .or_else(|_| self.input.fail(Diagnostic::error("the heap has no room for this form")))
     }
 
     /// It can have the built-in libraries, and those that the program has imported.

@@ -25,22 +25,31 @@ struct Clause {
 }
 
 impl Expander<'_> {
-    pub(super) fn syntax_case(&mut self, subject: Syntax, literals: Syntax, clauses: &[Syntax], span: Span) -> Expanded<Expr> {
+    pub(super) fn syntax_case(
+        &mut self,
+        subject: Syntax,
+        literals: Syntax,
+        clauses: &[Syntax],
+        span: Span,
+    ) -> Expanded<Expr> {
         let (value, subject) = (self.expression(subject), self.code.temporary("form", span));
         let vocabulary = Vocabulary::new(self.input, None, literals)?;
         let is_special = |keyword| vocabulary.literals.iter().any(|&id| self.names.is_keyword(id, keyword));
         if [Keyword::Ellipsis, Keyword::Underscore].into_iter().any(is_special) {
             return self.input.error("`...` and `_` cannot be literals of `syntax-case`", literals);
         }
-        let clause = |&clause| self.recovering(|this| this.scoped(|this| this.case_clause(subject, &vocabulary, clause)));
+        let clause = |&clause| {
+            self.recovering(|this| this.scoped(|this| this.case_clause(subject, &vocabulary, clause)))
+        };
         let clauses: Vec<_> = clauses.iter().filter_map(clause).collect();
         let form = self.code.local(subject, span);
         let otherwise = self.support_call("%mismatch", vec![form], span)?;
         let program = &mut self.code.program;
-        let choice = clauses.into_iter().rfold(otherwise, |rest, Clause { matches, test, consequent, span }| {
-            let choice = program.add(Kind::If(test, consequent, rest), span);
-            program.add(Kind::Let(vec![matches], choice), span)
-        });
+        let choice =
+            clauses.into_iter().rfold(otherwise, |rest, Clause { matches, test, consequent, span }| {
+                let choice = program.add(Kind::If(test, consequent, rest), span);
+                program.add(Kind::Let(vec![matches], choice), span)
+            });
         Ok(program.add(Kind::Let(vec![(subject, value)], choice), span))
     }
 
@@ -55,7 +64,8 @@ impl Expander<'_> {
         let (span, env) = (self.span(clause), self.names.env());
         let number = self.macros.add_pattern(pattern, variables.len(), env);
         let operands = vec![self.lasting_number(number, span), self.code.local(subject, span)];
-        let (var, result) = (self.code.temporary("matches", span), self.support_call("%match", operands, span)?);
+        let (var, result) =
+            (self.code.temporary("matches", span), self.support_call("%match", operands, span)?);
         // The literals were captured with the scope in hand, in which the variables must not hide them.
         self.names.here.scopes.open();
         for (id, variable) in variables {
@@ -80,9 +90,13 @@ impl Expander<'_> {
         for hole in holes {
             operands.push(match hole {
                 Hole::Expression(form) => self.expression(form),
-                Hole::Variable(it, _) if it.matches.code == self.code.serial => self.use_local(it.matches.var, Access::Read, span),
+                Hole::Variable(it, _) if it.matches.code == self.code.serial => {
+                    self.use_local(it.matches.var, Access::Read, span)
+                }
                 Hole::Variable(_, form) => {
-                    return self.input.error("this pattern variable has no value while an inner macro is expanded", form);
+                    return self
+                        .input
+                        .error("this pattern variable has no value while an inner macro is expanded", form);
                 }
             });
         }

@@ -36,7 +36,10 @@ impl Expander<'_> {
         self.set_state(number, state.map_or(State::Failed, |(code, value)| State::Expanded(code, value)));
         if !can_wait
             && let Ok(value) = self.worth(number, self.span(form))
-            && value.as_procedure().or(Worth::VariableTransformer.inside(value).and_then(Value::as_procedure)).is_none()
+            && value
+                .as_procedure()
+                .or(Worth::VariableTransformer.inside(value).and_then(Value::as_procedure))
+                .is_none()
             && Worth::CompileTimeValue.inside(value).is_none()
         {
             self.set_state(number, State::Failed);
@@ -50,16 +53,25 @@ impl Expander<'_> {
         let operand = match self.forms().items(form).as_deref() {
             Some(&[operator, operand])
                 if let Some(Binding::Variable(it)) = self.binding_of(operator)
-                    && self.names.tops.variables[it].builtin.is_some_and(|it| WRAPPERS.contains(&it.name)) => operand,
+                    && self.names.tops.variables[it]
+                        .builtin
+                        .is_some_and(|it| WRAPPERS.contains(&it.name)) =>
+            {
+                operand
+            }
             _ => form,
         };
         matches!(self.keyword_of(operand), Some(Keyword::Lambda | Keyword::CaseLambda))
     }
 
     /// Expands an expression that is to run during expansion, into code of its own. It fails on any error.
-    pub(super) fn apart(&mut self, expand: impl FnOnce(&mut Self) -> Expanded<Expr>) -> Expanded<(Box<Code>, Expr)> {
+    pub(super) fn apart(
+        &mut self,
+        expand: impl FnOnce(&mut Self) -> Expanded<Expr>,
+    ) -> Expanded<(Box<Code>, Expr)> {
         let inner = Code { is_builtin: self.code.is_builtin, ..self.macros.new_code() };
-        let (outer, types) = (std::mem::replace(&mut self.code, inner), std::mem::take(&mut self.constant_types));
+        let (outer, types) =
+            (std::mem::replace(&mut self.code, inner), std::mem::take(&mut self.constant_types));
         let failures = self.input.report.failures();
         self.input.is_pinned = true;
         let value = expand(self);
@@ -78,16 +90,24 @@ impl Expander<'_> {
 
     /// The value of a transformer's expression, which is evaluated the first time that `usage` needs it.
     fn worth(&mut self, number: usize, usage: Span) -> Expanded<Value> {
-        let Transformer::Expression(_, Env { top, .. }) = self.macros.defined[number] else { return Err(Reported) };
+        let Transformer::Expression(_, Env { top, .. }) = self.macros.defined[number] else {
+            return Err(Reported);
+        };
         let (state, complaint) = match self.set_state(number, State::Evaluating) {
             State::Expanded(code, value) => {
-                let value = self.evaluate(*code, value, top, usage).and_then(|value| Ok(self.heap(usage)?.root(value)));
+                let value = self
+                    .evaluate(*code, value, top, usage)
+                    .and_then(|value| Ok(self.heap(usage)?.root(value)));
                 (value.map_or(State::Failed, State::Evaluated), None)
             }
-            State::Evaluating => (State::Evaluating, Some("this macro is needed to make its own transformer")),
+            State::Evaluating => {
+                (State::Evaluating, Some("this macro is needed to make its own transformer"))
+            }
             // What was wrong has been said, unless that was in an earlier unit.
             State::Failed if self.input.report.has_errors() => (State::Failed, None),
-            State::Failed => (State::Failed, Some("this macro cannot be used, since making its transformer failed")),
+            State::Failed => {
+                (State::Failed, Some("this macro cannot be used, since making its transformer failed"))
+            }
             state @ State::Evaluated(_) => (state, None),
         };
         let value = match &state {
@@ -101,7 +121,9 @@ impl Expander<'_> {
     /// Where the transformer of a macro is in the table.
     pub(super) fn number_of(&mut self, mut transformer: Macro) -> Expanded<usize> {
         loop {
-            if let Some(&(_, number)) = self.macros.fluid.iter().rfind(|&&(changed, _)| changed == transformer) {
+            if let Some(&(_, number)) =
+                self.macros.fluid.iter().rfind(|&&(changed, _)| changed == transformer)
+            {
                 return Ok(number);
             }
             transformer = match transformer {
@@ -116,16 +138,23 @@ impl Expander<'_> {
 
     /// Whether a macro's name is a use of it even where it heads no form.
     pub(super) fn is_procedural(&mut self, transformer: Macro) -> bool {
-        self.number_of(transformer).is_ok_and(|it| matches!(self.macros.defined[it], Transformer::Expression(..)))
+        self.number_of(transformer)
+            .is_ok_and(|it| matches!(self.macros.defined[it], Transformer::Expression(..)))
     }
 
     pub(super) fn is_variable_transformer(&mut self, transformer: Macro) -> Expanded<bool> {
         let (number, usage) = (self.number_of(transformer)?, self.input.budget.form);
-        Ok(self.is_procedural(transformer) && Worth::VariableTransformer.inside(self.worth(number, usage)?).is_some())
+        Ok(self.is_procedural(transformer)
+            && Worth::VariableTransformer.inside(self.worth(number, usage)?).is_some())
     }
 
     /// Rewrites one use of a macro, which `keyword` names.
-    pub(super) fn transform(&mut self, transformer: Macro, keyword: Syntax, form: Syntax) -> Expanded<Syntax> {
+    pub(super) fn transform(
+        &mut self,
+        transformer: Macro,
+        keyword: Syntax,
+        form: Syntax,
+    ) -> Expanded<Syntax> {
         let (number, keyword) = (self.number_of(transformer)?, self.input.identifier(keyword)?);
         let origin = MacroUse { name: keyword.name, span: self.span(form) };
         self.input.begin_macro_use(origin)?;
@@ -139,14 +168,24 @@ impl Expander<'_> {
                 usage.release(self.heap(origin.span)?);
                 output
             }
-            Transformer::Module(..) => self.input.error(format!("`{}` is a module, and can only be imported", origin.name), form),
+            Transformer::Module(..) => {
+                self.input.error(format!("`{}` is a module, and can only be imported", origin.name), form)
+            }
         }
     }
 
-    fn call_transformer(&mut self, number: usize, form: Syntax, usage: &mut Usage, origin: MacroUse) -> Expanded<Syntax> {
+    fn call_transformer(
+        &mut self,
+        number: usize,
+        form: Syntax,
+        usage: &mut Usage,
+        origin: MacroUse,
+    ) -> Expanded<Syntax> {
         let worth = self.worth(number, origin.span)?;
         let Some(procedure) = Worth::VariableTransformer.inside(worth).unwrap_or(worth).as_procedure() else {
-            return self.input.error(format!("`{}` has a value for other macros, and is none itself", origin.name), form);
+            return self
+                .input
+                .error(format!("`{}` has a value for other macros, and is none itself", origin.name), form);
         };
         let Some(argument) = self.objects(usage)?.object_of(form) else {
             return self.input.error("the heap has no room for this form", form);

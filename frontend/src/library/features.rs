@@ -30,7 +30,8 @@ const FEATURES: &[&str] = &[
 
 /// Each built-in SRFI is a feature too.
 pub fn features(index: Index) -> impl Iterator<Item = String> {
-    let numbers = index.libraries().filter_map(move |it| index.name(it).strip_prefix("(srfi ")?.strip_suffix(')'));
+    let numbers =
+        index.libraries().filter_map(move |it| index.name(it).strip_prefix("(srfi ")?.strip_suffix(')'));
     FEATURES.iter().map(|&name| name.to_owned()).chain(numbers.map(|number| format!("srfi-{number}")))
 }
 
@@ -50,7 +51,7 @@ impl Finder<'_> {
 
     fn holds(&mut self, requirement: Syntax) -> Expanded<bool> {
         if let Some(id) = self.input.forms.identifier(requirement) {
- let name = id.name.name();
+            let name = id.name.name();
             return Ok(name == "else"
                 || features(self.names.tops.index).any(|feature| feature == name)
                 || self.names.is_keyword(id, Keyword::Else));
@@ -66,7 +67,9 @@ impl Finder<'_> {
             ("not", [_]) => !truths(self)?[0],
             ("library", &[name]) => self.library_exists(name)?,
             _ => {
-                return self.input.expected("a feature, or `and`, `or`, `not` or `library` with operands", requirement);
+                return self
+                    .input
+                    .expected("a feature, or `and`, `or`, `not` or `library` with operands", requirement);
             }
         };
         self.input.ascend();

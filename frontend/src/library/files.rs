@@ -14,12 +14,19 @@ impl Finder<'_> {
     /// The forms of a file that `cause` calls for.
     pub fn read_file(&mut self, path: &Path, fold_case: bool, cause: Syntax) -> Expanded<Vec<Syntax>> {
         let bytes = fallibly(|| fs::read(path));
-        let bytes = bytes.or_else(|error| self.input.error(format!("cannot read {}: {error}", path.display()), cause))?;
+        let bytes = bytes
+            .or_else(|error| self.input.error(format!("cannot read {}: {error}", path.display()), cause))?;
         self.with_file(path, &bytes, cause, |this, source| this.input.parse(source, fold_case))?
     }
 
     /// Adds a file that `cause` calls for to the sources, for `parse` to read.
-    pub fn with_file<T>(&mut self, path: &Path, bytes: &[u8], cause: Syntax, parse: impl FnOnce(&mut Self, SourceId) -> T) -> Expanded<T> {
+    pub fn with_file<T>(
+        &mut self,
+        path: &Path,
+        bytes: &[u8],
+        cause: Syntax,
+        parse: impl FnOnce(&mut Self, SourceId) -> T,
+    ) -> Expanded<T> {
         let mut file = File::at(path, bytes);
         file.parent = Some(self.input.span(cause).source);
         let (source, fuel) = (self.input.sources.add(file), self.input.budget.fuel);
@@ -42,10 +49,16 @@ impl Finder<'_> {
                 let forms = self.include(&operands, keyword == Keyword::IncludeCi)?;
                 let (renamings, head) = (&self.names.renamings, self.input.forms.cars(form).next());
                 // What a module includes belongs to it.
-                let Some(head) = head.and_then(|it| self.input.forms.identifier(it)).filter(|&it| renamings.is_in_module(it)) else {
+                let Some(head) = head
+                    .and_then(|it| self.input.forms.identifier(it))
+                    .filter(|&it| renamings.is_in_module(it))
+                else {
                     return Ok(forms);
                 };
-                forms.into_iter().map(|form| self.input.substitute(form, &mut |id| renamings.beside(head, id.name))).collect()
+                forms
+                    .into_iter()
+                    .map(|form| self.input.substitute(form, &mut |id| renamings.beside(head, id.name)))
+                    .collect()
             }
         }
     }
@@ -61,7 +74,8 @@ impl Finder<'_> {
             let mut tried: Vec<PathBuf> = folders.map(|folder| folder.join(name)).collect();
             tried.dedup();
             let Some(path) = tried.iter().find(|path| path.is_file()) else {
-                let error = Diagnostic::error(format!("cannot find the file {name:?}")).at(self.input.span(form));
+                let error =
+                    Diagnostic::error(format!("cannot find the file {name:?}")).at(self.input.span(form));
                 return self.input.fail(error.note(paths_tried(&tried)));
             };
             if self.input.sources.is_within(source, path) {
@@ -75,7 +89,8 @@ impl Finder<'_> {
 
 /// Where `load` looks for a name: in the working directory and then in `folders`, and last with `.scm` added.
 pub fn load_candidates<'a>(name: &str, folders: impl Iterator<Item = &'a Path>) -> Vec<PathBuf> {
-    let mut paths: Vec<_> = std::iter::once(name.into()).chain(folders.map(|folder| folder.join(name))).collect();
+    let mut paths: Vec<_> =
+        std::iter::once(name.into()).chain(folders.map(|folder| folder.join(name))).collect();
     if Path::new(name).extension().is_none() {
         paths.extend(paths.clone().into_iter().map(|path: PathBuf| path.with_extension("scm")));
     }

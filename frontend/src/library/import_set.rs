@@ -40,19 +40,28 @@ impl Finder<'_> {
     /// Whether a filter may apply to a form: it is a list, or a name that may be a module's.
     fn is_filtered(&mut self, form: Syntax) -> bool {
         match self.input.forms.identifier(form) {
-            Some(id) => id.name.name() == "scheme" || matches!(self.names.resolve(id).binding(), Some(Binding::Macro(Macro::Defined(_)))),
+            Some(id) => {
+                id.name.name() == "scheme"
+                    || matches!(self.names.resolve(id).binding(), Some(Binding::Macro(Macro::Defined(_))))
+            }
             None => self.input.forms.pair(form).is_some(),
         }
     }
 
-    pub fn import_set(&mut self, Filtered { whole, filters, .. }: Filtered, exports: Exports) -> Expanded<ImportSet> {
+    pub fn import_set(
+        &mut self,
+        Filtered { whole, filters, .. }: Filtered,
+        exports: Exports,
+    ) -> Expanded<ImportSet> {
         let mut set = ImportSet { span: self.input.span(whole), exports, filters: Vec::new() };
         for (filter, form, operands) in filters.into_iter().rev() {
             let filter = match (filter, &operands[..]) {
                 ("only", names) => Filter::Only(self.names_in(&set, names)?),
                 ("except", names) => Filter::Except(self.names_in(&set, names)?),
                 ("prefix", &[prefix]) => Filter::Prefix(self.input.spelling(prefix)?),
-                ("prefix", _) => return self.input.expected("one prefix, as (prefix (library name) my:)", form),
+                ("prefix", _) => {
+                    return self.input.expected("one prefix, as (prefix (library name) my:)", form);
+                }
                 _ => self.renaming(&set, &operands)?,
             };
             set.filters.push(filter);
@@ -66,7 +75,9 @@ impl Finder<'_> {
         let name = Name::of(self.input, filtered.library)?;
         match self.names.tops.libraries.get(&name.text).cloned().or_else(|| self.builtin_library(&name)) {
             Some(exports) => self.import_set(filtered, exports),
-            None => self.input.error(format!("the library {} must first be imported at the top level", name.text), form),
+            None => self
+                .input
+                .error(format!("the library {} must first be imported at the top level", name.text), form),
         }
     }
 
@@ -97,7 +108,9 @@ impl Finder<'_> {
         let help = nearest(name.name(), self.names.tops.names_of(set).into_iter())
             .map(|near| format!("did you mean `{near}`?"));
         self.input.fail(
-            Diagnostic::error(format!("this import set has no `{name}`")).at(self.input.span(form)).help(help),
+            Diagnostic::error(format!("this import set has no `{name}`"))
+                .at(self.input.span(form))
+                .help(help),
         )
     }
 }

@@ -31,7 +31,10 @@ impl Name {
     /// R6RS calls `(srfi 1)` by the names `(srfi :1)` and `(srfi :1 lists)`.
     pub(super) fn builtin_text(&self) -> String {
         match &self.parts[..] {
-            [srfi, number] | [srfi, number, _] if srfi == "srfi" && let Some(number) = number.strip_prefix(':') => {
+            [srfi, number] | [srfi, number, _]
+                if srfi == "srfi"
+                    && let Some(number) = number.strip_prefix(':') =>
+            {
                 format!("(srfi {number})")
             }
             _ => self.text.clone(),
@@ -84,10 +87,20 @@ fn accepts_number(input: &mut Input, reference: Syntax, own: i64) -> Expanded<bo
 }
 
 /// Whether a requirement holds that joins those that `test` knows with `and`, `or` and `not`.
-fn holds(input: &mut Input, form: Syntax, test: &mut dyn FnMut(&mut Input, Syntax) -> Expanded<bool>) -> Expanded<bool> {
-    let Some((operator @ ("and" | "or" | "not"), operands)) = input.forms.headed(form) else { return test(input, form) };
+fn holds(
+    input: &mut Input,
+    form: Syntax,
+    test: &mut dyn FnMut(&mut Input, Syntax) -> Expanded<bool>,
+) -> Expanded<bool> {
+    let Some((operator @ ("and" | "or" | "not"), operands)) = input.forms.headed(form) else {
+        return test(input, form);
+    };
     input.descend(form)?;
     let truths = deep(|| operands.iter().map(|&it| holds(input, it, test)).collect::<Expanded<Vec<_>>>())?;
     input.ascend();
-    Ok(if operator == "and" { !truths.contains(&false) } else { truths.contains(&true) == (operator == "or") })
+    Ok(if operator == "and" {
+        !truths.contains(&false)
+    } else {
+        truths.contains(&true) == (operator == "or")
+    })
 }

@@ -26,7 +26,8 @@ impl Finder<'_> {
     }
 
     fn paths(&self, name: &Name) -> Vec<PathBuf> {
-        let files: Vec<_> = name.stems().iter().flat_map(|stem| ENDINGS.map(|end| format!("{stem}.{end}"))).collect();
+        let files: Vec<_> =
+            name.stems().iter().flat_map(|stem| ENDINGS.map(|end| format!("{stem}.{end}"))).collect();
         self.shelf.folders().flat_map(|folder| files.iter().map(|file| folder.join(file))).collect()
     }
 
@@ -60,10 +61,13 @@ impl Finder<'_> {
 
     pub fn missing_library<T>(&mut self, name: &Name, form: Syntax) -> Expanded<T> {
         let paths = self.paths(name);
-        let error = Diagnostic::error(format!("cannot find the library {}", name.text)).at(self.input.span(form));
+        let error =
+            Diagnostic::error(format!("cannot find the library {}", name.text)).at(self.input.span(form));
         let index = self.names.tops.index;
-        let public =
-            index.libraries().map(|it| index.name(it)).filter(|it| self.names.tops.public_library(it).is_some());
+        let public = index
+            .libraries()
+            .map(|it| index.name(it))
+            .filter(|it| self.names.tops.public_library(it).is_some());
         let help = match paths.iter().find(|path| path.is_file()) {
             Some(path) => Some(format!("{} has no `(define-library {} ...)`", path.display(), name.text)),
             None if srfi_number(&name.builtin_text()).is_some() => {
@@ -79,7 +83,9 @@ impl Finder<'_> {
         };
         // Those of R6RS would make the list three times as long.
         let tried: Vec<_> = paths.chunks(ENDINGS.len()).flat_map(|paths| &paths[..2]).cloned().collect();
-        let error = error.note(paths_tried(&tried)).note(format!("so were the endings .{}", ENDINGS[2..].join(", .")));
+        let error = error
+            .note(paths_tried(&tried))
+            .note(format!("so were the endings .{}", ENDINGS[2..].join(", .")));
         self.input.fail(error.help(help))
     }
 }

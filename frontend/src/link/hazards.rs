@@ -30,10 +30,12 @@ impl Linker<'_> {
     pub fn hazards(&self, inherited: Powers) -> Hazards {
         let nodes = self.nodes(false);
         let activity = nodes.iter().position(|node| node.active).unwrap_or(LAST);
-        let mut hazards = Hazards { activity, evaluation: LAST, files: LAST, capture: LAST, evaluates: false };
+        let mut hazards =
+            Hazards { activity, evaluation: LAST, files: LAST, capture: LAST, evaluates: false };
         let (runs, builtins) = (timing::first_runs(&nodes), self.builtin_powers());
         for (index, step) in self.unit.steps[..self.unit.own_steps].iter().enumerate() {
-            let mut powers = if step.mentions.holds_objects { [Powers::ALL; 2] } else { step.mentions.powers };
+            let mut powers =
+                if step.mentions.holds_objects { [Powers::ALL; 2] } else { step.mentions.powers };
             for (variable, usage) in &step.mentions.uses {
                 for source in self.sources(*variable, if usage.delayed { runs[index] } else { index }) {
                     let own = self.powers_of(source, usage, index, &builtins);
@@ -58,7 +60,13 @@ impl Linker<'_> {
         hazards
     }
 
-    fn powers_of(&self, variable: Variable, usage: &Use, step: usize, builtins: &FxHashMap<Variable, Powers>) -> Powers {
+    fn powers_of(
+        &self,
+        variable: Variable,
+        usage: &Use,
+        step: usize,
+        builtins: &FxHashMap<Variable, Powers>,
+    ) -> Powers {
         let own = &self.tops.variables[variable];
         match own.hides {
             _ if self.exposed_by(variable, usage, step) >= Exposure::Libraries => Powers::ALL,
@@ -77,7 +85,8 @@ impl Linker<'_> {
             for (index, step) in self.unit.steps.iter().enumerate().skip(self.unit.own_steps).rev() {
                 let [now, later] = step.mentions.powers;
                 let uses = step.mentions.uses.iter();
-                let powers = uses.fold(now | later, |all, (it, usage)| all | self.powers_of(*it, usage, index, &known));
+                let powers = uses
+                    .fold(now | later, |all, (it, usage)| all | self.powers_of(*it, usage, index, &known));
                 for &variable in step.target.names() {
                     has_grown |= known.insert(variable, powers).unwrap_or_default() != powers;
                 }

@@ -61,7 +61,8 @@ impl Instance<'_> {
             }
             None => self.expansion_cell(variable)?,
         };
-        let global = self.code.program.globals.push(GlobalVariable { name, cell, sharing: Sharing::Writable });
+        let global =
+            self.code.program.globals.push(GlobalVariable { name, cell, sharing: Sharing::Writable });
         Some(*self.globals.entry(variable).or_insert(global))
     }
 

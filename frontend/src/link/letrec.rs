@@ -111,8 +111,7 @@ impl Group<'_> {
         self.empty_box(flag);
         for usage in uses {
             let span = self.code.program.exprs[usage.expr].span;
-            let kind =
-                Kind::Begin(vec![self.code.unbox(flag, true, span)], self.code.local(var, span));
+            let kind = Kind::Begin(vec![self.code.unbox(flag, true, span)], self.code.local(var, span));
             self.code.program.exprs[usage.expr].kind = kind;
         }
         let set = self.code.literal(Literal::TRUE, span);
@@ -123,8 +122,7 @@ impl Group<'_> {
     fn values(&mut self, target: Target<Var>, value: Expr, defined: usize, all_early: bool) -> Vec<Layer> {
         let (mut vars, mut stores) = (target.names().to_vec(), Vec::new());
         for var in &mut vars {
-            if all_early
-                || self.code.locals[*var].uses.iter().any(|usage| self.places[usage.step] <= defined)
+            if all_early || self.code.locals[*var].uses.iter().any(|usage| self.places[usage.step] <= defined)
             {
                 let (location, span) = (*var, self.code.program.vars[*var].span);
                 self.early_box(location, defined);
@@ -135,9 +133,7 @@ impl Group<'_> {
         }
         match target {
             Target::Effect => self.layers.push(Layer::Effect(value)),
-            Target::One(_) => {
-                self.layers.push(Layer::Let(vec![(vars[0], self.code.settle(vars[0], value))]))
-            }
+            Target::One(_) => self.layers.push(Layer::Let(vec![(vars[0], self.code.settle(vars[0], value))])),
             Target::Values(_, has_rest) => {
                 let boxes = self.code.settle_parameters(&mut vars);
                 self.layers.extend([Layer::Values(vars, has_rest, value), boxes]);

@@ -21,7 +21,11 @@ const UNFINISHED: &str = "a library is needed by one that imports it, and its ow
 
 impl Linker<'_> {
     /// Takes the forms of steps, and gives them with those of late libraries replaced by their calls.
-    pub(super) fn defer_libraries(&mut self, forms: Vec<(usize, Expr)>, hazards: &Hazards) -> Vec<(usize, Expr)> {
+    pub(super) fn defer_libraries(
+        &mut self,
+        forms: Vec<(usize, Expr)>,
+        hazards: &Hazards,
+    ) -> Vec<(usize, Expr)> {
         let late = self.late_libraries(hazards);
         let mut bodies: FxHashMap<Top, Vec<Expr>> = FxHashMap::default();
         for &top in &late {
@@ -41,7 +45,8 @@ impl Linker<'_> {
                 None => rest.push((step, form)),
             }
         }
-        let thunks = late.iter().filter_map(|&top| Some((usize::MAX, self.thunk(top, bodies.remove(&top)?)?)));
+        let thunks =
+            late.iter().filter_map(|&top| Some((usize::MAX, self.thunk(top, bodies.remove(&top)?)?)));
         thunks.chain(rest).collect()
     }
 
@@ -51,7 +56,8 @@ impl Linker<'_> {
         let mut seen = FxHashSet::default();
         let tops = steps.iter().map(|step| step.top).filter(|&top| self.tops[top].role == Role::Library);
         let late: Vec<_> = tops.filter(|&top| seen.insert(top)).collect();
-        let is_needed = self.unit.exposure >= Exposure::Libraries && late.iter().any(|&top| top != steps[0].top);
+        let is_needed =
+            self.unit.exposure >= Exposure::Libraries && late.iter().any(|&top| top != steps[0].top);
         if is_needed { late } else { Vec::new() }
     }
 
@@ -62,7 +68,8 @@ impl Linker<'_> {
             let state = code.literal(state, span);
             code.program.add(Kind::SetGlobal(global, state), span)
         });
-        let imports: Vec<_> = imported(self.tops, top).map(|it| await_library(code, self.tops, it, true)).collect();
+        let imports: Vec<_> =
+            imported(self.tops, top).map(|it| await_library(code, self.tops, it, true)).collect();
         let body = code.begin(imports.into_iter().chain([begun]).chain(body).collect(), done, span);
         let thunk = code.thunk(body, span);
         Some(code.program.add(Kind::SetGlobal(global, thunk), span))
@@ -80,7 +87,8 @@ pub fn await_library(code: &mut Code, tops: &Tops, library: Top, strict: bool) -
             continue;
         };
         let message = code.datum(Datum::String(UNFINISHED.to_owned()), span);
-        let running = if strict { code.primitive_call("error", vec![message], span) } else { code.unspecified(span) };
+        let running =
+            if strict { code.primitive_call("error", vec![message], span) } else { code.unspecified(span) };
         let arms = vec![(vec![Literal::TRUE], code.unspecified(span)), (vec![Literal::FALSE], running)];
         let [state, thunk] = [(); 2].map(|()| code.program.add(Kind::Global(global), span));
         let call = code.program.add(Kind::Call(thunk, Vec::new()), span);
@@ -91,13 +99,17 @@ pub fn await_library(code: &mut Code, tops: &Tops, library: Top, strict: bool) -
 }
 
 fn imported(tops: &Tops, top: Top) -> impl Iterator<Item = Top> {
-    tops[top].imports.iter().filter_map(|set| if let Exports::User(top, _) = set.exports { Some(top) } else { None })
+    tops[top]
+        .imports
+        .iter()
+        .filter_map(|set| if let Exports::User(top, _) = set.exports { Some(top) } else { None })
 }
 
 fn progress(code: &mut Code, tops: &Tops, library: Top) -> Option<Global> {
     let (cell, globals) = (tops[library].progress?, &mut code.program.globals);
     let known = code.progress.get(&cell.0).copied();
     let name = Symbol::new("library-body");
-    let global = known.unwrap_or_else(|| globals.push(GlobalVariable { name, cell, sharing: Sharing::Writable }));
+    let global =
+        known.unwrap_or_else(|| globals.push(GlobalVariable { name, cell, sharing: Sharing::Writable }));
     Some(*code.progress.entry(cell.0).or_insert(global))
 }

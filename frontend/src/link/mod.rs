@@ -23,8 +23,8 @@ use thence_ast::{Expr, Global, Sharing, Var};
 use thence_runtime::{Cell, SourceId, Span};
 pub use warnings::Unbound;
 
-use crate::options::Options;
 use crate::emit::{Access, Code, Mentions};
+use crate::options::Options;
 use crate::scope::{Target, Time, Top, Tops, Variable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,7 +110,13 @@ pub struct Linker<'a> {
 }
 
 impl Steps {
-    pub fn new(steps: Vec<Step>, home: Top, purpose: Purpose, options: Options, may_run_again: bool) -> Steps {
+    pub fn new(
+        steps: Vec<Step>,
+        home: Top,
+        purpose: Purpose,
+        options: Options,
+        may_run_again: bool,
+    ) -> Steps {
         let mut facts: FxHashMap<Variable, Facts> = FxHashMap::default();
         for (index, step) in steps.iter().enumerate() {
             for &variable in step.target.names() {

@@ -8,8 +8,8 @@ use thence_ast::{Lambda, Sharing};
 
 use super::timing::{self, Node};
 use super::{Exposure, Linker, Purpose, Step};
-use crate::options::Keep;
 use crate::emit::{Access, Use};
+use crate::options::Keep;
 use crate::scope::{Binding, Role, Target, Variable};
 
 /// The library of `eval`, `load` and the environments, and that of the operations on syntax objects.
@@ -89,15 +89,21 @@ impl Linker<'_> {
             }
             _ if own.home.is_some() => Sharing::Writable,
             (Role::Open, Exposure::Everything) => Sharing::Writable,
-            (_, Exposure::Nothing | Exposure::Syntax) | (Role::Open, _) if keep == Keep::Named(own.name) => Sharing::Readable,
-            (_, Exposure::Nothing | Exposure::Syntax) | (Role::Open | Role::Sealed | Role::Native, _) => Sharing::Private,
+            (_, Exposure::Nothing | Exposure::Syntax) | (Role::Open, _) if keep == Keep::Named(own.name) => {
+                Sharing::Readable
+            }
+            (_, Exposure::Nothing | Exposure::Syntax) | (Role::Open | Role::Sealed | Role::Native, _) => {
+                Sharing::Private
+            }
             (Role::Builtin(_), _) if own.builtin.is_some_and(|it| it.assigned) => Sharing::Writable,
             // A later unit expands a built-in procedure for itself.
             (Role::Builtin(_), _) if self.lambda_of(variable).is_some() => Sharing::Private,
             (Role::Builtin(_), _) => Sharing::Readable,
             // A template may hand any name in it to a macro that assigns it.
             (Role::Library, _) if level.named_by_macros.contains(&own.name) => Sharing::Writable,
-            (Role::Library, _) if own.exported || level.lends_context || keep == Keep::Named(own.name) => Sharing::Readable,
+            (Role::Library, _) if own.exported || level.lends_context || keep == Keep::Named(own.name) => {
+                Sharing::Readable
+            }
             (Role::Library, _) => Sharing::Private,
         }
     }
@@ -130,11 +136,9 @@ impl Linker<'_> {
 
     /// The variables whose value a read at `time` may give: its own, and the imports that it hides.
     pub(super) fn sources(&self, variable: Variable, time: usize) -> impl Iterator<Item = Variable> {
-        std::iter::successors(Some(variable), move |&outer| {
-            match self.tops.variables[outer].hides {
-                Some(Binding::Variable(inner)) if !self.is_defined_by(outer, time) => Some(inner),
-                _ => None,
-            }
+        std::iter::successors(Some(variable), move |&outer| match self.tops.variables[outer].hides {
+            Some(Binding::Variable(inner)) if !self.is_defined_by(outer, time) => Some(inner),
+            _ => None,
         })
     }
 
@@ -145,17 +149,13 @@ impl Linker<'_> {
             let sources = step.mentions.uses.iter().flat_map(|&(variable, _)| self.sources(variable, 0));
             let passive = matches!(step.target, Target::One(_))
                 && timing::is_passive(&self.code.program, step.value)
-                && step
-                    .mentions.uses
-                    .iter()
-                    .all(|(variable, usage)| usage.delayed || self.is_harmless(*variable, usage, index, with_other_units));
+                && step.mentions.uses.iter().all(|(variable, usage)| {
+                    usage.delayed || self.is_harmless(*variable, usage, index, with_other_units)
+                });
             Node {
                 active: !passive,
-                exposed: with_other_units && step
-                    .target
-                    .names()
-                    .iter()
-                    .any(|&variable| self.sharing(variable) != Sharing::Private),
+                exposed: with_other_units
+                    && step.target.names().iter().any(|&variable| self.sharing(variable) != Sharing::Private),
                 mentions: sources
                     .filter_map(|it| self.facts(it).step)
                     .filter(|&it| it < steps.len())

@@ -44,7 +44,8 @@ impl Linker<'_> {
     }
 
     pub(super) fn homes(&self) -> Vec<(Variable, (Cell, Sharing))> {
-        let cells = self.globals.iter().map(|(&variable, &global)| (variable, self.code.program.globals[global]));
+        let cells =
+            self.globals.iter().map(|(&variable, &global)| (variable, self.code.program.globals[global]));
         let shared = cells.filter(|&(variable, _)| self.sharing(variable) != Sharing::Private);
         shared.map(|(variable, global)| (variable, (global.cell, global.sharing))).collect()
     }
@@ -58,7 +59,10 @@ impl Linker<'_> {
 
     /// Whether a use runs only before anything can have defined its variable, as in `(eval '(+ 1 2))`.
     fn is_yet_to_be_replaced(&self, variable: Variable, usage: &Use, step: usize, hazards: &Hazards) -> bool {
-        !self.is_set(variable) && !usage.delayed && !self.unit.may_run_again && step < hazards.evaluation.min(hazards.capture)
+        !self.is_set(variable)
+            && !usage.delayed
+            && !self.unit.may_run_again
+            && step < hazards.evaluation.min(hazards.capture)
     }
 
     /// Keeps a primitive in line for as long as nothing has replaced it.
@@ -80,7 +84,8 @@ impl Linker<'_> {
             let operands = vars[1..].iter().map(|&var| code.local(var, span)).collect();
             code.program.add(Kind::Call(operator, operands), span)
         });
-        let choice = Kind::Case(code.local(vars[0], span), vec![(vec![Literal::UNDEFINED], in_line)], replaced);
+        let choice =
+            Kind::Case(code.local(vars[0], span), vec![(vec![Literal::UNDEFINED], in_line)], replaced);
         let choice = code.program.add(choice, span);
         code.program.exprs[call].kind = Kind::Let(vars.into_iter().zip(parts).collect(), choice);
     }

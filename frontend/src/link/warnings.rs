@@ -43,13 +43,16 @@ impl Linker<'_> {
         let is_excused = |variable| excused.contains(&self.tops.variables[variable].name);
         // Someone who checks a file wants to hear even of names that `load` or `eval` might define.
         let is_unbound = |it| !self.has_cell(it) || self.unit.options.keep == Keep::All && !self.is_set(it);
-        let mut unbound: Vec<_> = uses.into_iter().filter(|&(it, _)| is_unbound(it) && !is_excused(it)).collect();
+        let mut unbound: Vec<_> =
+            uses.into_iter().filter(|&(it, _)| is_unbound(it) && !is_excused(it)).collect();
         unbound.sort_by_key(|&(variable, _)| variable.as_u32());
         for (count, (variable, (span, local))) in unbound.into_iter().enumerate() {
             let (name, top) = (self.tops.variables[variable].name, self.tops.variables[variable].top);
             let help = (count < Unbound::ADVISED).then(|| self.tops.advise(top, name, local)).flatten();
             self.tops.advice.extend(help.clone().map(|help| (name, help)));
-            self.code.warnings.push(Diagnostic::warning(format!("unbound variable: {name}")).at(span).help(help));
+            self.code
+                .warnings
+                .push(Diagnostic::warning(format!("unbound variable: {name}")).at(span).help(help));
         }
     }
 
@@ -64,8 +67,7 @@ impl Linker<'_> {
                 _ => return None,
             }
         }
-        let is_sure =
-            self.tops.variables[variable].hides.is_none() || self.is_defined_by(variable, time);
+        let is_sure = self.tops.variables[variable].hides.is_none() || self.is_defined_by(variable, time);
         self.procedure(variable).filter(|_| is_sure)?;
         Some(self.unit.steps[self.facts(variable).step?].value)
     }
@@ -73,6 +75,8 @@ impl Linker<'_> {
     fn is_unreplaced_primitive(&self, variable: Variable) -> bool {
         let hides = self.tops.variables[variable].hides;
         // After a `load` or an `eval` that is yet to run, the name may well mean something else.
-        matches!(hides, Some(Binding::Primitive(_))) && !self.is_set(variable) && self.unit.purpose == Purpose::Entry
+        matches!(hides, Some(Binding::Primitive(_)))
+            && !self.is_set(variable)
+            && self.unit.purpose == Purpose::Entry
     }
 }

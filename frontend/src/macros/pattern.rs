@@ -59,7 +59,8 @@ impl Patterns {
         form: Syntax,
     ) -> Expanded<(Patterns, Variables)> {
         let (patterns, variables, ellipses) = Default::default();
-        let mut compiler = Compiler { input, names, vocabulary, patterns, variables, ellipses, ellipsis_count: 0 };
+        let mut compiler =
+            Compiler { input, names, vocabulary, patterns, variables, ellipses, ellipsis_count: 0 };
         compiler.pattern(form)?;
         Ok((Patterns(compiler.patterns), compiler.variables))
     }
@@ -98,10 +99,14 @@ impl Compiler<'_> {
 
     fn list(&mut self, form: Syntax) -> Expanded<Pattern> {
         let (items, tail) = self.input.dotted_list(form)?;
-        let dots = (1..items.len()).find(|&index| self.input.forms.identifier(items[index]).is_some_and(|id| self.vocabulary.is_ellipsis(self.names, id)));
+        let dots = (1..items.len()).find(|&index| {
+            self.input
+                .forms
+                .identifier(items[index])
+                .is_some_and(|id| self.vocabulary.is_ellipsis(self.names, id))
+        });
         let before = self.patterns(&items[..dots.map_or(items.len(), |dots| dots - 1)])?;
-        let repeated =
-            dots.map(|dots| self.repeated(items[dots - 1], &items[dots + 1..])).transpose()?;
+        let repeated = dots.map(|dots| self.repeated(items[dots - 1], &items[dots + 1..])).transpose()?;
         let tail = (self.input.forms.length(tail).is_none()).then(|| self.pattern(tail)).transpose()?;
         Ok(Pattern::List { before, repeated, tail })
     }

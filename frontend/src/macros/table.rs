@@ -72,7 +72,8 @@ impl Macros {
     pub fn add_template(&mut self, templates: Templates, env: Env) -> usize {
         for (part, span) in &templates.parts {
             if let Template::List(elements, _) = part
-                && let Some(&(Template::Name(_, head), _)) = elements.first().map(|it| &templates.parts[it.template])
+                && let Some(&(Template::Name(_, head), _)) =
+                    elements.first().map(|it| &templates.parts[it.template])
             {
                 self.list_spans.insert(head, *span);
             }

@@ -85,9 +85,16 @@ struct Compiler<'a> {
 }
 
 impl Templates {
-    pub fn compile(input: &mut Input, names: &mut Names, vocabulary: &Vocabulary, source: Source, form: Syntax) -> Expanded<Templates> {
+    pub fn compile(
+        input: &mut Input,
+        names: &mut Names,
+        vocabulary: &Vocabulary,
+        source: Source,
+        form: Syntax,
+    ) -> Expanded<Templates> {
         let (templates, occurrences, ellipses, enclosing) = Default::default();
-        let mut compiler = Compiler { input, names, vocabulary, source, templates, occurrences, ellipses, enclosing };
+        let mut compiler =
+            Compiler { input, names, vocabulary, source, templates, occurrences, ellipses, enclosing };
         compiler.templates.root = compiler.template(form, Nesting::default())?;
         compiler.templates.slots = match source {
             Source::Rule(variables) => variables.len(),
@@ -137,9 +144,9 @@ impl Compiler<'_> {
 
     fn identifier(&mut self, id: Id, form: Syntax, nesting: Nesting) -> Expanded<Template> {
         let variable = match self.source {
-            Source::Rule(variables) => {
-                variables.get(&id).map(|it| (it.slot, it.ellipses.iter().copied().map(Some).collect::<Vec<_>>()))
-            }
+            Source::Rule(variables) => variables
+                .get(&id)
+                .map(|it| (it.slot, it.ellipses.iter().copied().map(Some).collect::<Vec<_>>())),
             _ => match self.names.resolve(id) {
                 Meaning::Defined(Binding::Matched(it)) => {
                     Some((self.hole(Hole::Variable(it, form)), vec![None; it.depth as usize]))
@@ -149,7 +156,9 @@ impl Compiler<'_> {
         };
         if let Some((slot, matched)) = variable {
             if matched.len() > self.enclosing.len() {
-                return self.input.error(format!("`{}` needs as many ellipses here as in the pattern", id.name), form);
+                return self
+                    .input
+                    .error(format!("`{}` needs as many ellipses here as in the pattern", id.name), form);
             }
             self.input.spend(cost::FORM * self.enclosing.len())?;
             let (part, ellipses) = (self.templates.parts.len(), self.enclosing.clone());
@@ -182,10 +191,14 @@ impl Compiler<'_> {
         let Nesting { level, .. } = nesting;
         match self.quotation(form).as_ref().map(|(keyword, operands)| (*keyword, &operands[..])) {
             None => self.list(form, nesting, true),
-            Some((Keyword::Quasisyntax, _)) => self.list(form, Nesting { level: level + 1, ..nesting }, false),
+            Some((Keyword::Quasisyntax, _)) => {
+                self.list(form, Nesting { level: level + 1, ..nesting }, false)
+            }
             Some(_) if level > 0 => self.list(form, Nesting { level: level - 1, ..nesting }, false),
             Some((Keyword::Unsyntax, &[operand])) => Ok(Template::Slot(self.hole(Hole::Expression(operand)))),
-            Some((keyword, _)) => self.input.error(format!("this `{}` must be an item of a list or a vector", keyword.name()), form),
+            Some((keyword, _)) => self
+                .input
+                .error(format!("this `{}` must be an item of a list or a vector", keyword.name()), form),
         }
     }
 
@@ -198,12 +211,17 @@ impl Compiler<'_> {
                 break;
             }
             let outer = self.enclosing.len();
-            while let Some((dots, after)) = self.input.forms.pair(next).filter(|&(it, _)| self.is_ellipsis(it, nesting)) {
+            while let Some((dots, after)) =
+                self.input.forms.pair(next).filter(|&(it, _)| self.is_ellipsis(it, nesting))
+            {
                 self.enclosing.push(self.ellipses.len());
                 self.ellipses.push(dots);
                 next = after;
             }
-            match self.quotation(item).filter(|&(keyword, _)| keyword != Keyword::Quasisyntax && nesting.level == 0) {
+            match self
+                .quotation(item)
+                .filter(|&(keyword, _)| keyword != Keyword::Quasisyntax && nesting.level == 0)
+            {
                 Some((keyword, operands)) => elements.extend(operands.into_iter().map(|operand| {
                     let slot = Template::Slot(self.hole(Hole::Expression(operand)));
                     let is_spliced = keyword == Keyword::UnsyntaxSplicing;
@@ -211,13 +229,18 @@ impl Compiler<'_> {
                 })),
                 None => {
                     let template = self.template(item, nesting)?;
-                    elements.push(Element { template, ellipses: self.enclosing[outer..].to_vec(), is_spliced: false });
+                    elements.push(Element {
+                        template,
+                        ellipses: self.enclosing[outer..].to_vec(),
+                        is_spliced: false,
+                    });
                 }
             }
             self.enclosing.truncate(outer);
             rest = next;
         }
-        let tail = (self.input.forms.length(rest) != Some(0)).then(|| self.template(rest, nesting)).transpose()?;
+        let tail =
+            (self.input.forms.length(rest) != Some(0)).then(|| self.template(rest, nesting)).transpose()?;
         Ok(Template::List(elements, tail))
     }
 
@@ -241,7 +264,9 @@ impl Compiler<'_> {
             self.templates.parts[*part].0 = Template::Slot(slot);
         }
         match self.templates.ellipses.iter().position(Vec::is_empty) {
-            Some(idle) => self.input.error("this ellipsis follows no variable that repeats", self.ellipses[idle]),
+            Some(idle) => {
+                self.input.error("this ellipsis follows no variable that repeats", self.ellipses[idle])
+            }
             None => Ok(()),
         }
     }

@@ -28,7 +28,10 @@ const PROCEDURES: Table = &[
 
 /// The start of a token, and the advice for it.
 const NOTATIONS: &[(&str, &str)] = &[
-    ("#lang", "of Racket's languages, Thence runs `sicp`, `r5rs`, `r6rs` and `r7rs`, named on the first line"),
+    (
+        "#lang",
+        "of Racket's languages, Thence runs `sicp`, `r5rs`, `r6rs` and `r7rs`, named on the first line",
+    ),
     ("#:", "there are no keyword objects; a symbol may do"),
     ("#!optional", "for optional arguments, use `case-lambda` or a rest parameter"),
     ("#!rest", "write a rest parameter after a dot, as in (lambda (first . rest) ...)"),

@@ -34,7 +34,8 @@ impl Tops {
     fn exporter(&self, name: &str) -> Option<&str> {
         let symbol = Symbol::new(name);
         let users = self.libraries.iter().filter_map(|(library, exports)| {
-            matches!(exports, Exports::User(_, names) if names.contains_key(&symbol)).then_some(library.as_str())
+            matches!(exports, Exports::User(_, names) if names.contains_key(&symbol))
+                .then_some(library.as_str())
         });
         let builtin = self.index.libraries().filter(|&library| self.index.export(library, name).is_some());
         let public = builtin
@@ -47,7 +48,8 @@ impl Tops {
     pub fn visible_names(&self, top: Top) -> Vec<&'static str> {
         let top = &self[top];
         let defined = top.definitions.iter().filter(|(_, history)| !history.is_empty());
-        let mut names: Vec<_> = defined.filter(|(id, _)| id.is_plain()).map(|(id, _)| id.name.name()).collect();
+        let mut names: Vec<_> =
+            defined.filter(|(id, _)| id.is_plain()).map(|(id, _)| id.name.name()).collect();
         names.extend(top.imports.iter().flat_map(|set| self.names_of(set)));
         let libraries = self.script_libraries.iter().filter(|_| top.is_script);
         names.extend(libraries.flat_map(|&library| self.index.exports(library)));
@@ -69,7 +71,10 @@ impl Tops {
 
 /// The libraries of R7RS and the SRFIs are suggested before those that gather the names of a dialect.
 fn preference(library: &str) -> usize {
-    ["(scheme r5rs)", "(rnrs", "(chezscheme)"].iter().position(|it| library.starts_with(it)).map_or(0, |at| at + 1)
+    ["(scheme r5rs)", "(rnrs", "(chezscheme)"]
+        .iter()
+        .position(|it| library.starts_with(it))
+        .map_or(0, |at| at + 1)
 }
 
 /// The candidate that the fewest slips of the hand would turn into `name`, if they are few enough.

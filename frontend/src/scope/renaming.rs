@@ -53,7 +53,8 @@ impl Renamer {
     pub fn rename(&mut self, id: Id, env: Env, renamings: &mut Renamings) -> Id {
         let mut alike = self.made.iter().rev().filter(|(original, ..)| original.marks == id.marks);
         let marks = alike.clone().next().map(|(.., renamed)| renamed.marks);
-        if let Some(&(.., renamed)) = alike.find(|&&(other, at, _)| other.context == id.context && at == env) {
+        if let Some(&(.., renamed)) = alike.find(|&&(other, at, _)| other.context == id.context && at == env)
+        {
             return Id { name: id.name, ..renamed };
         }
         let context = renamings.add(id, env, self.cause);
@@ -93,7 +94,8 @@ impl Renamings {
 
     /// The identifier that `name` would be, had it been written beside `id`.
     pub fn beside(&self, mut id: Id, name: Symbol) -> Id {
-        while let Some(alias) = self.get(id.context).filter(|it| it.cause == Cause::Alias && id.name != name) {
+        while let Some(alias) = self.get(id.context).filter(|it| it.cause == Cause::Alias && id.name != name)
+        {
             (id.marks, id.context) = alias.inner;
         }
         Id { name, ..id }

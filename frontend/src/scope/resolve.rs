@@ -183,7 +183,8 @@ impl Names {
 
     /// Whether an import has given `keyword` the name `id`. Most top levels need no look-up to say no.
     pub fn is_renamed_keyword(&mut self, id: Id, keyword: Keyword) -> bool {
-        let may_rename = |set: &ImportSet| !set.filters.is_empty() || matches!(set.exports, Exports::User(..));
+        let may_rename =
+            |set: &ImportSet| !set.filters.is_empty() || matches!(set.exports, Exports::User(..));
         self.tops[self.here.top].imports.iter().any(|set| may_rename(set))
             && self.resolve(id).binding() == Some(Binding::Keyword(keyword))
     }
@@ -193,8 +194,12 @@ impl Names {
         match (used, literal) {
             (Meaning::Free(_, one), Meaning::Free(_, other)) => one == other,
             // A script sees many names that it never asked for, and they must not hide a macro's words.
-            (Meaning::Imported(_, top, one), Meaning::Free(_, other)) => one == other && self.tops[top].is_script,
-            (Meaning::Free(_, one), Meaning::Imported(Binding::Keyword(other), ..)) => one.name() == other.name(),
+            (Meaning::Imported(_, top, one), Meaning::Free(_, other)) => {
+                one == other && self.tops[top].is_script
+            }
+            (Meaning::Free(_, one), Meaning::Imported(Binding::Keyword(other), ..)) => {
+                one.name() == other.name()
+            }
             (one, other) => one.binding() == other.binding(),
         }
     }

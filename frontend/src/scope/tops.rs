@@ -149,7 +149,18 @@ impl TopLevel {
     fn new(role: Role) -> TopLevel {
         let (definitions, imports, imported, variables, named_by_macros, recipes) = Default::default();
         let (is_script, lends_context, progress) = (false, false, None);
-        TopLevel { role, definitions, imports, is_script, imported, variables, named_by_macros, lends_context, recipes, progress }
+        TopLevel {
+            role,
+            definitions,
+            imports,
+            is_script,
+            imported,
+            variables,
+            named_by_macros,
+            lends_context,
+            recipes,
+            progress,
+        }
     }
 }
 
@@ -208,7 +219,10 @@ impl Tops {
 
     pub fn builtin_top(&mut self, library: Library) -> Top {
         let levels = &mut self.levels;
-        *self.builtin_tops.entry(library).or_insert_with(|| levels.push(TopLevel::new(Role::Builtin(library))))
+        *self
+            .builtin_tops
+            .entry(library)
+            .or_insert_with(|| levels.push(TopLevel::new(Role::Builtin(library))))
     }
 
     /// A built-in library that users may import.
@@ -233,7 +247,9 @@ impl Tops {
         let own = &self.variables[variable];
         match self[own.top].role {
             Role::Builtin(_) => own.home.is_some(),
-            Role::Open => own.is_set && !self[own.top].recipes.iter().any(|it| it.target.names().contains(&variable)),
+            Role::Open => {
+                own.is_set && !self[own.top].recipes.iter().any(|it| it.target.names().contains(&variable))
+            }
             _ => false,
         }
     }
@@ -266,9 +282,7 @@ impl Tops {
         };
         // A definition that only gives a constant thing another name makes nothing new.
         let original = definition.synonym.and_then(|name| self.inside_builtin(definition.library, name));
-        let is_assigned = |binding| {
-            matches!(binding, Binding::Variable(it) if self.variables[it].builtin.is_some_and(|it| it.assigned))
-        };
+        let is_assigned = |binding| matches!(binding, Binding::Variable(it) if self.variables[it].builtin.is_some_and(|it| it.assigned));
         if let Some(original) = original.filter(|&it| !definition.assigned && !is_assigned(it)) {
             return Some(original);
         }

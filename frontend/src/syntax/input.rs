@@ -150,7 +150,9 @@ impl Input {
         self.descend(form)?;
         let span = self.span(form);
         let copy = match self.forms.form(form) {
-            Form::Identifier(id) => Some(replace(id)).filter(|&new| new != id).map_or(form, |new| self.forms.name(new, span)),
+            Form::Identifier(id) => {
+                Some(replace(id)).filter(|&new| new != id).map_or(form, |new| self.forms.name(new, span))
+            }
             Form::Vector(items) => {
                 let items = self.substitute(items, replace)?;
                 self.forms.add(Form::Vector(items), span)
@@ -158,7 +160,8 @@ impl Input {
             Form::Pair(..) => {
                 let (items, tail) = self.dotted_list(form)?;
                 let parts = items.into_iter().chain([tail]);
-                let parts = deep(|| parts.map(|part| self.substitute(part, replace)).collect::<Expanded<Items>>())?;
+                let parts =
+                    deep(|| parts.map(|part| self.substitute(part, replace)).collect::<Expanded<Items>>())?;
                 self.forms.list_onto(&parts[..parts.len() - 1], parts[parts.len() - 1], span)
             }
             Form::Null | Form::Constant(_) => form,

@@ -11,10 +11,10 @@ use super::pending::Pending;
 use super::scanner::{Init, Scanner};
 use crate::library::Name;
 use crate::link::Purpose;
+use crate::options::{Keep, Print};
 use crate::report::{Diagnostic, Expanded, Reported, cost};
 use crate::scope::{Binding, Exports, Role, Target};
 use crate::syntax::{Items, Keyword, Syntax};
-use crate::options::{Keep, Print};
 
 #[derive(Default)]
 struct Declarations {
@@ -27,7 +27,9 @@ impl Scanner<'_, '_> {
     /// Keeps the form of a library until it is imported, and gives its name.
     pub(super) fn declare_library(&mut self, keyword: Keyword, form: Syntax) -> Expanded<Syntax> {
         let (input, shelf) = (&mut *self.expander.input, &mut *self.expander.shelf);
-        let Some(&name) = input.operands(keyword, form)?.first() else { return input.malformed(keyword, form) };
+        let Some(&name) = input.operands(keyword, form)?.first() else {
+            return input.malformed(keyword, form);
+        };
         let Name { text, parts, .. } = Name::of(input, name)?;
         // A library's own file, compiled by itself, finds its neighbours from the root of their tree.
         let folder = input.sources.folder(input.span(form).source);
@@ -93,7 +95,14 @@ impl Scanner<'_, '_> {
             return Ok(());
         }
         let version: Vec<_> = version.iter().map(i64::to_string).collect();
-        input.error(format!("the library {} has the version ({}), which this does not accept", wanted.text, version.join(" ")), form)
+        input.error(
+            format!(
+                "the library {} has the version ({}), which this does not accept",
+                wanted.text,
+                version.join(" ")
+            ),
+            form,
+        )
     }
 
     fn define_library(&mut self, name: &str, form: Syntax) -> Expanded<Exports> {
@@ -117,7 +126,12 @@ impl Scanner<'_, '_> {
         let mut finder = self.expander.finder();
         if let Some(("library", operands)) = finder.input.forms.headed(library) {
             let clause = |index: usize, name| {
-                finder.input.forms.headed(*operands.get(index)?).filter(|&(head, _)| head == name).map(|it| it.1)
+                finder
+                    .input
+                    .forms
+                    .headed(*operands.get(index)?)
+                    .filter(|&(head, _)| head == name)
+                    .map(|it| it.1)
             };
             let (Some(exports), Some(imports)) = (clause(1, "export"), clause(2, "import")) else {
                 return finder.input.malformed(Keyword::Library, library);
@@ -125,7 +139,8 @@ impl Scanner<'_, '_> {
             return Ok(Declarations { imports, exports, body: Items::from_slice(&operands[3..]) });
         }
         let mut all = Declarations::default();
-        let mut pending: Vec<_> = finder.input.operands(Keyword::DefineLibrary, library)?.into_iter().skip(1).rev().collect();
+        let mut pending: Vec<_> =
+            finder.input.operands(Keyword::DefineLibrary, library)?.into_iter().skip(1).rev().collect();
         while let Some(form) = pending.pop() {
             let (head, operands) = finder.input.forms.headed(form).unwrap_or_default();
             finder.input.spend(cost::FORM * (1 + operands.len()))?;
@@ -134,7 +149,9 @@ impl Scanner<'_, '_> {
                 "export" => all.exports.extend(operands),
                 "begin" => all.body.extend(operands),
                 "include" | "include-ci" => all.body.extend(finder.include(&operands, head == "include-ci")?),
-                "include-library-declarations" => pending.extend(finder.include(&operands, false)?.into_iter().rev()),
+                "include-library-declarations" => {
+                    pending.extend(finder.include(&operands, false)?.into_iter().rev())
+                }
                 "cond-expand" => pending.extend(finder.cond_expand(&operands)?.into_iter().rev()),
                 _ => {
                     let expected = "`import`, `export`, `include` or `cond-expand`, or code inside `begin`";
@@ -152,7 +169,9 @@ impl Scanner<'_, '_> {
                 self.recovering(|this| {
                     let (outer, binding) = (this.expander.input.spelling(outer)?, this.exported(inner)?);
                     match exports.insert(outer, binding) {
-                        Some(other) if other != binding => this.expander.input.error(format!("`{outer}` is exported twice"), spec),
+                        Some(other) if other != binding => {
+                            this.expander.input.error(format!("`{outer}` is exported twice"), spec)
+                        }
                         _ => Ok(()),
                     }
                 });
@@ -165,7 +184,9 @@ impl Scanner<'_, '_> {
     fn exported_names(&mut self, spec: Syntax) -> Expanded<Vec<[Syntax; 2]>> {
         let input = &mut *self.expander.input;
         match input.forms.headed(spec).as_ref().map(|(head, names)| (*head, &names[..])) {
-            Some(("rename", &[inner, outer])) if input.forms.pair(inner).is_none() => Ok(vec![[inner, outer]]),
+            Some(("rename", &[inner, outer])) if input.forms.pair(inner).is_none() => {
+                Ok(vec![[inner, outer]])
+            }
             Some(("rename", pairs)) if pairs.iter().all(|&pair| input.forms.pair(pair).is_some()) => {
                 pairs.iter().map(|&pair| input.exactly(pair, "a renaming, as (inner outer)")).collect()
             }
@@ -184,7 +205,8 @@ impl Scanner<'_, '_> {
             Some(binding) => Ok(binding),
             None if self.scan.lacks_imports => Err(Reported),
             None => {
-                let error = Diagnostic::error(format!("`{name}` is exported, but the library does not define it"));
+                let error =
+                    Diagnostic::error(format!("`{name}` is exported, but the library does not define it"));
                 let help = self.expander.names.tops.advise(self.top(), name, None);
                 self.expander.input.fail(error.at(self.expander.span(form)).help(help))
             }

@@ -33,7 +33,9 @@ impl Scanner<'_, '_> {
             return Ok(None);
         }
         let sources = &expander.input.sources;
-        let path = load_candidates(&name, [sources.folder(span.source)].into_iter()).into_iter().find(|it| it.is_file());
+        let path = load_candidates(&name, [sources.folder(span.source)].into_iter())
+            .into_iter()
+            .find(|it| it.is_file());
         let Some(path) = path.filter(|path| !sources.is_within(span.source, path)) else { return Ok(None) };
         let Ok(bytes) = fallibly(|| fs::read(&path)) else { return Ok(None) };
         // A file that cannot be read now may have been mended by then. If not, `load` raises the error.
@@ -43,7 +45,14 @@ impl Scanner<'_, '_> {
             false => this.input.parse_if_clean(source),
         })?;
         let (step, path) = (self.step_count(), std::path::absolute(&path).unwrap_or(path));
-        self.scan.joins.extend(forms.is_some().then(|| Join { step, time, span, path, digest: digest(&bytes), variable }));
+        self.scan.joins.extend(forms.is_some().then(|| Join {
+            step,
+            time,
+            span,
+            path,
+            digest: digest(&bytes),
+            variable,
+        }));
         Ok(forms)
     }
 }

@@ -9,10 +9,10 @@ use super::pending::Pending;
 use crate::emit::Access;
 use crate::forms::{Expander, Scanned};
 use crate::link::{Purpose, Step, await_library};
+use crate::options::{Keep, Options, Print};
 use crate::report::Expanded;
 use crate::scope::{Binding, Meaning, Recipe, Role, Target, Time, Top, TopVariable, Variable};
 use crate::syntax::{Id, Keyword, Syntax};
-use crate::options::{Keep, Options, Print};
 
 pub struct Scanner<'s, 'a> {
     pub expander: &'s mut Expander<'a>,
@@ -95,9 +95,22 @@ pub enum Init {
 }
 
 impl<'s, 'a> Scanner<'s, 'a> {
-    pub fn new(expander: &'s mut Expander<'a>, home: Top, purpose: Purpose, options: Options, plan: Plan) -> Self {
+    pub fn new(
+        expander: &'s mut Expander<'a>,
+        home: Top,
+        purpose: Purpose,
+        options: Options,
+        plan: Plan,
+    ) -> Self {
         let (start, may_be_program) = (expander.names.tops.clock, purpose == Purpose::Program);
-        Scanner { expander, home, purpose, options, plan, scan: Scan { start, may_be_program, ..Scan::default() } }
+        Scanner {
+            expander,
+            home,
+            purpose,
+            options,
+            plan,
+            scan: Scan { start, may_be_program, ..Scan::default() },
+        }
     }
 
     pub(super) fn top(&self) -> Top {
@@ -142,7 +155,12 @@ impl<'s, 'a> Scanner<'s, 'a> {
         result
     }
 
-    fn scan_form(&mut self, form: Syntax, is_printed: bool, pending: &mut Pending) -> Expanded<Option<Syntax>> {
+    fn scan_form(
+        &mut self,
+        form: Syntax,
+        is_printed: bool,
+        pending: &mut Pending,
+    ) -> Expanded<Option<Syntax>> {
         let (print, span) = (if is_printed { Print::Last } else { Print::Nothing }, self.expander.span(form));
         let could_be_program = self.top() == self.home && std::mem::take(&mut self.scan.may_be_program);
         match self.expander.scan(form, true)? {
@@ -156,7 +174,9 @@ impl<'s, 'a> Scanner<'s, 'a> {
                 Some(keyword) => {
                     self.scan.may_be_program |= could_be_program;
                     match keyword {
-                        Keyword::CondExpand => pending.push(&self.expander.finder().spliced(keyword, form)?, print),
+                        Keyword::CondExpand => {
+                            pending.push(&self.expander.finder().spliced(keyword, form)?, print)
+                        }
                         _ => {
                             let name = self.declare_library(keyword, form)?;
                             self.scan.unimported.extend((self.options.keep != Keep::Reached).then_some(name));
@@ -165,7 +185,9 @@ impl<'s, 'a> Scanner<'s, 'a> {
                 }
                 None => match self.joined_load(form)? {
                     Some(forms) => pending.push(&forms, Print::Nothing),
-                    None => self.add_step(Target::Effect, Init::Form(form), self.expander.span(form), is_printed),
+                    None => {
+                        self.add_step(Target::Effect, Init::Form(form), self.expander.span(form), is_printed)
+                    }
                 },
             },
             Scanned::Syntax(name, transformer) => {
@@ -193,10 +215,12 @@ impl<'s, 'a> Scanner<'s, 'a> {
         use Keyword::*;
         let forms = self.expander.forms();
         match self.expander.names.resolve(forms.identifier(forms.pair(form)?.0)?) {
-            Meaning::Free(_, name) => {
-                Keyword::named(name.name()).filter(|it| matches!(it, Import | DefineLibrary | Library | CondExpand))
-            }
-            _ => self.expander.keyword_of(form).filter(|it| matches!(it, Import | DefineLibrary | Library | Share)),
+            Meaning::Free(_, name) => Keyword::named(name.name())
+                .filter(|it| matches!(it, Import | DefineLibrary | Library | CondExpand)),
+            _ => self
+                .expander
+                .keyword_of(form)
+                .filter(|it| matches!(it, Import | DefineLibrary | Library | Share)),
         }
     }
 
@@ -220,7 +244,8 @@ impl<'s, 'a> Scanner<'s, 'a> {
             Some(&(_, Binding::Variable(own))) if names.tops.variables[own].top == top => return Ok(own),
             _ if id.is_plain() => {
                 let variable = names.tops.variable_named(top, id.name);
-                names.tops.variables[variable].hides = names.import_of(top, id.name, false).filter(|it| !it.is_syntax());
+                names.tops.variables[variable].hides =
+                    names.import_of(top, id.name, false).filter(|it| !it.is_syntax());
                 variable
             }
             _ => {
@@ -274,7 +299,11 @@ impl<'s, 'a> Scanner<'s, 'a> {
                         this.code.program.add(Kind::Call(rest, Vec::new()), span)
                     }
                 };
-                if is_printed { this.support_call("%print-value", vec![value], span).unwrap_or(value) } else { value }
+                if is_printed {
+                    this.support_call("%print-value", vec![value], span).unwrap_or(value)
+                } else {
+                    value
+                }
             })
         };
         std::mem::take(&mut self.scan.steps).into_iter().map(expand).collect()

@@ -14,11 +14,11 @@ use thence_runtime::{Datum, SourceId, Span};
 use crate::emit::Powers;
 use crate::forms::{ConstantTypes, Expander};
 use crate::link::{Exposure, Hazards, Linked, Linker, Purpose, Steps};
+use crate::options::{Keep, Options};
 use crate::report::{Budget, Diagnostic, Report};
 use crate::scope::{Here, Role, Target, Top};
 use crate::syntax::{Originals, Syntax};
 use crate::top::{Init, Pause, Pending, Plan, Scan, Scanner};
-use crate::options::{Keep, Options};
 
 pub struct Unit {
     pub program: Program,
@@ -89,7 +89,9 @@ impl Compiler<'_, '_> {
         let input = &mut *self.expander.input;
         (input.report, input.budget) = (Report::default(), Budget::new(job.options.expansion_limit));
         let forms = match text {
-            Text::Source(source) => Pending::of(&input.parse(source, false).unwrap_or_default(), job.options.print),
+            Text::Source(source) => {
+                Pending::of(&input.parse(source, false).unwrap_or_default(), job.options.print)
+            }
             Text::Value(form, size) => {
                 input.budget.earn(size);
                 Pending::of(&[form], job.options.print)
@@ -106,7 +108,11 @@ impl Compiler<'_, '_> {
             let attempt = self.attempt(job, &text, forms.clone(), plan);
             let revised = self.revised(job, plan, &attempt);
             if revised == plan || !may_revise {
-                return self.finish(Job { options: Options { expansion_limit: fuel, ..job.options }, ..job }, attempt, imports);
+                return self.finish(
+                    Job { options: Options { expansion_limit: fuel, ..job.options }, ..job },
+                    attempt,
+                    imports,
+                );
             }
             self.roll_back(job.home, &attempt.scan, imports);
             self.expander.forget_raised();
@@ -115,7 +121,13 @@ impl Compiler<'_, '_> {
         }
     }
 
-    fn attempt(&mut self, Job { home, purpose, options }: Job, text: &Text, mut forms: Pending, plan: Plan) -> Attempt {
+    fn attempt(
+        &mut self,
+        Job { home, purpose, options }: Job,
+        text: &Text,
+        mut forms: Pending,
+        plan: Plan,
+    ) -> Attempt {
         let expander = &mut *self.expander;
         let start = expander.names.tops.clock;
         expander.names.here = Here::at(home, start);
@@ -125,7 +137,11 @@ impl Compiler<'_, '_> {
 
         let mut scanner = Scanner::new(expander, home, purpose, options, plan);
         match *text {
-            Text::Imports(sets) if let Ok(sets) = scanner.expander.input.list(sets, "a list of import sets") => scanner.import(&sets),
+            Text::Imports(sets)
+                if let Ok(sets) = scanner.expander.input.list(sets, "a list of import sets") =>
+            {
+                scanner.import(&sets)
+            }
             Text::Support(name) if let Ok(binding) = scanner.expander.support(name, Span::default()) => {
                 scanner.add_step(Target::Effect, Init::Import(binding), Span::default(), false);
             }
@@ -135,7 +151,12 @@ impl Compiler<'_, '_> {
             scanner.recovering(|scanner| stand_in::share(scanner, self.later, form));
         }
         if scanner.scan.postponed.is_some() {
-            scanner.add_step(Target::Effect, Init::Postponed(self.later.postponed.len()), Span::default(), false);
+            scanner.add_step(
+                Target::Effect,
+                Init::Postponed(self.later.postponed.len()),
+                Span::default(),
+                false,
+            );
         }
         scanner.scan_unimported();
 
@@ -144,11 +165,13 @@ impl Compiler<'_, '_> {
         let (steps, scan) = (scanner.expand_steps(), scanner.scan);
         let mut steps = Steps::new(steps, home, purpose, options, matches!(text, Text::Rest(_)));
         while let Some(variable) = self.linker(&mut steps).next_missing() {
-            let is_assigned = self.expander.names.tops.variables[variable].builtin.is_some_and(|it| it.assigned);
+            let is_assigned =
+                self.expander.names.tops.variables[variable].builtin.is_some_and(|it| it.assigned);
             steps.add_builtin(variable, self.expander.builtin_step(variable), is_assigned);
         }
         muting.into_iter().for_each(|muting| _ = self.expander.input.report.unmute(muting));
-        let inherited = if self.later.evaluates { Powers::ALL } else { Powers::MEETS_FILES | Powers::CAPTURES };
+        let inherited =
+            if self.later.evaluates { Powers::ALL } else { Powers::MEETS_FILES | Powers::CAPTURES };
         let hazards = self.linker(&mut steps).hazards(inherited);
         Attempt { scan, steps, hazards }
     }
@@ -161,24 +184,36 @@ impl Compiler<'_, '_> {
     fn revised(&self, job: Job, mut plan: Plan, Attempt { scan, steps, hazards }: &Attempt) -> Plan {
         // A continuation may come back to a `load` after any change.
         let change = if hazards.files < usize::MAX { hazards.files.min(hazards.capture) } else { usize::MAX };
-        if let Some(join) = scan.joins.iter().find(|join| change < join.step || steps.assigns(join.variable)) {
+        if let Some(join) = scan.joins.iter().find(|join| change < join.step || steps.assigns(join.variable))
+        {
             return Plan { joins_until: Some(join.time - scan.start), ..plan };
         }
-        let is_open = steps.exposure() == Exposure::Everything && self.expander.names.tops[job.home].role == Role::Open;
-        if let Some(time) = steps.time_of(hazards.evaluation).filter(|&time| is_open && time < scan.latest_form)
+        let is_open =
+            steps.exposure() == Exposure::Everything && self.expander.names.tops[job.home].role == Role::Open;
+        if let Some(time) =
+            steps.time_of(hazards.evaluation).filter(|&time| is_open && time < scan.latest_form)
             && plan.pause == Pause::Never
         {
             plan.pause = Pause::At(time + 1 - scan.start);
         }
-        if let Some(time) = steps.time_of(hazards.capture).filter(|&time| self.expander.constant_types.are_upset_by(time)) {
-            plan.constant_types_until = Some(plan.constant_types_until.unwrap_or(u64::MAX).min(time - scan.start));
+        if let Some(time) =
+            steps.time_of(hazards.capture).filter(|&time| self.expander.constant_types.are_upset_by(time))
+        {
+            plan.constant_types_until =
+                Some(plan.constant_types_until.unwrap_or(u64::MAX).min(time - scan.start));
         }
         plan
     }
 
-    fn finish(&mut self, job: Job, Attempt { mut scan, mut steps, hazards }: Attempt, imports: usize) -> Compiled {
+    fn finish(
+        &mut self,
+        job: Job,
+        Attempt { mut scan, mut steps, hazards }: Attempt,
+        imports: usize,
+    ) -> Compiled {
         let linked = (!scan.lacks_imports).then(|| {
-            let (checks, unbound) = (self.checks(&scan, &hazards), std::mem::take(&mut self.expander.unbound));
+            let (checks, unbound) =
+                (self.checks(&scan, &hazards), std::mem::take(&mut self.expander.unbound));
             self.linker(&mut steps).finish(&hazards, checks, unbound)
         });
         let Expander { input, names, code, .. } = &mut *self.expander;
@@ -196,7 +231,8 @@ impl Compiler<'_, '_> {
         self.expander.names.tops[job.home].recipes.clear();
         let Expander { input, code, constant_types, .. } = &mut *self.expander;
         let messages = std::mem::take(&mut input.report).into_messages(&input.sources);
-        let (program, is_repeatable) = (std::mem::take(code).program, constant_types.is_empty() && scan.joins.is_empty());
+        let (program, is_repeatable) =
+            (std::mem::take(code).program, constant_types.is_empty() && scan.joins.is_empty());
         if has_errors { Err(messages) } else { Ok(Unit { program, warnings: messages, is_repeatable }) }
     }
 
@@ -213,7 +249,12 @@ impl Compiler<'_, '_> {
         .collect()
     }
 
-    fn commit(&mut self, job: Job, Linked { exposure, homes, set, loaders }: Linked, postponed: Option<Pending>) {
+    fn commit(
+        &mut self,
+        job: Job,
+        Linked { exposure, homes, set, loaders }: Linked,
+        postponed: Option<Pending>,
+    ) {
         let Expander { input, names, shelf, host, .. } = &mut *self.expander;
         let (later, tops) = (&mut *self.later, &mut names.tops);
         later.is_shared = true;
@@ -233,7 +274,11 @@ impl Compiler<'_, '_> {
         }
         if let Some(forms) = postponed {
             let purpose = if job.purpose == Purpose::Program { Purpose::Evaluation } else { job.purpose };
-            later.postponed.push(Postponed { job: Job { purpose, ..job }, forms, originals: host.originals.clone() });
+            later.postponed.push(Postponed {
+                job: Job { purpose, ..job },
+                forms,
+                originals: host.originals.clone(),
+            });
             input.is_pinned = true;
         }
     }

@@ -16,8 +16,8 @@ use thence_ast::{Program, Sharing};
 use thence_runtime::{Datum, Symbol};
 
 use super::{Compiler, Job, Later, Text};
-use crate::options::Options;
 use crate::link::Purpose;
+use crate::options::Options;
 use crate::report::{Expanded, Reported};
 use crate::scope::{Here, Target};
 use crate::source::File;
@@ -64,7 +64,8 @@ fn expand_original(scanner: &mut Scanner, later: &mut Later, file: File, form: S
     }
     let (source, home) = (expander.input.sources.add(file), expander.names.tops.add_script());
     expander.shelf.program_folder = expander.input.sources.folder(source).to_owned();
-    let outer = (take(&mut expander.input.report), take(&mut expander.input.budget), take(&mut expander.code));
+    let outer =
+        (take(&mut expander.input.report), take(&mut expander.input.budget), take(&mut expander.code));
     later.sharers += 1;
     let job = Job { home, purpose: Purpose::Program, options: Options::default() };
     let unit = Compiler { expander, later }.unit(job, Text::Source(source));

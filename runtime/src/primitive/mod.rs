@@ -53,8 +53,6 @@ pub use entry::Rest;
 pub use equivalence::{equal, eqv};
 pub use inline::{Comparison, Inline, NumberClass, Rounding, SMALL_LIMIT, Transcendental};
 pub use signature::{Argument, List, Native, Never, Parameter, Returned, Signature};
-pub use inline::{Comparison, Inline, Rounding, SMALL_LIMIT, Transcendental};
-pub use signature::{Argument, List, Native, Never, Parameter, Rest, Returned, Signature};
 pub use sources::digest;
 
 use crate::Type;
@@ -96,6 +94,8 @@ pub struct Row {
     pub total: bool,
     /// Whether its result grows with the values of its later arguments, and not with their size.
     pub explosive: bool,
+    /// Whether it may change a file, or wait for another process that does.
+    pub meets_files: bool,
     pub inline: Option<Inline>,
     entry: Entry,
 }
@@ -123,7 +123,7 @@ impl Row {
         let reach = Regions::within_reach(&signature);
         let effects =
             Effects { reads: reach, writes: reach, allocates: true, flow: Flow::Leaks, ..Effects::NONE };
-        Row { name, signature, effects, total: false, explosive: false, inline: None, entry }
+        Row { name, signature, effects, total: false, explosive: false, meets_files: false, inline: None, entry }
     }
 
     /// Where its arguments may end up. One that stores nothing can pass them on only in its result.
@@ -189,6 +189,10 @@ impl Row {
 
     const fn explosive(self) -> Row {
         Row { explosive: true, ..self }
+    }
+
+    const fn meets_files(self) -> Row {
+        Row { meets_files: true, ..self }
     }
 
     const fn total(self) -> Row {

@@ -39,14 +39,18 @@ pub const TABLE: &[Row] = &[
     native!("open-output-bytevector", open_output_bytevector).allocates().total(),
     native!("get-output-string", output_string).allocates(),
     native!("get-output-bytevector", output_bytevector).allocates(),
-    native!("open-input-file", |m: &mut Machine, name: Str| open_input_file(m, name, Content::Text)),
-    native!("open-binary-input-file", |m: &mut Machine, name: Str| open_input_file(m, name, Content::Bytes)),
-    native!("open-output-file", |m: &mut Machine, name: Str| open_output_file(m, name, Content::Text)),
+    native!("open-input-file", |m: &mut Machine, name: Str| open_input_file(m, name, Content::Text))
+        .meets_files(),
+    native!("open-binary-input-file", |m: &mut Machine, name: Str| open_input_file(m, name, Content::Bytes))
+        .meets_files(),
+    native!("open-output-file", |m: &mut Machine, name: Str| open_output_file(m, name, Content::Text))
+        .meets_files(),
     native!("open-binary-output-file", |m: &mut Machine, name: Str| open_output_file(
         m,
         name,
         Content::Bytes
-    )),
+    ))
+    .meets_files(),
     native!("%short-of-descriptors?", is_short_of_descriptors),
     native!("%collection-due?", is_collection_due),
 ];

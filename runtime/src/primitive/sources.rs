@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hasher};
 use std::io::Read;
 
-use super::{Primitive, Row, native};
+use super::{Row, native};
 use crate::value::Str;
 use crate::{ErrorKind, Failure, Machine, Outcome, Value, fallibly};
 
@@ -18,20 +18,12 @@ pub fn digest(bytes: &[u8]) -> i64 {
 
 fn check_loaded(machine: &mut Machine, path: Str, expected: Value) -> Outcome<()> {
     let mut bytes = Vec::new();
-    let read = machine.os.open_file(&path.to_text()).and_then(|mut file| fallibly(|| file.read_to_end(&mut bytes)));
+    let read =
+        machine.os.open_file(&path.to_text()).and_then(|mut file| fallibly(|| file.read_to_end(&mut bytes)));
     if read.is_ok() && expected.as_fixnum() == Some(digest(&bytes)) {
         return Ok(());
     }
-    let message = "load: another process changed this file after it was compiled with the program; run it again:";
+    let message =
+        "load: another process changed this file after it was compiled with the program; run it again:";
     Err(Failure::error(message, &[path.into()]).of_kind(ErrorKind::File).unnamed())
-}
-
-const MEETING_FILES: &str = "open-input-file open-binary-input-file open-output-file open-binary-output-file file-exists? \
-    delete-file read read-char peek-char read-line read-string char-ready? read-u8 peek-u8 u8-ready? read-bytevector read-bytevector!";
-
-impl Primitive {
-    /// Whether it may change a file, or wait for another process that does.
-    pub fn meets_files(self) -> bool {
-        MEETING_FILES.split(' ').any(|name| name == self.row().name)
-    }
 }

@@ -15,8 +15,8 @@ pub const TABLE: &[Row] = &[
     native!("current-second", current_second).total(),
     native!("current-jiffy", current_jiffy).total(),
     native!("jiffies-per-second", jiffies_per_second).pure().total(),
-    native!("file-exists?", file_exists).total(),
-    native!("delete-file", delete_file),
+    native!("file-exists?", file_exists).meets_files().total(),
+    native!("delete-file", delete_file).meets_files(),
 ];
 
 fn command_line(machine: &mut Machine) -> Outcome<Value> {

@@ -131,7 +131,10 @@ impl<S: Source> Lexer<'_, S> {
         if self.source.peek() == Some(';') && self.text.contains('\\') {
             return self.escaped_symbol(start);
         }
-        if self.source.peek() == Some('|') && may_be_number(self.text) && Number::parse(self.text, 10).is_ok_and(|it| it.is_some()) {
+        if self.source.peek() == Some('|')
+            && may_be_number(self.text)
+            && Number::parse(self.text, 10).is_ok_and(|it| it.is_some())
+        {
             return self.number_with_width(start);
         }
         if self.text == "." {
@@ -148,11 +151,13 @@ impl<S: Source> Lexer<'_, S> {
     #[cold]
     fn escaped_symbol(&mut self, start: usize) -> Result<Lexeme, ReadError> {
         let mut unread = 0;
-        while let Some((at, digits)) = self.text[unread..].rsplit_once("\\x").map(|(before, it)| (unread + before.len(), it))
+        while let Some((at, digits)) =
+            self.text[unread..].rsplit_once("\\x").map(|(before, it)| (unread + before.len(), it))
             && digits.bytes().all(|byte| byte.is_ascii_hexdigit())
             && self.source.peek() == Some(';')
         {
-            let meant = scalar_value(digits).ok_or_else(|| self.fail(Fault::UnknownEscape(format!("x{digits};")), start))?;
+            let meant = scalar_value(digits)
+                .ok_or_else(|| self.fail(Fault::UnknownEscape(format!("x{digits};")), start))?;
             self.text.truncate(at);
             self.text.push(meant);
             unread = self.text.len();
@@ -214,7 +219,8 @@ impl<S: Source> Lexer<'_, S> {
         self.text.push('#');
         self.word();
         let is = |word: &str| self.text.eq_ignore_ascii_case(word);
-        let (truth, falsehood, bytes) = (is("#t") || is("#true"), is("#f") || is("#false"), is("#u8") || is("#vu8"));
+        let (truth, falsehood, bytes) =
+            (is("#t") || is("#true"), is("#f") || is("#false"), is("#u8") || is("#vu8"));
         if bytes && self.eat('(') {
             return Ok(Lexeme::OpenBytevector);
         }

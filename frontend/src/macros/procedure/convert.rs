@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 use thence_runtime::{Outcome, Span, Symbol, Value};
 
 use super::objects::{Answer, Exposed, Objects, Part, Refusal, Shape, Usage, Wrap, Wrapped};
-use crate::macros::table::Macros;
 use crate::macros::rules::Rules;
+use crate::macros::table::Macros;
 use crate::report::{Diagnostic, Expanded, cost};
 use crate::scope::{Env, Names};
 use crate::source::Sources;
@@ -95,7 +95,8 @@ impl<'a> Objects<'a> {
         let mut exposed = self.usage.exposed.take().unwrap_or_default();
         let copy = self.opened_copy(self.part(form), &mut |this, part| match this.shape(part) {
             Shape::Identifier(id, Wrapped { form, wrap: Wrap::Input(_) })
-                if this.input.forms.identifier(*exposed.symbols.entry(id.name).or_insert(form)) == Some(id) =>
+                if this.input.forms.identifier(*exposed.symbols.entry(id.name).or_insert(form))
+                    == Some(id) =>
             {
                 Ok(id.name.into())
             }
@@ -127,7 +128,10 @@ impl<'a> Objects<'a> {
                 return self.input.spend(cost::FORM * (self.input.forms.size() - before)).map(|()| form);
             }
             Ok((.., Some(symbol))) => {
-                let message = format!("the output of `{}` has the symbol `{symbol}` where it needs an identifier", origin.name);
+                let message = format!(
+                    "the output of `{}` has the symbol `{symbol}` where it needs an identifier",
+                    origin.name
+                );
                 Diagnostic::error(message).help(format!("write #'{symbol}, or use `datum->syntax`"))
             }
             Err(_) => Diagnostic::error(format!("the heap has no room for the output of `{}`", origin.name)),
@@ -141,12 +145,25 @@ impl<'a> Objects<'a> {
     }
 
     /// Also gives the first symbol that stands for no identifier, unless such are `plain`.
-    fn form_of(&mut self, value: Value, plain: bool) -> Outcome<(Syntax, FxHashMap<Value, Syntax>, Option<Symbol>)> {
+    fn form_of(
+        &mut self,
+        value: Value,
+        plain: bool,
+    ) -> Outcome<(Syntax, FxHashMap<Value, Syntax>, Option<Symbol>)> {
         let Objects { input, names, macros, heap, usage } = self;
         let pairs = usage.exposed.iter().flat_map(|it| &it.pairs);
         let originals = pairs.map(|(root, form)| (heap.rooted(root), *form)).collect();
         let sources = &mut input.sources;
-        let mut intake = Intake { sources, names, macros, usage, originals, plain, stray: None, heads: FxHashMap::default() };
+        let mut intake = Intake {
+            sources,
+            names,
+            macros,
+            usage,
+            originals,
+            plain,
+            stray: None,
+            heads: FxHashMap::default(),
+        };
         let (form, made) = form_of_value(value, heap, &mut input.forms, &mut intake)?;
         Ok((form, made, intake.stray))
     }
@@ -177,7 +194,8 @@ impl Intake<'_> {
         let Usage { renamer, places, .. } = &mut *self.usage;
         let span = places.of(forms.span(original), self.sources);
         let form = forms.name(renamer.rename(id, env, &mut self.names.renamings), span);
-        self.heads.extend(self.macros.list_spans.get(&original).map(|&list| (form, places.of(list, self.sources))));
+        self.heads
+            .extend(self.macros.list_spans.get(&original).map(|&list| (form, places.of(list, self.sources))));
         form
     }
 }

@@ -53,7 +53,8 @@ impl Watchdog {
             let (mut latest, mut lasted) = (0, Duration::ZERO);
             while receiver.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
                 let call = watched.call.load(SeqCst);
-                (latest, lasted) = (call, if call == latest && call != 0 { lasted + TICK } else { Duration::ZERO });
+                (latest, lasted) =
+                    (call, if call == latest && call != 0 { lasted + TICK } else { Duration::ZERO });
                 if lasted >= Watchdog::LIMIT && !watched.has_fired.swap(true, SeqCst) {
                     interrupter.interrupt();
                 }

@@ -70,9 +70,17 @@ impl Filler<'_, '_> {
         };
         let steps = &self.templates.ellipses[ellipsis];
         let lists: Vec<Value> = steps.iter().map(|&(from, _)| self.slots[from]).collect();
-        let Some(count) = lists[0].list_length().filter(|&it| lists.iter().all(|list| list.list_length() == Some(it))) else {
-            let (message, lists) = ("a template repeats lists of different lengths together", lists.into_iter());
-            return Err(Refusal::Violation(Value::FALSE, message.to_owned(), self.objects.heap.list(lists)?, Value::FALSE));
+        let Some(count) =
+            lists[0].list_length().filter(|&it| lists.iter().all(|list| list.list_length() == Some(it)))
+        else {
+            let (message, lists) =
+                ("a template repeats lists of different lengths together", lists.into_iter());
+            return Err(Refusal::Violation(
+                Value::FALSE,
+                message.to_owned(),
+                self.objects.heap.list(lists)?,
+                Value::FALSE,
+            ));
         };
         let mut columns: Vec<_> = lists.into_iter().map(Value::cars).collect();
         for _ in 0..count {

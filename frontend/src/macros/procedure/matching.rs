@@ -17,7 +17,11 @@ struct Matcher<'a, 'o> {
 
 impl Objects<'_> {
     /// A vector of what the variables match, or `#f`.
-    pub(super) fn matches(&mut self, (patterns, slots, env): &(Patterns, usize, Env), value: Value) -> Answer {
+    pub(super) fn matches(
+        &mut self,
+        (patterns, slots, env): &(Patterns, usize, Env),
+        value: Value,
+    ) -> Answer {
         let (whole, slots) = (self.part(value), vec![Part::Value(Value::NULL); *slots]);
         let mut matcher = Matcher { objects: self, patterns: &patterns.0, env: *env, slots };
         if !matcher.one(patterns.0.len() - 1, whole)? {
@@ -47,9 +51,9 @@ impl Matcher<'_, '_> {
                 match (input.forms.datum(constant), part) {
                     (datum, Part::Form(wrapped)) => datum == input.forms.datum(wrapped.form),
                     (Some(datum), Part::Value(value)) => {
- let constant = value_of_datum(datum, heap)?;
- equal(heap, constant, value)
- }
+                        let constant = value_of_datum(datum, heap)?;
+                        equal(heap, constant, value)
+                    }
                     (None, _) => false,
                 }
             }
@@ -58,7 +62,9 @@ impl Matcher<'_, '_> {
                 let items = self.list_of(items)?;
                 self.one(list, items)?
             }
-            Pattern::List { before, repeated, tail } => deep(|| self.list(before, repeated.as_ref(), *tail, part))?,
+            Pattern::List { before, repeated, tail } => {
+                deep(|| self.list(before, repeated.as_ref(), *tail, part))?
+            }
         })
     }
 
@@ -67,7 +73,13 @@ impl Matcher<'_, '_> {
         Ok(Part::Value(self.objects.heap.list(values)?))
     }
 
-    fn list(&mut self, before: &[usize], repeated: Option<&Repeated>, tail: Option<usize>, part: Part) -> Answer<bool> {
+    fn list(
+        &mut self,
+        before: &[usize],
+        repeated: Option<&Repeated>,
+        tail: Option<usize>,
+        part: Part,
+    ) -> Answer<bool> {
         let mut rest = self.each(before, part)?;
         if let (Some(list), Some(repeated)) = (rest, repeated) {
             rest = self.repeated(repeated, list)?;
@@ -90,7 +102,11 @@ impl Matcher<'_, '_> {
         Ok(Some(rest))
     }
 
-    fn repeated(&mut self, Repeated { pattern, slots, after }: &Repeated, list: Part) -> Answer<Option<Part>> {
+    fn repeated(
+        &mut self,
+        Repeated { pattern, slots, after }: &Repeated,
+        list: Part,
+    ) -> Answer<Option<Part>> {
         let length = self.objects.dotted_items(list).map(|(items, _)| items.len());
         let Some(count) = length.and_then(|length| length.checked_sub(after.len())) else { return Ok(None) };
         let (mut rest, mut rows) = (list, Vec::new());
@@ -100,7 +116,8 @@ impl Matcher<'_, '_> {
             rest = next;
         }
         for (column, slot) in slots.clone().enumerate() {
-            self.slots[slot] = self.list_of(rows.iter().copied().skip(column).step_by(slots.len()).collect())?;
+            self.slots[slot] =
+                self.list_of(rows.iter().copied().skip(column).step_by(slots.len()).collect())?;
         }
         self.each(after, rest)
     }

@@ -167,12 +167,16 @@ impl Objects<'_> {
         }
         let (top, scope) = match wrap {
             Wrap::Input(top) => (top, Value::TRUE),
-            Wrap::Template(Env { top, scope }) => (top, scope.map_or(Value::FALSE, |it| Value::index(it.index()))),
+            Wrap::Template(Env { top, scope }) => {
+                (top, scope.map_or(Value::FALSE, |it| Value::index(it.index())))
+            }
         };
         let fields = [Value::index(form.index()), Value::index(top.index()), scope];
         Ok(match self.input.forms.form(form) {
             Form::Null => Value::NULL,
-            Form::Identifier(id) => self.heap.record(*IDENTIFIER, [id.name.into()].into_iter().chain(fields))?.into(),
+            Form::Identifier(id) => {
+                self.heap.record(*IDENTIFIER, [id.name.into()].into_iter().chain(fields))?.into()
+            }
             _ => self.heap.record(*COMPOUND, fields)?.into(),
         })
     }
@@ -181,11 +185,15 @@ impl Objects<'_> {
     pub(super) fn opened(value: Value, forms: usize, names: &Names) -> Option<Wrapped> {
         let record = value.as_record()?;
         let first = [*COMPOUND, *IDENTIFIER].into_iter().position(|it| it == record.record_type())?;
-        let number = |field| u32::try_from(record.get(first + field).as_fixnum()?).ok().filter(|&it| it < u32::MAX);
+        let number =
+            |field| u32::try_from(record.get(first + field).as_fixnum()?).ok().filter(|&it| it < u32::MAX);
         let form = Syntax::from_u32(number(0).filter(|&form| (form as usize) < forms)?);
         let top = Some(Top::from_u32(number(1)?)).filter(|&top| names.tops.get(top).is_some())?;
         let template = || Wrap::Template(Env { top, scope: number(2).map(Scope::from_u32) });
-        Some(Wrapped { form, wrap: if record.get(first + 2) == Value::TRUE { Wrap::Input(top) } else { template() } })
+        Some(Wrapped {
+            form,
+            wrap: if record.get(first + 2) == Value::TRUE { Wrap::Input(top) } else { template() },
+        })
     }
 
     pub(super) fn part(&self, value: Value) -> Part {
@@ -242,7 +250,8 @@ impl Objects<'_> {
             return Ok((id, wrapped.wrap));
         }
         let id = value.as_symbol().and_then(|name| self.usage.meant_by(name, &self.input.forms, self.names));
-        id.map(|id| (id, Wrap::Input(self.names.here.top))).ok_or_else(|| Refusal::expected(who, "an identifier", value))
+        id.map(|id| (id, Wrap::Input(self.names.here.top)))
+            .ok_or_else(|| Refusal::expected(who, "an identifier", value))
     }
 
     pub(super) fn meaning(&mut self, id: Id, wrap: Wrap) -> Meaning {

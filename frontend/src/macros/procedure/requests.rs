@@ -19,8 +19,12 @@ impl Objects<'_> {
             Ok(value) => return self.heap.cons(Value::TRUE, value).ok().map(Value::from),
             Err(Refusal::HeapFull) => return None,
             Err(Refusal::Error(message, irritants)) => (ErrorKind::General, message, irritants),
-            Err(Refusal::Violation(who, message, form, part)) => (ErrorKind::Syntax, message, vec![who, form, part]),
-            Err(Refusal::Reported) => (ErrorKind::Syntax, "this form cannot be expanded".to_owned(), Vec::new()),
+            Err(Refusal::Violation(who, message, form, part)) => {
+                (ErrorKind::Syntax, message, vec![who, form, part])
+            }
+            Err(Refusal::Reported) => {
+                (ErrorKind::Syntax, "this form cannot be expanded".to_owned(), Vec::new())
+            }
         };
         let (message, irritants) = (self.heap.string(&message).ok()?, self.heap.list(irritants).ok()?);
         let error = self.heap.error(kind, message.into(), irritants).ok()?;
@@ -29,7 +33,8 @@ impl Objects<'_> {
 
     fn answer(&mut self, operation: Value, operands: &[Value]) -> Answer {
         let unknown = || Refusal::Error("the expander cannot serve the request".to_owned(), vec![operation]);
-        let number = |value: Value| value.as_fixnum().and_then(|it| usize::try_from(it).ok()).ok_or_else(unknown);
+        let number =
+            |value: Value| value.as_fixnum().and_then(|it| usize::try_from(it).ok()).ok_or_else(unknown);
         let who = operation.as_symbol().ok_or_else(unknown)?.name();
         match (who, operands) {
             ("match", &[pattern, value]) => {
@@ -44,7 +49,9 @@ impl Objects<'_> {
                 Some(Transformer::Rules(rules)) => self.rewritten(&Rc::clone(rules), form),
                 _ => Err(unknown()),
             },
-            ("identifier?", &[value]) => Ok(matches!(self.shape(self.part(value)), Shape::Identifier(..)).into()),
+            ("identifier?", &[value]) => {
+                Ok(matches!(self.shape(self.part(value)), Shape::Identifier(..)).into())
+            }
             ("bound-identifier=?", &[one, other]) => {
                 let key = |(id, wrap)| (id, matches!(wrap, Wrap::Input(_)));
                 Ok((key(self.identifier(who, one)?) == key(self.identifier(who, other)?)).into())
@@ -61,7 +68,9 @@ impl Objects<'_> {
                 let temporaries = (0..count).map(|_| self.temporary()).collect::<Answer<Vec<_>>>()?;
                 Ok(self.heap.list(temporaries)?)
             }
-            ("syntax-violation", &[complainer, message, form, part]) => self.violation(complainer, message, form, part),
+            ("syntax-violation", &[complainer, message, form, part]) => {
+                self.violation(complainer, message, form, part)
+            }
             ("mismatch", &[form]) => {
                 let message = self.heap.string("no clause matches this form")?.into();
                 self.violation(Value::FALSE, message, form, Value::FALSE)
@@ -69,7 +78,9 @@ impl Objects<'_> {
             ("make-variable-transformer", &[procedure]) if procedure.as_procedure().is_none() => {
                 Err(Refusal::expected(who, "a procedure", procedure))
             }
-            ("make-variable-transformer", &[procedure]) => Worth::VariableTransformer.around(procedure, self.heap),
+            ("make-variable-transformer", &[procedure]) => {
+                Worth::VariableTransformer.around(procedure, self.heap)
+            }
             ("make-compile-time-value", &[value]) => Worth::CompileTimeValue.around(value, self.heap),
             ("lookup", &[name]) => Ok(self.compile_time_value(name)?.unwrap_or(Value::FALSE)),
             ("lookup", &[name, key]) => Ok(self.property(name, key)?.unwrap_or(Value::FALSE)),
@@ -136,7 +147,8 @@ impl Objects<'_> {
         let error = raised.as_error().filter(|error| error.kind() == ErrorKind::Syntax)?;
         let [who, form, part] = error.irritants().cars().take(4).collect::<Vec<_>>()[..] else { return None };
         let who = who.as_symbol().map(|it| it.name().to_owned()).or_else(|| Some(who.as_string()?.to_text()));
-        let mut message = who.map_or(String::new(), |who| format!("{who}: ")) + &error.message().as_string()?.to_text();
+        let mut message =
+            who.map_or(String::new(), |who| format!("{who}: ")) + &error.message().as_string()?.to_text();
         let blamed = if part.is_true() { part } else { form };
         let span = self.span_of(blamed).filter(|&span| self.input.sources.is_users(span));
         if span.is_none() || blamed.as_pair().is_some() {

@@ -72,7 +72,8 @@ impl Instance<'_> {
         let mut left: Vec<Match> = steps.iter().map(|&(from, _)| self.matches.slots[from]).collect();
         let count = self.count(left[0]);
         if left.iter().any(|&other| self.count(other) != count) {
-            let message = format!("`{}` repeats lists of different lengths together", self.places.origin.name);
+            let message =
+                format!("`{}` repeats lists of different lengths together", self.places.origin.name);
             let error = Diagnostic::error(message).label(self.places.origin.span, "used here");
             return self.input.fail(error.label(self.templates.parts[template].1, "in this template"));
         }

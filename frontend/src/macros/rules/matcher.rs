@@ -82,12 +82,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Matches the first items of a list, and gives the rest.
-    fn each(
-        &mut self,
-        input: &mut Input,
-        patterns: &[usize],
-        mut rest: Syntax,
-    ) -> Expanded<Option<Syntax>> {
+    fn each(&mut self, input: &mut Input, patterns: &[usize], mut rest: Syntax) -> Expanded<Option<Syntax>> {
         for &pattern in patterns {
             match input.forms.pair(rest) {
                 Some((car, cdr)) if self.one(input, pattern, car)? => rest = cdr,
@@ -97,12 +92,7 @@ impl<'a> Matcher<'a> {
         Ok(Some(rest))
     }
 
-    fn repeated(
-        &mut self,
-        input: &mut Input,
-        repeated: &Repeated,
-        list: Syntax,
-    ) -> Expanded<Option<Syntax>> {
+    fn repeated(&mut self, input: &mut Input, repeated: &Repeated, list: Syntax) -> Expanded<Option<Syntax>> {
         let Repeated { pattern, slots, after } = repeated;
         let length = match (input.forms.length(list), &self.patterns[*pattern]) {
             (Some(_), &Pattern::Variable(slot)) if after.is_empty() => {

@@ -47,14 +47,21 @@ impl Rules {
     }
 
     /// Rewrites one use of the macro.
-    pub fn apply(&self, input: &mut Input, names: &mut Names, form: Syntax, origin: MacroUse) -> Expanded<Syntax> {
+    pub fn apply(
+        &self,
+        input: &mut Input,
+        names: &mut Names,
+        form: Syntax,
+        origin: MacroUse,
+    ) -> Expanded<Syntax> {
         let operands = input.forms.pair(form).map(|(_, operands)| operands);
         for (rule, operands) in self.rules.iter().filter_map(|rule| Some((rule, operands?))) {
             let mut matcher = Matcher::new(&rule.pattern, names, self.env, rule.template.slots);
             if matcher.matches(input, operands)? {
                 let (matches, templates, env) = (matcher.into_matches(), &rule.template, self.env);
                 let (places, renamer) = (Places::new(origin), Renamer::default());
-                return Instance { input, names, templates, matches, env, places, renamer }.template(templates.root);
+                return Instance { input, names, templates, matches, env, places, renamer }
+                    .template(templates.root);
             }
         }
         let shown = self.rules.iter().filter(|rule| input.sources.is_users(rule.span)).take(SHOWN_RULES);
@@ -66,7 +73,12 @@ impl Rules {
 }
 
 impl Rule {
-    fn compile(input: &mut Input, names: &mut Names, rule: Syntax, vocabulary: &Vocabulary) -> Expanded<Rule> {
+    fn compile(
+        input: &mut Input,
+        names: &mut Names,
+        rule: Syntax,
+        vocabulary: &Vocabulary,
+    ) -> Expanded<Rule> {
         let [pattern, template] = input.exactly(rule, "a rule, as (pattern template)")?;
         let Some((_, operands)) = input.forms.pair(pattern) else {
             return input.expected("a pattern in parentheses", pattern);

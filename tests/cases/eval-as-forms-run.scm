@@ -1,0 +1,27 @@
+; Fault: what is compiled ahead of the run disagrees with what `eval` has done by the time a form is reached.
+(define (show label value) (display label) (display ": ") (write value) (newline))
+(define (run form) (eval form (interaction-environment)))
+
+(define (sum items) (let loop ((items items) (total 0)) (if (null? items) total (loop (cdr items) (+ total (car items))))))
+(show "before" (sum '(2 3 4)))
+(show "in a running procedure" (let ((before (abs -1))) (run '(define (abs x) 'mine)) (list before (abs -1))))
+(run '(define plus +))
+(run '(set! + *))
+(show "in line" (+ 2 (sum '(2 3 4))))
+(run '(set! + plus))
+(show "and back" (sum '(2 3 4)))
+
+(show "a later macro is not seen" (run '(unless #f 'built-in)))
+(define-syntax unless (syntax-rules () ((_ test value) 'later)))
+(show "until it is defined" (run '(unless #f 'built-in)))
+(run '(define-syntax unless (syntax-rules () ((_ test value) 'evaluated))))
+(show "a macro is replaced" (unless #f 1))
+(show "within one form" (run '(begin (eval '(define-syntax inner (syntax-rules () ((_) 'inner)))) (inner))))
+
+(define again #f)
+(define made '())
+(call/cc (lambda (k) (set! again k)))
+(define-record-type point (make-point) point?)
+(set! made (cons (make-point) made))
+(if (null? (cdr made)) (again #f))
+(show "a type for each run" (map point? made))

@@ -1,0 +1,11 @@
+; Fault: a library that `eval` needs early has not run, or runs twice, or runs before what it imports.
+(define-library (base) (export size) (import (scheme base) (scheme write))
+  (begin (display "base ") (define size (vector 1 2 3))))
+(define-library (middle) (export total) (import (scheme base) (scheme write) (base))
+  (begin (display "middle ") (define total (vector-length size))))
+(define-library (facade) (export total) (import (middle)))
+(define-library (early) (export seen) (import (scheme base) (scheme eval) (scheme write))
+  (begin (display "early ") (define seen (eval 'total (environment '(facade))))))
+(import (scheme base) (scheme write) (early) (facade) (base))
+(write (list seen total size))
+(newline)

@@ -1,0 +1,13 @@
+(define (first-of form) (car (syntax->datum form)))
+(define-syntax head-of (lambda (form) (syntax-case form () ((_ x) (first-of #'x)))))
+(define-syntax named
+  (lambda (form)
+    (syntax-case form ()
+      ((_ x) (if (identifier? #'x) #'x (syntax-violation #f "expected a name" form #'x))))))
+(define-syntax raw (lambda (form) '(list 1)))
+(define-syntax number 5)
+(head-of 5)
+(head-of)
+(named (a b))
+(raw)
+(let ((n 1)) (let-syntax ((m (lambda (form) n))) (m)))
