@@ -30,7 +30,7 @@ impl Dump {
         let mut session = Session::new(self.options, Vec::new())?;
         let only = self.only.as_deref().map(Symbol::new);
         let source = session.read(&self.file)?;
-        let core = session.expand_to_show(source, only)?;
+        let core = session.expand_to_show(source, only, matches!(self.stage, Stage::Uncps))?;
         let text = session
             .engine
             .stage(&core, Some(source), self.stage, only)
@@ -46,13 +46,16 @@ impl Dump {
 }
 
 impl Session {
-    /// Expands a program so that it has the procedure `only`, whether or not it is called.
+    /// Expands a program so that it has the procedure `only`, whether or not it is called. Unless it
+    /// `must_run`, it also has the forms that a run would compile only after a `load` or an `eval`.
     pub(super) fn expand_to_show(
         &mut self,
         source: SourceId,
         only: Option<Symbol>,
+        must_run: bool,
     ) -> Step<thence_ast::Program> {
-        let options = thence_frontend::Options { dry: only.is_some(), ..self.options.expansion() };
+        let options =
+            thence_frontend::Options { dry: only.is_some() || !must_run, ..self.options.expansion() };
         let core = self.expand(source, options)?;
         let Some(name) = only.filter(|&name| !has_procedure(&core, name, true)) else { return Ok(core) };
         let options = thence_frontend::Options { keep: Keep::Named(name), ..options };

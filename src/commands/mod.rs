@@ -44,7 +44,7 @@ enum Command {
     /// Run some text, and write its last value
     #[command(after_help = help::examples(help::EVAL))]
     Eval(eval::Eval),
-    /// Report the errors and warnings of files without running them
+    /// Report the errors and warnings of files without running them. The transformers of their macros do run
     #[command(after_help = help::examples(help::CHECK))]
     Check(check::Check),
     /// Print a program at one stage of compilation

@@ -27,11 +27,16 @@ impl Evaluator for Stages<'_> {
             (thence_cps::convert(&core), thence_opt::Options { level: Level::O1, ..Default::default() });
         let certificate =
             thence_opt::optimize(&mut program, &options, &mut Log::default(), &mut self.jit.machine);
+        // Its loops must poll, for the front end to stop one that never ends.
+        let was_interruptible = std::mem::replace(&mut self.jit.interruptible, true);
         let load = || -> Result<Procedure, JitError> {
             let unit = thence_backend::close(thence_verify::verify(program, certificate)?)?;
-            Ok(self.jit.load(unit)?.main)
+            let image = self.jit.compile(unit)?;
+            self.jit.load(image, false)
         };
-        load().map_err(|error| Diagnostic::error(error.to_string()))
+        let loaded = load();
+        self.jit.interruptible = was_interruptible;
+        loaded.map_err(|error| Diagnostic::error(error.to_string()))
     }
 
     fn explain(&mut self, stop: Stop, sources: &Sources) -> Diagnostic {

@@ -98,7 +98,7 @@ pub fn value_of_datum(datum: &Datum, heap: &mut Heap) -> Outcome<Value> {
         Datum::Number(number) => heap.number(number)?,
         Datum::String(text) => heap.string(text)?.into(),
         Datum::Bytevector(bytes) => heap.bytevector(bytes)?.into(),
-        Datum::Held(held) => heap.held_box(*held).as_location().map_or(Value::FALSE, |it| it.get()),
+        Datum::Held(held) => heap.held(held),
         other => other.immediate().unwrap_or(Value::UNSPECIFIED),
     })
 }

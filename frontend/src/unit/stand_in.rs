@@ -44,7 +44,11 @@ pub(super) fn share(scanner: &mut Scanner, later: &mut Later, form: Syntax) -> E
         let own = &mut scanner.expander.names.tops.variables[variable];
         (own.home, own.hides, own.adopted) = (Some((cell, Sharing::Writable)), None, true);
     }
-    let record_types = original.literals.record_types().filter(|(_, it)| it.is_generative()).map(|(_, it)| (it.shape().name, it));
+    let record_types = original
+        .literals
+        .record_types()
+        .filter(|(_, it)| it.is_generative())
+        .map(|(_, it)| (it.shape().name, it));
     for (local, record_type) in matched(scanner.expander.input, types, record_types)? {
         let (variable, span) = (scanner.variable(local)?, scanner.expander.span(local));
         let value = scanner.expander.input.forms.constant(Datum::RecordType(record_type), span);

@@ -123,7 +123,16 @@ impl Row {
         let reach = Regions::within_reach(&signature);
         let effects =
             Effects { reads: reach, writes: reach, allocates: true, flow: Flow::Leaks, ..Effects::NONE };
-        Row { name, signature, effects, total: false, explosive: false, meets_files: false, inline: None, entry }
+        Row {
+            name,
+            signature,
+            effects,
+            total: false,
+            explosive: false,
+            meets_files: false,
+            inline: None,
+            entry,
+        }
     }
 
     /// Where its arguments may end up. One that stores nothing can pass them on only in its result.

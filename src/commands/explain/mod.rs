@@ -62,7 +62,7 @@ impl Explain {
         let mut session = Session::new(self.options.clone(), Vec::new())?;
         let only = self.only.as_deref().map(Symbol::new);
         let source = session.read(&self.file)?;
-        let core = session.expand_to_show(source, only)?;
+        let core = session.expand_to_show(source, only, false)?;
         let (program, mut notes) =
             session.engine.remarks(&core, only).map_err(|error| session.status(error.into()))?;
         let sources = session.engine.frontend.sources();

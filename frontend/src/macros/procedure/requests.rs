@@ -87,7 +87,7 @@ impl Objects<'_> {
             ("expose", &[form]) => self.exposed(form),
             ("rename", &[name]) => {
                 let Some(symbol) = name.as_symbol() else { return self.identifier(who, name).map(|_| name) };
-                let form = self.input.forms.name(Id::plain(symbol), Default::default());
+                let form = self.input.forms.name(Id::plain(symbol.pin()), Default::default());
                 self.value_of(Part::Form(Wrapped { form, wrap: Wrap::Template(self.usage.env) }))
             }
             _ => Err(unknown()),
