@@ -367,6 +367,30 @@ fn malformed_terms() {
 }
 
 #[test]
+fn terms_with_control() {
+    let paper = |arguments: &[&str]| succeed(&[&["--notation", "paper"], arguments].concat(), "");
+    assert_eq!(paper(&["cps", "f (reset (g a))"]), "f k (g (λx.x) a)\n");
+    assert_eq!(paper(&["uncps", "f k (g (λx.x) a)"]), "f (reset (g a))\n");
+    assert_eq!(paper(&["cps", "--transform", "meta", "f (A a)"]), "λm.m a\n");
+    assert_eq!(paper(&["reduce", "--in", "cps", "k ((λx.x) a)"]), "k a\n");
+    assert_eq!(paper(&["reduce", "f (callcc (λk.g (k a)))"]), "f a\n");
+    assert_eq!(paper(&["equiv", "reset (f a)", "f a"]), "not-equal\n");
+    assert_eq!(succeed(&["reduce", "(reset (f (shift k (lambda (x) x))))"], ""), "(lambda (x) x)\n");
+    for machine in ["standard", "contexts", "by-name"] {
+        let term = "reset ((shift k.k (λa.λb.b)) (λx.x)) (callcc (λk.k (λy.y) (λz.z z)))";
+        assert_eq!(paper(&["eval", "--machine", machine, term]), "λy.y\n");
+    }
+    expect![[r#"
+        equal
+                      callcc (λk.f (k a))
+        -> C_abort    callcc (λk.k a)
+        -> C_current  callcc (λk.a)
+        -> C_elim     a
+    "#]]
+    .assert_eq(&paper(&["equiv", "--proof", "callcc (λk.f (k a))", "a"]));
+}
+
+#[test]
 fn terms_outside_the_language_of_the_command() {
     fails(
         2,
@@ -381,10 +405,10 @@ fn terms_outside_the_language_of_the_command() {
     );
     fails(
         2,
-        &["equiv", "a", "f (A x)"],
+        &["cps", "--transform", "fischer", "f (A x)"],
         expect![[r#"
-        error: expected a pure term, one without `C` and `A`
-         --> <other>:1:3
+        error: expected a pure term, one without control operators
+         --> <term>:1:3
           |
         1 | f (A x)
           |   ^^^^^
@@ -399,28 +423,6 @@ fn terms_outside_the_language_of_the_command() {
           |
         1 | λx.x y
           |      ^
-    "#]],
-    );
-    fails(
-        2,
-        &["uncps", "λx.k x"],
-        expect![[r#"
-        error: expected a CPS program: a continuation applied to a value
-         --> <term>:1:1
-          |
-        1 | λx.k x
-          | ^^^^^^
-    "#]],
-    );
-    fails(
-        2,
-        &["uncps", "k (f a)"],
-        expect![[r#"
-        error: expected a CPS value: a variable, or a λ that takes a continuation
-         --> <term>:1:3
-          |
-        1 | k (f a)
-          |   ^^^^^
     "#]],
     );
     fails(
@@ -447,17 +449,6 @@ fn terms_outside_the_language_of_the_command() {
     );
     fails(
         2,
-        &["reduce", "--in", "cps", "k (λc.λx.k x)"],
-        expect![[r#"
-        error: expected a continuation, but `k` is an outer one, and only the innermost may be used
-         --> <term>:1:10
-          |
-        1 | k (λc.λx.k x)
-          |          ^
-    "#]],
-    );
-    fails(
-        2,
         &["equiv", "-", "-"],
         expect![[r#"
         error: only one of the terms can come from standard input
@@ -470,7 +461,10 @@ fn a_closed_pipe_ends_a_trace_quietly() {
     let mut child = spawn(&["eval", "--trace", "--fuel", "1000000000", "(λw.w w) (λw.w w)"]);
     BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+    assert_eq!(
+        (std::os::unix::process::ExitStatusExt::signal(&output.status), output.stderr),
+        (Some(libc::SIGPIPE), Vec::new())
+    );
 }
 
 #[test]

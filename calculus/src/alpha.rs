@@ -7,7 +7,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::{Kind, Term, Var, deep, var};
+use crate::{Kind, Operator, Term, Var, deep, var};
 
 #[derive(Clone, Copy, PartialEq, Hash)]
 enum Token {
@@ -15,8 +15,7 @@ enum Token {
     BoundAt(usize),
     Lambda,
     Apply,
-    Control,
-    Abort,
+    Control(Operator),
     Captured,
 }
 
@@ -32,8 +31,7 @@ impl Flattener {
             Kind::Var(x) => self.scope.get(x).copied().unwrap_or(Token::Free(*x)),
             Kind::Lambda(..) => Token::Lambda,
             Kind::Apply(..) => Token::Apply,
-            Kind::Control(_) => Token::Control,
-            Kind::Abort(_) => Token::Abort,
+            Kind::Control(operator, _) => Token::Control(*operator),
             Kind::Captured(_) => Token::Captured,
         });
         deep(|| match term.kind() {

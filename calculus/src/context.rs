@@ -13,7 +13,7 @@ use std::rc::Rc;
 
 use crate::substitution::rename;
 use crate::vars::Vars;
-use crate::{Kind, Term, Var, abort, app, control, deep, lam};
+use crate::{Kind, Operator, Term, Var, app, deep, lam, shift};
 
 /// One construct, named for the part that is missing. Evaluation contexts use only the first two.
 #[derive(Clone, Debug)]
@@ -24,10 +24,10 @@ pub enum Frame {
     Operand(Term),
     /// `λx.[]`
     Body(Var),
-    /// `(C [])`
-    Control,
-    /// `(A [])`
-    Abort,
+    /// `(C [])`, and likewise for each operator that binds nothing.
+    Inside(Operator),
+    /// `shift k.[]`
+    Shift(Var),
 }
 
 impl Frame {
@@ -36,8 +36,8 @@ impl Frame {
             Frame::Operator(n) => app(term, n),
             Frame::Operand(m) => app(m, term),
             Frame::Body(x) => lam(*x, term),
-            Frame::Control => control(term),
-            Frame::Abort => abort(term),
+            Frame::Inside(operator) => operator.of(term),
+            Frame::Shift(k) => shift(*k, term),
         }
     }
 
@@ -49,7 +49,7 @@ impl Frame {
     fn sibling(&self) -> Option<&Term> {
         match self {
             Frame::Operator(term) | Frame::Operand(term) => Some(term),
-            Frame::Body(_) | Frame::Control | Frame::Abort => None,
+            Frame::Body(_) | Frame::Inside(_) | Frame::Shift(_) => None,
         }
     }
 }
@@ -72,7 +72,7 @@ pub enum Split {
     Value(Term),
     /// `E[(V1 V2)]`
     Call(Context, Term, Term),
-    /// `E[R]`, where `R` is `C M` or `A M`.
+    /// `E[R]`, where `R` starts with a control operator.
     Control(Context, Term),
 }
 
@@ -128,7 +128,7 @@ impl Context {
         loop {
             (e, term) = match (term.kind(), e.pop()) {
                 (Kind::Apply(m, n), _) => (e.push(Frame::Operator(n.clone())), m.clone()),
-                (Kind::Control(_) | Kind::Abort(_), _) => return Split::Control(e, term),
+                (Kind::Control(..), _) => return Split::Control(e, term),
                 (_, None) => return Split::Value(term),
                 (_, Some((Frame::Operator(n), outer))) => (outer.push(Frame::Operand(term)), n.clone()),
                 (_, Some((Frame::Operand(v), outer))) => return Split::Call(outer.clone(), v.clone(), term),
@@ -154,6 +154,21 @@ impl Context {
             None => link.outer.free(),
         };
         link.free.get_or_init(|| deep(compute)).clone()
+    }
+}
+
+impl Term {
+    /// Each way to read this term as `E[M]`, from the smallest `E` to the largest.
+    pub(crate) fn in_contexts(&self) -> impl Iterator<Item = (Context, Term)> + use<> {
+        let mut pending = vec![(Context::default(), self.clone())];
+        iter::from_fn(move || {
+            let (e, inner) = pending.pop()?;
+            if let Some((m, n)) = inner.as_apply() {
+                pending.extend(m.is_value().then(|| (e.push(Frame::Operand(m.clone())), n.clone())));
+                pending.push((e.push(Frame::Operator(n.clone())), m.clone()));
+            }
+            Some((e, inner))
+        })
     }
 }
 

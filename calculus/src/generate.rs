@@ -12,7 +12,7 @@
 use std::iter;
 
 use crate::cps::{Cont, Program, Value};
-use crate::{Term, Var, abort, app, control, deep, lam, var};
+use crate::{Operator, Term, Var, app, deep, lam, var};
 
 /// SplitMix64. A seed gives the same numbers on every platform and in every release.
 pub struct Rng(u64);
@@ -52,7 +52,7 @@ const BINDERS: [&str; 5] = ["a", "x", "y", "u", "z"];
 #[derive(Clone)]
 pub struct Terms {
     free: Vec<Var>,
-    control: bool,
+    operators: Vec<Operator>,
 }
 
 impl Terms {
@@ -63,12 +63,17 @@ impl Terms {
 
     /// Closed pure terms.
     pub fn closed() -> Terms {
-        Terms { free: Vec::new(), control: false }
+        Terms { free: Vec::new(), operators: Vec::new() }
     }
 
     /// Closed terms that may use `C` and `A`.
     pub fn control() -> Terms {
-        Terms { free: Vec::new(), control: true }
+        Terms::using(&[Operator::Control, Operator::Abort])
+    }
+
+    /// Closed terms that may use these operators.
+    pub fn using(operators: &[Operator]) -> Terms {
+        Terms { free: Vec::new(), operators: operators.to_vec() }
     }
 
     /// The same family, with just these variables allowed to be free.
@@ -102,8 +107,13 @@ impl Terms {
         let x = Var::fresh("x");
         let bodies = self.of_size(size - 1, &[scope, &[x]].concat());
         let mut terms: Vec<Term> = bodies.iter().map(|body| shadowing(x, body)).collect();
-        if self.control {
-            terms.extend(self.of_size(size - 1, scope).iter().flat_map(|m| [control(m), abort(m)]));
+        for &operator in &self.operators {
+            let operands = self.of_size(size - 1, scope).into_iter();
+            terms.extend(
+                operands
+                    .filter(|m| operator != Operator::Shift || m.as_lambda().is_some())
+                    .map(|m| operator.of(m)),
+            );
         }
         for left in 1..size - 1 {
             let operands = self.of_size(size - 1 - left, scope);
@@ -120,15 +130,21 @@ impl Terms {
             return leaf.map_or_else(|| self.lambda(rng, 2, scope), var);
         }
         let (left, right) = rng.share(size - 1);
-        deep(|| match rng.below(if self.control { 13 } else { 10 }) {
+        deep(|| match rng.below(if self.operators.is_empty() { 10 } else { 11 + self.operators.len() }) {
             0..2 => self.lambda(rng, size, scope),
             2..4 => app(self.lambda(rng, left, scope), self.term(rng, right, scope)),
             4 => app(self.term(rng, 1, scope), self.term(rng, size - 2, scope)),
             5..10 => app(self.term(rng, left, scope), self.term(rng, right, scope)),
-            10 => control(self.lambda(rng, size - 1, scope)),
-            11 if rng.below(2) == 0 => abort(self.term(rng, size - 1, scope)),
-            11 => control(self.term(rng, size - 1, scope)),
-            _ => self.lambda(rng, size, scope),
+            10 => self.lambda(rng, size, scope),
+            choice => match self.operators[choice - 11] {
+                operator @ (Operator::Abort | Operator::Reset) => {
+                    operator.of(self.term(rng, size - 1, scope))
+                }
+                operator if operator != Operator::Shift && rng.below(3) == 0 => {
+                    operator.of(self.term(rng, size - 1, scope))
+                }
+                operator => operator.of(self.lambda(rng, size - 1, scope)),
+            },
         })
     }
 

@@ -7,7 +7,7 @@
 //! The administrative rules and the four CPS rules are these two, restricted to certain binders, so one
 //! normalizer serves them all.
 
-use crate::{Context, Frame, Kind, Rule, Run, Stop, Term, Var};
+use crate::{Context, Frame, Kind, Rule, Run, Stop, Term, Var, control};
 
 pub(crate) fn beta(term: &Term, applies_to: fn(Var) -> bool) -> Option<Term> {
     let (x, m, n) = term.as_let()?;
@@ -22,12 +22,16 @@ pub(crate) fn eta(term: &Term, applies_to: fn(Var) -> bool) -> Option<Term> {
 
 /// `Eval_n`, which repeats `En[(λx.M) N] ↦ En[M[x := N]]`.
 ///
-/// The paper defines it on pure terms. Here `C` and `A` keep those of their rules that do not wait for an
-/// operand to be evaluated.
+/// The paper defines it on pure terms. Here the control operators keep those of their rules that do not wait for
+/// an operand to be evaluated.
 pub fn eval_by_name(program: &Term, run: Run) -> Result<Term, Stop> {
     let mut run = run.evaluating(program);
-    let result = reduce_head(&mut run, program, &[Rule::Beta, Rule::CL, Rule::AL, Rule::CT, Rule::AT])?;
+    let result = by_name(&mut run, program)?;
     run.answer(result)
+}
+
+fn by_name(run: &mut Run, program: &Term) -> Result<Term, Stop> {
+    reduce_head(run, program, &[Rule::Beta, Rule::CL, Rule::AL, Rule::CT, Rule::AT])
 }
 
 /// The normal form of a pure term under `rules`, each of which is β or η or a restriction of one.
@@ -60,7 +64,7 @@ impl NormalOrder {
                 run.try_contract(lambda, &self.etas)
             }
             Kind::Apply(m, n) => run.both(n, |run| self.parts(run, m), |run| self.term(run, n)),
-            Kind::Control(_) | Kind::Abort(_) | Kind::Captured(_) => Err(Stop::Stuck),
+            Kind::Control(..) | Kind::Captured(_) => Err(Stop::Stuck),
         }
     }
 }
@@ -71,6 +75,12 @@ fn reduce_head(run: &mut Run, term: &Term, rules: &[Rule]) -> Result<Term, Stop>
     loop {
         while let Some((m, n)) = head.as_apply() {
             (e, head) = (e.push(Frame::Operator(n.clone())), m.clone());
+        }
+        if rules.contains(&Rule::CT)
+            && let Some(next) = control::unfold(run, &e, &head, by_name)?
+        {
+            head = next.map_err(|_| Stop::Stuck)?;
+            continue;
         }
         let (outer, redex) = e.widen(head);
         let Some((rule, contractum)) = redex.contract(rules) else { return Ok(outer.plug(redex)) };

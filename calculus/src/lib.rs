@@ -4,6 +4,8 @@
 //!   See [`source`], [`cps`] and [`equiv`].
 //! - 1986: Felleisen, Friedman, Kohlbecker and Duba, "Reasoning with Continuations". See [`control`].
 //!
+//! [`delimited`] joins them: it extends the 1992 correspondence to terms with control.
+//!
 //! The crate knows nothing of the compiler, which is what lets it check the compiler.
 //!
 //! ```
@@ -16,11 +18,12 @@
 //! assert_eq!(cps::uncps(&p), m); // `==` is α-equality.
 //!
 //! let n: Term = "λx.(λy.f y) (g x)".parse().unwrap();
-//! assert_eq!(equiv::decide(&m, &n, Theory::Untyped, 100).unwrap(), Verdict::Equal);
+//! assert_eq!(equiv::decide(&m, &n, Theory::Untyped, 100), Verdict::Equal);
 //! ```
 
 pub mod control;
 pub mod cps;
+pub mod delimited;
 pub mod equiv;
 pub mod generate;
 pub mod lambda;
@@ -38,8 +41,8 @@ mod vars;
 
 pub use context::{Context, Frame, Split};
 pub use rule::{Rule, Theory};
-pub use run::{MAX_GROWTH, Run, Step, Stop};
-pub use term::{Kind, Misfit, Term, abort, app, control, lam, var};
+pub use run::{Direction, MAX_GROWTH, Run, Step, Stop};
+pub use term::{Kind, Misfit, Operator, Term, abort, app, callcc, control, lam, reset, shift, var};
 pub use var::Var;
 
 /// Runs `walk` on a stack that has room for it. Every recursion over a term passes through here.

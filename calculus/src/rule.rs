@@ -4,7 +4,7 @@
 
 use std::fmt;
 
-use crate::{Context, Term, Var, control, lambda, source};
+use crate::{Context, Direction, Frame, Operator, Step, Term, Var, control, delimited, lambda, source};
 
 /// Whether a variable may be assumed to hold a procedure, as `η_v` and `η_w` assume (1992 section 8).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +23,12 @@ impl Theory {
             Theory::Typed => &[BetaV, BetaLift, BetaFlat, BetaId, BetaOmega, EtaV],
             Theory::Untyped => &[BetaV, BetaLift, BetaFlat, BetaId, BetaOmega],
         }
+    }
+
+    /// What a proof about terms with control may use. Those that make the shortest proofs come first.
+    pub fn control_rules(self) -> Vec<Rule> {
+        use delimited::{CALLCC_AXIOMS, DEFINITIONS, LEMMAS, SHIFT_AXIOMS};
+        [self.source_rules(), SHIFT_AXIOMS, CALLCC_AXIOMS, LEMMAS, DEFINITIONS].concat()
     }
 
     /// β and η on CPS terms, split by sort.
@@ -66,6 +72,8 @@ rules! { term;
     Eta        "eta"            lambda::eta(term, |_| true),
     BetaMarked "beta'"          lambda::beta(term, Var::is_marked),
     EtaMarked  "eta'"           lambda::eta(term, Var::is_marked),
+    // With control, a λ is a CPS value exactly when it binds a marked variable.
+    EtaUnmarked "eta_k"         lambda::eta(term, |x| !x.is_marked()),
 
     // In the CPS language a λ binds `k` exactly when it is a value.
     BetaW      "beta_w"         lambda::beta(term, |x| x != Var::K),
@@ -93,10 +101,29 @@ rules! { term;
     Capture    "capture"        control::contexts::contract(Rule::Capture, term),
     Resume     "resume"         control::contexts::contract(Rule::Resume, term),
     Discard    "discard"        control::contexts::contract(Rule::Discard, term),
+
+    BetaHole   "beta_hole"      delimited::rules::beta_hole(term),
+    ResetValue "reset_val"      delimited::rules::reset_value(term),
+    ResetLift  "reset_lift"     delimited::rules::reset_lift(term),
+    ResetShift "reset_S"        delimited::rules::reset_shift(term),
+    ShiftElim  "S_elim"         delimited::rules::shift_elim(term),
+    ShiftReset "S_reset"        delimited::rules::shift_reset(term),
+    ResetTail  "reset_tail"     delimited::rules::reset_tail(term),
+    AbortDef   "A_def"          delimited::rules::abort_def(term),
+    ControlDef "C_def"          delimited::rules::control_def(term),
+    CallccDef  "callcc_def"     delimited::rules::callcc_def(term),
+    ShiftDef   "shift_def"      delimited::rules::shift_def(term),
+
+    CallccCurrent "C_current"   delimited::callcc::current(term),
+    CallccElim    "C_elim"      delimited::callcc::elim(term),
+    CallccLift    "C_lift"      delimited::callcc::lift(term),
+    CallccAbort   "C_abort"     delimited::callcc::throw(term),
+    CallccTail    "C_tail"      delimited::callcc::tail(term),
+    Abort         "abort"       delimited::callcc::abort(term),
 }
 
 impl Rule {
-    /// Whether the rule applies only to a whole program.
+    /// Whether the rule applies only to a whole program, which the body of a `reset` is.
     pub fn is_computation(self) -> bool {
         matches!(self, Rule::CT | Rule::AT | Rule::Capture | Rule::Resume | Rule::Discard)
     }
@@ -111,11 +138,18 @@ impl fmt::Display for Rule {
 impl Term {
     /// `→`: everything that one step by one of `rules` makes of this term, leftmost-outermost first.
     pub fn reducts(&self, rules: &[Rule]) -> Vec<(Rule, Term)> {
+        self.steps(rules).iter().map(|step| (step.rule, step.term())).collect()
+    }
+
+    pub(crate) fn steps(&self, rules: &[Rule]) -> Vec<Step> {
         let mut reducts = Vec::new();
         let mut pending = vec![(Context::default(), self)];
         while let Some((around, term)) = pending.pop() {
-            for &rule in rules.iter().filter(|rule| around.is_empty() || !rule.is_computation()) {
-                reducts.extend(rule.contract(term).map(|contractum| (rule, around.plug(contractum))));
+            let is_whole = matches!(around.pop(), None | Some((Frame::Inside(Operator::Reset), _)));
+            for &rule in rules.iter().filter(|rule| is_whole || !rule.is_computation()) {
+                reducts.extend(
+                    rule.contract(term).map(|next| Step::at(around.clone(), rule, Direction::Forward, next)),
+                );
             }
             let children = [1, 0].into_iter().filter_map(|index| term.open(index));
             pending.extend(children.map(|(frame, child)| (around.push(frame), child)));

@@ -19,7 +19,7 @@ pub enum Stop {
     /// The term grew by more than [`MAX_GROWTH`].
     TooLarge,
     /// The term is not in the strategy's language: an evaluator met a free variable, or the source
-    /// calculus met `C` or `A`.
+    /// calculus met a control operator.
     Stuck,
     /// The observer had seen enough.
     Interrupted,
@@ -38,10 +38,25 @@ impl fmt::Display for Stop {
 
 impl std::error::Error for Stop {}
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// The term before the step reduces to the one after it.
+    Forward,
+    /// The term after the step reduces to the one before it.
+    Backward,
+}
+
+impl Direction {
+    pub fn reversed(self) -> Direction {
+        if self == Direction::Forward { Direction::Backward } else { Direction::Forward }
+    }
+}
+
 /// One application of a rule, with the result `outer[inner[focus]]`.
 #[derive(Clone)]
 pub struct Step {
     pub rule: Rule,
+    pub direction: Direction,
     outer: Context,
     inner: Context,
     focus: Term,
@@ -50,6 +65,11 @@ pub struct Step {
 }
 
 impl Step {
+    /// A step that leaves `outer[focus]`, and whose redex was in the hole.
+    pub(crate) fn at(outer: Context, rule: Rule, direction: Direction, focus: Term) -> Step {
+        Step { rule, direction, depth: outer.depth(), outer, inner: Context::default(), focus }
+    }
+
     /// The whole term after the step.
     pub fn term(&self) -> Term {
         self.outer.plug(self.inner.plug(self.focus.clone()))
@@ -135,8 +155,21 @@ impl<'a> Run<'a> {
         self.within(Frame::Operand(operator), on_operand)
     }
 
-    fn inside(&mut self, frame: Frame, work: impl Work<'a>) -> Result<Term, Stop> {
-        let inside = self.around.push(frame);
+    /// Runs `work` on the subterm that `frame` surrounds.
+    pub(crate) fn inside<T>(&mut self, frame: Frame, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.surrounded_by(self.around.push(frame), work)
+    }
+
+    /// Runs `work` on the subterm in the hole of `e`.
+    pub(crate) fn inside_all<T>(&mut self, e: &Context, work: impl FnOnce(&mut Self) -> T) -> T {
+        let frames: Vec<&Frame> = e.frames().collect();
+        self.surrounded_by(
+            frames.into_iter().rfold(self.around.clone(), |outer, frame| outer.push(frame.clone())),
+            work,
+        )
+    }
+
+    fn surrounded_by<T>(&mut self, inside: Context, work: impl FnOnce(&mut Self) -> T) -> T {
         let outside = std::mem::replace(&mut self.around, inside);
         let result = deep(|| work(self));
         self.around = outside;
@@ -146,7 +179,14 @@ impl<'a> Run<'a> {
     /// Records that the current subterm became `e[contractum]` by a step in the hole of `e`.
     pub(crate) fn step(&mut self, rule: Rule, e: &Context, contractum: &Term) -> Result<(), Stop> {
         let (outer, depth) = (self.around.clone(), self.around.depth() + e.depth());
-        self.record(Step { rule, outer, inner: e.clone(), focus: contractum.clone(), depth })
+        self.record(Step {
+            rule,
+            direction: Direction::Forward,
+            outer,
+            inner: e.clone(),
+            focus: contractum.clone(),
+            depth,
+        })
     }
 
     /// Records that the current subterm was itself the redex, and became `e[focus]` inside `frames`,
@@ -159,7 +199,14 @@ impl<'a> Run<'a> {
         focus: &Term,
     ) -> Result<(), Stop> {
         let outer = frames.iter().fold(self.around.clone(), |outer, frame| outer.push(frame.clone()));
-        self.record(Step { rule, outer, inner: e.clone(), focus: focus.clone(), depth: self.around.depth() })
+        self.record(Step {
+            rule,
+            direction: Direction::Forward,
+            outer,
+            inner: e.clone(),
+            focus: focus.clone(),
+            depth: self.around.depth(),
+        })
     }
 
     /// Contracts the current subterm if it is a redex of one of `rules`.
@@ -167,6 +214,11 @@ impl<'a> Run<'a> {
         let Some((rule, contractum)) = term.contract(rules) else { return Ok(term) };
         self.step(rule, &Context::default(), &contractum)?;
         Ok(contractum)
+    }
+
+    /// Records that the current subterm is what `rule` makes of `redex`, and has become that.
+    pub(crate) fn expand(&mut self, rule: Rule, redex: Term) -> Result<Term, Stop> {
+        self.record(Step::at(self.around.clone(), rule, Direction::Backward, redex.clone())).map(|()| redex)
     }
 
     fn record(&mut self, step: Step) -> Result<(), Stop> {

@@ -21,7 +21,7 @@ impl Term {
             deep(|| match self.kind() {
                 Kind::Var(x) => Vars::of(*x),
                 Kind::Lambda(x, m) => m.free().without(*x),
-                Kind::Control(m) | Kind::Abort(m) => m.free().clone(),
+                Kind::Control(_, m) => m.free().clone(),
                 Kind::Apply(m, n) => m.free().union(n.free()),
                 Kind::Captured(_) => Vars::Empty,
             })

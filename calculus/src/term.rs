@@ -1,10 +1,10 @@
 //! The terms of both papers.
 //!
 //! ~~~text
-//! terms   M, N ::= V | (M N) | (C M) | (A M)        values  V ::= x | λx.M
+//! terms   M, N ::= V | (M N) | C M | A M | callcc M | shift x.M | reset M        values  V ::= x | λx.M
 //! ~~~
 //!
-//! A term without `C` and `A` is *pure*; the 1992 paper has only those. Terms are immutable and share
+//! A term without a control operator is *pure*; the 1992 paper has only those. Terms are immutable and share
 //! their parts, so cloning one costs nothing. `==` is equality up to the names of bound variables.
 
 use std::cell::OnceCell;
@@ -27,12 +27,37 @@ pub enum Kind {
     Var(Var),
     Lambda(Var, Term),
     Apply(Term, Term),
-    /// `C M`
-    Control(Term),
-    /// `A M`
-    Abort(Term),
+    /// The operand of `shift` is always a λ: `shift k.M` holds `λk.M`.
+    Control(Operator, Term),
     /// `⟨E⟩`, a closed value that exists only while [`crate::control::eval_with_contexts`] runs.
     Captured(Context),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    /// `C`
+    Control,
+    /// `A`
+    Abort,
+    Callcc,
+    Shift,
+    Reset,
+}
+
+impl Operator {
+    pub const ALL: [Operator; 5] =
+        [Operator::Control, Operator::Abort, Operator::Callcc, Operator::Shift, Operator::Reset];
+
+    pub fn name(self) -> &'static str {
+        ["C", "A", "callcc", "shift", "reset"][self as usize]
+    }
+
+    /// The operator applied to a term, which for `shift` must be a λ.
+    pub fn of(self, operand: impl Into<Term>) -> Term {
+        let operand = operand.into();
+        assert!(self != Operator::Shift || operand.as_lambda().is_some(), "`shift` binds a variable");
+        Term::new(Kind::Control(self, operand))
+    }
 }
 
 pub fn var(x: impl Into<Var>) -> Term {
@@ -48,18 +73,30 @@ pub fn app(operator: impl Into<Term>, operand: impl Into<Term>) -> Term {
 }
 
 pub fn control(body: impl Into<Term>) -> Term {
-    Term::new(Kind::Control(body.into()))
+    Operator::Control.of(body)
 }
 
 pub fn abort(body: impl Into<Term>) -> Term {
-    Term::new(Kind::Abort(body.into()))
+    Operator::Abort.of(body)
+}
+
+pub fn callcc(receiver: impl Into<Term>) -> Term {
+    Operator::Callcc.of(receiver)
+}
+
+pub fn shift(k: impl Into<Var>, body: impl Into<Term>) -> Term {
+    Operator::Shift.of(lam(k, body))
+}
+
+pub fn reset(body: impl Into<Term>) -> Term {
+    Operator::Reset.of(body)
 }
 
 impl Term {
     pub(crate) fn new(kind: Kind) -> Term {
         let inside = match &kind {
             Kind::Var(_) => 0,
-            Kind::Lambda(_, m) | Kind::Control(m) | Kind::Abort(m) => m.size(),
+            Kind::Lambda(_, m) | Kind::Control(_, m) => m.size(),
             Kind::Apply(m, n) => m.size().saturating_add(n.size()),
             Kind::Captured(e) => e.size(),
         };
@@ -98,11 +135,24 @@ impl Term {
         Some((x, m, n))
     }
 
+    /// `M`, if this is the operator applied to `M`.
+    pub fn operand_of(&self, wanted: Operator) -> Option<&Term> {
+        match self.kind() {
+            Kind::Control(operator, m) if *operator == wanted => Some(m),
+            _ => None,
+        }
+    }
+
+    /// The parts of `shift k.M`.
+    pub fn as_shift(&self) -> Option<(Var, &Term)> {
+        self.operand_of(Operator::Shift)?.as_lambda()
+    }
+
     /// The immediate subterms, from left to right.
     pub fn children(&self) -> impl DoubleEndedIterator<Item = &Term> {
         let children = match self.kind() {
             Kind::Var(_) | Kind::Captured(_) => [None, None],
-            Kind::Lambda(_, m) | Kind::Control(m) | Kind::Abort(m) => [Some(m), None],
+            Kind::Lambda(_, m) | Kind::Control(_, m) => [Some(m), None],
             Kind::Apply(m, n) => [Some(m), Some(n)],
         };
         children.into_iter().flatten()
@@ -114,8 +164,8 @@ impl Term {
             (Kind::Lambda(x, m), 0) => Some((Frame::Body(*x), m)),
             (Kind::Apply(m, n), 0) => Some((Frame::Operator(n.clone()), m)),
             (Kind::Apply(m, n), 1) => Some((Frame::Operand(m.clone()), n)),
-            (Kind::Control(m), 0) => Some((Frame::Control, m)),
-            (Kind::Abort(m), 0) => Some((Frame::Abort, m)),
+            (Kind::Control(Operator::Shift, _), 0) => self.as_shift().map(|(k, m)| (Frame::Shift(k), m)),
+            (Kind::Control(operator, m), 0) => Some((Frame::Inside(*operator), m)),
             _ => None,
         }
     }
@@ -136,16 +186,19 @@ impl Term {
             Kind::Var(_) | Kind::Captured(_) => self.clone(),
             Kind::Lambda(x, m) => lam(*x, change(m)),
             Kind::Apply(m, n) => app(change(m), change(n)),
-            Kind::Control(m) => control(change(m)),
-            Kind::Abort(m) => abort(change(m)),
+            Kind::Control(operator, m) => operator.of(change(m)),
         })
     }
 
-    /// Fails at the first `C` or `A`.
+    pub fn is_pure(&self) -> bool {
+        self.require_pure().is_ok()
+    }
+
+    /// Fails at the first control operator.
     pub fn require_pure(&self) -> Result<(), Misfit> {
         let pure = |term: &&Term| matches!(term.kind(), Kind::Var(_) | Kind::Lambda(..) | Kind::Apply(..));
         match self.subterms().find(|term| !pure(term)) {
-            Some(at) => Err(Misfit::new(at, "expected a pure term, one without `C` and `A`")),
+            Some(at) => Err(Misfit::new(at, "expected a pure term, one without control operators")),
             None => Ok(()),
         }
     }

@@ -4,19 +4,27 @@
 //! programs.
 
 use super::continuation::without_contexts;
-use crate::{Context, Kind, Rule, Run, Split, Stop, Term, app};
+use super::unfold;
+use crate::{Context, Kind, Operator, Rule, Run, Split, Stop, Term, app};
 
 /// The value of a closed term. Any `⟨E⟩` left in it is written as the continuation function of `E`.
 pub fn eval_with_contexts(program: &Term, run: Run) -> Result<Term, Stop> {
     let mut run = run.evaluating(program);
+    let value = evaluate(&mut run, program)?;
+    Ok(without_contexts(&run.answer(value)?))
+}
+
+fn evaluate(run: &mut Run, program: &Term) -> Result<Term, Stop> {
     let mut state = Context::default().split(program.clone());
-    while let Some((rule, e, term)) = step(&state) {
-        run.step(rule, &e, &term)?;
-        state = e.split(term);
-    }
-    match state {
-        Split::Value(v) => Ok(without_contexts(&run.answer(v)?)),
-        _ => Err(Stop::Stuck),
+    loop {
+        state = match (step(&state), state) {
+            (Some((rule, e, term)), _) => run.step(rule, &e, &term).map(|()| e.split(term))?,
+            (None, Split::Value(v)) => return Ok(v),
+            (None, Split::Control(e, term)) if let Some(Ok(next)) = unfold(run, &e, &term, evaluate)? => {
+                e.split(next)
+            }
+            _ => return Err(Stop::Stuck),
+        };
     }
 }
 
@@ -33,11 +41,11 @@ fn step(state: &Split) -> Option<(Rule, Context, Term)> {
         },
         Split::Control(e, term) => match term.kind() {
             // E[C M] ↦ M ⟨E⟩
-            Kind::Control(m) => {
+            Kind::Control(Operator::Control, m) => {
                 Some((Rule::Capture, Context::default(), app(m, Term::new(Kind::Captured(e.clone())))))
             }
             // E[A M] ↦ M
-            Kind::Abort(m) => Some((Rule::Discard, Context::default(), m.clone())),
+            Kind::Control(Operator::Abort, m) => Some((Rule::Discard, Context::default(), m.clone())),
             _ => None,
         },
     }

@@ -9,5 +9,6 @@ mod translate;
 pub use contexts::eval_with_contexts;
 pub use continuation::{continuation_function, is_continuation_free};
 pub use rules::{ALL_RULES, REDUCTIONS};
+pub(crate) use standard::unfold;
 pub use standard::{eval, normalize};
 pub use translate::translate;

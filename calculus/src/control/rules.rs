@@ -2,7 +2,7 @@
 //! may fire anywhere. Two *computation rules* remove it at the root; inside a term they would break
 //! confluence.
 
-use crate::{Kind, Rule, Term, Var, abort, app, control, lam};
+use crate::{Operator, Rule, Term, Var, abort, app, control, lam};
 
 /// The rules of `→c`.
 pub const REDUCTIONS: &[Rule] = &[Rule::BetaV, Rule::CL, Rule::CR, Rule::AL, Rule::AR];
@@ -13,7 +13,7 @@ pub const ALL_RULES: &[Rule] = &[Rule::BetaV, Rule::CL, Rule::CR, Rule::AL, Rule
 /// `(C M) N → C (λκ.M (λf.κ (f N)))`
 pub(crate) fn c_left(term: &Term) -> Option<Term> {
     let (operator, n) = term.as_apply()?;
-    let Kind::Control(m) = operator.kind() else { return None };
+    let m = operator.operand_of(Operator::Control)?;
     let (k, f) = (Var::fresh("k"), Var::fresh("f"));
     Some(control(lam(k, app(m, lam(f, app(k, app(f, n)))))))
 }
@@ -21,7 +21,7 @@ pub(crate) fn c_left(term: &Term) -> Option<Term> {
 /// `V (C N) → C (λκ.N (λv.κ (V v)))`
 pub(crate) fn c_right(term: &Term) -> Option<Term> {
     let (operator, operand) = term.as_apply()?;
-    let Kind::Control(n) = operand.kind() else { return None };
+    let n = operand.operand_of(Operator::Control)?;
     let (k, v) = (Var::fresh("k"), Var::fresh("v"));
     operator.is_value().then(|| control(lam(k, app(n, lam(v, app(k, app(operator, v)))))))
 }
@@ -29,25 +29,23 @@ pub(crate) fn c_right(term: &Term) -> Option<Term> {
 /// `(A M) N → A M`
 pub(crate) fn a_left(term: &Term) -> Option<Term> {
     let (operator, _) = term.as_apply()?;
-    matches!(operator.kind(), Kind::Abort(_)).then(|| operator.clone())
+    operator.operand_of(Operator::Abort).map(abort)
 }
 
 /// `V (A N) → A N`
 pub(crate) fn a_right(term: &Term) -> Option<Term> {
     let (operator, operand) = term.as_apply()?;
-    (operator.is_value() && matches!(operand.kind(), Kind::Abort(_))).then(|| operand.clone())
+    operand.operand_of(Operator::Abort).filter(|_| operator.is_value()).map(abort)
 }
 
 /// `C M ▷ M (λx.A x)`
 pub(crate) fn c_top(program: &Term) -> Option<Term> {
-    let Kind::Control(m) = program.kind() else { return None };
-    Some(app(m, halt()))
+    Some(app(program.operand_of(Operator::Control)?, halt()))
 }
 
 /// `A M ▷ M`
 pub(crate) fn a_top(program: &Term) -> Option<Term> {
-    let Kind::Abort(m) = program.kind() else { return None };
-    Some(m.clone())
+    program.operand_of(Operator::Abort).cloned()
 }
 
 /// `λx.A x`, the continuation of the empty context.

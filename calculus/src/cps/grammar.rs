@@ -187,7 +187,7 @@ impl Sorter {
                 let y = if x == Var::K { Var::fresh(x.name()) } else { x };
                 Ok(Cont::bind(y, self.binding(x, Meaning::Ordinary(y), |it| it.program(body))?))
             }
-            _ => Err(Misfit::new(term, "expected a continuation; the CPS language has no `C` or `A`")),
+            _ => Err(Misfit::new(term, "expected a continuation; the CPS language has no control operators")),
         }
     }
 

@@ -19,9 +19,12 @@ pub fn normalize(program: &Program, theory: Theory, run: Run) -> Result<Program,
     lambda::normalize(program.term(), theory.cps_rules(), run).map(Program::from_reduct)
 }
 
-/// Checks that `term` is pure and leaves `k` for the top continuation, and makes all its binders fresh.
 fn prepare(term: &Term) -> Result<Term, Misfit> {
-    term.require_pure()?;
+    term.require_pure().and_then(|()| leaving_k(term))
+}
+
+/// Checks that `term` leaves `k` for the top continuation, and makes all its binders fresh.
+pub(crate) fn leaving_k(term: &Term) -> Result<Term, Misfit> {
     match term.free_occurrences().find(|&(x, _)| x == Var::K) {
         Some((_, at)) => Err(Misfit::new(at, "`k` cannot be free here, since it names the top continuation")),
         None => Ok(with_source_binders(term)),

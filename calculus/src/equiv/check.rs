@@ -3,15 +3,7 @@
 
 use std::fmt;
 
-use crate::{Context, Rule, Term, Theory};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    /// The previous term reduces to this one.
-    Forward,
-    /// This term reduces to the previous one.
-    Backward,
-}
+use crate::{Context, Direction, Rule, Term, Theory};
 
 /// The claim that one step joins the previous term of a chain to `term`.
 #[derive(Clone, Debug)]
@@ -43,16 +35,22 @@ impl fmt::Display for Flaw {
 
 impl std::error::Error for Flaw {}
 
-/// Checks that `links` lead from `start` to `end` by the source rules of `theory`.
+/// Checks that `links` lead from `start` to `end` by the source rules of `theory`. The axioms for control
+/// may be used only if one of the two terms has an operator.
 pub fn check(
     start: &Term,
     end: &Term,
     theory: Theory,
     links: impl IntoIterator<Item = Link>,
 ) -> Result<(), Flaw> {
+    let rules = if start.is_pure() && end.is_pure() {
+        theory.source_rules().to_vec()
+    } else {
+        theory.control_rules()
+    };
     let mut previous = start.clone();
     for (step, link) in (1..).zip(links) {
-        if !theory.source_rules().contains(&link.rule) {
+        if !rules.contains(&link.rule) {
             return Err(Flaw::RuleNotInTheory { step });
         }
         let (before, after) = match link.direction {

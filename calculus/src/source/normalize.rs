@@ -101,7 +101,7 @@ impl Strategy {
                 self.tidy(run, lambda, &[Rule::EtaV])
             }
             Kind::Apply(x, t) => run.within(Frame::Operand(x.clone()), |run| self.operand(run, t)),
-            Kind::Control(_) | Kind::Abort(_) | Kind::Captured(_) => Err(Stop::Stuck),
+            Kind::Control(..) | Kind::Captured(_) => Err(Stop::Stuck),
         }
     }
 

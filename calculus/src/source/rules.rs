@@ -3,7 +3,7 @@
 //! The paper prints β_flat with any term as the inner operator. That *wide* form is a true equation, but
 //! CPS conversion respects it only backwards, so the rule here is the *narrow* one, with a variable.
 
-use crate::{Context, Frame, Split, Term, Var, app, lam, lambda};
+use crate::{Context, Split, Term, Var, app, lam, lambda};
 
 /// `(λx.M) V → M[x := V]`
 pub(crate) fn beta_v(term: &Term) -> Option<Term> {
@@ -58,14 +58,5 @@ pub(super) fn passes_on(x: Var, body: &Split) -> Option<(&Context, Var)> {
 
 /// Each way to read `term` as `E[(M N)]`, from the largest `E` to the smallest.
 fn applications(term: &Term) -> impl Iterator<Item = (Context, Term)> + use<> {
-    let mut found = Vec::new();
-    let (mut e, mut inner) = (Context::default(), term);
-    while let Some((m, n)) = inner.as_apply() {
-        found.push((e.clone(), inner.clone()));
-        (e, inner) = match m.is_value() {
-            true => (e.push(Frame::Operand(m.clone())), n),
-            false => (e.push(Frame::Operator(n.clone())), m),
-        };
-    }
-    found.into_iter().rev()
+    term.in_contexts().filter(|(_, inner)| inner.as_apply().is_some()).collect::<Vec<_>>().into_iter().rev()
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::SyntaxError;
+use crate::Operator;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Token<'a> {
@@ -13,8 +14,7 @@ pub(super) enum Token<'a> {
     Dot,
     /// The word `lambda`
     Lambda,
-    Control,
-    Abort,
+    Control(Operator),
     Name(&'a str),
     End,
 }
@@ -44,9 +44,10 @@ pub(super) fn token_at(text: &str, from: usize) -> Result<(Token<'_>, Range<usiz
 fn word(text: &str) -> Token<'_> {
     match text {
         "lambda" => Token::Lambda,
-        "C" => Token::Control,
-        "A" => Token::Abort,
-        _ => Token::Name(text),
+        _ => Operator::ALL
+            .into_iter()
+            .find(|operator| operator.name() == text)
+            .map_or(Token::Name(text), Token::Control),
     }
 }
 

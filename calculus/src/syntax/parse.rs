@@ -1,8 +1,8 @@
 //! Recursive descent over both notations.
 //!
 //! ~~~text
-//! term    ::= operand+ | C operand+ | A operand+          application groups to the left
-//! operand ::= name | (term) | (lambda (name) operand) | λ name+ . term
+//! term    ::= operand+ | (C | A | callcc | reset) operand+          application groups to the left
+//! operand ::= name | (term) | (lambda (name) operand) | λ name+ . term | shift name operand | shift name . term
 //! ~~~
 //!
 //! The papers write `λxy.M` for `λx.λy.M`, and people write `λacc.M` for one variable. The body tells the
@@ -13,7 +13,7 @@ use std::str::FromStr;
 
 use super::SyntaxError;
 use super::lex::{Token, letters, token_at};
-use crate::{Term, Var, abort, app, control, deep, lam, var};
+use crate::{Operator, Term, Var, app, callcc, deep, lam, shift, var};
 
 /// A term that remembers where its parts were written.
 pub struct Parsed {
@@ -60,10 +60,10 @@ impl<'a> Parser<'a> {
     fn term(&mut self) -> Result<Term, SyntaxError> {
         let start = self.span.start;
         let mut term = match self.token {
-            Token::Control | Token::Abort => {
-                let operator = self.advance()?;
+            Token::Control(operator) if operator != Operator::Shift => {
+                self.advance()?;
                 let body = self.operand()?;
-                self.placed(start, if operator == Token::Control { control(body) } else { abort(body) })
+                self.placed(start, operator.of(body))
             }
             _ => self.operand()?,
         };
@@ -81,8 +81,15 @@ impl<'a> Parser<'a> {
             Token::Open => deep(|| self.parenthesized())?,
             Token::Binder => deep(|| self.paper_lambda())?,
             Token::Lambda => return Err(self.error("`lambda` is reserved, for `(lambda (x) M)`")),
-            Token::Control => return Err(self.error("`C` is reserved, for `(C M)`")),
-            Token::Abort => return Err(self.error("`A` is reserved, for `(A M)`")),
+            Token::Control(Operator::Shift) => deep(|| self.shift())?,
+            // As in Scheme, where it is a procedure.
+            Token::Control(Operator::Callcc) => {
+                let f = Var::fresh("f");
+                self.advance().map(|_| lam(f, callcc(f)))?
+            }
+            Token::Control(operator) => {
+                return Err(self.error(format!("`{0}` is reserved, for `({0} M)`", operator.name())));
+            }
             Token::Close | Token::Dot | Token::End => return Err(self.expected("a term")),
         };
         Ok(self.placed(start, term))
@@ -105,6 +112,14 @@ impl<'a> Parser<'a> {
         let x = self.name()?;
         self.expect(Token::Close, "`)`, since a `lambda` has exactly one parameter")?;
         Ok(lam(x, self.operand()?))
+    }
+
+    fn shift(&mut self) -> Result<Term, SyntaxError> {
+        self.advance()?;
+        let k = self.name()?;
+        let body =
+            if self.token == Token::Dot { self.advance().and_then(|_| self.term()) } else { self.operand() };
+        Ok(shift(k, body?))
     }
 
     fn paper_lambda(&mut self) -> Result<Term, SyntaxError> {
@@ -150,7 +165,7 @@ impl<'a> Parser<'a> {
         let found = &self.text[self.span.clone()];
         self.error(match self.token {
             Token::End => format!("the text ends here; expected {what}"),
-            Token::Lambda | Token::Control | Token::Abort => {
+            Token::Lambda | Token::Control(_) => {
                 format!("`{found}` is reserved; expected {what}")
             }
             _ => format!("expected {what}"),

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::Notation;
 use super::lex::letters;
-use crate::{Kind, Term, Var, deep, var};
+use crate::{Kind, Operator, Term, Var, deep, var};
 
 impl Term {
     pub fn display(&self, notation: Notation) -> impl fmt::Display {
@@ -81,13 +81,13 @@ impl<'a> Printer<'a> {
     fn bare(&mut self, term: &Term) -> fmt::Result {
         deep(|| match term.kind() {
             Kind::Var(x) => self.out.write_str(self.names.get(x).map_or(x.name(), |name| name)),
-            Kind::Lambda(x, body) => self.lambda(term, *x, body),
+            Kind::Lambda(..) => self.binder(term, false),
             Kind::Apply(m, n) => {
                 if m.as_apply().is_some() { self.term(m) } else { self.enclosed(m, true) }?;
                 self.operand(n)
             }
-            Kind::Control(m) => self.out.write_char('C').and_then(|()| self.operand(m)),
-            Kind::Abort(m) => self.out.write_char('A').and_then(|()| self.operand(m)),
+            Kind::Control(Operator::Shift, receiver) => self.binder(receiver, true),
+            Kind::Control(operator, m) => self.out.write_str(operator.name()).and_then(|()| self.operand(m)),
             Kind::Captured(e) => {
                 self.out.write_char('⟨')?;
                 self.term(&e.plug(var(Var::HOLE)))?;
@@ -96,13 +96,17 @@ impl<'a> Printer<'a> {
         })
     }
 
-    fn lambda(&mut self, lambda: &Term, x: Var, body: &Term) -> fmt::Result {
+    /// A λ, or the `shift` whose operand it is.
+    fn binder(&mut self, lambda: &Term, is_shift: bool) -> fmt::Result {
+        let (x, body) = lambda.as_lambda().expect("only a λ binds");
         // An unused `λacc.` would not read back as one variable.
         let doubtful = self.notation == Notation::Paper && letters(x.name()).is_some() && !body.has_free(x);
         let wanted = if doubtful { "_" } else { x.name() };
         let number = self.numbers.get(stem(wanted)).copied();
         let name = self.choose(wanted, lambda);
         match self.notation {
+            Notation::Sexp if is_shift => write!(self.out, "shift {name} ")?,
+            Notation::Paper if is_shift => write!(self.out, "shift {name}.")?,
             Notation::Sexp => write!(self.out, "lambda ({name}) ")?,
             Notation::Paper => write!(self.out, "λ{name}.")?,
         }

@@ -6,6 +6,7 @@
 mod control;
 mod corrections;
 mod correspondence;
+mod delimited;
 mod examples;
 mod inverse;
 mod proofs;

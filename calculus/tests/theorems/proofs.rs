@@ -10,14 +10,14 @@ const OMEGA: &str = "((λw.w w) (λw.w w))";
 
 /// The verdict, once any proof has been checked.
 fn verdict(m: &Term, n: &Term, theory: Theory, fuel: u64) -> Verdict {
-    let verdict = match equiv::prove(m, n, theory, fuel).unwrap() {
+    let verdict = match equiv::prove(m, n, theory, fuel) {
         Ok(proof) => {
             assert_eq!(equiv::check(m, n, theory, proof.links()), Ok(()), "{m:?} and {n:?}");
             Verdict::Equal
         }
         Err(verdict) => verdict,
     };
-    assert_eq!(equiv::decide(m, n, theory, fuel).unwrap(), verdict);
+    assert_eq!(equiv::decide(m, n, theory, fuel), verdict);
     verdict
 }
 

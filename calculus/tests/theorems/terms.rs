@@ -112,7 +112,7 @@ fn large_terms_go_there_and_back() {
         assert!(term(&format!("{m:?}")) == m);
         let p = program(&image(&m).to_string());
         assert!(cps::two_pass(&m).unwrap() == p);
-        assert_eq!(equiv::decide(&cps::uncps(&p), &m, Theory::Untyped, 0).unwrap(), Verdict::Equal);
+        assert_eq!(equiv::decide(&cps::uncps(&p), &m, Theory::Untyped, 0), Verdict::Equal);
     }
 }
 
@@ -138,7 +138,7 @@ fn a_term_that_explodes_is_stopped() {
     let m = (0..100).fold(term("λx.x"), |m, _| app(term("λv.λs.s v v"), m));
     assert!(source::normalize(&m, Theory::Typed, Run::new(1000)) == Err(Stop::TooLarge));
     assert!(control::eval(&m, Run::new(1000)) == Err(Stop::TooLarge));
-    assert_eq!(equiv::decide(&m, &term("a"), Theory::Typed, 1000).unwrap(), Verdict::Unknown);
+    assert_eq!(equiv::decide(&m, &term("a"), Theory::Typed, 1000), Verdict::Unknown);
     // Sharing makes the same value harmless so long as it is not the answer.
     assert_eq!(control::eval(&app(term("λv.λx.x"), m), Run::new(1000)), Ok(term("λx.x")));
 }

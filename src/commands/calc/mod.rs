@@ -13,7 +13,7 @@ use std::ops::ControlFlow;
 
 use thence_calculus::cps::{self, Program};
 use thence_calculus::equiv::{self, Direction, Flaw, Verdict};
-use thence_calculus::{Rule, Run, Step, Stop, Term, Theory, control, lambda, source, syntax};
+use thence_calculus::{Rule, Run, Step, Stop, Term, Theory, control, delimited, lambda, source, syntax};
 use thence_runtime::os::Standard;
 use thence_runtime::port::READER_LEFT;
 
@@ -51,7 +51,10 @@ fn perform(operation: Operation, out: &mut Output) -> Result<(), Failure> {
     let read = |argument: String| Input::read(&argument, "<term>");
     let result = match operation {
         Operation::Cps { transform, term } => convert(&read(term)?, transform)?,
-        Operation::Uncps { term } => cps::uncps(&read(term)?.apply(Program::from_term)?),
+        Operation::Uncps { term } => match Cps::read(&read(term)?)? {
+            Cps::Pure(program) => cps::uncps(&program),
+            Cps::WithControl(program) => delimited::uncps(&program),
+        },
         Operation::Reduce { calculus, rules, steps, term } => {
             reduce(&read(term)?, calculus, rules.theory(), &steps, out)?
         }
@@ -61,9 +64,26 @@ fn perform(operation: Operation, out: &mut Output) -> Result<(), Failure> {
     Ok(out.line("", &result)?)
 }
 
+enum Cps {
+    Pure(Program),
+    WithControl(delimited::Program),
+}
+
+impl Cps {
+    /// The 1992 language is a part of the other, and has an inverse and rules of its own.
+    fn read(input: &Input) -> Result<Cps, Failure> {
+        match Program::from_term(input.term()) {
+            Ok(program) => Ok(Cps::Pure(program)),
+            Err(_) => input.apply(delimited::Program::from_term).map(Cps::WithControl),
+        }
+    }
+}
+
 fn convert(input: &Input, transform: Transform) -> Result<Term, Failure> {
     Ok(match transform {
-        Transform::Compact => input.apply(cps::compact)?.term().clone(),
+        Transform::Compact if input.term().is_pure() => input.apply(cps::compact)?.term().clone(),
+        Transform::Compact => input.apply(delimited::convert)?.term().clone(),
+        Transform::Meta => input.apply(delimited::convert)?.with_metacontinuation(),
         Transform::TwoPass => input.apply(cps::two_pass)?.term().clone(),
         Transform::Fischer => input.apply(cps::fischer)?,
         Transform::Control => control::translate(input.term()),
@@ -79,14 +99,18 @@ fn reduce(
 ) -> Result<Term, Failure> {
     let term = input.term();
     match calculus {
-        Calculus::Source => {
-            input.apply(Term::require_pure)?;
+        Calculus::Source if term.is_pure() => {
             out.follow(term, steps, |run| source::normalize(term, theory, run))
         }
-        Calculus::Cps => {
-            let program = input.apply(Program::from_term)?;
-            out.follow(program.term(), steps, |run| Ok(cps::normalize(&program, theory, run)?.term().clone()))
-        }
+        Calculus::Source => out.follow(term, steps, |run| delimited::normalize(term, theory, run)),
+        Calculus::Cps => match Cps::read(input)? {
+            Cps::Pure(program) => out.follow(program.term(), steps, |run| {
+                Ok(cps::normalize(&program, theory, run)?.term().clone())
+            }),
+            Cps::WithControl(program) => {
+                out.follow(&program.with_metacontinuation(), steps, |run| program.normalize(theory, run))
+            }
+        },
         Calculus::Control => out.follow(term, steps, |run| control::normalize(term, run)),
     }
 }
@@ -106,12 +130,11 @@ fn compare(options: &Equiv, out: &mut Output) -> Result<(), Failure> {
         return Err(Failure::WrongCall("only one of the terms can come from standard input".into()));
     }
     let (first, second) = (Input::read(&options.term, "<term>")?, Input::read(&options.other, "<other>")?);
-    second.apply(Term::require_pure)?;
-    let (other, theory) = (second.term(), options.rules.theory());
+    let (term, other, theory) = (first.term(), second.term(), options.rules.theory());
     if !options.proof {
-        return out.verdict(first.apply(|term| equiv::decide(term, other, theory, options.fuel))?);
+        return out.verdict(equiv::decide(term, other, theory, options.fuel));
     }
-    let proof = match first.apply(|term| equiv::prove(term, other, theory, options.fuel))? {
+    let proof = match equiv::prove(term, other, theory, options.fuel) {
         Ok(proof) => proof,
         Err(verdict) => return out.verdict(verdict),
     };
@@ -159,7 +182,7 @@ impl Output {
         self.start(start)?;
         let mut written = Ok(());
         let mut print = |step: &Step| {
-            written = self.step(Direction::Forward, step.rule, &step.term());
+            written = self.step(step.direction, step.rule, &step.term());
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         let result = strategy(Run::new(steps.fuel()).observed_by(&mut print));

@@ -34,9 +34,9 @@ pub enum Operation {
         /// A term, or `-` for standard input
         term: String,
     },
-    /// Say whether two pure terms are `equal`, `not-equal`, or `unknown` with the fuel given
+    /// Say whether two terms are `equal`, `not-equal`, or `unknown` with the fuel given
     Equiv(Equiv),
-    /// Print the value of a closed term, which may use `C` and `A`
+    /// Print the value of a closed term, which may use `C`, `A`, `callcc`, `shift` and `reset`
     Eval {
         #[arg(long, value_enum, default_value_t = Machine::Standard)]
         machine: Machine,
@@ -57,7 +57,7 @@ pub struct Equiv {
     /// Give up on a term after N steps
     #[arg(long, value_name = "N", default_value_t = FUEL)]
     pub fuel: u64,
-    /// A pure term, or `-` for standard input
+    /// A term, or `-` for standard input
     pub term: String,
     /// The term to compare it with
     pub other: String,
@@ -100,17 +100,19 @@ pub enum Transform {
     TwoPass,
     /// F, with every administrative redex left in
     Fischer,
-    /// The 1986 translation, for terms with `C` and `A`; the continuation comes last
+    /// The 1986 translation; the continuation comes last
     Control,
+    /// C_k with a metacontinuation: the form on which beta and eta decide equality with control
+    Meta,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Calculus {
-    /// Pure terms, by beta_v, eta_v, beta_lift, beta_flat, beta_id and beta_omega
+    /// Any terms, by the rules that correspond to beta and eta in CPS
     Source,
     /// CPS programs, by beta_w, beta_k, eta_w and eta_k
     Cps,
-    /// Terms with `C` and `A`, by beta_v, C_L, C_R, A_L, A_R, C_T and A_T
+    /// Terms with control, by the 1986 rules: beta_v, C_L, C_R, A_L, A_R, C_T and A_T
     Control,
 }
 
