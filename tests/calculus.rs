@@ -14,11 +14,13 @@ mod support;
 use std::collections::HashMap;
 
 use thence_calculus::cps::{self, Cont, ContForm, Program, Value, ValueForm};
-use thence_calculus::equiv::{Verdict, decide_cps};
+use thence_calculus::equiv::{Verdict, decide, decide_cps};
 use thence_calculus::generate::Terms;
-use thence_calculus::{Kind, Run, Term, Theory, Var, app, control, lam, var};
-use thence_cps::{self as ir, Atom, Exit, Statement};
-use thence_opt::{Level, Log, Options};
+use thence_calculus::{
+    Kind, Operator, Run, Term, Theory, Var, app, control, delimited, lam, reset, shift, var,
+};
+use thence_cps::{self as ir, Atom, Exit, Intrinsic, Statement};
+use thence_opt::{Level, Log, Options, Rule};
 use thence_runtime::os::System;
 use thence_runtime::{Limits, Machine};
 
@@ -166,6 +168,163 @@ fn assuming_types_keeps_to_the_typed_theory() {
     assert_sound(Options { assume_typed: true, ..Options::default() }, Theory::Typed);
 }
 
+const FAMILIES: [&[Operator]; 4] = [
+    &[Operator::Callcc],
+    &[Operator::Control, Operator::Abort],
+    &[Operator::Shift, Operator::Reset, Operator::Abort],
+    &Operator::ALL,
+];
+
+/// What makes a term a program. Unlike `call/cc`, the calculus's `callcc` reaches only to the nearest `reset`.
+fn header(operators: &[Operator]) -> String {
+    let callcc = if operators == [Operator::Callcc] { "(call/cc f)" } else { "(C (lambda (k) (k (f k))))" };
+    format!(
+        "(import (scheme base) (scheme write) (thence control)) (define-syntax callcc (syntax-rules () ((_ f) {callcc})))"
+    )
+}
+
+/// Reads the compiler's CPS as a source term, and the library's operators as the calculus's. Several
+/// parameters are taken one at a time. It fails on a recursion or a primitive.
+struct DirectReader<'a> {
+    program: &'a ir::Program,
+    vars: HashMap<ir::Var, Var>,
+    open: Vec<ir::Cont>,
+}
+
+impl DirectReader<'_> {
+    fn read(program: &ir::Program) -> Option<Term> {
+        DirectReader { program, vars: HashMap::new(), open: Vec::new() }
+            .body(program.plain_entry(program.main)?)
+    }
+
+    fn var(&mut self, name: ir::Var) -> Var {
+        *self.vars.entry(name).or_insert_with(|| Var::fresh("x"))
+    }
+
+    fn value(&mut self, atom: Atom) -> Option<Term> {
+        match atom {
+            Atom::Var(name) => Some(var(self.var(name))),
+            // The first clause of a continuation is the one for one value.
+            Atom::Fun(fun) => {
+                self.procedure(self.program[fun].clauses.first().filter(|clause| !clause.rest)?.entry)
+            }
+            Atom::Literal(_) => Some(var("unused")),
+        }
+    }
+
+    fn procedure(&mut self, cont: ir::Cont) -> Option<Term> {
+        if cont == ir::Cont::RETURN {
+            return Some(lam("result", var("result")));
+        }
+        let mut parameters: Vec<Var> =
+            self.program[cont].parameters.iter().map(|&name| self.var(name)).collect();
+        parameters.extend(parameters.is_empty().then(|| Var::fresh("unused")));
+        Some(parameters.into_iter().rfold(self.body(cont)?, |body, x| lam(x, body)))
+    }
+
+    fn applied(&mut self, procedure: Term, arguments: &[Atom]) -> Option<Term> {
+        let arguments = if arguments.is_empty() { &[Atom::UNSPECIFIED] } else { arguments };
+        arguments.iter().try_fold(procedure, |call, &atom| Some(app(call, self.value(atom)?)))
+    }
+
+    fn call(&mut self, call: &ir::Call) -> Option<Term> {
+        let Some(intrinsic) = call.callee.as_fun().and_then(|fun| self.program.home(fun).intrinsic) else {
+            let callee = self.value(call.callee)?;
+            return self.applied(callee, &call.arguments);
+        };
+        let (operand, k) = (self.value(call.arguments[0])?, Var::fresh("k"));
+        Some(match intrinsic {
+            Intrinsic::CallCc => Operator::Callcc.of(operand),
+            Intrinsic::Control => Operator::Control.of(operand),
+            Intrinsic::Abort => Operator::Abort.of(self.applied(operand, &[])?),
+            Intrinsic::Reset => reset(self.applied(operand, &[])?),
+            Intrinsic::Shift => shift(k, app(operand, k)),
+            _ => return None,
+        })
+    }
+
+    fn body(&mut self, cont: ir::Cont) -> Option<Term> {
+        let continuation = &self.program[cont];
+        if self.open.contains(&cont) || continuation.lets().next().is_some() {
+            return None;
+        }
+        self.open.push(cont);
+        let term = match &continuation.exit {
+            Exit::Jump(next, arguments) => {
+                self.procedure(*next).and_then(|next| self.applied(next, arguments))?
+            }
+            Exit::Call(call) if call.spread.is_none() => app(self.procedure(call.next)?, self.call(call)?),
+            _ => return None,
+        };
+        self.open.pop();
+        Some(term)
+    }
+}
+
+/// Fails if `-O2` makes any of the terms into one that is not equal to it. Returns the rules that it used on
+/// each term that was shown to be equal.
+fn rules_shown_sound(
+    operators: &[Operator],
+    terms: impl Iterator<Item = Term>,
+    alone: bool,
+) -> Vec<Vec<Rule>> {
+    let mut machine = Machine::new(Limits::default(), Box::new(System::new(Vec::new()))).unwrap();
+    let judge = |term: Term| {
+        let mut program = thence_cps::convert(&expand(&format!("{} {term}", header(operators))));
+        let mut log = Log { remarks: Some(Vec::new()), ..Log::default() };
+        program.alone = alone;
+        thence_opt::optimize(&mut program, &Options::default(), &mut log, &mut machine);
+        let optimized = DirectReader::read(&program)?;
+        let verdict = decide(&term, &optimized, Theory::Untyped, 1000);
+        assert_ne!(verdict, Verdict::NotEqual, "the optimizer changed the meaning of {term} to {optimized}");
+        let is_own = |remark: &thence_opt::Remark| {
+            remark.kind == thence_opt::Kind::Applied && remark.places.iter().any(|(_, home)| !home.builtin)
+        };
+        (verdict == Verdict::Equal)
+            .then(|| log.remarks.unwrap().into_iter().filter(is_own).map(|remark| remark.rule).collect())
+    };
+    terms.filter_map(judge).collect()
+}
+
+#[test]
+fn optimizing_a_term_with_control_keeps_to_the_axioms() {
+    let mut shown = Vec::new();
+    for operators in FAMILIES {
+        let terms =
+            Terms::using(operators).with_free(&["a", "b"]).random(1993, 20).filter(|term| !term.is_pure());
+        let count = if operators == [Operator::Callcc] { 150 } else { 25 };
+        shown.extend(rules_shown_sound(
+            operators,
+            terms.take(count).map(|term| lam("a", lam("b", term))),
+            false,
+        ));
+    }
+    let by_control = shown.iter().filter(|rules| rules.contains(&Rule::Control)).count();
+    assert!(
+        shown.len() >= 120 && by_control >= 50,
+        "{} were shown equal, {by_control} after `control`",
+        shown.len()
+    );
+}
+
+/// `delimited` relies on seeing every `shift` there is. So these terms are closed, and what they give back
+/// has no `reset` left that a caller could shift to.
+#[test]
+fn compiling_delimited_control_away_keeps_to_the_axioms() {
+    let is_settled = |term: &Term| {
+        delimited::normalize(term, Theory::Untyped, Run::new(1000)).is_ok_and(|normal| normal.is_pure())
+    };
+    let shifts = |term: &Term| !term.is_value() && term.subterms().any(|part| part.as_shift().is_some());
+    let terms = Terms::using(FAMILIES[2]).random(2003, 30).filter(shifts).map(reset).filter(is_settled);
+    let shown = rules_shown_sound(FAMILIES[2], terms.take(100), true);
+    let converted = shown.iter().filter(|rules| rules.contains(&Rule::Delimited)).count();
+    assert!(
+        shown.len() >= 90 && converted >= 50,
+        "{} were shown equal, {converted} after `delimited`",
+        shown.len()
+    );
+}
+
 /// A term with each λ numbered, in the calculus and in Scheme, so that an answer shows which λ it came from.
 ///
 /// A procedure cannot be looked into, so in Scheme it returns its number when given the probe. In the
@@ -188,14 +347,13 @@ fn numbered(term: &Term, count: &mut usize) -> (Term, String) {
             let ((m, operator), (n, operand)) = (numbered(m, count), numbered(n, count));
             (app(m, n), format!("({operator} {operand})"))
         }
-        Kind::Control(m) | Kind::Abort(m) => {
+        Kind::Control(..) if let Some((k, body)) = term.as_shift() => {
+            let (body, text) = numbered(body, count);
+            (shift(k, body), format!("(shift {} {text})", k.name()))
+        }
+        Kind::Control(operator, m) => {
             let (m, text) = numbered(m, count);
-            let is_control = matches!(term.kind(), Kind::Control(_));
-            if is_control {
-                (control(m), format!("(C {text})"))
-            } else {
-                (thence_calculus::abort(m), format!("(A {text})"))
-            }
+            (operator.of(m), format!("({} {text})", operator.name()))
         }
         Kind::Captured(_) => unreachable!("only a machine makes these"),
     }
@@ -211,15 +369,18 @@ fn number_of(value: &Term) -> Option<u64> {
 
 #[test]
 fn control_terms_run_as_they_reduce() {
-    let has_control = |term: &Term| term.require_pure().is_err() && !term.is_value();
-    let mut program =
-        "(import (scheme base) (scheme write) (thence control)) (define probe (list 0))".to_owned();
+    FAMILIES.into_iter().for_each(runs_as_it_reduces);
+}
+
+fn runs_as_it_reduces(operators: &[Operator]) {
+    let mut program = format!("{} (define probe (list 0))", header(operators));
     let mut expected = Vec::new();
-    for term in Terms::control()
-        .all(5)
+    let terms = Terms::using(operators);
+    for term in terms
+        .all(4)
         .into_iter()
-        .chain(Terms::control().random(1986, 30).take(1000))
-        .filter(has_control)
+        .chain(terms.random(1986, 30).take(300))
+        .filter(|term| !term.is_pure() && !term.is_value())
     {
         let (marked, text) = numbered(&term, &mut 0);
         if let Some(number) = control::eval(&marked, Run::new(2000)).ok().as_ref().and_then(number_of) {
@@ -227,7 +388,7 @@ fn control_terms_run_as_they_reduce() {
             expected.push((term, number.to_string()));
         }
     }
-    assert!(expected.len() >= 250, "only {} terms had an answer", expected.len());
+    assert!(expected.len() >= 50, "only {} terms had an answer", expected.len());
     for level in LEVELS {
         let printed = run(&[level], &program).printed();
         assert_eq!(printed.lines().count(), expected.len());

@@ -128,3 +128,14 @@ fn an_early_exit_still_runs_the_winders_in_its_way() {
                                   (lambda () (display 'out))))))";
     assert_eq!(run(&[], source).printed(), "inout-1");
 }
+
+#[test]
+fn delimited_control_compiles_away() {
+    for path in programs_in("bench/delimited") {
+        let (source, file) = (std::fs::read_to_string(&path).unwrap(), path.to_str().unwrap());
+        let expected = std::fs::read_to_string(path.with_extension("").with_extension("small.out")).unwrap();
+        let size = source.lines().find_map(|line| line.strip_prefix(";; small:")).unwrap();
+        assert_eq!(thence(&[file], size).printed(), expected, "{file}");
+        assert!(!thence(&["dump", "--stage", "opt", file], "").printed().contains("%restart"), "{file}");
+    }
+}

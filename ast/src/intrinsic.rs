@@ -20,4 +20,9 @@ macro_rules! intrinsics {
 
 intrinsics! {
     CallCc "call/cc"
+    Control "C"
+    Abort "abort-to-prompt"
+    Shift "call-with-shift"
+    Reset "call-with-prompt"
+    WithHandler "with-exception-handler"
 }

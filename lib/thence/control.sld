@@ -10,7 +10,7 @@
 ;; it takes along only the *steps* that made its states, and to resume it is to take them again.
 (define-library (thence control)
   (export C A prompt shift reset)
-  (import (thence syntax) (thence primitives) (thence core dynamic) (only (thence core control) %host))
+  (import (thence syntax) (thence primitives) (thence core dynamic))
   (begin
     (define-syntax prompt
       (syntax-rules () ((_ form more ...) (call-with-prompt (lambda () form more ...)))))
@@ -18,7 +18,7 @@
     (define-syntax reset
       (syntax-rules () ((_ form more ...) (call-with-prompt (lambda () form more ...)))))
 
-    (define-syntax A (syntax-rules () ((_ expression) (abort (lambda () expression)))))
+    (define-syntax A (syntax-rules () ((_ expression) (abort-to-prompt (lambda () expression)))))
 
     (define-syntax shift
       (syntax-rules () ((_ k form more ...) (call-with-shift (lambda (k) form more ...)))))
@@ -28,7 +28,7 @@
       (let ((stack (%capture)) (steps (steps-to (%dynamic))) (life (life-of (%dynamic))))
         (define (continuation . results)
           (resume stack steps life (way-out (%dynamic)) (prompts-state (%dynamic)) results))
-        (abort (lambda () (receiver continuation)))))
+        (abort-to-prompt (lambda () (receiver continuation)))))
 
     ;; `C`, with a prompt around each call of the continuation.
     (define (call-with-shift receiver)
@@ -38,7 +38,7 @@
             (if (is-at-prompt? caller here)
                 (resume stack steps life (way-out here) (prompts-state here) results)
                 (resume stack steps life (way-back caller here) here results))))
-        (abort (lambda () (receiver continuation)))))
+        (abort-to-prompt (lambda () (receiver continuation)))))
 
     (define (call-with-prompt thunk)
       (let ((caller (%capture)) (here (%dynamic)))
@@ -52,7 +52,7 @@
         (%resume stack result))
       leave)
 
-    (define (abort thunk)
+    (define (abort-to-prompt thunk)
       (let* ((here (%dynamic)) (outer (prompts-state here)))
         (run-winders (winders here) (winders outer))
         (start (way-out here) outer thunk)))
@@ -69,7 +69,7 @@
     ;; Outside any prompt the result is the program's, and what would have written that was dropped.
     (define (finish result)
       (cond ((way-out (%dynamic)) => (lambda (leave) (leave result)))
-            ((%host 'printing? #f #f) (%print-value result))
+            ((%prints-values?) (%print-value result))
             (else result)))
 
     (define (resume stack steps life leave outer results)

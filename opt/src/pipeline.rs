@@ -51,11 +51,15 @@ const SIMPLIFY: Step = Repeat(
     ],
 );
 
+/// Inlining turns escaping functions into known ones, which opens the way for more.
+const INLINE: Step =
+    Repeat(3, &[Then(&pass!(inline), &[pass!(shrink), SIMPLIFY]), Then(&pass!(control), &[SIMPLIFY])]);
+
 const O2: &[Step] = &[
     pass!(shrink),
     SIMPLIFY,
-    // Inlining turns escaping functions into known ones, which opens the way for more.
-    Repeat(3, &[Then(&pass!(inline), &[pass!(shrink), SIMPLIFY]), Then(&pass!(control), &[SIMPLIFY])]),
+    INLINE,
+    Then(&pass!(delimited), &[pass!(shrink), SIMPLIFY, INLINE]),
     Then(&Step::Pass("control", control::specialize), &[pass!(prune), SIMPLIFY]),
     Then(&pass!(peel), TIDY),
     Then(&Step::Pass("loops", loops::run_everywhere), &[pass!(arguments)]),

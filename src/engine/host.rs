@@ -93,7 +93,6 @@ impl Engine {
                 return answer.ok_or(Refusal::HeapFull);
             }
             "environment" => return self.new_environment(subject, detail.is_true()),
-            "printing?" => return Ok(self.frontend.prints_values().into()),
             _ => return Err(malformed()),
         };
         self.thunk(unit)

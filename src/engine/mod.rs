@@ -180,6 +180,7 @@ impl Engine {
     }
 
     fn running<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> T {
+        self.machine().prints_values = self.frontend.prints_values();
         let started = Instant::now();
         let result = work(self.machine());
         self.stats.run_time += started.elapsed();

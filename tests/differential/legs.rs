@@ -30,7 +30,7 @@ impl From<&str> for Leg {
 impl Leg {
     /// The legs that every program takes.
     pub fn optimized() -> Vec<Leg> {
-        vec!["-O2".into()]
+        vec!["-O2".into(), "-O2 --check-facts".into()]
     }
 
     /// The others. Stopping early or skipping a pass shows the later passes code that they seldom see.

@@ -47,8 +47,13 @@ fn parameters(program: &Program, census: &Census) -> Vec<Parameter> {
     let (mut parameters, mut index) = (Vec::new(), FxHashMap::default());
     for (_, cont) in census.all_conts() {
         let exit = &program[cont].exit;
+        // A control operator keeps its operand, so that the passes which know it still do.
+        let is_operator = |fun: Fun| program[fun].pinned && program.home(fun).intrinsic.is_some();
+        let calls_operator =
+            matches!(exit, Exit::Call(call) if call.callee.as_fun().is_some_and(is_operator));
         for transfer in transfers(program, census, exit) {
             let (target, arguments, of_function) = match transfer {
+                Transfer::Passes(..) if calls_operator => continue,
                 Transfer::Passes(target, arguments) => (target, arguments, matches!(exit, Exit::Call(_))),
                 Transfer::Returns(next) => (next, &[][..], false),
             };

@@ -36,6 +36,8 @@ rules! {
     EtaK "eta_k" Some("β_id and β_Ω");
     /// Turns the invocation of a captured continuation into a jump.
     Control "control" Some("the 1986 rules for C and A");
+    /// Gives a `shift` its continuation as a procedure, so that its `reset` needs no stack.
+    Delimited "delimited" Some("reset_S and reset_val");
     Fold "fold" None;
     KnownBranch "known_branch" None;
     KnownConstructor "known_constructor" None;

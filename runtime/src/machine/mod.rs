@@ -43,6 +43,8 @@ pub struct Machine {
     pub os: Box<dyn Os>,
     /// The exit status of a program that does not give one. A failed test sets it.
     pub status: u8,
+    /// Whether the value of a program is written, as at the REPL.
+    pub prints_values: bool,
     pub(crate) hash_seed: HashSeed,
     /// Whether all compiled code is executable. While it is not, a run ends at once with an error.
     pub may_run: bool,
@@ -115,6 +117,7 @@ impl Machine {
             heap,
             os,
             status: 0,
+            prints_values: false,
             may_run: true,
             hash_seed,
             console,

@@ -47,8 +47,13 @@ pub const TABLE: &[Row] = &[
     native!("r6rs:display", print_r6rs::<true>),
     native!("r6rs:write", print_r6rs::<false>),
     native!("%cyclic?", is_cyclic).reads().total(),
+    native!("%prints-values?", prints_values).reads().total(),
     native!("%print-value", print_value).writes(Regions::OUTSIDE).flows(Flow::Inspects),
 ];
+
+fn prints_values(machine: &mut Machine) -> Outcome<bool> {
+    Ok(machine.prints_values)
+}
 
 fn is_cyclic(machine: &mut Machine, value: Value) -> Outcome<bool> {
     Ok(printer::is_cyclic(machine, value))

@@ -1,0 +1,28 @@
+;; An evaluator that gives up at a division by zero, with `shift` and `reset`.
+;; small: 20
+(import (scheme base) (scheme read) (scheme write) (thence control))
+
+(define size (let ((n (read))) (if (eof-object? n) 400000 n)))
+
+(define (formula depth)
+  (if (= depth 0)
+      'x
+      (vector (if (= (modulo depth 3) 0) '/ '+) (formula (- depth 1)) (if (odd? depth) depth (formula (- depth 1))))))
+
+(define example (formula 9))
+
+(define (throw reason) (shift k reason))
+
+(define (evaluate e x)
+  (cond ((symbol? e) x)
+        ((number? e) e)
+        (else (let* ((a (evaluate (vector-ref e 1) x)) (b (evaluate (vector-ref e 2) x)))
+                (cond ((eq? (vector-ref e 0) '+) (+ a b))
+                      ((= b 0) (throw #f))
+                      (else (quotient a b)))))))
+
+(define (try e x) (or (reset (evaluate e x)) -1))
+
+(write (do ((round 0 (+ round 1)) (total 0 (modulo (+ total (try example (- (modulo round 16) 8))) 1000003)))
+           ((= round size) total)))
+(newline)

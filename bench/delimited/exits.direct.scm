@@ -1,0 +1,17 @@
+;; A search that stops at the first match, written by hand.
+;; small: 20
+(import (scheme base) (scheme read) (scheme write))
+
+(define size (let ((n (read))) (if (eof-object? n) 1500000 n)))
+
+(define (count-down n) (if (= n 0) '() (cons n (count-down (- n 1)))))
+(define items (count-down 100))
+
+(define (find-first match? items)
+  (cond ((null? items) 0)
+        ((match? (car items)) (car items))
+        (else (find-first match? (cdr items)))))
+
+(write (do ((round 0 (+ round 1)) (total 0 (modulo (+ total (find-first (lambda (x) (< x (modulo round 128))) items)) 1000003)))
+           ((= round size) total)))
+(newline)

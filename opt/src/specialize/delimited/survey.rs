@@ -1,0 +1,240 @@
+//! Which functions may shift, which `reset`s they shift to, and whether all of that is in view.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+use thence_cps::analysis::calls::calls_of;
+use thence_cps::analysis::components;
+use thence_cps::*;
+use thence_runtime::abi::MAX_ARGUMENTS;
+use thence_runtime::primitive::Inline;
+
+/// A call of a known function. An operator has the function that holds its body.
+#[derive(Clone, Copy)]
+pub enum Site {
+    Reset(Fun),
+    Shift(Fun),
+    Abort(Fun),
+    Call(Fun),
+}
+
+impl Site {
+    fn of(program: &Program, call: &Call) -> Option<Site> {
+        let callee = program.plain_callee(call)?;
+        let body = |parameters: usize| {
+            let &[Atom::Fun(body)] = &call.arguments[..] else { return None };
+            (program[program.plain_entry(body)?].parameters.len() == parameters).then_some(body)
+        };
+        let operator = match program.home(callee).intrinsic {
+            Some(Intrinsic::Reset) => body(0).map(Site::Reset),
+            Some(Intrinsic::Shift) => body(1).map(Site::Shift),
+            Some(Intrinsic::Abort) => body(0).map(Site::Abort),
+            _ => None,
+        };
+        operator.or(Some(Site::Call(callee)))
+    }
+
+    /// The function that runs next.
+    pub fn runs(self) -> Fun {
+        let (Site::Reset(fun) | Site::Shift(fun) | Site::Abort(fun) | Site::Call(fun)) = self;
+        fun
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Site::Reset(_) => "reset",
+            Site::Shift(_) => "shift",
+            Site::Abort(_) => "A",
+            Site::Call(_) => "call",
+        }
+    }
+}
+
+/// What a call of a function may do under the `reset` of its caller.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Does {
+    shifts: bool,
+    /// It uses its context in a way that takes a real stack.
+    captures: bool,
+    calls_unknown: bool,
+    sets_dynamic: bool,
+}
+
+impl Does {
+    fn or(self, other: Does) -> Does {
+        Does {
+            shifts: self.shifts | other.shifts,
+            captures: self.captures | other.captures,
+            calls_unknown: self.calls_unknown | other.calls_unknown,
+            sets_dynamic: self.sets_dynamic | other.sets_dynamic,
+        }
+    }
+}
+
+pub struct Survey {
+    /// By the continuation that each call ends.
+    pub sites: FxHashMap<Cont, (Site, Origin)>,
+    does: SecondaryMap<Fun, Does>,
+    /// How often each function is the body of an operator.
+    as_body: SecondaryMap<Fun, u32>,
+    /// A function that an unknown call may reach, and that uses its context.
+    hazard: Option<Fun>,
+    /// Then even a primitive that fails makes an unknown call.
+    has_handlers: bool,
+}
+
+/// Functions that shift and call one another, with their operators and the `reset`s that call them.
+/// A web is converted whole or not at all.
+#[derive(Default)]
+pub struct Web {
+    pub funs: Vec<Fun>,
+    pub operators: Vec<Cont>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Objection {
+    NotAlone,
+    NoReset,
+    Escapes(Fun),
+    Dynamic(Fun),
+    TooLarge(Fun),
+    Captures,
+    UnknownCall(Fun),
+}
+
+fn sets_dynamic(program: &Program, census: &Census, fun: Fun) -> bool {
+    let mut operations = census.conts[fun].iter().flat_map(|&cont| program[cont].operations());
+    operations.any(|operation| operation.inline() == Some(Inline::SetDynamic))
+}
+
+impl Survey {
+    /// None if the program has no delimited control.
+    pub fn of(program: &Program, census: &Census) -> Option<Survey> {
+        use Intrinsic::*;
+        let intrinsic = |fun: Fun| program.home(fun).intrinsic;
+        census.funs.iter().find(|&&fun| matches!(intrinsic(fun), Some(Reset | Shift | Abort)))?;
+        let (sites, does, as_body) = Default::default();
+        let has_handlers = program.origins.homes.values().any(|home| home.intrinsic == Some(WithHandler));
+        let mut survey = Survey { sites, does, as_body, hazard: None, has_handlers };
+
+        // What each function does itself. The operators are known by what they mean, and not by their code.
+        let mut callers: SecondaryMap<Fun, Vec<Fun>> = SecondaryMap::new();
+        for &fun in &census.funs {
+            if let Some(operator @ (Reset | Shift | Abort | Control | CallCc)) = intrinsic(fun) {
+                survey.does[fun].captures = operator != Reset;
+                continue;
+            }
+            survey.does[fun].sets_dynamic = sets_dynamic(program, census, fun);
+            for (cont, call) in calls_of(program, census, fun) {
+                let Some(site) = Site::of(program, call) else {
+                    survey.does[fun].calls_unknown = true;
+                    continue;
+                };
+                survey.sites.insert(cont, (site, call.origin));
+                survey.as_body[site.runs()] += u32::from(!matches!(site, Site::Call(_)));
+                survey.does[fun].shifts |= matches!(site, Site::Shift(_) | Site::Abort(_));
+                callers[site.runs()].extend((!matches!(site, Site::Reset(_))).then_some(fun));
+            }
+        }
+
+        // A caller does what its callees do.
+        let mut pending = census.funs.clone();
+        while let Some(callee) = pending.pop() {
+            for &caller in &callers[callee] {
+                let more = survey.does[caller].or(survey.does[callee]);
+                pending.extend((std::mem::replace(&mut survey.does[caller], more) != more).then_some(caller));
+            }
+        }
+
+        // What `C` makes is a procedure that drops the context of its caller.
+        let is_hazard = |&fun: &Fun| {
+            let Does { shifts, captures, .. } = survey.does[fun];
+            intrinsic(fun) == Some(Control) || (shifts || captures) && survey.escapes(program, census, fun)
+        };
+        survey.hazard = census.funs.iter().copied().find(is_hazard);
+        Some(survey)
+    }
+
+    pub fn shifts(&self, fun: Fun) -> bool {
+        self.does[fun].shifts
+    }
+
+    fn escapes(&self, program: &Program, census: &Census, fun: Fun) -> bool {
+        let uses = census.fun_uses[fun];
+        fun != program.main && uses.all != uses.calls + self.as_body[fun]
+    }
+
+    fn sites_of<'a>(&'a self, census: &'a Census, fun: Fun) -> impl Iterator<Item = (Cont, Site)> {
+        census.conts[fun].iter().filter_map(|cont| Some((*cont, self.sites.get(cont)?.0)))
+    }
+
+    pub fn webs(&self, census: &Census) -> Vec<Web> {
+        let funs: Vec<Fun> = census.funs.iter().copied().filter(|&fun| self.shifts(fun)).collect();
+        let index: FxHashMap<Fun, usize> = funs.iter().copied().zip(0..).collect();
+        let mut neighbours = vec![Vec::new(); funs.len()];
+        for &fun in &funs {
+            for (_, site) in self.sites_of(census, fun).filter(|(_, site)| !matches!(site, Site::Reset(_))) {
+                if let Some(&other) = index.get(&site.runs()) {
+                    neighbours[index[&fun]].push(other);
+                    neighbours[other].push(index[&fun]);
+                }
+            }
+        }
+        let (mut webs, mut web_of) = (Vec::new(), FxHashMap::default());
+        for members in components(&neighbours) {
+            let funs: Vec<Fun> = members.into_iter().map(|member| funs[member]).collect();
+            web_of.extend(funs.iter().map(|&fun| (fun, webs.len())));
+            webs.push(Web { funs, operators: Vec::new() });
+        }
+        for &fun in &census.funs {
+            for (cont, site) in self.sites_of(census, fun) {
+                match site {
+                    Site::Reset(body) if !self.shifts(body) => {
+                        webs.push(Web { funs: Vec::new(), operators: vec![cont] })
+                    }
+                    Site::Reset(body) => webs[web_of[&body]].operators.push(cont),
+                    Site::Shift(_) | Site::Abort(_) => webs[web_of[&fun]].operators.push(cont),
+                    Site::Call(_) => {}
+                }
+            }
+        }
+        webs
+    }
+
+    pub fn objection(&self, program: &Program, census: &Census, web: &Web) -> Option<Objection> {
+        let of_function = |&fun: &Fun| {
+            // A procedure that calls a thunk puts the state back itself. One that does not may be half of such a pair.
+            let leaves_it_set = |(_, site): (Cont, Site)| {
+                let callee = self.does[site.runs()];
+                matches!(site, Site::Call(_))
+                    && callee.sets_dynamic
+                    && !callee.calls_unknown
+                    && !callee.shifts
+            };
+            match () {
+                _ if fun == program.main => Some(Objection::NoReset),
+                _ if self.escapes(program, census, fun) => Some(Objection::Escapes(fun)),
+                _ if sets_dynamic(program, census, fun) || self.sites_of(census, fun).any(leaves_it_set) => {
+                    Some(Objection::Dynamic(fun))
+                }
+                _ if program[fun].pinned
+                    || census.conts[fun]
+                        .iter()
+                        .any(|&cont| program[cont].parameters.len() >= MAX_ARGUMENTS) =>
+                {
+                    Some(Objection::TooLarge(fun))
+                }
+                _ => None,
+            }
+        };
+        let does = web
+            .operators
+            .iter()
+            .fold(Does::default(), |does, cont| does.or(self.does[self.sites[cont].0.runs()]));
+        let hazard = self.hazard.filter(|_| does.calls_unknown || self.has_handlers);
+        (!program.alone)
+            .then_some(Objection::NotAlone)
+            .or_else(|| web.funs.iter().find_map(of_function))
+            .or(does.captures.then_some(Objection::Captures))
+            .or(hazard.map(Objection::UnknownCall))
+    }
+}
