@@ -26,3 +26,4 @@ pub use first_order::Unit;
 pub use image::{CodeRange, Image};
 pub use jit::Jit;
 pub use listing::{Listing, Stage};
+pub use lower::runs_in_rust;

@@ -437,7 +437,7 @@ impl Converter<'_> {
             self.close(call(next));
             return Atom::UNSPECIFIED;
         }
-        let var = self.result_variable(context);
+        let var = self.result_variable(context, origin);
         let next = self.program.continuation([var], Exit::Unreachable);
         self.close(call(next));
         self.here = next;
@@ -449,13 +449,17 @@ impl Converter<'_> {
             self.close(Exit::Branch(operation, targets));
             return Atom::UNSPECIFIED;
         }
-        let (var, origin) = (self.result_variable(context), operation.origin);
+        let (var, origin) = (self.result_variable(context, operation.origin), operation.origin);
         self.push(Statement::Let(var, operation));
         self.deliver_at(var.into(), origin, context)
     }
 
-    fn result_variable(&mut self, context: Context) -> Var {
-        if let Context::Use(Some(var)) = context { var } else { self.program.temporary() }
+    /// One that has no name has the place of its expression, so that a remark can quote that.
+    fn result_variable(&mut self, context: Context, origin: Origin) -> Var {
+        let Context::Use(Some(var)) = context else {
+            return self.program.vars.push(Variable { origin, ..Variable::default() });
+        };
+        var
     }
 
     fn deliver(&mut self, value: Atom, span: Span, context: Context) -> Atom {

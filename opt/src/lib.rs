@@ -17,4 +17,4 @@ mod specialize;
 
 pub use context::{Level, Options};
 pub use pipeline::{certify, optimize};
-pub use report::{Kind, Log, Remark, Rule, missed};
+pub use report::{Kind, Log, Mention, Piece, Remark, Rule, missed};

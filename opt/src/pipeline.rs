@@ -71,6 +71,10 @@ const O2: &[Step] = &[
     Then(&pass!(speculate), &[pass!(arguments), pass!(shrink), INFER]),
 ];
 
+/// These choose between versions of the same code by tests on how numbers are held. Un-CPS shows the program
+/// without them, so that its arithmetic reads as it was written.
+pub const VERSIONING: &[&str] = &["speculate"];
+
 type Claim = (&'static str, fn(&mut Optimizer, &mut Flow));
 
 /// These come last, and share the facts that become the certificate. They change no operation, but say

@@ -2,6 +2,7 @@
 
 mod remarks;
 mod stages;
+mod wording;
 
 pub use remarks::{Note, Summary};
 pub use stages::{Line, Stage, named};

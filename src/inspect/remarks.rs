@@ -1,16 +1,20 @@
 //! The optimizer's remarks as the user sees them: each once, at a place in the user's own source.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 use thence_backend::JitError;
-use thence_cps::{Home, Program};
+use thence_cps::{Census, Exit, Home, Program};
 use thence_frontend::{Diagnostic, Severity, Sources};
 use thence_opt::{Kind, Remark, Rule};
 use thence_runtime::{Span, Symbol};
 use thence_verify::Verified;
 
+use super::wording::Wording;
 use crate::engine::Engine;
+
+/// A remark names at most so many of the calls at which it holds.
+const MOST_CALLS: usize = 3;
 
 pub struct Note {
     pub kind: Kind,
@@ -25,6 +29,9 @@ pub struct Note {
     pub library: Option<Home>,
     /// How many rewrites, in as many copies of the code, it stands for.
     pub count: usize,
+    /// The lines of the calls whose inlined copies it holds for. It holds for other code too if one is `None`.
+    calls: Vec<Option<String>>,
+    says_little: bool,
 }
 
 /// A note as JSON has it.
@@ -48,21 +55,25 @@ impl Engine {
     ) -> Result<(Verified, Vec<Note>), JitError> {
         let earlier = self.log.remarks.replace(Vec::new());
         let program = self.optimize(core)?;
-        thence_opt::missed::run(&program, &mut self.log);
+        thence_opt::missed::run(&program, &mut self.log, thence_backend::runs_in_rust);
         let remarks = std::mem::replace(&mut self.log.remarks, earlier).unwrap_or_default();
-        let (mut notes, mut indexes) = (Vec::<Note>::new(), HashMap::new());
-        for note in remarks.into_iter().filter_map(|remark| Note::of(remark, &program, only)) {
+        let (mut notes, mut indexes, sources) = (Vec::<Note>::new(), HashMap::new(), self.frontend.sources());
+        for note in remarks.into_iter().filter_map(|remark| Note::of(remark, &program, sources, only)) {
             // Of the reasons that one thing was missed, the last stands.
             let wording = (note.kind == Kind::Applied).then(|| note.message.clone());
             let key = (note.kind, note.rule, note.span, note.library.map(|home| home.span), wording);
             let index = *indexes.entry(key).or_insert(notes.len());
             match notes.get_mut(index) {
-                Some(same) if note.kind == Kind::Applied => same.count += 1,
+                Some(same) if note.kind == Kind::Applied => {
+                    same.count += 1;
+                    same.calls.extend(note.calls);
+                }
                 Some(same) => *same = note,
                 None => notes.push(note),
             }
         }
-        let sources = self.frontend.sources();
+        let tests = tests_left(&program);
+        notes.iter_mut().for_each(|note| note.say_which_copies(&tests));
         notes.sort_by_key(|note| {
             (!sources.is_users(note.span), sources.file_id(note.span.source), note.span.start)
         });
@@ -77,12 +88,18 @@ impl Engine {
         if remark.places.is_empty() {
             remark.places.push((Span::default(), *program.home(program.main)));
         }
-        Note::of(remark, program, None)
+        Note::of(remark, program, self.frontend.sources(), None)
     }
 }
 
+fn tests_left(program: &Program) -> HashSet<Span> {
+    let census = Census::of(program);
+    let tests = census.all_conts().map(|(_, cont)| &program[cont].exit).filter(|exit| matches!(exit, Exit::Branch(..) | Exit::Switch(_)));
+    tests.filter_map(|exit| Some(program.origins.places(exit.origin()).next()?.span)).collect()
+}
+
 impl Note {
-    fn of(remark: Remark, program: &Program, only: Option<Symbol>) -> Option<Note> {
+    fn of(remark: Remark, program: &Program, sources: &Sources, only: Option<Symbol>) -> Option<Note> {
         let Remark { kind, rule, places, message, cause } = remark;
         let enclosing = |home: Home| {
             let all = std::iter::successors(Some(home), |home| Some(program.origins.homes[home.parent?]));
@@ -97,7 +114,28 @@ impl Note {
         let called = places.iter().take_while(|place| is_builtin(place)).last();
         let library = called.and_then(|&(_, home)| enclosing(home).last());
         let cause = cause.filter(|&cause| cause != span);
-        Some(Note { kind, rule, message, span, cause, procedure, library, count: 1 })
+        let wording = Wording { sources, span, is_inside_library: library.is_some() };
+        let (message, says_little) = wording.message(&message);
+        let call = places.iter().filter(|place| !is_builtin(place)).skip(1).find_map(|place| wording.line(place.0));
+        Some(Note { kind, rule, message, span, cause, procedure, library, count: 1, calls: vec![call], says_little })
+    }
+
+    /// What the optimizer finds in one copy of the code need not be true of the source.
+    fn say_which_copies(&mut self, tests_left: &HashSet<Span>) {
+        if self.kind == Kind::Missed || self.is_trivial() || matches!(self.rule, Rule::BetaK | Rule::EtaW) {
+            return;
+        }
+        let mut seen = HashSet::new();
+        let calls: Option<Vec<String>> = self.calls.drain(..).filter(|call| seen.insert(call.clone())).collect();
+        self.message += &match calls.as_deref() {
+            Some([call]) => format!(", in the copy that was inlined at {call}"),
+            Some(calls) if calls.len() <= MOST_CALLS => format!(", in the copies that were inlined at {}", calls.join(" and ")),
+            Some(calls) => format!(", in the copies that were inlined at {} and {} other places", calls[0], calls.len() - 1),
+            None if self.rule == Rule::KnownBranch && tests_left.contains(&self.span) => {
+                ", but only on some paths or in a specialized copy".to_owned()
+            }
+            None => return,
+        };
     }
 
     /// Whether it is about the user's code, or about what a built-in procedure costs the user's call.
@@ -108,8 +146,8 @@ impl Note {
 
     /// Whether it is one of the many small steps, which are better counted than read.
     pub fn is_trivial(&self) -> bool {
-        self.kind == Kind::Applied
-            && matches!(self.rule, Rule::BetaW | Rule::EtaK | Rule::CheckRemoval | Rule::CommonExpression)
+        let is_small = matches!(self.rule, Rule::BetaW | Rule::EtaK | Rule::CheckRemoval | Rule::CommonExpression);
+        self.kind == Kind::Applied && (is_small || self.says_little)
     }
 
     pub fn kind_name(&self) -> &'static str {
@@ -141,8 +179,7 @@ impl Note {
     /// What is to be seen at the cause.
     pub fn cause_label(&self) -> &'static str {
         match self.rule {
-            Rule::Closure => "it escapes here",
-            Rule::UnknownCall => "it gets its value here",
+            Rule::Closure | Rule::Allocation => "it escapes here",
             _ => "because of this",
         }
     }

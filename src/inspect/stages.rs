@@ -5,6 +5,7 @@ use std::fmt::Write;
 
 use thence_backend::JitError;
 use thence_cps::{Census, Fun, GlobalVariable, Op, Operation, Origin, Printer, Program, Sharing, Statement};
+use thence_opt::pipeline::VERSIONING;
 use thence_runtime::{Cell, SourceId, Span, Symbol};
 use thence_uncps as uncps;
 use thence_verify::{Verified, verify};
@@ -51,15 +52,14 @@ impl Engine {
         stage: Stage,
         only: Option<Symbol>,
     ) -> Result<String, JitError> {
-        let mut program = match stage {
-            Stage::Core => return Ok(core.show(only).to_string()),
-            Stage::Cps => verify(thence_cps::convert(core), None)?,
-            _ => self.optimize(core)?,
-        };
+        if stage == Stage::Core {
+            return Ok(core.show(only).to_string());
+        }
+        let mut program = self.program_for(stage, thence_cps::convert(core))?;
         if let Some(name) = only.filter(|&name| stage != Stage::Cps && !has_same(&program, core, name)) {
             let mut converted = thence_cps::convert(core);
             preserve(&mut converted, name);
-            program = self.optimize_cps(converted)?;
+            program = self.program_for(stage, converted)?;
         }
         let chosen = only.map(|name| named(&program, name));
         if let (Stage::Uncps, None) = (stage, only) {
@@ -74,6 +74,20 @@ impl Engine {
             _ = writeln!(text, "{}", line.text);
         }
         Ok(text)
+    }
+
+    /// Optimizes a program as far as this stage shows it, with all the fuel that there is.
+    pub fn program_for(&mut self, stage: Stage, program: Program) -> Result<Verified, JitError> {
+        if stage == Stage::Cps {
+            return Ok(verify(program, None)?);
+        }
+        let (options, spent) = (self.optimizer.clone(), std::mem::take(&mut self.log.rewrites));
+        if stage == Stage::Uncps {
+            self.optimizer.disabled.extend(VERSIONING.iter().map(|&pass| pass.to_owned()));
+        }
+        let program = self.optimize_cps(program);
+        (self.optimizer, self.log.rewrites) = (options, spent);
+        program
     }
 
     /// A program in CPS, or some of its functions, in the notation of a stage from `Cps` on.

@@ -17,7 +17,7 @@ use crate::support::{expand, setting};
 
 const PROGRAMS: usize = 10_000;
 /// These name what is left, and rewrite nothing.
-const ONLY_MISSED: &[Rule] = &[Rule::Closure, Rule::UnknownCall];
+const ONLY_MISSED: &[Rule] = &[Rule::Closure, Rule::UnknownCall, Rule::Allocation, Rule::RuntimeCall];
 /// These are about forms that the reference evaluator lacks. `tests/passes` shows them at work.
 const OUT_OF_REACH: &[Rule] = &[Rule::Seal];
 
@@ -39,7 +39,7 @@ fn every_rule_fires_and_declines() {
         let mut program = thence_cps::convert(&expand(&text));
         let mut log = Log { remarks: Some(Vec::new()), ..Log::default() };
         thence_opt::optimize(&mut program, &Options::default(), &mut log, &mut machine);
-        thence_opt::missed::run(&program, &mut log);
+        thence_opt::missed::run(&program, &mut log, thence_backend::runs_in_rust);
         for remark in log.remarks.unwrap() {
             if remark.places.iter().any(|(span, home)| is_generated(*span, home.builtin)) {
                 unseen.remove(&(remark.rule, remark.kind));

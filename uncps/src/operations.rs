@@ -6,7 +6,7 @@ use thence_runtime::{Literal, deep};
 
 use crate::direct::{Builder, lambda};
 use crate::sequence::{Conduct, Sequence, Value};
-use crate::tree::{Expr, Id, Name, Step};
+use crate::tree::{Expr, Formals, Id, Name, Step};
 use thence_cps::*;
 
 impl Builder<'_> {
@@ -40,8 +40,14 @@ impl Builder<'_> {
                 let (formals, body) = clauses[0].clone();
                 self.tree.add(Expr::Block(vec![Step::Values(formals, producer)], body))
             }
+            // In a thunk, a capture would take the thunk's continuation and not this function's.
+            (Some(Spread::Values), _, &[producer]) if !self.uses.capturing.contains(&self.fun) => {
+                let formals = Formals { names: Vec::new(), rest: false };
+                let thunk = self.tree.add(Expr::Lambda(None, vec![(formals, producer)]));
+                self.tree.apply(Name::Builtin("call-with-values"), [thunk, callee], call.origin)
+            }
             (Some(Spread::Values), ..) => self.tree.apply(Name::Builtin("%apply-values"), parts, call.origin),
-            (Some(Spread::List), ..) => self.tree.apply(Name::Builtin("%apply"), parts, call.origin),
+            (Some(Spread::List), ..) => self.tree.apply(Name::Builtin("apply"), parts, call.origin),
         }
     }
 

@@ -20,7 +20,7 @@ pub enum Name {
     Global(Global),
     /// A literal that is written once and used by name.
     Literal(Literal),
-    /// A primitive.
+    /// A primitive, or a procedure of `(scheme base)`.
     Builtin(&'static str),
 }
 
@@ -34,7 +34,7 @@ pub enum Expr {
     /// The operator, then the operands.
     Apply(Vec<Id>, Origin),
     Set(Name, Id, Origin),
-    /// A function, or with `None` a continuation.
+    /// A function, or with `None` a continuation or a thunk that the program does not have.
     Lambda(Option<Fun>, Vec<(Formals, Id)>),
     If(Id, Id, Id),
     And(Id, Id),

@@ -6,8 +6,9 @@
 //! functions take what they need as extra arguments, or share one closure if that is too many.
 
 use cranelift_entity::SecondaryMap;
-use rustc_hash::{FxHashMap, FxHashSet};
-use thence_cps::{Atom, Census, Fun, Program, Statement, Var, Variable, components};
+use rustc_hash::FxHashMap;
+use thence_cps::analysis::FreeAtoms;
+use thence_cps::{Atom, Census, Fun, Program, Var, Variable, components};
 
 use crate::JitError;
 use crate::first_order::Closure;
@@ -15,10 +16,8 @@ use crate::first_order::Closure;
 /// Known functions take up to so many arguments, their own included, before they share a closure.
 const MAX_LIFTED_ARGUMENTS: usize = 6;
 
-/// In a deep nest of functions both of these can grow as the square of the source. The code that fills
-/// so many fields would not fit, and so many free names take a gigabyte to list.
+/// In a deep nest of functions they can grow as the square of the source. The code for so many would not fit.
 const MAX_FIELDS: usize = 1 << 23;
-const MAX_FREE_ATOMS: usize = 1 << 27;
 
 #[derive(Default)]
 pub struct Plan {
@@ -31,8 +30,7 @@ pub struct Plan {
 }
 
 pub fn plan(program: &mut Program, census: &Census) -> Result<Plan, JitError> {
-    let letfuns = letfuns(program, census);
-    let free = free_atoms(program, census, &letfuns)?;
+    let FreeAtoms { letfuns, of_function: free } = FreeAtoms::of(program, census).ok_or(JitError::TooManyCaptures)?;
     let (mut plan, mut fields) = (Plan::default(), 0);
     for (key, funs) in letfuns {
         let index: FxHashMap<Fun, usize> =
@@ -52,53 +50,6 @@ pub fn plan(program: &mut Program, census: &Census) -> Result<Plan, JitError> {
         }
     }
     Ok(plan)
-}
-
-/// The first function and the reachable functions of each `letfun`, the enclosing ones first.
-fn letfuns(program: &Program, census: &Census) -> Vec<(Fun, Vec<Fun>)> {
-    let mut letfuns = vec![(program.main, vec![program.main])];
-    let mut next = 0;
-    while let Some((_, funs)) = letfuns.get(next) {
-        let mut inner = Vec::new();
-        for statement in funs.iter().flat_map(|&fun| &census.conts[fun]).flat_map(|&cont| &program[cont].body)
-        {
-            if let Statement::Funs(funs) = statement {
-                let reached: Vec<Fun> = funs.iter().copied().filter(|&fun| census.is_reached(fun)).collect();
-                inner.extend((!reached.is_empty()).then(|| (funs[0], reached)));
-            }
-        }
-        letfuns.extend(inner);
-        next += 1;
-    }
-    letfuns
-}
-
-fn free_atoms(
-    program: &Program,
-    census: &Census,
-    letfuns: &[(Fun, Vec<Fun>)],
-) -> Result<SecondaryMap<Fun, Vec<Atom>>, JitError> {
-    let mut total = 0;
-    let mut free: SecondaryMap<Fun, Vec<Atom>> = SecondaryMap::new();
-    for &fun in letfuns.iter().rev().flat_map(|(_, funs)| funs) {
-        let (mut used, mut bound) = (Vec::new(), FxHashSet::default());
-        for continuation in census.conts[fun].iter().map(|&cont| &program[cont]) {
-            bound.extend(continuation.bound().map(Atom::Var));
-            continuation.for_each_atom(|atom| used.push(atom));
-            for inner in continuation.funs() {
-                bound.insert(Atom::Fun(inner));
-                used.extend(&free[inner]);
-            }
-        }
-        used.retain(|atom| atom.as_literal().is_none() && bound.insert(*atom));
-        used.shrink_to_fit();
-        total += used.len();
-        if total > MAX_FREE_ATOMS {
-            return Err(JitError::TooManyCaptures);
-        }
-        free[fun] = used;
-    }
-    Ok(free)
 }
 
 impl Plan {

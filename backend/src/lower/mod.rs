@@ -38,6 +38,7 @@ use calls::Shape;
 use frame::{Debt, Locals};
 use jumps::Flow;
 use operation::Detours;
+pub use operation::runs_in_rust;
 
 /// What a function refers to by an address, which is not known until it is loaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -5,6 +5,7 @@ mod binders;
 pub mod calls;
 mod census;
 pub mod endless;
+mod free;
 mod graph;
 mod liveness;
 mod mutation;
@@ -13,6 +14,7 @@ mod size;
 
 pub use binders::Binders;
 pub use census::{Census, FunUses};
+pub use free::FreeAtoms;
 pub use graph::{Dominators, Graph, components};
 pub use liveness::live_in;
 pub use mutation::Mutation;

@@ -6,7 +6,11 @@
 //! ~~~
 //!
 //! A continuation's parameter may become any atom, since what reaches it on every path is in scope.
-//! A known function's may become only a literal or a top-level function. Pruning removes the rest.
+//! A known function's may become only a literal or a top-level function.
+//!
+//! Only uses change: the parameter is still passed, and is left for pruning to remove.
+
+use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::*;
@@ -16,9 +20,6 @@ use crate::edit::Substitution;
 use crate::report::Rule;
 use crate::report::describe;
 use thence_cps::analysis::calls::{Transfer, transfers};
-
-/// The analysis gives up unless it settles in so many rounds.
-const MAX_ROUNDS: usize = 12;
 
 struct Parameter {
     var: Var,
@@ -30,11 +31,11 @@ struct Parameter {
 pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     let census = Census::of(program);
     let parameters = parameters(program, &census);
-    let Some(values) = solve(program, &parameters) else { return };
+    let values = solve(program, &parameters);
     let mut substitution = Substitution::default();
     for Parameter { var, .. } in parameters.into_iter().filter(|parameter| census.var_uses[parameter.var] > 0)
     {
-        let Some(value) = values[&var].filter(|&value| value != var.into()) else { continue };
+        let Value::Always(value) = values[&var] else { continue };
         let message = || format!("{} is always {}", describe(program, var), describe(program, value));
         if log.rewrite(program, Rule::ConstantArgument, program[var].origin, message) {
             substitution.insert(var, value);
@@ -69,39 +70,64 @@ fn parameters(program: &Program, census: &Census) -> Vec<Parameter> {
     parameters
 }
 
-/// Each parameter's value, which is the parameter itself if it varies. It starts from `None`, which
-/// agrees with anything, so a value is seen to go round a nest of loops unchanged.
-fn solve(program: &Program, parameters: &[Parameter]) -> Option<FxHashMap<Var, Option<Atom>>> {
+/// What is known of a parameter. It only ever moves down this list, so the search ends.
+#[derive(Clone, Copy, PartialEq)]
+enum Value {
+    /// No argument has been seen yet. That agrees with anything, so a value is seen to go round a nest of
+    /// loops unchanged.
+    Unreached,
+    /// Every argument so far is this atom.
+    Always(Atom),
+    /// It stands for itself, also where it is passed on.
+    Varies,
+}
+
+/// The greatest fixed point. `Always` may give way to another `Always`, when a parameter that it was traced
+/// through turns out to vary. That leaves a nearer atom, so it too can happen only so often.
+fn solve(program: &Program, parameters: &[Parameter]) -> FxHashMap<Var, Value> {
     let everywhere: FxHashSet<Fun> = program.top_level().iter().copied().collect();
-    let mut values: FxHashMap<Var, Option<Atom>> =
-        parameters.iter().map(|parameter| (parameter.var, None)).collect();
-    for _ in 0..MAX_ROUNDS {
-        let mut changed = false;
-        for Parameter { var, sources, of_function } in parameters {
-            let own = Atom::Var(*var);
-            if values[var] == Some(own) {
-                continue;
-            }
-            let resolved =
-                sources.iter().filter(|&&source| source != Some(own)).filter_map(|source| match *source {
-                    Some(atom) => {
-                        atom.as_var().and_then(|var| values.get(&var).copied()).unwrap_or(Some(atom))
-                    }
-                    None => Some(own),
-                });
-            let in_scope = |atom: Atom| {
-                !of_function
-                    || atom.as_literal().is_some()
-                    || atom.as_fun().is_some_and(|fun| everywhere.contains(&fun))
-            };
-            let value = resolved
-                .reduce(|a, b| if a == b { a } else { own })
-                .map(|atom| if in_scope(atom) { atom } else { own });
-            changed |= values.insert(*var, value) != Some(value);
-        }
-        if !changed {
-            return Some(values);
+    let mut readers: FxHashMap<Var, Vec<usize>> = FxHashMap::default();
+    for (index, parameter) in parameters.iter().enumerate() {
+        let vars = parameter.sources.iter().filter_map(|source| source.and_then(Atom::as_var));
+        vars.for_each(|var| readers.entry(var).or_default().push(index));
+    }
+    let mut values: FxHashMap<Var, Value> = parameters.iter().map(|it| (it.var, Value::Unreached)).collect();
+    // Going round in order settles a join's arguments before the join, but for those of a loop's next turn.
+    let (mut pending, mut current): (BTreeSet<usize>, usize) = ((0..parameters.len()).collect(), 0);
+    while let Some(&next) = pending.range(current..).next().or(pending.first()) {
+        pending.remove(&next);
+        current = next;
+        let parameter @ &Parameter { var, .. } = &parameters[next];
+        let is_in_scope = |atom: Atom| match atom {
+            Atom::Fun(fun) if parameter.of_function => everywhere.contains(&fun),
+            _ => !parameter.of_function || atom.as_literal().is_some(),
+        };
+        let value = match parameter.given(&values) {
+            Value::Always(atom) if atom == var.into() || !is_in_scope(atom) => Value::Varies,
+            value => value,
+        };
+        if values[&var] != Value::Varies && values.insert(var, value) != Some(value) {
+            pending.extend(readers.get(&var).into_iter().flatten());
         }
     }
-    None
+    values
+}
+
+impl Parameter {
+    /// What its arguments have in common, by what is known so far.
+    fn given(&self, values: &FxHashMap<Var, Value>) -> Value {
+        let others = self.sources.iter().filter(|&&source| source != Some(self.var.into()));
+        let arguments = others.map(|source| match *source {
+            None => Value::Varies,
+            Some(atom) => match atom.as_var().and_then(|var| values.get(&var)) {
+                None | Some(Value::Varies) => Value::Always(atom),
+                Some(&known) => known,
+            },
+        });
+        arguments.fold(Value::Unreached, |all, one| match (all, one) {
+            (Value::Unreached, other) | (other, Value::Unreached) => other,
+            _ if all == one => all,
+            _ => Value::Varies,
+        })
+    }
 }

@@ -1,9 +1,10 @@
 //! The one door that every rewrite goes through. It spends a unit of fuel and, if asked, keeps a
 //! remark. `explain` reads the remarks and `compare` bisects on the fuel.
 
-use thence_cps::{Atom, Home, Origin, Program};
-use thence_runtime::printer::write_datum;
-use thence_runtime::{Span, Symbol};
+use thence_cps::{Home, Origin, Program};
+use thence_runtime::Span;
+
+use super::words::{Piece, pieces, users_span};
 
 macro_rules! rules {
     ($($(#[$doc:meta])* $variant:ident $name:literal $source:expr;)*) => {
@@ -58,6 +59,10 @@ rules! {
     Closure "closure" None;
     /// Only ever missed: a call goes through a closure.
     UnknownCall "unknown_call" None;
+    /// Only ever missed: a loop allocates some other object.
+    Allocation "allocation" None;
+    /// Only ever missed: a loop calls into the runtime.
+    RuntimeCall "runtime_call" None;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -72,7 +77,7 @@ pub struct Remark {
     pub rule: Rule,
     /// The place, then each call that it had been inlined through, each with its procedure.
     pub places: Vec<(Span, Home)>,
-    pub message: String,
+    pub message: Vec<Piece>,
     /// Another place that the message speaks of.
     pub cause: Option<Span>,
 }
@@ -141,28 +146,17 @@ impl Log {
         const MAX_PLACES: usize = 32;
         let Some(remarks) = &mut self.remarks else { return };
         let origins = &program.origins;
-        let places = origins
+        let mut places: Vec<(Span, Home)> = origins
             .places(origin)
             .take(MAX_PLACES)
             .map(|place| (place.span, origins.homes[place.home]))
             .collect();
-        let cause =
-            origins.places(cause).find(|place| !origins.homes[place.home].builtin).map(|place| place.span);
-        remarks.push(Remark { kind, rule, places, message: message(), cause });
-    }
-}
-
-/// How a remark speaks of a value.
-pub(crate) fn describe(program: &Program, atom: impl Into<Atom>) -> String {
-    const MAX_LITERAL: usize = 40;
-    let quoted =
-        |name: Option<Symbol>, otherwise: &str| name.map_or(otherwise.to_owned(), |name| format!("`{name}`"));
-    match atom.into() {
-        Atom::Var(var) => quoted(program[var].name, "a temporary"),
-        Atom::Fun(fun) => quoted(program.home(fun).name, "a lambda"),
-        Atom::Literal(literal) => match write_datum(&program.literals, literal) {
-            text if text.len() > MAX_LITERAL => "a constant".to_owned(),
-            text => format!("`{text}`"),
-        },
+        // A cost in one of a record's procedures, which have no text, belongs to the call.
+        let is_textless = origins.places(origin).next().is_some_and(|first| origins.is_whole_procedure(first));
+        if kind == Kind::Missed && is_textless && places.len() > 1 && matches!(rule, Rule::Allocation | Rule::CheckRemoval) {
+            places.remove(0);
+        }
+        let (message, cause) = (pieces(program, &message()), users_span(program, cause));
+        remarks.push(Remark { kind, rule, places, message, cause });
     }
 }

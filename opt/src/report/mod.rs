@@ -2,6 +2,8 @@
 
 mod log;
 pub mod missed;
+mod words;
 
-pub(crate) use log::describe;
 pub use log::{Kind, Log, Remark, Rule};
+pub(crate) use words::describe;
+pub use words::{Mention, Piece};

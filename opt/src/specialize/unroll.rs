@@ -7,6 +7,9 @@
 //!
 //! That halves the frames and returns, which are most of what such a function costs. It matters most
 //! in deep recursion, where the processor no longer predicts returns.
+//!
+//! Leaves each copy bound just before its call, for shrinking to inline. It unfolds a recursive binding,
+//! which the papers' calculus does not have, so its remark names none of their rules.
 
 use thence_cps::*;
 
@@ -33,7 +36,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
             && continuations().all(|cont| cont.funs().next().is_none());
         let message = || format!("inlined {} once into itself", describe(program, fun));
         let is_small = size <= MAX_SIZE && (1..=MAX_GROWTH).contains(&(size * sites.len()));
-        if is_simple && is_small && log.rewrite(program, Rule::BetaW, program[fun].origin, message) {
+        if is_simple && is_small && log.rewrite(program, Rule::Specialize, program[fun].origin, message) {
             let copies: Vec<Fun> = sites.iter().map(|_| Copier::default().function(program, fun)).collect();
             sites.into_iter().zip(copies).for_each(|(cont, copy)| call_copy(program, cont, copy));
         }

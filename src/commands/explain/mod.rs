@@ -35,6 +35,9 @@ pub struct Explain {
     /// Show only the remarks of this rule, each in full (repeatable)
     #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(Rule::ALL.iter().map(|rule| rule.name())))]
     rule: Vec<String>,
+    /// Show the remarks on the other files that the program imports or includes, too
+    #[arg(long)]
+    imports: bool,
     /// Show every remark in full, those on the built-in libraries too
     #[arg(long)]
     all: bool,
@@ -73,7 +76,13 @@ impl Explain {
         }
         let in_full = self.all || !self.rule.is_empty();
         let Some(path) = &self.html else {
-            return show(report::text(&notes, sources, in_full, wants_colour(&std::io::stdout())));
+            let before = notes.len();
+            notes.retain(|note| self.imports || self.all || only.is_some() || sources.file_id(note.span.source) == source);
+            let text = report::text(&notes, sources, in_full, wants_colour(&std::io::stdout()));
+            return show(match before - notes.len() {
+                0 => text,
+                others => format!("{text}`--imports` shows {others} more remarks, on other files\n"),
+            });
         };
         let page = page::html(&mut session.engine, source, &core, program, &notes, only)
             .map_err(|error| session.status(error.into()))?;

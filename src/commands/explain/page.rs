@@ -26,9 +26,9 @@ pub fn html(
     only: Option<Symbol>,
 ) -> Result<String, JitError> {
     let sizes = [sizes(engine, verify(thence_cps::convert(core), None)?)?, sizes(engine, program.clone())?];
-    let chosen = only.map(|name| named(&program, name)).filter(|funs| !funs.is_empty());
-    let mut stages = Vec::new();
-    for stage in [Stage::Uncps, Stage::Opt, Stage::Asm] {
+    let (mut stages, plain) = (Vec::new(), engine.program_for(Stage::Uncps, thence_cps::convert(core))?);
+    for (stage, program) in [(Stage::Uncps, &plain), (Stage::Opt, &program), (Stage::Asm, &program)] {
+        let chosen = only.map(|name| named(program, name)).filter(|funs| !funs.is_empty());
         stages.push(engine.lines(program.clone(), stage, chosen.as_deref())?);
     }
     let mut text = SourceText {

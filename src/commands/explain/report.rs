@@ -1,4 +1,4 @@
-//! The remarks as text, grouped by the top-level procedure that they are in.
+//! The remarks as text: what the user can act on first, and each kind by the top-level procedure that it is in.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fmt::Write;
@@ -9,15 +9,22 @@ use thence_opt::{Kind, Rule};
 
 use crate::inspect::Note;
 
-/// The small steps are only counted, unless they are wanted `in_full`.
+/// Unless they are wanted `in_full`, the small steps are only counted, and a check that is left takes one line.
 pub fn text(notes: &[Note], sources: &Sources, in_full: bool, colour: bool) -> String {
     let mut text = String::new();
-    for group in by_procedure(notes) {
+    for group in [Kind::Missed, Kind::Applied].into_iter().flat_map(|kind| by_procedure(notes, kind)) {
         let bold = if colour { Style::new().bold() } else { Style::new() };
-        _ = writeln!(text, "{bold}== {} =={bold:#}\n", title(group[0], sources));
+        _ = writeln!(text, "{bold}== {} in {} =={bold:#}\n", group[0].kind_name(), title(group[0], sources));
         let (counted, shown): (Vec<&Note>, Vec<&Note>) =
             group.iter().partition(|note| note.is_trivial() && !in_full);
+        let (checks, shown): (Vec<&Note>, Vec<&Note>) =
+            shown.into_iter().partition(|note| note.rule == Rule::CheckRemoval && !in_full);
         shown.iter().for_each(|note| _ = writeln!(text, "{}\n", note.render(sources, colour)));
+        for note in &checks {
+            let place = sources.locate(note.span).map_or(String::new(), |place| format!(" {place}:"));
+            _ = writeln!(text, "missed[{}]:{place} {}", note.rule.name(), note.text());
+        }
+        text.extend((!checks.is_empty()).then_some('\n'));
         if !counted.is_empty() {
             _ = writeln!(text, "small steps: {}\n", tally(&counted));
         }
@@ -28,9 +35,9 @@ pub fn text(notes: &[Note], sources: &Sources, in_full: bool, colour: bool) -> S
 }
 
 /// The top level comes last.
-fn by_procedure(notes: &[Note]) -> Vec<Vec<&Note>> {
+fn by_procedure(notes: &[Note], kind: Kind) -> Vec<Vec<&Note>> {
     let (mut groups, mut indexes) = (Vec::<Vec<&Note>>::new(), HashMap::new());
-    for note in notes {
+    for note in notes.iter().filter(|note| note.kind == kind) {
         let index = *indexes.entry(note.procedure.map(|home| home.span)).or_insert(groups.len());
         groups.resize_with(groups.len().max(index + 1), Vec::new);
         groups[index].push(note);
