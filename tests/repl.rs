@@ -127,7 +127,7 @@ fn the_status_tells_how_the_session_ended() {
 fn commands_show_what_dump_shows() {
     let definition = "(define (fib n)\n  (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2)))))";
     for (command, stage) in [("expand", "core"), ("cps", "cps"), ("optimize", "uncps"), ("dump opt", "opt")] {
-        let program = format!("{definition} (write fib)");
+        let program = format!("{definition} ((read) fib)");
         let dumped = thence(&["dump", "--stage", stage, "--only", "fib", "-"], &program).printed();
         assert_eq!(thence(&[], &format!("{definition}\n,{command} fib")).printed(), dumped);
         assert_eq!(thence(&[], &format!(",{command} {definition}")).printed(), dumped);

@@ -94,7 +94,10 @@ impl Engine {
 
 fn tests_left(program: &Program) -> HashSet<Span> {
     let census = Census::of(program);
-    let tests = census.all_conts().map(|(_, cont)| &program[cont].exit).filter(|exit| matches!(exit, Exit::Branch(..) | Exit::Switch(_)));
+    let tests = census
+        .all_conts()
+        .map(|(_, cont)| &program[cont].exit)
+        .filter(|exit| matches!(exit, Exit::Branch(..) | Exit::Switch(_)));
     tests.filter_map(|exit| Some(program.origins.places(exit.origin()).next()?.span)).collect()
 }
 
@@ -116,8 +119,20 @@ impl Note {
         let cause = cause.filter(|&cause| cause != span);
         let wording = Wording { sources, span, is_inside_library: library.is_some() };
         let (message, says_little) = wording.message(&message);
-        let call = places.iter().filter(|place| !is_builtin(place)).skip(1).find_map(|place| wording.line(place.0));
-        Some(Note { kind, rule, message, span, cause, procedure, library, count: 1, calls: vec![call], says_little })
+        let call =
+            places.iter().filter(|place| !is_builtin(place)).skip(1).find_map(|place| wording.line(place.0));
+        Some(Note {
+            kind,
+            rule,
+            message,
+            span,
+            cause,
+            procedure,
+            library,
+            count: 1,
+            calls: vec![call],
+            says_little,
+        })
     }
 
     /// What the optimizer finds in one copy of the code need not be true of the source.
@@ -126,11 +141,18 @@ impl Note {
             return;
         }
         let mut seen = HashSet::new();
-        let calls: Option<Vec<String>> = self.calls.drain(..).filter(|call| seen.insert(call.clone())).collect();
+        let calls: Option<Vec<String>> =
+            self.calls.drain(..).filter(|call| seen.insert(call.clone())).collect();
         self.message += &match calls.as_deref() {
             Some([call]) => format!(", in the copy that was inlined at {call}"),
-            Some(calls) if calls.len() <= MOST_CALLS => format!(", in the copies that were inlined at {}", calls.join(" and ")),
-            Some(calls) => format!(", in the copies that were inlined at {} and {} other places", calls[0], calls.len() - 1),
+            Some(calls) if calls.len() <= MOST_CALLS => {
+                format!(", in the copies that were inlined at {}", calls.join(" and "))
+            }
+            Some(calls) => format!(
+                ", in the copies that were inlined at {} and {} other places",
+                calls[0],
+                calls.len() - 1
+            ),
             None if self.rule == Rule::KnownBranch && tests_left.contains(&self.span) => {
                 ", but only on some paths or in a specialized copy".to_owned()
             }
@@ -146,7 +168,8 @@ impl Note {
 
     /// Whether it is one of the many small steps, which are better counted than read.
     pub fn is_trivial(&self) -> bool {
-        let is_small = matches!(self.rule, Rule::BetaW | Rule::EtaK | Rule::CheckRemoval | Rule::CommonExpression);
+        let is_small =
+            matches!(self.rule, Rule::BetaW | Rule::EtaK | Rule::CheckRemoval | Rule::CommonExpression);
         self.kind == Kind::Applied && (is_small || self.says_little)
     }
 

@@ -201,7 +201,8 @@ fn has_same(program: &Program, core: &thence_ast::Program, name: Symbol) -> bool
 
 /// Stores each function with this name in a global as soon as it is made.
 fn preserve(program: &mut Program, name: Symbol) {
-    let global = program.globals.push(GlobalVariable { name, cell: Cell(0), sharing: Sharing::Writable });
+    let cell = Cell(Cell::LIMIT - 1);
+    let global = program.globals.push(GlobalVariable { name, cell, sharing: Sharing::Writable });
     for cont in program.nest_of(program.main).into_iter().flat_map(|(_, conts)| conts) {
         let funs: Vec<Fun> =
             program[cont].funs().filter(|&fun| program.home(fun).name == Some(name)).collect();

@@ -26,12 +26,17 @@ impl Wording<'_> {
         for (index, piece) in pieces.iter().enumerate() {
             let (mut words, mention) = match piece {
                 Piece::Text(words) => (words.clone(), None),
-                Piece::Place(span) => (self.line(*span).map_or(String::new(), |line| format!(" at {line}")), None),
+                Piece::Place(span) => {
+                    (self.line(*span).map_or(String::new(), |line| format!(" at {line}")), None)
+                }
                 Piece::Value(it) => (self.value(it), Some(it)),
                 Piece::Procedure(it) => (self.procedure(it), Some(it)),
             };
-            // Two things that have one name must not read as one.
-            if let Some(it) = mention.filter(|it| it.name.is_some() && text.contains(&words) && !pieces[..index].contains(piece)) {
+            // Two things that have one name must not read as one, where one clause sets them side by side.
+            let clause = text.rsplit(": ").next().unwrap_or_default();
+            if let Some(it) = mention
+                .filter(|it| it.name.is_some() && clause.contains(&words) && !pieces[..index].contains(piece))
+            {
                 let is_listed = [", ", " or ", " and "].iter().any(|link| text.ends_with(link));
                 let line = it.span.and_then(|span| self.line(span)).filter(|line| !words.ends_with(line));
                 says_little |= !is_listed;
@@ -62,16 +67,20 @@ impl Wording<'_> {
             (None, Some(line), _) => format!("the lambda of {line}"),
             (None, None, Some(library)) => format!("a lambda of `{library}`"),
             (None, ..) if it.span == Some(self.span) => "this lambda".to_owned(),
+            (None, ..) if it.span.is_some() => "the lambda on this line".to_owned(),
             (None, ..) => "a lambda".to_owned(),
         }
     }
 
     fn value(&self, it: &Mention) -> String {
-        let line = it.span.and_then(|span| self.line(span)).map_or(String::new(), |line| format!(" of {line}"));
+        let line =
+            it.span.and_then(|span| self.line(span)).map_or(String::new(), |line| format!(" of {line}"));
         match (it.name, it.library) {
             (Some(name), Some(_)) if self.is_inside_library => format!("`{name}`"),
             (Some(name), None) => format!("`{name}`{}", if self.has(name) { "" } else { &line }),
-            (None, _) if let Some(text) = it.span.and_then(|span| self.quotation(span)) => format!("`{text}`{line}"),
+            (None, _) if let Some(text) = it.span.and_then(|span| self.quotation(span)) => {
+                format!("`{text}`{line}")
+            }
             (_, Some(library)) if !self.is_inside_library => format!("a value from `{library}`"),
             _ => "a value".to_owned(),
         }
@@ -85,7 +94,9 @@ impl Wording<'_> {
         let first = start - text[..start].iter().rev().take(SIGHT).take_while(in_line).count();
         let last = end + text[end..].iter().take(SIGHT).take_while(in_line).count();
         let lines = &text[first..last.min(start + SIGHT)];
-        lines.split(|byte| b"()[]'`,|".contains(byte) || byte.is_ascii_whitespace()).any(|word| word == name.name().as_bytes())
+        lines
+            .split(|byte| b"()[]'`,|".contains(byte) || byte.is_ascii_whitespace())
+            .any(|word| word == name.name().as_bytes())
     }
 
     fn quotation(&self, span: Span) -> Option<String> {
@@ -94,7 +105,10 @@ impl Wording<'_> {
         if text.len() <= LONGEST_QUOTATION && !text.contains(['\n', '`']) {
             return Some(text.to_owned());
         }
-        let head = text.strip_prefix(['(', '['])?.split(|c: char| c.is_whitespace() || "()[]`".contains(c)).next()?;
+        let head = text
+            .strip_prefix(['(', '['])?
+            .split(|c: char| c.is_whitespace() || "()[]`".contains(c))
+            .next()?;
         (1..=LONGEST_QUOTATION).contains(&head.len()).then(|| format!("({head} …)"))
     }
 }

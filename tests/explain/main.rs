@@ -1,5 +1,6 @@
 //! `thence explain`, and `thence dump` at each stage.
 
+mod costs;
 #[path = "../support/mod.rs"]
 mod support;
 

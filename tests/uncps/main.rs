@@ -54,6 +54,17 @@ fn several_values_are_received_as_the_source_did() {
 }
 
 #[test]
+fn arithmetic_and_apply_read_as_they_were_written() {
+    let source = "(define (fib n) (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2)))))
+                  (define (norm p) (sqrt (+ (* 2.0 (car p)) (* (cdr p) (cdr p)))))
+                  (define (spread f g items) (call-with-values (lambda () (apply g 1 items)) f))
+                  ((read) fib norm spread)";
+    let text = uncps("-O2", source).split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(text.contains("(call-with-values (lambda () (apply g 1 items)) f)"), "{text}");
+    assert!(!text.contains('%') && text.matches("sqrt").count() == 1, "{text}");
+}
+
+#[test]
 fn a_program_that_evaluates_survives_two_trips() {
     let source = "(define-syntax twice (syntax-rules () ((_ e) (* 2 e)))) (define n 1)
                   (eval '(set! n (twice 21))) (write (list n \"a\\\\b\"))";

@@ -32,6 +32,8 @@ impl Builder<'_> {
             callee => self.operands(&[callee], sequence)[0].id,
         };
         let parts: Vec<Id> = std::iter::once(callee).chain(operands).collect();
+        // The libraries' own `apply` and `call-with-values` are not written in terms of themselves.
+        let is_users = self.program.origins.in_user_code(call.origin);
         match (call.spread, &self.tree[callee], &parts[1..]) {
             (None, ..) => self.tree.add(Expr::Apply(parts, call.origin)),
             (Some(Spread::Values), Expr::Lambda(Some(fun), clauses), &[producer])
@@ -41,13 +43,17 @@ impl Builder<'_> {
                 self.tree.add(Expr::Block(vec![Step::Values(formals, producer)], body))
             }
             // In a thunk, a capture would take the thunk's continuation and not this function's.
-            (Some(Spread::Values), _, &[producer]) if !self.uses.capturing.contains(&self.fun) => {
+            (Some(Spread::Values), _, &[producer])
+                if is_users && !self.uses.capturing.contains(&self.fun) =>
+            {
                 let formals = Formals { names: Vec::new(), rest: false };
                 let thunk = self.tree.add(Expr::Lambda(None, vec![(formals, producer)]));
                 self.tree.apply(Name::Builtin("call-with-values"), [thunk, callee], call.origin)
             }
             (Some(Spread::Values), ..) => self.tree.apply(Name::Builtin("%apply-values"), parts, call.origin),
-            (Some(Spread::List), ..) => self.tree.apply(Name::Builtin("apply"), parts, call.origin),
+            (Some(Spread::List), ..) => {
+                self.tree.apply(Name::Builtin(if is_users { "apply" } else { "%apply" }), parts, call.origin)
+            }
         }
     }
 

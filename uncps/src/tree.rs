@@ -135,7 +135,7 @@ impl Tree {
     pub fn result_of(&self, id: Id) -> Option<Type> {
         match &self[id] {
             Expr::Apply(parts, _) if let Expr::Name(Name::Builtin(name)) = self[parts[0]] => {
-                Some(Primitive::builtin(name).row().signature.result)
+                Some(Primitive::named(name)?.row().signature.result)
             }
             Expr::Set(..) => Some(Type::UNSPECIFIED),
             _ => None,

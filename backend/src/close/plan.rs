@@ -30,7 +30,8 @@ pub struct Plan {
 }
 
 pub fn plan(program: &mut Program, census: &Census) -> Result<Plan, JitError> {
-    let FreeAtoms { letfuns, of_function: free } = FreeAtoms::of(program, census).ok_or(JitError::TooManyCaptures)?;
+    let FreeAtoms { letfuns, of_function: free } =
+        FreeAtoms::of(program, census).ok_or(JitError::TooManyCaptures)?;
     let (mut plan, mut fields) = (Plan::default(), 0);
     for (key, funs) in letfuns {
         let index: FxHashMap<Fun, usize> =

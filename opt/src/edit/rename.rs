@@ -44,6 +44,8 @@ pub fn repair(program: &mut Program, entry: Cont, vars: &FxHashSet<Var>) {
     let own_parameters: Vec<_> = graph.conts.iter().map(|&cont| program[cont].parameters.clone()).collect();
     let mut inherited: Vec<FxHashMap<Var, Var>> = vec![FxHashMap::default(); graph.conts.len()];
     for (position, &cont) in graph.conts.iter().enumerate() {
+        // The current name of each variable: a join has its own parameters, and any other continuation
+        // inherits from the one before it.
         let mut names = std::mem::take(&mut inherited[position]);
         let mut continuation = std::mem::take(&mut program[cont]);
         if is_join(position) {
@@ -67,6 +69,7 @@ pub fn repair(program: &mut Program, entry: Cont, vars: &FxHashSet<Var>) {
         }
         continuation.exit.for_each_atom_mut(|atom| rename(atom, &names));
 
+        // Hand the names on: by inheritance, or as arguments.
         let passed = |to: usize| live[to].iter().map(|var| Atom::Var(names[var]));
         for &to in graph.successors[position].iter().filter(|&&to| !is_join(to)) {
             inherited[to] = live[to].iter().map(|var| (*var, names[var])).collect();

@@ -36,7 +36,12 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     for Parameter { var, .. } in parameters.into_iter().filter(|parameter| census.var_uses[parameter.var] > 0)
     {
         let Value::Always(value) = values[&var] else { continue };
-        let message = || format!("{} is always {}", describe(program, var), describe(program, value));
+        let message = || match value {
+            Atom::Var(other) if program[var].name.is_none() || program[other].name == program[var].name => {
+                format!("{} has one value on every path, so it need not be passed", describe(program, var))
+            }
+            _ => format!("{} is always {}", describe(program, var), describe(program, value)),
+        };
         if log.rewrite(program, Rule::ConstantArgument, program[var].origin, message) {
             substitution.insert(var, value);
         }

@@ -7,6 +7,8 @@
 //!
 //! A read is forgotten at a store that may reach it, and everything at a call, across which a value
 //! would cost a slot in the frame. What a loop neither stores to nor calls stays known inside it.
+//!
+//! A result is reused only where every path has passed its one binding, so it is in scope.
 
 use smallvec::SmallVec;
 use thence_cps::*;
@@ -36,10 +38,12 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
         let graph = Graph::of(program, entry);
         let mut on_entry: Vec<Option<Vec<Known>>> = vec![None; graph.conts.len()];
         for (position, &cont) in graph.conts.iter().enumerate() {
+            // Start from what all the forward paths to here know, less what a turn of a loop may change.
             let mut known = on_entry[position].take().unwrap_or_default();
             if graph.is_loop_header(position) && !known.is_empty() {
                 survive_loop(program, &graph, position, &mut known);
             }
+            // Drop each operation whose result is known, and learn from the others.
             let mut body = std::mem::take(&mut program[cont].body);
             body.retain_mut(|statement| {
                 let Statement::Let(var, operation) = statement else { return true };
@@ -58,6 +62,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
                 true
             });
             program[cont].body = body;
+            // Hand on what is left. A join keeps only what each of its paths brings.
             forget_at_exit(&mut known, &program[cont].exit);
             for &next in graph.successors[position].iter().filter(|&&next| next > position) {
                 match &mut on_entry[next] {

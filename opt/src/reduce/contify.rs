@@ -5,7 +5,8 @@
 //! => (letcont f (x)   (jump j x))   (branch c a b) (letcont a () (jump f 1))   (letcont b () (jump f 2))
 //! ~~~
 //!
-//! Never copies code. After Fluet and Weeks, "Contification Using Dominators" (2001): in a graph with
+//! Leaves each moved function's entry as a continuation of its new owner, and no binding of it. Never
+//! copies code. After Fluet and Weeks, "Contification Using Dominators" (2001): in a graph with
 //! an edge to each function from wherever its calls return, it returns only to its dominators.
 
 use std::iter::successors;
@@ -49,6 +50,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
             Node::Fun(owner) | Node::Clause(owner, _) => (owner, Cont::RETURN),
             Node::Root => continue,
         };
+        // The group is entered by the owner's calls that return to this place.
         let entering: Vec<Origin> = calls_of(program, &census, owner)
             .filter(|(_, call)| {
                 call.next == next && call.callee.as_fun().is_some_and(|callee| funs.contains(&callee))
@@ -62,6 +64,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
         let loses_place = entering.len() > 1
             && funs.iter().any(|&fun| program.home(fun).builtin)
             && program.origins.in_user_code(call);
+        // Neither the owner nor the function that will at last hold them both may grow too large.
         let size = sizes.entry(owner).or_insert(census.fun_uses[owner].size);
         let added: u32 = funs.iter().map(|&fun| census.fun_uses[fun].size).sum();
         let is_local = funs.iter().all(|&fun| program.home(fun).parent != Some(HomeId::TOP_LEVEL));
@@ -92,12 +95,32 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
 #[derive(Clone, Copy)]
 struct Move {
     owner: Fun,
+    /// Where the function's returns go.
     next: Cont,
+    /// The call that its code is reported as inlined through, if there is just one.
     call: Origin,
 }
 
 /// Each return point, with the functions that return only there.
 fn sole_return_points(program: &Program, census: &Census) -> Vec<(Node, Vec<Fun>)> {
+    let (order, predecessors) = in_reverse_postorder(&return_graph(program, census));
+    let parents = Dominators::of(&predecessors).parents;
+    // A function that the root alone dominates stays. Any other goes to its ancestor just below the root.
+    let mut tops: Vec<usize> = (0..order.len()).collect();
+    let mut groups: Vec<(Node, Vec<Fun>)> = order.iter().map(|&node| (node, Vec::new())).collect();
+    for position in 1..order.len() {
+        if let (Node::Fun(fun), 1..) = (order[position], parents[position]) {
+            tops[position] = tops[parents[position]];
+            groups[tops[position]].1.push(fun);
+        }
+    }
+    groups.retain(|(_, funs)| !funs.is_empty());
+    groups
+}
+
+/// An edge leads to each function from each place that its calls return to, and from the root to whatever
+/// cannot move.
+fn return_graph(program: &Program, census: &Census) -> FxHashMap<Node, Vec<Node>> {
     let mut successors: FxHashMap<Node, Vec<Node>> = FxHashMap::default();
     let mut edge = |from: Node, to: Node| successors.entry(from).or_default().push(to);
     for &fun in &census.funs {
@@ -123,7 +146,11 @@ fn sole_return_points(program: &Program, census: &Census) -> Vec<(Node, Vec<Fun>
                 .for_each(|call| calls(call, Node::Clause(fun, entry)));
         }
     }
+    successors
+}
 
+/// The nodes that the root reaches, and the positions of each one's predecessors.
+fn in_reverse_postorder(successors: &FxHashMap<Node, Vec<Node>>) -> (Vec<Node>, Vec<SmallVec<[usize; 2]>>) {
     let (mut order, mut positions, mut pending) =
         (Vec::new(), FxHashMap::default(), vec![(Node::Root, false)]);
     while let Some((node, finished)) = pending.pop() {
@@ -140,18 +167,7 @@ fn sole_return_points(program: &Program, census: &Census) -> Vec<(Node, Vec<Fun>
     for (from, node) in order.iter().enumerate() {
         successors.get(node).into_iter().flatten().for_each(|to| predecessors[positions[to]].push(from));
     }
-
-    let parents = Dominators::of(&predecessors).parents;
-    let mut tops: Vec<usize> = (0..order.len()).collect();
-    let mut groups: Vec<(Node, Vec<Fun>)> = order.iter().map(|&node| (node, Vec::new())).collect();
-    for position in 1..order.len() {
-        if let (Node::Fun(fun), 1..) = (order[position], parents[position]) {
-            tops[position] = tops[parents[position]];
-            groups[tops[position]].1.push(fun);
-        }
-    }
-    groups.retain(|(_, funs)| !funs.is_empty());
-    groups
+    (order, predecessors)
 }
 
 fn move_to_return_points(program: &mut Program, census: &Census, mut moves: FxHashMap<Fun, Move>) {
@@ -161,6 +177,8 @@ fn move_to_return_points(program: &mut Program, census: &Census, mut moves: FxHa
             moves.entry(*fun).and_modify(|own| own.call = program.origins.inlined(own.call, outer.call));
         }
     }
+    // Then calls of the moved functions become jumps, their returns go to their return points, and their
+    // bindings go.
     for (fun, cont) in census.all_conts() {
         let callee = call_at(program, cont)
             .and_then(|call| call.callee.as_fun())

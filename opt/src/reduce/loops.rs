@@ -7,6 +7,8 @@
 //!
 //! A function that recurs in no other way can then be inlined like any other. One that also calls
 //! itself and waits is left until `peel` has had its turn.
+//!
+//! Nothing may jump to an entry, so the function gets a new one, and the old one is the loop's header.
 
 use thence_cps::*;
 

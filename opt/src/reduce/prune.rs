@@ -9,6 +9,8 @@
 //! continuations and known functions, and through globals and boxes that are stored to but never read.
 //! An operation that may fail stays, in its place. So does what a loop with no way out piles up: a full
 //! heap is its only end, and without that it would hang where the unoptimized program reports an error.
+//!
+//! Leaves no function bound that nothing mentions, and no parameter that a jump or known call passes in vain.
 
 use std::cell::LazyCell;
 
@@ -59,6 +61,7 @@ fn prune(program: &mut Program, log: &mut crate::report::Log) {
     let needs = Needs::of(program, &census);
     let dead_parameters = dead_parameters(program, &census, &needs, log);
     for (_, cont) in census.all_conts() {
+        // The statements go first, and then the arguments that the exit passes to no purpose.
         let dropped = transfers(program, &census, &program[cont].exit).find_map(|transfer| match transfer {
             Transfer::Passes(target, _) => dead_parameters.get(&target),
             Transfer::Returns(_) => None,
@@ -79,6 +82,7 @@ fn prune(program: &mut Program, log: &mut crate::report::Log) {
             arguments.retain(|_| dead.next() == Some(&false));
         }
     }
+    // The parameters go last, since whether a call is plain depends on their count.
     for (cont, dead) in dead_parameters {
         let mut dead = dead.iter();
         program[cont].parameters.retain(|_| dead.next() == Some(&false));
@@ -134,6 +138,7 @@ impl Needs {
             .filter(|(_, operation)| operation.inline() == Some(Inline::Box))
             .map(|(var, _)| var)
             .collect();
+        // An operation needs its operands: always, or if its result is needed, or if what it stores to is.
         for (var, operation) in lets() {
             let stored = stored_to(program, operation, &boxes);
             let condition = stored.or(operation.is_droppable(&program.literals).then_some(Value::Var(var)));
@@ -146,6 +151,7 @@ impl Needs {
                 needs.imply(condition, Some(Value::Global(global)));
             }
         }
+        // An argument is needed if its parameter is. All else that an exit mentions is needed outright.
         for (_, cont) in census.all_conts() {
             needs.exit(program, census, &program[cont].exit);
         }
@@ -220,7 +226,7 @@ impl Needs {
                     (_, Some(Inline::SetBox), Some(&Atom::Var(location))) => !self.vars.contains(location),
                     _ => !self.vars.contains(*var) && operation.is_droppable(&program.literals),
                 };
-                // Dropping a value is β_w. Dropping a computation needs to know what it does.
+                // Dropping a λ is β_w. Dropping a computation is not, since it needs to know what that does.
                 let message = || match operation.op {
                     Op::Primitive(primitive) if operation.effects().is_silent() => {
                         format!("dropped `{primitive:?}`, whose result is unused")

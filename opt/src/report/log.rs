@@ -34,7 +34,7 @@ rules! {
     /// Replaces a procedure that only passes its arguments on.
     EtaW "eta_w" Some("η_v");
     /// Replaces a continuation that only passes its value on, which makes tail calls.
-    EtaK "eta_k" Some("β_id and β_Ω");
+    EtaK "eta_k" Some("β_v, β_id and β_Ω");
     /// Turns the invocation of a captured continuation into a jump.
     Control "control" Some("the 1986 rules for C and A");
     /// Gives a `shift` its continuation as a procedure, so that its `reset` needs no stack.
@@ -152,8 +152,13 @@ impl Log {
             .map(|place| (place.span, origins.homes[place.home]))
             .collect();
         // A cost in one of a record's procedures, which have no text, belongs to the call.
-        let is_textless = origins.places(origin).next().is_some_and(|first| origins.is_whole_procedure(first));
-        if kind == Kind::Missed && is_textless && places.len() > 1 && matches!(rule, Rule::Allocation | Rule::CheckRemoval) {
+        let is_textless =
+            origins.places(origin).next().is_some_and(|first| origins.is_whole_procedure(first));
+        if kind == Kind::Missed
+            && is_textless
+            && places.len() > 1
+            && matches!(rule, Rule::Allocation | Rule::CheckRemoval)
+        {
             places.remove(0);
         }
         let (message, cause) = (pieces(program, &message()), users_span(program, cause));

@@ -75,13 +75,16 @@ fn marked(program: &Program, mark: &str) -> Option<Piece> {
     let (letter, number) = mark.split_at_checked(1)?;
     let identity = number.parse().ok().filter(|&number| number < u32::MAX)?;
     let mention = |name: Option<Symbol>, origin: Origin| {
-        let homes = program.origins.places(origin).take(1).flat_map(|place| program.origins.enclosing(place.home));
+        let homes =
+            program.origins.places(origin).take(1).flat_map(|place| program.origins.enclosing(place.home));
         let library = homes.take_while(|home| home.builtin).filter_map(|home| home.name).last();
         Mention { identity, name, span: users_span(program, origin), library }
     };
     let origin = ((identity as usize) < program.origins.len()).then(|| Origin::from_u32(identity));
     Some(match letter {
-        "v" => program.vars.get(Var::from_u32(identity)).map(|it| Piece::Value(mention(it.name, it.origin)))?,
+        "v" => {
+            program.vars.get(Var::from_u32(identity)).map(|it| Piece::Value(mention(it.name, it.origin)))?
+        }
         "f" => {
             let function = program.funs.get(Fun::from_u32(identity))?;
             Piece::Procedure(mention(program.origins.homes[function.home].name, function.origin))

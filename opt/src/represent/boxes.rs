@@ -7,6 +7,8 @@
 //!
 //! A continuation that is entered twice must see the later assignments, so the box stays if it is live
 //! across a call that may capture one.
+//!
+//! Leaves each read and store as a copy, for shrinking to remove.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::*;
@@ -82,6 +84,7 @@ fn unbox(program: &mut Program, graph: &Graph, boxes: &FxHashSet<Var>) {
         |operation: &Operation| operation.arguments.first()?.as_var().filter(|var| boxes.contains(var));
     for &cont in &graph.conts {
         let mut body = std::mem::take(&mut program[cont].body);
+        // A branch that reads or stores to a box first names its result, so that only statements are left.
         if let Exit::Branch(test, targets) = program[cont].exit.clone()
             && accessed(&test).is_some()
         {
@@ -108,5 +111,6 @@ fn unbox(program: &mut Program, graph: &Graph, boxes: &FxHashSet<Var>) {
             }
         }
     }
+    // The variables are now bound more than once, as in a language with assignment.
     repair(program, graph.conts[0], boxes);
 }

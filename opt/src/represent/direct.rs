@@ -5,7 +5,7 @@
 //! ~~~
 //!
 //! The closure is still passed, for its free variables, but no code pointer is loaded and no count
-//! checked.
+//! checked. Expects the final facts, and claims only the code: `checks` claims that there is a procedure.
 
 use thence_cps::*;
 

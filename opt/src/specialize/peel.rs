@@ -7,6 +7,9 @@
 //!
 //! Half the calls of a recursion over a tree end at once, and Cranelift would build a frame for each.
 //! What the test shows about the arguments also holds throughout the rest.
+//!
+//! Expects tail calls to self not to be loops yet. Leaves the function as a wrapper round a worker, and a copy
+//! of the wrapper bound before each recursive call, for shrinking to inline.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::*;
@@ -24,6 +27,7 @@ const MAX_CALLS: usize = 8;
 
 /// The continuations from a function's entry to its base cases, and the one where the rest begins.
 struct Base {
+    /// Each test, then its base case.
     conts: Vec<Cont>,
     rest: Cont,
 }
@@ -90,6 +94,7 @@ fn base_of(program: &Program, census: &Census, fun: Fun) -> Option<Base> {
 fn split(program: &mut Program, fun: Fun, base: &Base) -> Fun {
     let tests: FxHashSet<Cont> = base.conts.iter().copied().step_by(2).collect();
 
+    // The worker takes over the variables that the tests bind, as its parameters.
     let parameters: Vec<Var> = base
         .conts
         .iter()
@@ -99,6 +104,7 @@ fn split(program: &mut Program, fun: Fun, base: &Base) -> Fun {
     let entry = program.continuation(parameters.iter().copied(), Exit::jump(base.rest, []));
     let worker = program.function_like(fun, entry);
 
+    // The wrapper is a copy of the tests and base cases, in which the rest is a call of the worker.
     let call = program.continuation([], Exit::Unreachable);
     let mut copier = Copier { conts: [(base.rest, call)].into_iter().collect(), ..Copier::default() };
     copier.continuations(program, &base.conts);

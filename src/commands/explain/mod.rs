@@ -77,7 +77,9 @@ impl Explain {
         let in_full = self.all || !self.rule.is_empty();
         let Some(path) = &self.html else {
             let before = notes.len();
-            notes.retain(|note| self.imports || self.all || only.is_some() || sources.file_id(note.span.source) == source);
+            notes.retain(|note| {
+                self.imports || self.all || only.is_some() || sources.file_id(note.span.source) == source
+            });
             let text = report::text(&notes, sources, in_full, wants_colour(&std::io::stdout()));
             return show(match before - notes.len() {
                 0 => text,

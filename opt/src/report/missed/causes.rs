@@ -68,13 +68,19 @@ impl<'a> Causes<'a> {
         let program = self.program;
         let is_entry = program[fun].clauses.iter().any(|clause| clause.entry == cont);
         for &var in &program[cont].parameters {
-            self.definitions.entry(var).or_insert(if is_entry { Definition::Parameter(fun) } else { Definition::Join });
+            self.definitions.entry(var).or_insert(if is_entry {
+                Definition::Parameter(fun)
+            } else {
+                Definition::Join
+            });
         }
-        self.definitions.extend(program[cont].lets().map(|(var, operation)| (var, Definition::Operation(operation))));
+        self.definitions
+            .extend(program[cont].lets().map(|(var, operation)| (var, Definition::Operation(operation))));
         if let Exit::Call(call) = &program[cont].exit
             && self.flow.census.cont_uses[call.next] == 1
         {
-            self.definitions.extend(program[call.next].parameters.iter().map(|&var| (var, Definition::Result(call))));
+            self.definitions
+                .extend(program[call.next].parameters.iter().map(|&var| (var, Definition::Result(call))));
         }
     }
 
@@ -97,7 +103,9 @@ impl<'a> Causes<'a> {
             Exit::Call(call) => {
                 let leaks = call.spread.is_some() || self.fact(call.callee).sources.is_unknown();
                 self.note(&call.arguments, Use::Argument(call), leaks);
-                if call.spread.is_some() || call.callee.as_fun().is_some() && program.plain_callee(call).is_none() {
+                if call.spread.is_some()
+                    || call.callee.as_fun().is_some() && program.plain_callee(call).is_none()
+                {
                     self.note(&[call.callee], Use::Counted(call), call.spread.is_some());
                 }
             }
@@ -113,7 +121,11 @@ impl<'a> Causes<'a> {
                 *known = new;
             }
             if leaks {
-                self.fact(atom).sources.members().iter().for_each(|&source| _ = self.leaks.entry(source).or_insert(new));
+                self.fact(atom)
+                    .sources
+                    .members()
+                    .iter()
+                    .for_each(|&source| _ = self.leaks.entry(source).or_insert(new));
             }
         }
     }
@@ -130,11 +142,15 @@ impl<'a> Causes<'a> {
     pub fn name(&self, atom: impl Into<Atom>) -> String {
         let atom = atom.into();
         let unnamed = atom.as_var().filter(|&var| self.program[var].name.is_none());
-        match unnamed.map(|var| self.definitions[&var]) {
-            Some(Definition::Operation(&Operation { op: Op::Global(global), .. })) => {
-                format!("`{}`", self.program.globals[global].name)
-            }
-            Some(Definition::Operation(&Operation { origin, .. }) | Definition::Result(&Call { origin, .. })) => quote(origin),
+        match unnamed.map(|var| (self.definitions[&var], self.uses.get(&atom))) {
+            Some(
+                (Definition::Operation(&Operation { op: Op::Global(global), .. }), _)
+                | (_, Some(&Use::Operand(&Operation { op: Op::SetGlobal(global), .. }))),
+            ) => format!("`{}`", self.program.globals[global].name),
+            Some((
+                Definition::Operation(&Operation { origin, .. }) | Definition::Result(&Call { origin, .. }),
+                _,
+            )) => quote(origin),
             _ => describe(self.program, atom),
         }
     }
@@ -142,7 +158,8 @@ impl<'a> Causes<'a> {
     /// Completes "it …" with what keeps a value in the heap.
     pub fn fate(&self, atom: impl Into<Atom>) -> Option<Cause> {
         let first = *self.uses.get(&atom.into())?;
-        let next = |it: &Use<'a>| if let Use::Joins(var) = *it { self.uses.get(&var.into()).copied() } else { None };
+        let next =
+            |it: &Use<'a>| if let Use::Joins(var) = *it { self.uses.get(&var.into()).copied() } else { None };
         let last = std::iter::successors(Some(first), next).take(MOST_JOINS).last();
         Some(self.in_words(last.filter(|last| !matches!(last, Use::Joins(_))).unwrap_or(first)))
     }
@@ -152,12 +169,23 @@ impl<'a> Causes<'a> {
         let (words, origin) = match it {
             Use::Operand(operation) => (self.operand_in_words(operation), operation.origin),
             Use::Argument(call) => (format!("is passed to {}", self.name(call.callee)), call.origin),
-            Use::Counted(call) if call.spread.is_some() => ("is applied to a list or to several values".to_owned(), call.origin),
-            Use::Counted(call) => ("is called in a way that must count its arguments".to_owned(), call.origin),
-            Use::Returned(fun) if fun == program.main => ("is the program's value".to_owned(), Origin::NOWHERE),
+            Use::Counted(call) if call.spread.is_some() => {
+                ("is applied to a list or to several values".to_owned(), call.origin)
+            }
+            Use::Counted(call) => {
+                ("is called in a way that must count its arguments".to_owned(), call.origin)
+            }
+            Use::Returned(fun) if fun == program.main => {
+                ("is the program's value".to_owned(), Origin::NOWHERE)
+            }
             Use::Returned(fun) => (format!("is returned by {}", self.name(fun)), Origin::NOWHERE),
             Use::Captured(fun) => (format!("is used by {}", self.name(fun)), Origin::NOWHERE),
-            Use::Joins(var) => return (format!("is one of the values that {} may have", self.name(var)), program[var].origin),
+            Use::Joins(var) => {
+                return (
+                    format!("is one of the values that {} may have", self.name(var)),
+                    program[var].origin,
+                );
+            }
         };
         (words + &at(origin), origin)
     }
@@ -181,19 +209,28 @@ impl<'a> Causes<'a> {
     pub fn provenance(&self, mut var: Var) -> Cause {
         let (program, subject) = (self.program, self.name(var));
         while let Definition::Operation(check) = self.definitions[&var]
-            && let (Some(Inline::Defined), Some(&Atom::Var(checked))) = (check.inline(), check.arguments.first())
+            && let (Some(Inline::Defined), Some(&Atom::Var(checked))) =
+                (check.inline(), check.arguments.first())
         {
             var = checked;
         }
         let (words, origin) = match self.definitions[&var] {
             Definition::Operation(operation) => return self.result_of(operation, var, &subject),
-            Definition::Parameter(fun) if self.flow.facts.cell(Cell::Leaked(Source::closures(fun))).is_none() => {
-                (format!("is a parameter of {}, which is given values of several kinds", self.name(fun)), program[var].origin)
+            Definition::Parameter(fun)
+                if self.flow.facts.cell(Cell::Leaked(Source::closures(fun))).is_none() =>
+            {
+                (
+                    format!("is a parameter of {}, which is given values of several kinds", self.name(fun)),
+                    program[var].origin,
+                )
             }
             Definition::Parameter(fun) => {
                 let how = self.leak(&Fact::closure_of(fun)).or_else(|| self.fate(fun));
                 let (how, origin) = how.unwrap_or(("escapes".to_owned(), Origin::NOWHERE));
-                (format!("is a parameter of {}, which {how}, so its callers are unknown", self.name(fun)), origin)
+                (
+                    format!("is a parameter of {}, which {how}, so its callers are unknown", self.name(fun)),
+                    origin,
+                )
             }
             Definition::Result(call) => (format!("is returned by {}", self.name(call.callee)), call.origin),
             Definition::Join => ("depends on the path taken to here".to_owned(), program[var].origin),
@@ -226,7 +263,9 @@ impl<'a> Causes<'a> {
                 (format!("{subject} is read from {from}, {why}"), origin)
             }
             _ if ty == Type::EXACT_INTEGER => (format!("{subject} may be too large for a fixnum"), origin),
-            (op, ..) if program[var].name.is_none() => (format!("`{}` may give values of several kinds", op.name()), origin),
+            (op, ..) if program[var].name.is_none() => {
+                (format!("`{}` may give values of several kinds", op.name()), origin)
+            }
             (op, ..) => (format!("{subject} comes from `{}`{}", op.name(), at(origin)), origin),
         }
     }

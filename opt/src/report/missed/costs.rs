@@ -25,7 +25,9 @@ fn no_cause(words: impl Into<String>) -> Cause {
 
 fn listed(names: &[String], conjunction: &str) -> String {
     match names {
-        [first @ .., last] if (2..=MOST_NAMED).contains(&names.len()) => format!("{} {conjunction} {last}", first.join(", ")),
+        [first @ .., last] if (2..=MOST_NAMED).contains(&names.len()) => {
+            format!("{} {conjunction} {last}", first.join(", "))
+        }
         _ if names.len() > MOST_NAMED => {
             format!("{} {conjunction} {} more", names[..MOST_NAMED].join(", "), names.len() - MOST_NAMED)
         }
@@ -53,7 +55,10 @@ impl Costs<'_> {
         let Some(free) = FreeAtoms::of(program, census) else { return };
         let (mut users, mut pending) = (SecondaryMap::<Fun, Vec<Fun>>::new(), Vec::new());
         for &fun in &census.funs {
-            free.of_function[fun].iter().filter_map(|atom| atom.as_fun()).for_each(|used| users[used].push(fun));
+            free.of_function[fun]
+                .iter()
+                .filter_map(|atom| atom.as_fun())
+                .for_each(|used| users[used].push(fun));
             pending.extend(free.of_function[fun].iter().any(|atom| atom.as_var().is_some()).then_some(fun));
         }
         let mut is_dynamic: SecondaryMap<Fun, bool> = SecondaryMap::new();
@@ -62,7 +67,9 @@ impl Costs<'_> {
             pending.append(&mut users[fun]);
         }
         for &fun in census.funs.iter().filter(|&&fun| is_dynamic[fun] && !census.is_known(fun)) {
-            let held = free.of_function[fun].iter().filter(|atom| atom.as_fun().is_none_or(|it| it != fun && is_dynamic[it]));
+            let held = free.of_function[fun]
+                .iter()
+                .filter(|atom| atom.as_fun().is_none_or(|it| it != fun && is_dynamic[it]));
             let held = listed(&held.map(|&atom| self.causes.name(atom)).collect::<Vec<_>>(), "and");
             let cost = format!("a closure is allocated for {}, which holds {held}", self.causes.name(fun));
             self.missed(Rule::Closure, program[fun].origin, cost, self.fate(fun, ", since it"));
@@ -71,7 +78,8 @@ impl Costs<'_> {
 
     pub fn unknown_call(&mut self, call: &Call) {
         let (Atom::Var(_), None) = (call.callee, call.code) else { return };
-        let funs: Vec<Fun> = self.causes.fact(call.callee).sources.members().iter().filter_map(|it| it.fun()).collect();
+        let funs: Vec<Fun> =
+            self.causes.fact(call.callee).sources.members().iter().filter_map(|it| it.fun()).collect();
         let names: Vec<String> = funs.iter().map(|&fun| self.causes.name(fun)).collect();
         let (cost, cause) = match &names[..] {
             [] => ("this call is unknown".to_owned(), self.provenance(call.callee)),
@@ -87,19 +95,32 @@ impl Costs<'_> {
         let (program, origin) = (self.program, call.origin);
         self.unknown_call(call);
         if let Some(fun) = call.code {
-            self.missed(Rule::BetaK, origin, format!("{} is not inlined here", self.causes.name(fun)), self.fate(fun, ": it"));
+            self.missed(
+                Rule::BetaK,
+                origin,
+                format!("{} is not inlined here", self.causes.name(fun)),
+                self.fate(fun, ": it"),
+            );
         }
         if let (Some(spread), Some(&last)) = (call.spread, call.arguments.last()) {
             let what = if spread == Spread::List { "long the list is" } else { "many values there are" };
-            let cost = format!("the runtime spreads the arguments of this call, since it is not known how {what}");
+            let cost =
+                format!("the runtime spreads the arguments of this call, since it is not known how {what}");
             self.missed(Rule::RuntimeCall, origin, cost, self.provenance(last));
         }
         let Some(fun) = call.callee.as_fun().or(call.code) else { return };
         let (name, count) = (self.causes.name(fun), call.arguments.len());
-        let gathers = |clause: Clause| clause.rest && (call.spread.is_some() || count > program.arity(clause).least);
-        let operations = || self.causes.flow.census.conts[fun].iter().flat_map(|&cont| program[cont].operations());
+        let gathers =
+            |clause: Clause| clause.rest && (call.spread.is_some() || count > program.arity(clause).least);
+        let operations =
+            || self.causes.flow.census.conts[fun].iter().flat_map(|&cont| program[cont].operations());
         if program.clause_for(fun, count).is_some_and(gathers) {
-            self.missed(Rule::Allocation, origin, format!("a list is allocated for the rest parameter of {name}"), no_cause(""));
+            self.missed(
+                Rule::Allocation,
+                origin,
+                format!("a list is allocated for the rest parameter of {name}"),
+                no_cause(""),
+            );
         } else if program.home(fun).builtin
             && let Some(made) = operations().find(|operation| operation.effects().only_allocates())
         {
@@ -115,8 +136,12 @@ impl Costs<'_> {
         let fate = |link: &str| var.filter(|_| allocates).map_or(no_cause(""), |var| self.fate(var, link));
         if (self.is_left_to_runtime)(operation) {
             let cost = match row.inline {
-                Some(Inline::Capture) => "the continuation is captured each time, which copies frames".to_owned(),
-                _ if allocates => format!("{name} calls the runtime each time, to allocate {}", noun(operation)),
+                Some(Inline::Capture) => {
+                    "the continuation is captured each time, which copies frames".to_owned()
+                }
+                _ if allocates => {
+                    format!("{name} calls the runtime each time, to allocate {}", noun(operation))
+                }
                 _ => format!("{name} calls the runtime each time, since it has no code in line"),
             };
             return self.missed(Rule::RuntimeCall, origin, cost, fate(", which"));
@@ -126,7 +151,12 @@ impl Costs<'_> {
                 Some(var) => format!("a box for {}", self.causes.name(var)),
                 None => noun(operation).to_owned(),
             };
-            self.missed(Rule::Allocation, origin, format!("{what} is allocated each time"), fate(", since it"));
+            self.missed(
+                Rule::Allocation,
+                origin,
+                format!("{what} is allocated each time"),
+                fate(", since it"),
+            );
         }
         if !self.mixed_arithmetic(operation) {
             self.checks(operation, row);
@@ -142,10 +172,15 @@ impl Costs<'_> {
     fn mixed_arithmetic(&mut self, operation: &Operation) -> bool {
         let types = || (0..operation.arguments.len()).map(|index| self.operand_type(operation, index));
         let exact = types().position(|ty| !ty.overlaps(Type::FLONUM) && ty != Type::FIXNUM);
-        let Some(exact) = exact.filter(|_| operation.computes_on_flonums() && types().any(|ty| ty == Type::FLONUM)) else {
+        let Some(exact) =
+            exact.filter(|_| operation.computes_on_flonums() && types().any(|ty| ty == Type::FLONUM))
+        else {
             return false;
         };
-        let cost = format!("{} may call the runtime, since it mixes a flonum with an exact number of any size", spelling(operation));
+        let cost = format!(
+            "{} may call the runtime, since it mixes a flonum with an exact number of any size",
+            spelling(operation)
+        );
         self.missed(Rule::RuntimeCall, operation.origin, cost, self.provenance(operation.arguments[exact]));
         true
     }
@@ -154,12 +189,19 @@ impl Costs<'_> {
         // Each check in words, with the operand of which too little is known.
         let mut checks: Vec<(String, Option<Atom>)> = Vec::new();
         for (index, &atom) in operation.arguments.iter().enumerate() {
-            let (wanted, known, name) = (row.signature.parameter(index), self.operand_type(operation, index), self.causes.name(atom));
+            let (wanted, known, name) =
+                (row.signature.parameter(index), self.operand_type(operation, index), self.causes.name(atom));
             let is_bare = atom.as_var().is_none_or(|var| self.program[var].rep.is_bare());
             let check = match row.inline {
-                Some(Inline::Defined) if index == 0 && known.overlaps(Type::UNDEFINED) => format!("{name} has been initialized"),
+                Some(Inline::Defined) if index == 0 && known.overlaps(Type::UNDEFINED) => {
+                    format!("{name} has been initialized")
+                }
                 _ if is_bare || operation.arguments[..index].contains(&atom) => continue,
-                _ if wanted.within(Type::NUMBER) && wanted != Type::FIXNUM && known != Type::FIXNUM && known != Type::FLONUM => {
+                _ if wanted.within(Type::NUMBER)
+                    && wanted != Type::FIXNUM
+                    && known != Type::FIXNUM
+                    && known != Type::FLONUM =>
+                {
                     format!("{name} is a {}", if known.overlaps(Type::FIXNUM) { "fixnum" } else { "flonum" })
                 }
                 _ if !known.within(wanted) => format!("{name} is {}", kind(wanted)),
@@ -167,14 +209,19 @@ impl Costs<'_> {
             };
             checks.push((check, Some(atom).filter(|_| row.inline != Some(Inline::Defined))));
         }
-        let left = row.inline.map_or(Checks::NONE, Inline::checks).members().filter(|&check| !operation.skips(check));
+        let left = row
+            .inline
+            .map_or(Checks::NONE, Inline::checks)
+            .members()
+            .filter(|&check| !operation.skips(check));
         checks.extend(left.filter_map(|check| self.other_check(operation, check)));
         if matches!(row.inline, Some(Inline::Path(letters)) if letters.len() > 1) {
             checks.push(("the parts on its way are pairs".to_owned(), None));
         }
         let (words, culprits): (Vec<String>, Vec<Option<Atom>>) = checks.into_iter().unzip();
         if !words.is_empty() {
-            let cause = culprits.into_iter().flatten().next().map_or(no_cause(""), |atom| self.provenance(atom));
+            let cause =
+                culprits.into_iter().flatten().next().map_or(no_cause(""), |atom| self.provenance(atom));
             let cost = format!("{} checks each time that {}", spelling(operation), words.join(", and that "));
             self.missed(Rule::CheckRemoval, operation.origin, cost, cause);
         }
@@ -182,13 +229,20 @@ impl Costs<'_> {
 
     fn other_check(&self, operation: &Operation, check: Checks) -> Option<(String, Option<Atom>)> {
         let name = |index: usize| self.causes.name(operation.arguments[index]);
-        let on_fixnums = (0..operation.arguments.len()).all(|index| self.operand_type(operation, index).overlaps(Type::FIXNUM));
+        let on_fixnums = (0..operation.arguments.len())
+            .all(|index| self.operand_type(operation, index).overlaps(Type::FIXNUM));
         let is_bitwise = matches!(operation.inline(), Some(Inline::BitAnd | Inline::BitOr | Inline::BitXor));
         Some(match check {
-            Checks::BOUNDS => (format!("{} is within {}, which no test before it shows", name(1), name(0)), None),
-            Checks::RECORD_TYPE => (format!("{} is a record of the right type", name(0)), Some(operation.arguments[0])),
+            Checks::BOUNDS => {
+                (format!("{} is within {}, which no test before it shows", name(1), name(0)), None)
+            }
+            Checks::RECORD_TYPE => {
+                (format!("{} is a record of the right type", name(0)), Some(operation.arguments[0]))
+            }
             Checks::OVERFLOW if on_fixnums && !is_bitwise => ("the result fits in a fixnum".to_owned(), None),
-            Checks::DIVISOR if operation.arguments[1].as_var().is_some() => (format!("{} is not zero", name(1)), None),
+            Checks::DIVISOR if operation.arguments[1].as_var().is_some() => {
+                (format!("{} is not zero", name(1)), None)
+            }
             Checks::DOMAIN => (format!("{} is in its domain", name(operation.arguments.len() - 1)), None),
             Checks::COUNT => ("there are enough values".to_owned(), None),
             _ => return None,

@@ -23,7 +23,9 @@ pub fn frequencies(program: &Program, flow: &Flow) -> SecondaryMap<Cont, Frequen
     let mut frequencies = SecondaryMap::new();
     for clause in census.funs.iter().flat_map(|&fun| &program[fun].clauses) {
         let graph = Graph::of(program, clause.entry);
-        for ((&cont, in_loop), is_usual) in graph.conts.iter().zip(graph.in_loops()).zip(usual(program, &graph)) {
+        for ((&cont, in_loop), is_usual) in
+            graph.conts.iter().zip(graph.in_loops()).zip(usual(program, &graph))
+        {
             if is_usual && facts.entries[cont].is_some() {
                 frequencies[cont] = if in_loop { Frequency::Repeated } else { Frequency::Usual };
             }
@@ -32,7 +34,8 @@ pub fn frequencies(program: &Program, flow: &Flow) -> SecondaryMap<Cont, Frequen
 
     // Then what a loop or a recursion calls. An unknown call may go to any function that has leaked.
     let own = frequencies.clone();
-    let usual_conts = |fun: Fun| census.conts[fun].iter().copied().filter(|&cont| own[cont] != Frequency::Seldom);
+    let usual_conts =
+        |fun: Fun| census.conts[fun].iter().copied().filter(|&cont| own[cont] != Frequency::Seldom);
     let callees = |cont: Cont| match call_at(program, cont).map(|call| call.callee) {
         Some(Atom::Fun(fun)) => vec![fun],
         Some(Atom::Var(var)) => facts.vars[var].sources.members().iter().filter_map(|it| it.fun()).collect(),
@@ -61,9 +64,14 @@ pub fn frequencies(program: &Program, flow: &Flow) -> SecondaryMap<Cont, Frequen
 fn recursive(census: &Census, callees: impl Fn(Fun) -> Vec<Fun>) -> Vec<Fun> {
     let mut index: SecondaryMap<Fun, usize> = SecondaryMap::new();
     census.funs.iter().enumerate().for_each(|(position, &fun)| index[fun] = position);
-    let successors: Vec<Vec<usize>> =
-        census.funs.iter().map(|&fun| callees(fun).into_iter().map(|callee| index[callee]).collect()).collect();
-    let cycles = components(&successors).into_iter().filter(|group| group.len() > 1 || successors[group[0]].contains(&group[0]));
+    let successors: Vec<Vec<usize>> = census
+        .funs
+        .iter()
+        .map(|&fun| callees(fun).into_iter().map(|callee| index[callee]).collect())
+        .collect();
+    let cycles = components(&successors)
+        .into_iter()
+        .filter(|group| group.len() > 1 || successors[group[0]].contains(&group[0]));
     cycles.flatten().map(|position| census.funs[position]).collect()
 }
 
