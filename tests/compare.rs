@@ -236,3 +236,63 @@ fn the_users_files_stay_as_they_were() {
     // The layer answers as the system does.
     assert_eq!(execute(Command::new(THENCE).current_dir(&folder).arg("main.scm"), "").printed(), "0");
 }
+
+#[test]
+fn the_private_layer_passes_the_suite_that_the_system_passes() {
+    let folder = TempDir::new().unwrap();
+    let mut command = Command::new(THENCE);
+    let outcome = execute(command.env("TMPDIR", folder.path()).args(["compare", "tests/srfi/posix.scm"]), "");
+    assert_eq!(outcome.printed().lines().next(), Some("-O0 and -O2 agree."));
+}
+
+#[test]
+fn no_file_operation_reaches_the_users_folder() {
+    let folder = TempDir::new().unwrap();
+    fs::create_dir_all(folder.path().join("old/inner")).unwrap();
+    fs::write(folder.path().join("old/inner/kept"), "mine").unwrap();
+    let listing = || {
+        execute(Command::new("ls").args(["-lRn", "--full-time", "old"]).current_dir(&folder), "").printed()
+    };
+    let before = listing();
+    let program = r#"(import (scheme base) (scheme file) (scheme process-context) (srfi 170))
+        (write-string "!" (open-file "old/inner/kept" textual-output open/append))
+        (create-hard-link "old/inner/kept" "old/twin")
+        (rename-file "old" "new")
+        (set-current-directory! "new/inner")
+        (set-file-mode "kept" #o600)
+        (set-file-times "kept")
+        (truncate-file "../twin" 3)
+        (define seen (list (call-with-input-file "kept" read-line) (directory-files "..") (file-exists? "../../old")))
+        (delete-file "kept")
+        (set-current-directory! "..")
+        (delete-directory "inner")
+        (exit (equal? seen '("min" ("inner" "twin") #f)))"#;
+    assert_eq!(
+        compare_in(folder.path(), &[], program, "").printed().lines().next(),
+        Some("-O0 and -O2 agree.")
+    );
+    assert_eq!((listing(), folder.path().join("new").exists()), (before, false));
+
+    let outcome = compare_in(folder.path(), &[], r#"(guard (e (#t #f)) (system "touch made"))"#, "");
+    assert!(outcome.status == Some(2) && outcome.errors.contains("starts a process"), "{outcome:?}");
+    assert!(!folder.path().join("made").exists());
+}
+
+#[test]
+fn two_programs_are_compared_and_no_rewrite_is_blamed() {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("old.scm"), "(display (apply + (iota (read))))").unwrap();
+    let with_old = |options: &[&str], source| {
+        compare_in(folder.path(), &[&["--with", "old.scm"], options].concat(), source, "9000")
+    };
+    let closed_form = "(let ((n (read))) (display (/ (* n (- n 1)) 2)))";
+    assert!(with_old(&[], closed_form).printed().starts_with("old.scm and main.scm agree.\n"));
+    let result: Value = serde_json::from_str(&with_old(&["--json"], closed_form).printed()).unwrap();
+    let allocated = |side: &str| result[side]["allocated_bytes"].as_u64().unwrap();
+    assert!(allocated("unoptimized") > 100 * allocated("optimized"), "{result}");
+
+    let outcome = with_old(&[], "(display (read))");
+    let report =
+        "old.scm and main.scm differ in line 1 of the output:\n\n  old.scm   40495500\n  main.scm  9000\n\n";
+    assert_eq!((outcome.status, outcome.output.as_str()), (Some(1), report));
+}

@@ -143,7 +143,10 @@
     (define (make-eq-comparator) (comparator-of anything? eq? identity<? default-hash))
     (define (make-eqv-comparator) (comparator-of anything? eqv? identity<? default-hash))
     (define (make-equal-comparator) (comparator-of anything? equal? contents<? default-hash))
-    (define (make-default-comparator) (comparator-of anything? default=? default<? default-hash))
+    ;; There is only one, since maps are equal only if they share their comparator.
+    (define the-default (comparator-of anything? default=? default<? default-hash))
+
+    (define (make-default-comparator) the-default)
 
     (define registered '())
 

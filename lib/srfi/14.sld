@@ -4,7 +4,7 @@
 ;;; fixnums of 32 bits with the sign extended. At any level, 0 stands for an empty tree and -1 for a full one.
 ;;; So equal sets have equal trees, and the algebra copies only the paths on which both operands have detail.
 (define-library (srfi 14)
-  (import (thence syntax) (thence primitives) (thence core checks) (thence core hashes)
+  (import (thence syntax) (thence primitives) (thence core char-sets) (thence core checks) (thence core hashes)
           (thence core list-folds) (thence core lists))
   (export char-set? char-set= char-set<= char-set-hash char-set-cursor char-set-ref
           char-set-cursor-next end-of-char-set? char-set-fold char-set-unfold char-set-for-each
@@ -24,8 +24,6 @@
           char-set:iso-control char-set:punctuation char-set:symbol char-set:hex-digit char-set:blank
           char-set:ascii char-set:empty char-set:full)
   (begin
-    (define-record-type <char-set> (set-of %tree) char-set? (%tree tree-of))
-
     (define (checked who set)
       (expect who char-set? "a character set" set)
       (tree-of set))

@@ -39,6 +39,9 @@ pub enum ErrorKind {
     General,
     Read,
     File,
+    /// A file error for which the system gave this number.
+    Posix(u8),
+    Json,
     /// A name with no definition. The irritant is the name.
     Unbound,
     StackFull,
@@ -47,21 +50,37 @@ pub enum ErrorKind {
 }
 
 impl ErrorKind {
-    const ALL: [ErrorKind; 6] = [
+    /// The numbers of the system's errors follow these.
+    const PLAIN: [ErrorKind; 7] = [
         ErrorKind::General,
         ErrorKind::Read,
         ErrorKind::File,
+        ErrorKind::Json,
         ErrorKind::Unbound,
         ErrorKind::StackFull,
         ErrorKind::Syntax,
     ];
 
     pub(crate) fn to_value(self) -> Value {
-        Value::index(self as usize)
+        Value::index(match self {
+            ErrorKind::Posix(number) => ErrorKind::PLAIN.len() + usize::from(number),
+            plain => ErrorKind::PLAIN.iter().position(|&kind| kind == plain).unwrap_or(0),
+        })
     }
 
     pub(crate) fn from_value(value: Value) -> ErrorKind {
-        ErrorKind::ALL.into_iter().find(|kind| kind.to_value() == value).unwrap_or(ErrorKind::General)
+        let index = value.as_fixnum().unwrap_or(0) as usize;
+        ErrorKind::PLAIN
+            .get(index)
+            .copied()
+            .unwrap_or_else(|| ErrorKind::Posix((index - ErrorKind::PLAIN.len()) as u8))
+    }
+
+    pub(crate) fn of_io(error: &std::io::Error) -> ErrorKind {
+        error
+            .raw_os_error()
+            .and_then(|number| number.try_into().ok())
+            .map_or(ErrorKind::File, ErrorKind::Posix)
     }
 }
 

@@ -21,6 +21,7 @@ mod machine;
 mod mapping;
 pub mod number;
 pub mod os;
+mod pattern;
 pub mod port;
 pub mod primitive;
 pub mod printer;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use thence_runtime::os::System;
+use thence_runtime::os::{System, text_of};
 
 use super::engine::Engine;
 use super::error::{Error, Result};
@@ -39,7 +39,7 @@ impl Builder {
     /// # Errors
     /// The process has too little address space left.
     pub fn build(self) -> Result<Engine> {
-        let command_line = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
+        let command_line = std::env::args_os().map(text_of).collect();
         let mut driver = Driver::new(self.0, Box::new(System::new(command_line))).map_err(Error::new)?;
         driver.jit.interruptible = true;
         let interrupter = driver.machine().interrupter();

@@ -33,7 +33,7 @@ impl Invocation {
     }
 
     pub fn command_line(&self) -> Vec<String> {
-        self.words.iter().map(|word| word.to_string_lossy().into_owned()).collect()
+        self.words.iter().map(thence_runtime::os::text_of).collect()
     }
 }
 

@@ -22,12 +22,15 @@ const LEAST: &str = "-1152921504606846976";
 
 /// These end the program, or would have it compiled for later units to change, with no call in line.
 const LEFT_OUT: &str = "exit emergency-exit C load eval interaction-environment test-read-eval-string";
-/// Of the internal primitives, these end the program or take over its handling of errors.
-const LEFT_OUT_INTERNAL: &str = "%abort %restart %set-raise!";
+/// Given anything at all, their procedures could run programs or change files outside the test's folder.
+const REACHING_OUTSIDE: [&str; 2] = ["(srfi 170)", "(thence process)"];
+/// Of the internal primitives, these do that, end the program or take over its handling of errors.
+const LEFT_OUT_INTERNAL: &str =
+    "%open-file %adopt-descriptor %set-file-times %spawn %abort %restart %set-raise!";
 /// A name with one of these words may answer differently each time, and only has to survive.
-const UNREPEATABLE: &str = "random current- runtime delete-file test- identity eq-hash %hash %capture %apply %dynamic %parameter-key";
+const UNREPEATABLE: &str = "random current- runtime processor-time delete-file test- identity eq-hash %hash %capture %apply %dynamic %parameter-key";
 /// These rightly take for ever, or fill the heap, when given a huge count.
-const COUNTING: &str = "iota";
+const COUNTING: &str = "iota ideque-tabulate";
 
 fn is_among(names: &str, name: &str) -> bool {
     names.split_whitespace().any(|it| it == name)
@@ -46,8 +49,11 @@ fn exports() -> Vec<Export> {
         thence_index::build(&thence_index::read_folder(Path::new("lib")).unwrap()).unwrap().leak();
     let (mut frontend, mut seen, mut exports) =
         (Frontend::new(index, Vec::new()), HashSet::new(), Vec::new());
+    let reaches_outside = |&library: &_| REACHING_OUTSIDE.contains(&index.name(library));
+    let outside: HashSet<_> =
+        index.libraries().filter(reaches_outside).flat_map(|it| index.exports(it)).collect();
     for library in index.libraries().filter(|&library| !index.name(library).starts_with("(thence core ")) {
-        for name in index.exports(library).filter(|name| !name.starts_with('%')) {
+        for name in index.exports(library).filter(|name| !name.starts_with('%') && !outside.contains(name)) {
             let (primitive, rank) = match index.export(library, name).unwrap() {
                 Target::Native(name) => (Primitive::named(name), None),
                 Target::Defined(definition) => (None, Some((definition.rank, definition.name))),

@@ -6,6 +6,9 @@
 
 (test-begin "script")
 (examples
+ (match (string-split " a=1 " #\=) ((key value) (list (string-trim key) (string-trim-both value)))) => ("a" "1")
+ (list (string-join '("a" "b") "-") (string-contains "abc" "c") (string-index "abc" #\x)) => ("a-b" 2 #f)
+ (list (string-prefix? "a" "ab") (string-suffix? "a" "ab") (system "exit 2")) => (#t #f 2)
  (list (sort '(2 1) <) (sort < '(2 1)) (sort #(2 1) <) (list-sort < '(2 1)) (list-sort '(2 1) <)) => ((1 2) (1 2) #(1 2) (1 2) (1 2))
  (list (add1 1) (sub1 1) true false nil (assert 5) (random 1) (< 0 (random 2.) 2) (exact-integer? (runtime)))
  => (2 0 #t #f () 5 0 #t #t)

@@ -1,6 +1,6 @@
 (define-library (support)
   (import (scheme base) (srfi 64))
-  (export examples blames all)
+  (export examples blames all complaint)
   (begin
     ;; Each expression, then `=>` and the datum that it must be `equal?` to.
     (define-syntax examples
@@ -17,6 +17,13 @@
       (syntax-rules ()
         ((_ (operator operand ...) ...)
          (begin (test-equal 'operator (culprit (lambda () (operator operand ...)))) ...))))
+
+    ;; The message and the irritants of the error that an expression raises.
+    (define-syntax complaint
+      (syntax-rules ()
+        ((_ expression)
+         (guard (raised ((error-object? raised) (cons (error-object-message raised) (error-object-irritants raised))))
+           (list 'returned expression)))))
 
     (define (culprit thunk)
       (guard (raised ((error-object? raised)

@@ -17,6 +17,8 @@ const FEATURES: &[&str] = &[
     "ieee-float",
     "full-unicode",
     "ratios",
+    "regexp-non-greedy",
+    "regexp-unicode",
     "posix",
     env::consts::FAMILY,
     env::consts::OS,

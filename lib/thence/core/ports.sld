@@ -13,7 +13,11 @@
       (when (%short-of-descriptors?)
         (do () ((not (%collection-due?))))))
 
-    (define (open-input-file name) (%reclaim-descriptors) (primitive-open-input-file name))
+    (define open-input-file
+      (case-lambda
+        ((name) (%reclaim-descriptors) (primitive-open-input-file name))
+        ((name encoding) (%reclaim-descriptors) (primitive-open-input-file name encoding))))
+
     (define (open-binary-input-file name) (%reclaim-descriptors) (primitive-open-binary-input-file name))
     (define (open-output-file name) (%reclaim-descriptors) (primitive-open-output-file name))
     (define (open-binary-output-file name) (%reclaim-descriptors) (primitive-open-binary-output-file name))

@@ -1,7 +1,7 @@
-//! The process's own streams: open files, and the three standard ones.
+//! What ports read and write, and the process's own streams of that kind: open files, and the three standard ones.
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Read, Seek, Write};
 use std::os::fd::{AsFd, BorrowedFd, IntoRawFd, OwnedFd};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -11,9 +11,52 @@ use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
 use rustix::stdio;
 
-use super::{Sink, Source};
-
 static READER_LEFT: AtomicBool = AtomicBool::new(false);
+
+pub trait Source: Read {
+    /// Whether a read would return without waiting.
+    fn is_ready(&mut self) -> bool {
+        true
+    }
+
+    fn descriptor(&self) -> Option<BorrowedFd<'_>> {
+        None
+    }
+
+    /// Moves back over what was read ahead, and tells whether it could.
+    fn step_back(&mut self, _count: usize) -> bool {
+        false
+    }
+
+    /// What closing its port does, beyond dropping it.
+    fn close(self: Box<Self>) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub trait Sink: Write {
+    /// Whether a person is watching, and should see each line as soon as it ends.
+    fn is_interactive(&self) -> bool {
+        false
+    }
+
+    /// Where a write may go directly when the process must end at once. It is open while this lives.
+    fn descriptor(&self) -> Option<BorrowedFd<'_>> {
+        None
+    }
+
+    /// Reports an earlier write whose failure only closing would show.
+    fn confirm(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// What closing its port does, beyond dropping it.
+    fn close(self: Box<Self>) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl<T: AsRef<[u8]>> Source for io::Cursor<T> {}
 
 /// Waits until a stream can be read or written, and tells whether it can.
 pub(crate) fn wait_for(stream: impl AsFd, ready: PollFlags, limit: Option<Duration>) -> Result<bool, Errno> {
@@ -40,6 +83,14 @@ fn confirm(file: impl AsFd) -> io::Result<()> {
 impl Source for File {
     fn is_ready(&mut self) -> bool {
         has_input(self)
+    }
+
+    fn descriptor(&self) -> Option<BorrowedFd<'_>> {
+        Some(self.as_fd())
+    }
+
+    fn step_back(&mut self, count: usize) -> bool {
+        self.seek_relative(-(count as i64)).is_ok()
     }
 }
 
@@ -124,6 +175,10 @@ impl Read for Standard {
 impl Source for Standard {
     fn is_ready(&mut self) -> bool {
         has_input(self)
+    }
+
+    fn descriptor(&self) -> Option<BorrowedFd<'_>> {
+        Some(self.descriptor)
     }
 
     fn close(self: Box<Self>) -> io::Result<()> {

@@ -1,10 +1,14 @@
 //! Reading from a port. An operation looks ahead until all that it needs is in the buffer, which
 //! grows if it must, and then takes it in one piece.
 
+use std::any::Any;
 use std::cell::{RefCell, RefMut};
 use std::io;
 
-use super::{BUFFER_BYTES, Buffer, Content, Direction, Owner, Port, checked, lengthen, reason};
+use encoding_rs::Encoding;
+
+use super::encoding::Decoded;
+use super::{BUFFER_BYTES, Buffer, Content, Owner, Port, checked, lengthen, reason};
 use crate::os::Source;
 use crate::reader::Reader;
 use crate::value::PortRef;
@@ -15,8 +19,8 @@ const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 /// Where input comes from.
 pub(super) struct Inlet {
     /// A port in memory has all its bytes in the buffer from the start.
-    source: Option<Box<dyn Source>>,
-    name: String,
+    pub source: Option<Box<dyn Source>>,
+    pub name: String,
     /// What has left the buffer, so that a message can give a place.
     passed: Distance,
     /// How much of the buffer holds input.
@@ -27,6 +31,8 @@ pub(super) struct Inlet {
     /// A line ended with the last byte that had come, a CR. An LF that comes next belongs to it.
     after_return: bool,
     pub reader: Reader,
+    /// What the reader of tables keeps, which only that knows the type of.
+    pub rows: Option<Box<dyn Any>>,
 }
 
 /// A stretch of input, measured.
@@ -55,7 +61,7 @@ impl Distance {
 
 impl Inlet {
     pub fn of_memory(filled: usize) -> Inlet {
-        let (name, passed, reader) = Default::default();
+        let (name, passed, reader, rows) = Default::default();
         Inlet {
             source: None,
             name,
@@ -65,11 +71,20 @@ impl Inlet {
             at_start: false,
             after_return: false,
             reader,
+            rows,
         }
     }
 
     pub fn of_stream(source: Box<dyn Source>, name: String) -> Inlet {
         Inlet { source: Some(source), name, at_start: true, ..Inlet::of_memory(0) }
+    }
+
+    /// Before a write to the same file, returns to where the program has read to.
+    #[cold]
+    pub fn give_back(&mut self, buffer: &mut Buffer) {
+        if self.source.as_mut().is_some_and(|source| source.step_back(self.filled - buffer.position)) {
+            (self.filled, self.ended) = (buffer.position, false);
+        }
     }
 
     pub fn close(self) -> Outcome<()> {
@@ -78,7 +93,8 @@ impl Inlet {
 }
 
 fn failed(action: &str, name: &str, error: &io::Error) -> Failure {
-    Failure::error(format!("could not {action} {name}: {}", reason(error)), &[]).of_kind(ErrorKind::File)
+    Failure::error(format!("could not {action} {name}: {}", reason(error)), &[])
+        .of_kind(ErrorKind::of_io(error))
 }
 
 /// Moves what is left of a string port's characters to its bytes.
@@ -110,9 +126,8 @@ impl Input<'_> {
             encode_chars(&mut state);
         }
         let (tied, content) = (machine.tied_to(port, &state), state.content);
-        let (buffer, inlet) = RefMut::map_split(state, |port| match &mut port.direction {
-            Direction::In(inlet) => (&mut port.window.input, inlet),
-            Direction::Out(_) => unreachable!("the direction was checked"),
+        let (buffer, inlet) = RefMut::map_split(state, |port| {
+            (&mut port.window.input, port.inlet.as_deref_mut().expect("the direction was checked"))
         });
         Ok(Input { buffer, inlet, content, tied, limit: machine.heap().limit().bytes })
     }
@@ -208,6 +223,30 @@ impl Input<'_> {
         self.take_text(size, ending_size, true)
     }
 
+    /// Takes a line of this size, its end included. If that is a CR, an LF after it goes too.
+    pub(super) fn take_line(&mut self, size: usize) {
+        if self.take(size).ends_with(b"\r") {
+            match self.unread().first() {
+                Some(b'\n') => self.buffer.position += 1,
+                next => self.inlet.after_return = next.is_none(),
+            }
+        }
+    }
+
+    /// Says on what line of what file an unread byte is.
+    pub(super) fn place(&self, offset: usize) -> String {
+        let line = self.inlet.passed.and(&self.buffer.bytes()[..self.buffer.position + offset]).line();
+        if self.inlet.name.is_empty() {
+            format!("line {line}")
+        } else {
+            format!("{}, line {line}", self.inlet.name)
+        }
+    }
+
+    pub(super) fn bytes_before(&self, offset: usize) -> usize {
+        self.inlet.passed.bytes + self.buffer.position + offset
+    }
+
     /// Takes so many bytes as text, and passes some more.
     #[inline]
     fn take_text(&mut self, size: usize, more: usize, wanted: bool) -> Outcome<Option<&str>> {
@@ -228,27 +267,22 @@ impl Input<'_> {
     }
 
     /// The error for an unread byte that is not UTF-8.
-    fn not_text(&self, offset: usize) -> Failure {
+    pub(super) fn not_text(&self, offset: usize) -> Failure {
         self.not_text_at(self.buffer.position + offset)
     }
 
     #[cold]
     fn not_text_at(&self, index: usize) -> Failure {
-        let (before, rest) = self.buffer.bytes()[..self.inlet.filled].split_at(index);
-        let (place, name) = (self.inlet.passed.and(before), &self.inlet.name);
-        let message = match rest {
-            [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] if place.bytes == 0 => {
-                format!("{name} is not UTF-8 text: it starts with the byte-order mark of UTF-16")
-            }
-            _ => format!(
-                "{name} is not UTF-8 text: on line {} it has the byte #x{:02X}, at offset {}",
-                place.line(),
-                rest[0],
-                place.bytes
-            ),
-        };
-        Failure::error(format!("{message}; save it as UTF-8, or read it as bytes"), &[])
-            .of_kind(ErrorKind::File)
+        let (place, byte) =
+            (self.inlet.passed.and(&self.buffer.bytes()[..index]), self.buffer.bytes()[index]);
+        let message = format!(
+            "{} is not UTF-8 text: on line {} it has the byte #x{byte:02X}, at offset {}; \
+             save it as UTF-8, or give its encoding to open-input-file",
+            self.inlet.name,
+            place.line(),
+            place.bytes
+        );
+        Failure::error(message, &[]).of_kind(ErrorKind::File)
     }
 
     #[inline]
@@ -275,7 +309,7 @@ impl Input<'_> {
 
     /// `offset` must be within what is unread, or just past it.
     #[inline]
-    fn byte_at(&mut self, offset: usize) -> Outcome<Option<u8>> {
+    pub(super) fn byte_at(&mut self, offset: usize) -> Outcome<Option<u8>> {
         if offset == self.unread().len() {
             self.fill()?;
         }
@@ -297,22 +331,33 @@ impl Input<'_> {
 
     /// Passes a byte-order mark at the start of a stream.
     #[inline]
-    fn skip_mark(&mut self) -> Outcome<()> {
-        if self.inlet.at_start {
-            if self.buffer.position == 0
-                && self.char_at(0)?.is_some()
-                && self.unread().starts_with(BYTE_ORDER_MARK)
-            {
-                self.take(BYTE_ORDER_MARK.len());
+    pub(super) fn skip_mark(&mut self) -> Outcome<()> {
+        if self.inlet.at_start { self.heed_mark() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn heed_mark(&mut self) -> Outcome<()> {
+        if self.buffer.position == 0 && matches!(self.char_at(0)?, Some((None, _))) {
+            self.byte_at(1)?;
+        }
+        self.inlet.at_start = false;
+        match Encoding::for_bom(self.unread()).filter(|_| self.buffer.position == 0) {
+            Some((encoding, size)) if encoding == encoding_rs::UTF_8 => self.buffer.position = size,
+            Some((encoding, _)) => {
+                let raw = self.unread().to_vec();
+                self.inlet.source =
+                    self.inlet.source.take().map(|it| Box::new(Decoded::new(it, encoding, raw)) as _);
+                (self.inlet.filled, self.inlet.ended) = (0, false);
+                self.buffer.shut();
             }
-            self.inlet.at_start = false;
+            None => {}
         }
         Ok(())
     }
 
     /// Adds to what is unread. False means that the stream has ended.
     #[cold]
-    fn fill(&mut self) -> Outcome<bool> {
+    pub(super) fn fill(&mut self) -> Outcome<bool> {
         let before = self.unread().len();
         while self.read_once()? {
             if self.unread().len() > before {

@@ -4,8 +4,11 @@
 //! that has been checked for an operation. The buffers are the [`Window`] that compiled code uses,
 //! and a port keeps its window shut wherever reading or writing a character in line would be wrong.
 
+mod csv;
 mod datum;
+mod encoding;
 mod input;
+mod json;
 mod object;
 mod output;
 pub(crate) mod rescue;
@@ -13,17 +16,20 @@ mod window;
 
 use std::cell::{Cell, RefCell, RefMut};
 use std::io;
+use std::os::fd::{AsRawFd, BorrowedFd};
 use std::rc::Rc;
 
+pub use encoding::Decoded;
 pub use input::Input;
-pub use output::{Output, READER_LEFT};
+pub use json::{DEEPEST_JSON, JsonText};
+pub use output::{Flushing, Output, READER_LEFT};
 pub use window::{Buffer, Window};
 
-use crate::os::{Os, Sink, Source};
+use crate::os::{Ends, Os};
 use crate::value::PortRef;
 use crate::{ErrorKind, Failure, Heap, Outcome, Root, Value, fallibly};
 use input::Inlet;
-use output::{Flushing, Loss, Outlet, Stream};
+use output::{Loss, Outlet, Stream};
 
 /// The size of a stream's buffer.
 pub const BUFFER_BYTES: usize = 64 << 10;
@@ -37,26 +43,21 @@ pub enum Content {
 
 pub struct Port {
     /// It comes first, to be dropped while the buffers are still there.
-    direction: Direction,
+    outlet: Option<Outlet>,
+    inlet: Option<Box<Inlet>>,
     pub(crate) window: Window,
     /// The standard ports have none, and take both.
     content: Option<Content>,
     open: bool,
 }
 
-enum Direction {
-    In(Inlet),
-    Out(Outlet),
-}
-
 impl Port {
-    fn new(content: Option<Content>, direction: Direction) -> Port {
-        Port { window: Window::default(), content, open: true, direction }
+    fn new(content: Option<Content>, inlet: Option<Inlet>, outlet: Option<Outlet>) -> Port {
+        Port { window: Window::default(), content, open: true, inlet: inlet.map(Box::new), outlet }
     }
 
     pub fn reading_memory(content: Content, bytes: Vec<u8>) -> Port {
-        let inlet = Inlet::of_memory(bytes.len());
-        let mut port = Port::new(Some(content), Direction::In(inlet));
+        let mut port = Port::new(Some(content), Some(Inlet::of_memory(bytes.len())), None);
         port.window.input.reshape(|buffer| *buffer = bytes);
         port.window.input.open(Some(content), usize::MAX);
         port
@@ -76,17 +77,23 @@ impl Port {
         self.window.output.try_put(content, bytes)
     }
 
-    pub fn reading_file(content: Content, source: Box<dyn Source>, name: String) -> Port {
-        Port::new(Some(content), Direction::In(Inlet::of_stream(source, name)))
-    }
-
     pub fn writing_memory(content: Content) -> Port {
-        Port::new(Some(content), Direction::Out(Outlet::Memory))
+        Port::new(Some(content), None, Some(Outlet::Memory))
     }
 
-    pub fn writing_file(content: Content, sink: Box<dyn Sink>, name: String, console: &Console) -> Port {
-        let stream = Stream::new(sink, name, Some(Rc::clone(&console.unreported)));
-        Port::new(Some(content), Direction::Out(Outlet::Stream(stream)))
+    /// A port that goes both ways buffers no output, so that a read finds what was written.
+    pub fn on_file(
+        content: Content,
+        ends: Ends,
+        name: String,
+        flushing: Option<Flushing>,
+        console: &Console,
+    ) -> Port {
+        let inlet = ends.0.map(|source| Inlet::of_stream(source, name.clone()));
+        let flushing = if inlet.is_some() { Some(Flushing::Always) } else { flushing };
+        let outlet =
+            ends.1.map(|sink| Outlet::stream(sink, name, flushing, Some(Rc::clone(&console.unreported))));
+        Port::new(Some(content), inlet, outlet)
     }
 
     pub fn carries(&self, content: Content) -> bool {
@@ -94,53 +101,83 @@ impl Port {
     }
 
     pub fn is_input(&self) -> bool {
-        matches!(self.direction, Direction::In(_))
+        self.inlet.is_some()
+    }
+
+    pub fn is_output(&self) -> bool {
+        self.outlet.is_some()
+    }
+
+    /// Whether it is an input port, or else whether it is an output port.
+    #[inline]
+    pub fn goes(&self, inwards: bool) -> bool {
+        if inwards { self.is_input() } else { self.is_output() }
     }
 
     pub fn is_open(&self) -> bool {
         self.open
     }
 
+    #[inline]
+    fn stream(&self) -> Option<&Stream> {
+        if let Some(Outlet::Stream(stream)) = &self.outlet { Some(stream) } else { None }
+    }
+
+    pub fn descriptor(&self) -> Option<BorrowedFd<'_>> {
+        self.stream().map_or_else(|| self.inlet.as_ref()?.source.as_ref()?.descriptor(), Stream::descriptor)
+    }
+
+    /// A name that leads to its file, even if that has since been moved.
+    pub fn path(&self) -> Option<String> {
+        let inlet = self.inlet.as_ref().filter(|inlet| inlet.source.is_some());
+        let name = self.stream().map(|stream| &stream.name).or(inlet.map(|inlet| &inlet.name));
+        self.descriptor().map(|it| format!("/proc/self/fd/{}", it.as_raw_fd())).or(name.cloned())
+    }
+
     /// The memory that the port holds, which counts towards the heap's limit.
     pub fn footprint(&self) -> usize {
         let Window { input, output, chars } = &self.window;
-        size_of::<Port>() + input.bytes().len() + output.bytes().len() + chars.bytes().len()
+        let inlet = self.inlet.as_deref().map_or(0, size_of_val);
+        size_of::<Port>() + inlet + input.bytes().len() + output.bytes().len() + chars.bytes().len()
     }
 
     /// What has been written to a port in memory, even one that is now closed.
     pub fn accumulated(&self, content: Content) -> Option<&[u8]> {
         let buffer = &self.window.output;
-        (matches!(self.direction, Direction::Out(Outlet::Memory)) && self.carries(content))
+        (matches!(self.outlet, Some(Outlet::Memory)) && self.carries(content))
             .then(|| &buffer.bytes()[..buffer.position])
     }
 
     pub fn flush(&mut self) -> Outcome<()> {
-        let Direction::Out(Outlet::Stream(stream)) = &mut self.direction else { return Ok(()) };
+        let Some(Outlet::Stream(stream)) = &mut self.outlet else { return Ok(()) };
         Ok(stream.drain(&mut self.window.output)?)
     }
 
     /// The port is closed even if its last output cannot be written.
     pub fn close(&mut self) -> Outcome<()> {
-        let flushed = self.flush();
+        let mut outcome = self.flush();
         self.open = false;
         self.window.output.shut();
-        let closed = match &mut self.direction {
-            Direction::Out(Outlet::Memory) => return flushed,
-            Direction::Out(outlet) => match std::mem::replace(outlet, Outlet::Closed) {
-                Outlet::Stream(stream) => stream.close().map_err(Failure::from),
-                _ => Ok(()),
-            },
-            Direction::In(inlet) => std::mem::replace(inlet, Inlet::of_memory(0)).close(),
-        };
+        if matches!(self.outlet, Some(Outlet::Memory)) {
+            return outcome;
+        }
+        if let Some(Outlet::Stream(stream)) =
+            self.outlet.as_mut().map(|it| std::mem::replace(it, Outlet::Closed))
+        {
+            outcome = outcome.and(stream.close().map_err(Failure::from));
+        }
+        if let Some(inlet) = &mut self.inlet {
+            outcome = outcome.and(std::mem::replace(&mut **inlet, Inlet::of_memory(0)).close());
+        }
         self.window = Window::default();
-        flushed.and(closed)
+        outcome
     }
 
     /// Flushes where nothing can be raised, and says what was lost.
     fn last_flush(&mut self) -> Result<(), String> {
-        let Direction::Out(Outlet::Stream(stream)) = &mut self.direction else { return Ok(()) };
+        let Some(Outlet::Stream(stream)) = &mut self.outlet else { return Ok(()) };
         match stream.settle(&mut self.window.output) {
-            Err(Loss::Complaint(complaint)) => Err(complaint),
+            Err(Loss::Complaint(complaint, _)) => Err(complaint),
             Ok(()) | Err(Loss::ReaderLeft) => Ok(()),
         }
     }
@@ -149,8 +186,7 @@ impl Port {
 impl Drop for Port {
     fn drop(&mut self) {
         if let Err(complaint) = self.last_flush()
-            && let Direction::Out(Outlet::Stream(Stream { unreported: Some(unreported), .. })) =
-                &self.direction
+            && let Some(Stream { unreported: Some(unreported), .. }) = self.stream()
         {
             unreported.set(Some(complaint));
         }
@@ -174,7 +210,7 @@ fn noun(content: Content, input: bool) -> String {
 #[inline]
 fn checked<'a>(port: PortRef, content: Content, input: bool) -> Outcome<RefMut<'a, Port>> {
     let state = port.port().borrow_mut();
-    if state.open && state.carries(content) && state.is_input() == input {
+    if state.open && state.carries(content) && state.goes(input) {
         Ok(state)
     } else {
         Err(unfit(port, content, input))
@@ -194,8 +230,9 @@ pub fn reason(error: &io::Error) -> String {
     chars.next().map(|first| first.to_ascii_lowercase()).into_iter().chain(chars).collect()
 }
 
-pub fn file_error(error: &io::Error, name: Value) -> Failure {
-    Failure::error(format!("{}:", reason(error)), &[name]).of_kind(ErrorKind::File)
+pub fn file_error(error: &io::Error, names: &[Value]) -> Failure {
+    let colon = if names.is_empty() { "" } else { ":" };
+    Failure::error(format!("{}{colon}", reason(error)), names).of_kind(ErrorKind::of_io(error))
 }
 
 /// Makes a buffer longer, unless that passes the heap's limit or the system refuses.
@@ -222,14 +259,13 @@ pub struct Console {
 impl Console {
     /// Also gives the standard input, output and error ports.
     pub(crate) fn new(heap: &mut Heap, os: &mut dyn Os) -> Outcome<(Console, [PortRef; 3])> {
-        let mut standard = |direction| heap.port(Port::new(None, direction));
-        let mut errors = Stream::new(os.standard_error(), "standard error".to_owned(), None);
-        errors.flushing = Flushing::Always;
-        let output = Stream::new(os.standard_output(), "standard output".to_owned(), None);
-        let input =
-            standard(Direction::In(Inlet::of_stream(os.standard_input(), "standard input".to_owned())))?;
-        let output = standard(Direction::Out(Outlet::Stream(output)))?;
-        let error = standard(Direction::Out(Outlet::Stream(errors)))?;
+        let input = Inlet::of_stream(os.standard_input(), "standard input".to_owned());
+        let output = Outlet::stream(os.standard_output(), "standard output".to_owned(), None, None);
+        let error =
+            Outlet::stream(os.standard_error(), "standard error".to_owned(), Some(Flushing::Always), None);
+        let input = heap.port(Port::new(None, Some(input), None))?;
+        let output = heap.port(Port::new(None, None, Some(output)))?;
+        let error = heap.port(Port::new(None, None, Some(error)))?;
         Ok((Console { output: heap.root(output.into()), unreported: Rc::default() }, [input, output, error]))
     }
 

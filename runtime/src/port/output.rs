@@ -1,12 +1,13 @@
 //! Writing to a port.
 
 use std::cell::{Cell, RefCell, RefMut};
+use std::os::fd::BorrowedFd;
 use std::rc::Rc;
 use std::sync::atomic::{Ordering, compiler_fence};
 use std::{fmt, io};
 
 use super::rescue::{Listing, undisturbed};
-use super::{BUFFER_BYTES, Buffer, Content, Direction, Owner, Port, checked, lengthen, reason};
+use super::{BUFFER_BYTES, Buffer, Content, Owner, Port, checked, lengthen, reason};
 use crate::os::Sink;
 use crate::value::{PortRef, copy_short};
 use crate::{ErrorKind, Failure, Outcome};
@@ -20,7 +21,7 @@ pub const READER_LEFT: u8 = 128 + libc::SIGPIPE as u8;
 pub(super) enum Outlet {
     /// It stays in the buffer, which grows.
     Memory,
-    Stream(Stream),
+    Stream(Box<Stream>),
     Closed,
 }
 
@@ -28,8 +29,8 @@ pub(super) struct Stream {
     /// It comes first, to be dropped while the sink is still open.
     listing: Option<Listing>,
     sink: Box<dyn Sink>,
-    name: String,
-    pub flushing: Flushing,
+    pub name: String,
+    flushing: Flushing,
     /// Whether anything has been written since the sink last confirmed its writes.
     in_doubt: bool,
     /// Where a file leaves word of a failure that it cannot raise. A standard stream has none.
@@ -37,7 +38,7 @@ pub(super) struct Stream {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Flushing {
+pub enum Flushing {
     WhenFull,
     EachLine,
     Always,
@@ -47,7 +48,7 @@ pub(super) enum Flushing {
 pub(super) enum Loss {
     /// Nothing reads a standard stream any more, as under `head`.
     ReaderLeft,
-    Complaint(String),
+    Complaint(String, ErrorKind),
 }
 
 impl From<Loss> for Failure {
@@ -55,7 +56,7 @@ impl From<Loss> for Failure {
     fn from(loss: Loss) -> Failure {
         match loss {
             Loss::ReaderLeft => Failure::exit(READER_LEFT.into()),
-            Loss::Complaint(complaint) => Failure::error(complaint, &[]).of_kind(ErrorKind::File),
+            Loss::Complaint(complaint, kind) => Failure::error(complaint, &[]).of_kind(kind),
         }
     }
 }
@@ -65,14 +66,26 @@ impl Loss {
         if is_standard && error.kind() == io::ErrorKind::BrokenPipe {
             return Loss::ReaderLeft;
         }
-        Loss::Complaint(format!("could not write to {name}: {}", reason(error)))
+        Loss::Complaint(format!("could not write to {name}: {}", reason(error)), ErrorKind::of_io(error))
+    }
+}
+
+impl Outlet {
+    pub fn stream(
+        sink: Box<dyn Sink>,
+        name: String,
+        flushing: Option<Flushing>,
+        unreported: Option<Rc<Cell<Option<String>>>>,
+    ) -> Outlet {
+        let flushing = flushing
+            .unwrap_or_else(|| if sink.is_interactive() { Flushing::EachLine } else { Flushing::WhenFull });
+        Outlet::Stream(Box::new(Stream { listing: None, sink, name, flushing, in_doubt: false, unreported }))
     }
 }
 
 impl Stream {
-    pub fn new(sink: Box<dyn Sink>, name: String, unreported: Option<Rc<Cell<Option<String>>>>) -> Stream {
-        let flushing = if sink.is_interactive() { Flushing::EachLine } else { Flushing::WhenFull };
-        Stream { listing: None, sink, name, flushing, in_doubt: false, unreported }
+    pub fn descriptor(&self) -> Option<BorrowedFd<'_>> {
+        self.sink.descriptor()
     }
 
     /// Empties the buffer even if that fails, so that one loss is reported once.
@@ -132,12 +145,12 @@ impl Output<'_> {
         content: Content,
         write: impl FnOnce(&M, &mut Output<'_>) -> Outcome<()>,
     ) -> Outcome<()> {
-        let state = checked(port, content, false)?;
+        let mut state = checked(port, content, false)?;
         machine.tied_to(port, &state).map(RefCell::borrow_mut).map_or(Ok(()), |mut tied| tied.flush())?;
-        let flushing = match &state.direction {
-            Direction::Out(Outlet::Stream(stream)) => stream.flushing,
-            _ => Flushing::WhenFull,
-        };
+        if let Port { inlet: Some(inlet), window, .. } = &mut *state {
+            inlet.give_back(&mut window.input);
+        }
+        let flushing = state.stream().map_or(Flushing::WhenFull, |stream| stream.flushing);
         let mut output =
             Output { port: state, flushing, limit: machine.heap().limit().bytes, grown: 0, failure: None };
         write(machine, &mut output)?;
@@ -178,7 +191,7 @@ impl Output<'_> {
 
     #[cold]
     fn overflow(&mut self, bytes: &[u8]) -> Outcome<()> {
-        if matches!(self.port.direction, Direction::Out(Outlet::Memory)) {
+        if matches!(self.port.outlet, Some(Outlet::Memory)) {
             self.lengthen((self.port.window.output.position + bytes.len()).max(FIRST_MEMORY_BYTES))?;
         } else if self.port.window.output.bytes().is_empty() {
             self.lengthen(BUFFER_BYTES)?;
@@ -195,7 +208,7 @@ impl Output<'_> {
 
     #[allow(unsafe_code)]
     fn list_for_rescue(&mut self) {
-        let Port { window, direction: Direction::Out(Outlet::Stream(stream)), .. } = &mut *self.port else {
+        let Port { window, outlet: Some(Outlet::Stream(stream)), .. } = &mut *self.port else {
             return;
         };
         // SAFETY: a port in the heap never moves, and a stream's buffer is made once. The port drops its

@@ -13,6 +13,7 @@ pub const TABLE: &[Row] = &[
     native!("%string-tree", of_string).allocates().total(),
     native!("%range-tree", of_range).allocates(),
     native!("%unicode-tree", of_class).allocates(),
+    native!("%tree-ranges", ranges_of).allocates(),
 ];
 
 const LEAF_SPAN: u32 = 32;
@@ -73,4 +74,32 @@ fn tree(heap: &mut Heap, boundaries: &[u32], start: u32, span: u32) -> Outcome<V
         *branch = tree(heap, boundaries, start + index * span, span)?;
     }
     Ok(heap.vector(branches.len(), branches)?.into())
+}
+
+/// The first and the last character of each run of members, in one string.
+fn ranges_of(_: &mut Machine, tree: Value) -> Outcome<String> {
+    fn add(tree: Value, start: u32, span: u32, runs: &mut Vec<[u32; 2]>) -> Option<()> {
+        let mut include = |first: u32, count: u32| match runs.last_mut() {
+            Some([_, last]) if *last + 1 == first => *last += count,
+            _ => runs.push([first, first + count - 1]),
+        };
+        match tree.as_fixnum() {
+            Some(0) => {}
+            Some(-1) => include(start, span),
+            Some(bits) => {
+                (0..LEAF_SPAN).filter(|bit| bits >> bit & 1 == 1).for_each(|bit| include(start + bit, 1))
+            }
+            None => {
+                let (branches, span) = (tree.as_vector().filter(|_| span > LEAF_SPAN)?, span / BRANCHES);
+                (0..BRANCHES)
+                    .zip(branches.iter())
+                    .try_for_each(|(index, it)| add(it, start + index * span, span, runs))?;
+            }
+        }
+        Some(())
+    }
+    let mut runs = Vec::new();
+    add(tree, 0, ROOT_SPAN, &mut runs)
+        .ok_or_else(|| Failure::expected("the tree of a character set", tree))?;
+    Ok(runs.into_iter().flatten().filter_map(char::from_u32).collect())
 }

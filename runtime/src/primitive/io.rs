@@ -222,7 +222,7 @@ fn write_bytevector(
 fn flush(machine: &mut Machine, port: Option<PortRef>) -> Outcome<()> {
     let port = or_current(machine, port, Dynamic::Output)?;
     let mut state = port.port().borrow_mut();
-    if state.is_input() { Err(Failure::expected("an output port", port.into())) } else { state.flush() }
+    if state.is_output() { state.flush() } else { Err(Failure::expected("an output port", port.into())) }
 }
 
 #[inline]

@@ -13,6 +13,7 @@
 mod binary;
 mod bounds;
 mod bytevectors;
+mod calendar;
 mod case;
 mod char_sets;
 mod chars;
@@ -22,12 +23,16 @@ mod control;
 mod effects;
 pub(crate) mod entry;
 mod equivalence;
+mod formats;
 mod inline;
 mod instances;
 mod io;
 mod numbers;
 mod pairs;
+mod patterns;
 mod ports;
+mod posix;
+mod processes;
 mod random;
 mod records;
 mod signature;
@@ -36,6 +41,7 @@ mod strings;
 mod symbols;
 mod system;
 mod tables;
+mod templates;
 mod unicode;
 mod variables;
 mod vectors;
@@ -62,6 +68,7 @@ use entry::Entry;
 const TABLES: &[&[Row]] = &[
     binary::TABLE,
     bytevectors::TABLE,
+    calendar::TABLE,
     char_sets::TABLE,
     chars::TABLE,
     checks::TABLE,
@@ -69,10 +76,14 @@ const TABLES: &[&[Row]] = &[
     control::TABLE,
     equivalence::TABLE,
     instances::TABLE,
+    formats::TABLE,
     io::TABLE,
     numbers::TABLE,
     pairs::TABLE,
+    patterns::TABLE,
     ports::TABLE,
+    posix::TABLE,
+    processes::TABLE,
     random::TABLE,
     records::TABLE,
     sources::TABLE,
@@ -81,6 +92,7 @@ const TABLES: &[&[Row]] = &[
     system::TABLE,
     tables::TABLE,
     unicode::TABLE,
+    templates::TABLE,
     variables::TABLE,
     vectors::TABLE,
 ];

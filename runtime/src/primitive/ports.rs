@@ -2,11 +2,12 @@
 
 use std::os::fd::AsRawFd;
 
+use encoding_rs::Encoding;
 use rustix::process::{Resource, getrlimit};
 
 use super::{Row, native, predicate};
 use crate::os::Standard;
-use crate::port::{BUFFER_BYTES, Content, Port, file_error};
+use crate::port::{BUFFER_BYTES, Content, Decoded, Port, file_error};
 use crate::value::{Bytevector, Chars, PortRef, Str};
 use crate::{Failure, Machine, Outcome, Type, Value};
 
@@ -25,7 +26,7 @@ macro_rules! class {
 pub const TABLE: &[Row] = &[
     predicate!("port?", Type::PORT),
     class!("input-port?", Port::is_input),
-    class!("output-port?", |port| !port.is_input()),
+    class!("output-port?", Port::is_output),
     class!("textual-port?", |port| port.carries(Content::Text)),
     class!("binary-port?", |port| port.carries(Content::Bytes)),
     native!("input-port-open?", is_open::<true>).reads().total(),
@@ -39,10 +40,14 @@ pub const TABLE: &[Row] = &[
     native!("open-output-bytevector", open_output_bytevector).allocates().total(),
     native!("get-output-string", output_string).allocates(),
     native!("get-output-bytevector", output_bytevector).allocates(),
-    native!("open-input-file", |m: &mut Machine, name: Str| open_input_file(m, name, Content::Text))
-        .meets_files(),
-    native!("open-binary-input-file", |m: &mut Machine, name: Str| open_input_file(m, name, Content::Bytes))
-        .meets_files(),
+    native!("open-input-file", open_text_file).meets_files(),
+    native!("open-binary-input-file", |m: &mut Machine, name: Str| open_input_file(
+        m,
+        name,
+        Content::Bytes,
+        None
+    ))
+    .meets_files(),
     native!("open-output-file", |m: &mut Machine, name: Str| open_output_file(m, name, Content::Text))
         .meets_files(),
     native!("open-binary-output-file", |m: &mut Machine, name: Str| open_output_file(
@@ -60,7 +65,7 @@ const SPARE_DESCRIPTORS: u64 = 16;
 
 fn is_open<const INPUT: bool>(_: &mut Machine, port: PortRef) -> Outcome<bool> {
     let port = port.port().borrow();
-    Ok(port.is_open() && port.is_input() == INPUT)
+    Ok(port.is_open() && port.goes(INPUT))
 }
 
 fn close(_: &mut Machine, port: PortRef) -> Outcome<()> {
@@ -68,7 +73,7 @@ fn close(_: &mut Machine, port: PortRef) -> Outcome<()> {
 }
 
 fn close_directed<const INPUT: bool>(machine: &mut Machine, port: PortRef) -> Outcome<()> {
-    if port.port().borrow().is_input() != INPUT {
+    if !port.port().borrow().goes(INPUT) {
         return Err(Failure::expected(if INPUT { "an input port" } else { "an output port" }, port.into()));
     }
     close(machine, port)
@@ -115,20 +120,38 @@ fn output_bytevector(machine: &mut Machine, port: PortRef) -> Outcome<Bytevector
     machine.heap.bytevector(bytes.ok_or_else(|| Failure::expected("a bytevector output port", port.into()))?)
 }
 
-fn open_input_file(machine: &mut Machine, name: Str, content: Content) -> Outcome<PortRef> {
+/// An encoding goes by any of its labels on the web, such as `latin1` or `shift_jis`.
+fn open_text_file(machine: &mut Machine, name: Str, label: Option<Str>) -> Outcome<PortRef> {
+    let find = |label: Str| {
+        let known = Encoding::for_label_no_replacement(label.to_text().as_bytes());
+        known.ok_or_else(|| Failure::expected("the name of an encoding", label.into()))
+    };
+    open_input_file(machine, name, Content::Text, label.map(find).transpose()?)
+}
+
+fn open_input_file(
+    machine: &mut Machine,
+    name: Str,
+    content: Content,
+    encoding: Option<&'static Encoding>,
+) -> Outcome<PortRef> {
     let path = name.to_text();
-    let source = machine.os.open_file(&path).map_err(|error| file_error(&error, name.into()))?;
-    file_port(machine, Port::reading_file(content, source, path))
+    let source = machine.os.open_file(&path).map_err(|error| file_error(&error, &[name.into()]))?;
+    let source = match encoding {
+        Some(encoding) => Box::new(Decoded::new(source, encoding, Vec::new())),
+        None => source,
+    };
+    file_port(machine, Port::on_file(content, (Some(source), None), path, None, &machine.console))
 }
 
 fn open_output_file(machine: &mut Machine, name: Str, content: Content) -> Outcome<PortRef> {
     let path = name.to_text();
-    let sink = machine.os.create_file(&path).map_err(|error| file_error(&error, name.into()))?;
-    file_port(machine, Port::writing_file(content, sink, path, &machine.console))
+    let sink = machine.os.create_file(&path).map_err(|error| file_error(&error, &[name.into()]))?;
+    file_port(machine, Port::on_file(content, (None, Some(sink)), path, None, &machine.console))
 }
 
 /// Counting the buffer now hastens the collection that closes files which a program has dropped.
-fn file_port(machine: &mut Machine, port: Port) -> Outcome<PortRef> {
+pub(super) fn file_port(machine: &mut Machine, port: Port) -> Outcome<PortRef> {
     machine.heap.note_external(BUFFER_BYTES);
     machine.heap.port(port)
 }

@@ -10,6 +10,7 @@ pub const TABLE: &[Row] = &[
     native!("%record?", is_record).pure().total().inline(Inline::IsRecord),
     native!("%record-ref", record_ref).loads(Regions::FIELD).inline(Inline::RecordRef),
     native!("%record-set!", record_set).stores(4, Regions::FIELD).inline(Inline::RecordSet),
+    native!("%field-index", field_index).pure(),
 ];
 
 fn make_record_type(_: &mut Machine, name: Symbol, fields: List) -> Outcome<RecordType> {
@@ -64,4 +65,12 @@ fn with_field(value: Value, record_type: RecordType, index: usize, who: Symbol) 
 pub(super) fn wrong_record(value: Value, wanted: RecordType, who: Symbol) -> Failure {
     let name = wanted.shape().name.name().trim_start_matches('<').trim_end_matches('>');
     Failure::expected(&format!("a record of type {name}"), value).named(who.name())
+}
+
+/// For a pattern of `match` that names its fields.
+fn field_index(_: &mut Machine, record_type: RecordType, name: Symbol) -> Outcome<usize> {
+    let index = record_type.shape().fields.iter().rposition(|&field| field == name);
+    index.ok_or_else(|| {
+        Failure::error("there is no such field:", &[record_type.into(), name.into()]).named("match")
+    })
 }

@@ -27,8 +27,7 @@ fn command_line(machine: &mut Machine) -> Outcome<Value> {
 }
 
 fn environment_variable(machine: &mut Machine, name: Str) -> Outcome<Option<String>> {
-    let wanted = name.to_text();
-    Ok(machine.os.environment().into_iter().find(|(name, _)| *name == wanted).map(|(_, value)| value))
+    Ok(machine.os.variable(&name.to_text()))
 }
 
 fn environment_variables(machine: &mut Machine) -> Outcome<Value> {
@@ -70,5 +69,5 @@ fn file_exists(machine: &mut Machine, name: Str) -> Outcome<bool> {
 }
 
 fn delete_file(machine: &mut Machine, name: Str) -> Outcome<()> {
-    machine.os.delete_file(&name.to_text()).map_err(|error| file_error(&error, name.into()))
+    machine.os.delete_file(&name.to_text()).map_err(|error| file_error(&error, &[name.into()]))
 }

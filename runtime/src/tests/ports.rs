@@ -80,7 +80,7 @@ fn bytes_that_are_not_text_are_an_error_that_reading_gets_past() {
     let error = |name: &str, line, byte, offset| {
         format!(
             "File {name}: standard input is not UTF-8 text: on line {line} it has the byte #x{byte}, at offset \
-             {offset}; save it as UTF-8, or read it as bytes"
+             {offset}; save it as UTF-8, or give its encoding to open-input-file"
         )
     };
     let mut rig = given(&[b"one\r\n", b"caf\xE9\r\n\xFFa\xFEb(c\xE9 d\xE2\x82"]);
@@ -96,7 +96,17 @@ fn bytes_that_are_not_text_are_an_error_that_reading_gets_past() {
         ("(read-char)", "#<eof>".to_owned()),
     ];
     steps.into_iter().for_each(|(form, expected)| assert_eq!(rig.show(form), expected));
-    assert!(given(&[b"\xFF\xFEa\0"]).show("(read-line)").contains("byte-order mark of UTF-16"));
+}
+
+#[test]
+fn other_encodings_are_read_by_their_mark_or_their_name() {
+    given(&[b"\xFF", b"\xFEa\0\xBB", b"\x03\r\0\n\0\x34\xD8", b"\x1E\xDD\0\xD8"]).check(
+        r#"(list (read-line) (read-char)) => ("aλ" #\𝄞)
+           (read-char) => File read-char: could not read standard input: it has bytes that are not UTF-16LE
+           (begin #0=(open-binary-output-file "f") (write-bytevector #u8(99 233 128) #0#) (close-port #0#) 0) => 0
+           (read-line (open-input-file "f" "windows-1252")) => "cé€"
+           (open-input-file "f" "klingon") => General open-input-file: expected the name of an encoding, found "klingon""#,
+    );
 }
 
 #[test]
@@ -177,10 +187,11 @@ fn a_failed_write_is_never_silent() {
     assert_eq!(rig.machine.flush_ports(), Err("could not write to g: no storage space".to_owned()));
 
     let sink = rig.machine.os.create_file("h").unwrap();
-    let mut dropped = crate::port::Port::writing_file(
+    let mut dropped = crate::port::Port::on_file(
         crate::port::Content::Text,
-        sink,
+        (None, Some(sink)),
         "h".to_owned(),
+        None,
         &rig.machine.console,
     );
     dropped.window.output.reshape(|bytes| bytes.push(b'x'));

@@ -6,6 +6,7 @@
 mod numbers;
 mod objects;
 mod string;
+mod tickets;
 mod utf8;
 
 pub use numbers::{Bignum, Complex, Ratio};

@@ -5,11 +5,13 @@
 //! [`private`] world that is the same every time and changes nothing of the user's.
 
 mod blame;
+mod contents;
 mod files;
 mod observation;
 mod private;
 mod runner;
 mod subject;
+mod tree;
 mod verdict;
 mod wire;
 

@@ -128,6 +128,7 @@ impl Runner {
                 Message::RanOut(resource) => run.ran_out = Some(resource),
                 Message::Rewrites(count) => run.rewrites = Some(count),
                 Message::Culprit(culprit) => run.culprit = Some(culprit),
+                Message::Refused(reason) => return Err(io::Error::other(reason)),
                 Message::Exited(status) => run.observation.ending = Ending::Exited(status),
                 Message::Raised(message) => run.observation.ending = Ending::Raised(message),
             }

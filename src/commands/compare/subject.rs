@@ -10,7 +10,8 @@ use thence_frontend::Print;
 use thence_opt::Level;
 use thence_runtime::Bytes;
 
-use super::files::{CAPACITY, Layer};
+use super::contents::CAPACITY;
+use super::files::{Layer, Trace};
 use super::private::Private;
 use super::wire::{Culprit, Message, Piece, pieces, receive, say, shortened};
 use crate::commands::options::Options;
@@ -93,11 +94,13 @@ fn observe(engine: &mut Engine, core: thence_ast::Program, layer: &RefCell<Layer
     let outcome = main.map_err(Halt::from).and_then(|main| engine.call_main(main));
     say(Message::Costs(engine.stats().figures()))?;
     let layer = layer.borrow();
-    for (path, contents) in &layer.files {
-        let name = path.to_string_lossy().into_owned();
-        say(if contents.is_some() { Message::Written(name) } else { Message::Deleted(name) })?;
-        if let Some(contents) = contents {
-            pieces(&contents.bytes.borrow()).try_for_each(|piece| say(Message::Contents(piece)))?;
+    let say_contents = |bytes: &[u8]| pieces(bytes).try_for_each(|piece| say(Message::Contents(piece)));
+    for (name, trace) in layer.traces() {
+        say(if matches!(trace, Trace::Deletion) { Message::Deleted(name) } else { Message::Written(name) })?;
+        match trace {
+            Trace::Deletion => {}
+            Trace::Bytes(contents) => say_contents(&contents.bytes.borrow())?,
+            Trace::Description(text) => say_contents(text.as_bytes())?,
         }
     }
     if layer.usage.overflowed.get() {

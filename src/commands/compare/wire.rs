@@ -28,6 +28,8 @@ pub enum Message {
     RanOut(String),
     Rewrites(u64),
     Culprit(Culprit),
+    /// What the program tried that cannot be kept private. The run then ends.
+    Refused(String),
     Exited(u8),
     /// The message of an uncaught error.
     Raised(String),

@@ -127,6 +127,10 @@ impl Source for Watched {
         !self.typed.is_empty() || self.stream.is_ready()
     }
 
+    fn descriptor(&self) -> Option<BorrowedFd<'_>> {
+        Source::descriptor(&self.stream)
+    }
+
     fn close(self: Box<Self>) -> io::Result<()> {
         Source::close(Box::new(self.stream))
     }
@@ -152,7 +156,7 @@ impl Sink for Watched {
     }
 
     fn descriptor(&self) -> Option<BorrowedFd<'_>> {
-        self.stream.descriptor()
+        Sink::descriptor(&self.stream)
     }
 
     fn close(self: Box<Self>) -> io::Result<()> {

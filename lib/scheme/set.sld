@@ -1,0 +1,3 @@
+;;; The name that R7RS-large gives to SRFI 113.
+(define-library (scheme set)
+  (reexport (srfi 113)))

@@ -1,0 +1,180 @@
+//! `format`: SRFI 28's directives, with the widths, padding and decimals of Common Lisp's.
+//!
+//! A directive is `~`, parameters between commas, any of `:` and `@`, and a letter. A parameter is a
+//! number, a quote and a character, or `v` for the next item.
+
+use std::iter::Peekable;
+use std::vec::IntoIter;
+
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+
+use super::{List, Row, native};
+use crate::printer::{Style, to_text};
+use crate::value::Str;
+use crate::{Failure, Machine, Number, Outcome, Symbol, Value};
+
+pub const TABLE: &[Row] = &[native!("%format", format)];
+
+/// No width or count of decimals may be greater.
+const WIDEST: usize = 60_000;
+
+struct Formatter<'a> {
+    machine: &'a Machine,
+    template: Str,
+    rest: Peekable<IntoIter<char>>,
+    items: IntoIter<Value>,
+    text: String,
+}
+
+#[derive(Default)]
+struct Directive {
+    parameters: Vec<Option<Value>>,
+    colon: bool,
+    at: bool,
+}
+
+fn format(machine: &mut Machine, who: Symbol, template: Str, items: List) -> Outcome<String> {
+    let rest = Vec::from_iter(template.chars()).into_iter().peekable();
+    let items = Vec::from_iter(items.value.cars()).into_iter();
+    let mut formatter = Formatter { machine, template, rest, items, text: String::new() };
+    formatter.run().map(|()| formatter.text).map_err(|failure| failure.named(who.name()))
+}
+
+impl Directive {
+    fn count(&self, index: usize) -> Outcome<Option<usize>> {
+        let check = |value: Value| {
+            let count = value.as_fixnum().and_then(|n| usize::try_from(n).ok()).filter(|&n| n <= WIDEST);
+            count.ok_or_else(|| Failure::expected(&format!("a width or count up to {WIDEST}"), value))
+        };
+        self.parameters.get(index).copied().flatten().map(check).transpose()
+    }
+
+    /// The first parameter that is a character, in whichever place it stands.
+    fn padding(&self) -> char {
+        self.parameters.iter().flatten().find_map(|value| value.as_char()).unwrap_or(' ')
+    }
+}
+
+impl Formatter<'_> {
+    fn run(&mut self) -> Outcome<()> {
+        while let Some(c) = self.rest.next() {
+            if c == '~' {
+                self.directive()?
+            } else {
+                self.text.push(c)
+            }
+            self.machine.heap.check_size(self.text.len(), 1)?;
+        }
+        Ok(())
+    }
+
+    fn complain(&self, complaint: &str) -> Failure {
+        Failure::error(complaint, &[self.template.into()])
+    }
+
+    fn next(&mut self) -> Outcome<char> {
+        self.rest.next().ok_or_else(|| self.complain("a directive is cut short in"))
+    }
+
+    fn item(&mut self) -> Outcome<Value> {
+        self.items.next().ok_or_else(|| self.complain("too few arguments for"))
+    }
+
+    fn parameter(&mut self) -> Outcome<Option<Value>> {
+        if self.rest.next_if_eq(&'\'').is_some() {
+            return self.next().map(|c| Some(c.into()));
+        }
+        if self.rest.next_if(|c| c.eq_ignore_ascii_case(&'v')).is_some() {
+            return self.item().map(Some);
+        }
+        let digits = std::iter::from_fn(|| self.rest.next_if(char::is_ascii_digit)?.to_digit(10));
+        Ok(digits
+            .reduce(|count, digit| count.saturating_mul(10).saturating_add(digit))
+            .map(|n| Value::index(n as usize)))
+    }
+
+    fn directive(&mut self) -> Outcome<()> {
+        let mut directive = Directive { parameters: vec![self.parameter()?], ..Directive::default() };
+        while self.rest.next_if_eq(&',').is_some() {
+            directive.parameters.push(self.parameter()?);
+        }
+        while let Some(flag) = self.rest.next_if(|&c| c == ':' || c == '@') {
+            *(if flag == ':' { &mut directive.colon } else { &mut directive.at }) = true;
+        }
+        let (letter, width) = (self.next()?.to_ascii_lowercase(), directive.count(0)?);
+        let text = match letter {
+            '%' | 'n' | '~' => {
+                self.text
+                    .extend(std::iter::repeat_n(if letter == '~' { '~' } else { '\n' }, width.unwrap_or(1)));
+                return Ok(());
+            }
+            'a' | 'c' | 's' => {
+                to_text(self.machine, self.item()?, if letter == 's' { Style::Write } else { Style::Display })
+            }
+            'd' | 'b' | 'o' | 'x' | 'f' | 'e' => self.number(letter, &directive)?,
+            _ => return Err(self.complain(&format!("unknown directive ~{letter} in"))),
+        };
+        let padding =
+            std::iter::repeat_n(directive.padding(), width.unwrap_or(0).saturating_sub(text.chars().count()));
+        if matches!(letter, 'a' | 'c' | 's') && !directive.at {
+            self.text.extend(text.chars().chain(padding));
+        } else {
+            // Zeros go after the sign.
+            let (sign, rest) =
+                text.split_at(usize::from(directive.padding() == '0' && text.starts_with(['+', '-'])));
+            self.text.extend(sign.chars().chain(padding).chain(rest.chars()));
+        }
+        Ok(())
+    }
+
+    fn number(&mut self, letter: char, directive: &Directive) -> Outcome<String> {
+        let item = self.item()?;
+        let text = match (letter, item.to_number()) {
+            ('d', None) => return Ok(to_text(self.machine, item, Style::Display)),
+            ('d', Some(number)) => number.to_string_radix(10),
+            ('b', Some(number @ Number::Integer(_))) => number.to_string_radix(2),
+            ('o', Some(number @ Number::Integer(_))) => number.to_string_radix(8),
+            ('x', Some(number @ Number::Integer(_))) => number.to_string_radix(16),
+            ('f' | 'e', Some(number)) if number.is_real() => {
+                real(&number, letter == 'e', directive.count(1)?)
+            }
+            ('f' | 'e', _) => return Err(Failure::expected("a real number", item)),
+            _ => return Err(Failure::expected("an exact integer", item)),
+        };
+        let text = if directive.colon && matches!(letter, 'd' | 'f') { grouped(&text) } else { text };
+        Ok(if directive.at && !text.starts_with(['+', '-']) { format!("+{text}") } else { text })
+    }
+}
+
+/// Rounds to the nearest, and a tie to even. An exact number is rounded exactly.
+fn real(number: &Number, scientific: bool, decimals: Option<usize>) -> String {
+    let flonum = number.to_f64().unwrap_or(f64::NAN);
+    match (decimals, number.to_ratio()) {
+        (Some(decimals), Ok(ratio)) if number.is_exact() && !scientific => exactly(&ratio, decimals),
+        _ if !flonum.is_finite() => number.to_inexact().to_string_radix(10),
+        (Some(decimals), _) if scientific => format!("{flonum:.decimals$e}"),
+        (None, _) if scientific => format!("{flonum:e}"),
+        (Some(decimals), _) => format!("{flonum:.decimals$}"),
+        (None, _) if flonum.fract() == 0.0 => format!("{flonum}.0"),
+        (None, _) => format!("{flonum}"),
+    }
+}
+
+fn exactly(ratio: &RBig, decimals: usize) -> String {
+    let is_negative = *ratio.numerator() < IBig::ZERO;
+    let scaled = if is_negative { -ratio } else { ratio.clone() } * IBig::from(10).pow(decimals);
+    let (half, below) = (RBig::from_parts(IBig::ONE, 2_u8.into()), scaled.floor());
+    let rounds_up = scaled.fract() > half || scaled.fract() == half && &below & 1_u8 == 1;
+    let digits = format!("{:0>1$}", (below + u8::from(rounds_up)).to_string(), decimals + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - decimals);
+    format!("{}{whole}{}{fraction}", if is_negative { "-" } else { "" }, if decimals > 0 { "." } else { "" })
+}
+
+/// Puts commas among the first digits, by threes.
+fn grouped(text: &str) -> String {
+    let start = usize::from(text.starts_with(['+', '-']));
+    let end = text[start..].find(|c: char| !c.is_ascii_digit()).map_or(text.len(), |at| start + at);
+    let comma = |at: usize| (start < at && at < end && (end - at).is_multiple_of(3)).then_some(',');
+    text.char_indices().flat_map(|(at, c)| comma(at).into_iter().chain([c])).collect()
+}

@@ -1,0 +1,66 @@
+;; `compare` runs this too, so its private layer must do all that the system does.
+(import (scheme base) (scheme file) (scheme process-context) (scheme write) (srfi 19) (srfi 64) (srfi 151) (srfi 170)
+        (support))
+(define home (current-directory))
+(define folder (call-with-temporary-filename (lambda (name) (create-directory name) name)))
+(define (put name text) (call-with-output-file name (lambda (port) (write-string text port))))
+(define (get name) (call-with-input-file name (lambda (port) (read-string 99 port))))
+(define-syntax failures
+  (syntax-rules () ((_ form ...) (list (guard (error ((posix-error? error) (posix-error-name error))) form 'none) ...))))
+
+(define (remove-tree name)
+  (cond ((file-info-directory? (file-info name #f))
+         (for-each (lambda (inner) (remove-tree (string-append name "/" inner))) (directory-files name #t))
+         (delete-directory name))
+        (else (delete-file name))))
+
+(test-begin "posix")
+(set-current-directory! folder)
+(set-umask! #o022)
+(create-directory "d")
+(put "d/b" "bee")
+(put "d/a" "ay")
+(put "d/.hidden" "")
+(create-symlink "d/a" "soft")
+(create-hard-link "d/b" "hard")
+(create-symlink "loop" "loop")
+(create-fifo "pipe" #o600)
+(examples
+ (list (directory-files "d") (directory-files "d/" #t)) => (("a" "b") (".hidden" "a" "b"))
+ (let* ((d (open-directory "d")) (a (read-directory d)) (b (read-directory d))) (list a b (eof-object? (read-directory d))))
+ => ("a" "b" #t)
+ (list (get "soft") (read-symlink "soft") (string=? (real-path "d/../soft") (string-append (current-directory) "/d/a")))
+ => ("ay" "d/a" #t)
+ (list (file-info-symlink? (file-info "soft" #f)) (file-info-regular? (file-info "soft" #t)) (file-info-fifo? (file-info "pipe" #t)))
+ => (#t #t #t)
+ (let ((info (file-info "hard" #t))) (list (file-info:size info) (file-info:nlinks info) (file-info:mode info))) => (3 2 #o100644)
+ (let ((port (open-file "hard" textual-output open/append))) (display "s" port) (file-info:size (file-info port #t))) => 4
+ (begin (truncate-file "hard" 1) (get "d/b")) => "b"
+ (let ((port (open-file "d/a" binary-input/output 0)))
+   (write-u8 (+ (read-u8 port) 1) port)
+   (close-port port)
+   (get "d/a"))
+ => "ab"
+ (begin (set-file-mode "soft" #o400) (bitwise-and (file-info:mode (file-info "d/a" #t)) #o777)) => #o400
+ (begin (set-file-times "hard" time/unchanged (make-time time-utc 5 1000))
+        (let ((time (file-info:mtime (file-info "d/b" #t)))) (list (time-second time) (time-nanosecond time))))
+ => (1000 5)
+ (failures (create-directory "d") (delete-directory "d") (delete-directory "hard") (delete-file "d") (get "d") (get "loop")
+           (get "hard/x") (directory-files "none") (rename-file "d" "d/inside") (rename-file "hard" "d") (read-symlink "d")
+           (open-file "hard" binary-output (+ open/create open/exclusive)) (open-file "soft" binary-input open/nofollow)
+           (set-current-directory! "hard") (create-hard-link "d" "e") (put "none/x" "") (set-environment-variable! "a=b" ""))
+ => (EEXIST ENOTEMPTY ENOTDIR EISDIR EISDIR ELOOP ENOTDIR ENOENT EINVAL EISDIR EINVAL EEXIST ELOOP ENOTDIR EPERM ENOENT EINVAL)
+ (begin (rename-file "d" "moved") (list (directory-files ".") (get "moved/b") (file-exists? "soft")))
+ => (("hard" "loop" "moved" "pipe" "soft") "b" #f)
+ (begin (put "caf\x10FFE9;" "odd") (get (car (directory-files ".")))) => "odd"
+ (let ((name (create-temp-file "t-"))) (list (substring name 0 2) (file-info:mode (file-info name #t)))) => ("t-" #o100600)
+ (complaint (create-directory "none/x")) => ("create-directory: no such file or directory:" "none/x")
+ (guard (error (#t (list (file-error? error) (posix-error-message error)))) (file-info "none" #t)) => (#t "no such file or directory")
+ (begin (set-environment-variable! "SUITE" "1") (get-environment-variable "SUITE")) => "1"
+ (begin (delete-environment-variable! "PATH") (assoc "PATH" (get-environment-variables))) => #f
+ (list (user-info:uid (user-info "root")) (group-info:name (group-info 0)) (user-info "no such user")) => (0 "root" #f)
+ (list (umask) (terminal? (open-input-string "")) (time-type (posix-time))) => (#o022 #f time-utc))
+(set-current-directory! home)
+(remove-tree folder)
+(test-assert (not (file-exists? folder)))
+(test-end)
