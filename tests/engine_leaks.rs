@@ -1,4 +1,4 @@
-//! Dropping an engine gives everything back. This is the only test of its process, which it measures.
+//! An engine frees what nothing reaches, and dropping it gives everything back. This is the only test of its process, which it measures.
 
 #![allow(unsafe_code)]
 
@@ -56,7 +56,29 @@ fn usage() -> [usize; 4] {
 }
 
 #[test]
-fn a_thousand_engines_leave_nothing_behind() -> thence::Result<()> {
+fn nothing_is_left_behind() -> thence::Result<()> {
+    by_a_thousand_engines()?;
+    by_texts_and_forms_with_fresh_symbols()
+}
+
+fn by_texts_and_forms_with_fresh_symbols() -> thence::Result<()> {
+    let mut engine = Engine::builder().max_heap(1 << 20).build()?;
+    let mut most_in = |turns: std::ops::Range<usize>| -> thence::Result<usize> {
+        let mut most = 0;
+        for turn in turns {
+            let name = format!("{}{turn}", "long".repeat(250));
+            let form = format!("`(let ((,(string->symbol \"v{name}\") 1)) ',(string->symbol \"s{name}\"))");
+            engine.eval::<()>(&format!("(define kept (list 'q{name} (eval {form})))"))?;
+            most = most.max(LIVE_BYTES.load(Relaxed));
+        }
+        Ok(most)
+    };
+    let (early, late) = (most_in(0..400)?, most_in(400..1200)?);
+    assert!(late < early + 800 * 500, "{early} {late}");
+    Ok(())
+}
+
+fn by_a_thousand_engines() -> thence::Result<()> {
     (0..10).try_for_each(|_| use_an_engine())?;
     let before = usage();
     (0..1000).try_for_each(|_| use_an_engine())?;

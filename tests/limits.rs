@@ -85,6 +85,24 @@ fn symbols_and_code_that_nothing_holds_take_no_room() {
 }
 
 #[test]
+fn eval_shares_built_in_procedures_and_loops_in_constant_space() {
+    let code_bytes = |turns: usize| {
+        let source = format!(
+            "(define (loop i)
+               (if (= i {turns})
+                   'done
+                   (eval `(guard (e (#t (,loop (car e)))) (raise (map + '(1) '(,i)))) (environment '(scheme base)))))
+             (write (loop 0))"
+        );
+        let outcome = run_confined(&["--max-stack=16K", "--stats=json"], &source);
+        assert_eq!(outcome.output, "done", "{}", outcome.errors);
+        outcome.stat("code_bytes")
+    };
+    let (first, later) = (code_bytes(2) - code_bytes(1), (code_bytes(403) - code_bytes(3)) / 400);
+    assert!(later < first / 8, "{first}, then {later}");
+}
+
+#[test]
 fn recursion_goes_ten_million_deep() {
     let source = "(define (depth n) (if (= n 0) 0 (+ 1 (depth (- n 1))))) (write (depth 10000000))";
     LEVELS.iter().for_each(|level| prints(&[level], source, "10000000"));

@@ -50,6 +50,49 @@ fn redefinition_reaches_earlier_callers() {
 }
 
 #[test]
+fn an_entry_is_optimized_on_the_current_definitions() {
+    let definitions = "(define-record-type point (point x y) point? (x x) (y y)) (define size 100000)
+        (define (step p) (point (y p) (+ (x p) 1)))
+        (define (walk p n) (if (= n 0) (x p) (walk (step p) (- n 1))))
+        (for-each (lambda (n) (write (walk (point 0 0) n))) (list size))";
+    let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join("walk.scm");
+    std::fs::write(&file, definitions).unwrap();
+    for input in [definitions, &format!("(define (use name) (load name)) (use {file:?})")] {
+        let outcome = thence(&["--stats=json"], input);
+        assert!(outcome.stat("allocated_bytes") < 100_000, "{outcome:?}");
+        assert_eq!(outcome.printed().trim(), "50000");
+    }
+}
+
+#[test]
+fn what_outlives_an_entry_sees_later_definitions() {
+    let closures = "(define n 1) (define (g) n)
+        (define (make) (define (local) (+ (g) (car '(10)))) (let ((h g)) (lambda () (list (local) (h)))))
+        (define (keep f) (lambda () (f)))
+        (define kept (list (make) (keep g) (keep (lambda () (g)))))
+        (define (all) (map (lambda (f) (f)) kept))
+        (all) (define n 2) (all) (define (g) 5) (define (car x) 20) (all)";
+    check(closures, "((11 1) 1 1) ((12 2) 2 2) ((25 2) 2 5)", &[]);
+    let objects = "(define (f) '(1 2)) (define old (list f (f))) (set-car! (f) 3)
+        (list (eq? f (car old)) (eq? (f) (cadr old)) (f))";
+    check(objects, "(#t #t (3 2))", &[]);
+    let assigned =
+        "(define (f) 1) (define (change!) (set! f (lambda () 2))) (list (f) (begin (change!) (f)))";
+    check(assigned, "(1 2)", &[]);
+    let unfinished = "(define (f) 1) (begin (f) (car 0) (define (f) 2)) (f) (begin (define (f) 3) (f))";
+    check(unfinished, "1 1 3", &["car"]);
+}
+
+#[test]
+fn a_running_procedure_sees_a_new_definition_at_its_next_use() {
+    let around = "(define (g) 1) (define (around f) (let ((a (g))) (f) (list a (g) (+ 2 3))))";
+    let evaluating = "(define hooks (list (lambda () (eval '(begin (define (g) 2) (define + *))))))";
+    check(&format!("{around} {evaluating} (around (car hooks))"), "(1 2 6)", &[]);
+    let capturing = "(define k #f) (define (mark) (call/cc (lambda (c) (set! k c))))";
+    check(&format!("{around} {capturing} (around mark) (define (g) 2) (k 0)"), "(1 1 5) (1 2 5)", &[]);
+}
+
+#[test]
 fn macros_records_imports_and_continuations_last() {
     check(
         "(define-syntax two (syntax-rules () ((_ e) (list e e)))) (two 1) (define two 2) two",

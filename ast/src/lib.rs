@@ -15,10 +15,13 @@
 mod intrinsic;
 mod print;
 
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
 use cranelift_entity::{PrimaryMap, entity_impl};
 pub use intrinsic::Intrinsic;
 pub use print::atom_text;
-use thence_runtime::{Cell, Literal, Literals, Span, Symbol};
+use thence_runtime::{Cell, Literal, Literals, Loan, Span, Symbol};
 
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident $prefix:literal) => {
@@ -38,7 +41,7 @@ id!(
 );
 
 /// One unit of compilation: a program with the libraries it reaches, or the argument of an `eval`.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Hash)]
 pub struct Program {
     pub exprs: PrimaryMap<Expr, Node>,
     pub vars: PrimaryMap<Var, Binder>,
@@ -51,15 +54,26 @@ pub struct Program {
     pub forms: Vec<Expr>,
     /// It is a whole program: the first unit, and the last unless it asks the engine for more.
     pub is_program: bool,
+    /// Whether none of its own code can call `eval` or `load`, or capture a continuation to come back to.
+    pub is_tame: bool,
+    pub lease: Lease,
 }
 
-#[derive(Clone, Debug)]
+/// Keeps the symbols and the source text that only one unit needs. They go with the last clone.
+#[derive(Clone, Default)]
+pub struct Lease(pub Option<Rc<Loan>>);
+
+impl Hash for Lease {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
+#[derive(Clone, Debug, Hash)]
 pub struct Node {
     pub kind: Kind,
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub enum Kind {
     Literal(Literal),
     Local(Var),
@@ -80,7 +94,7 @@ pub enum Kind {
     Begin(Vec<Expr>, Expr),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Hash)]
 pub struct Binder {
     /// As the source spells it. Different variables may have one name.
     pub name: Symbol,
@@ -89,7 +103,7 @@ pub struct Binder {
     pub is_temporary: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Procedure {
     pub name: Option<Symbol>,
     pub span: Span,
@@ -101,14 +115,14 @@ pub struct Procedure {
     pub clauses: Vec<Clause>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Clause {
     pub parameters: Vec<Var>,
     pub rest: Option<Var>,
     pub body: Expr,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Hash)]
 pub struct GlobalVariable {
     pub name: Symbol,
     pub cell: Cell,
@@ -116,7 +130,7 @@ pub struct GlobalVariable {
 }
 
 /// What other units, earlier or later, may do with a global. The optimizer relies on this.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Sharing {
     Private,
     /// They may read it, but only this unit stores to it.

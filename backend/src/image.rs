@@ -4,19 +4,23 @@
 //! jump tables cannot be patched, and so is a precondition: its [`Assumptions`], and the numbers of the
 //! symbols, record types and cells that it names.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::LibCall;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use thence_cps::{Origin, Origins};
 use thence_runtime::abi::{Frame, ProcedureInfo, Site};
-use thence_runtime::{Literal, Literals, Symbol};
+use thence_runtime::{Datum, Literal, Symbol, stored};
 
 /// Each function starts at a multiple of this.
 pub const CODE_ALIGNMENT: usize = 16;
 
+#[derive(Serialize, Deserialize)]
 pub struct Image {
     pub(crate) assumptions: Assumptions,
+    #[serde(deserialize_with = "stored::bytes")]
     pub(crate) code: Vec<u8>,
     pub(crate) relocations: Vec<Relocation>,
     /// By the offset of the return address.
@@ -27,12 +31,15 @@ pub struct Image {
     pub(crate) closures: Vec<u32>,
     /// The literals that are objects, as far as code refers to them.
     pub(crate) objects: Vec<Literal>,
-    pub(crate) literals: Literals,
+    /// Storing an image fails if one of these is an object of the running program.
+    pub(crate) literals: Vec<Datum>,
     /// The symbols that must last as long as the code.
+    #[serde(skip)]
     pub(crate) symbols: Vec<Symbol>,
     /// The cells that it uses are among the first so many.
     pub(crate) cells: u32,
-    pub(crate) origins: Origins,
+    pub(crate) origins: LazyOrigins,
+    #[serde(skip)]
     pub(crate) functions: Vec<CodeRange>,
 }
 
@@ -43,7 +50,7 @@ impl Image {
 }
 
 /// What code takes for granted about the machine that will run it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Assumptions {
     /// The address of the runtime's state.
     pub state: usize,
@@ -59,14 +66,16 @@ impl Assumptions {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Relocation {
     pub offset: u32,
+    #[serde(with = "kind")]
     pub kind: Reloc,
     pub referent: Referent,
     pub addend: i64,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub enum Referent {
     /// The start of the image's own code.
     Code,
@@ -76,7 +85,7 @@ pub enum Referent {
     Static(u32),
     /// The place from which [`Referent::distance_to`] measures.
     Executable,
-    Library(LibCall),
+    Library(#[serde(with = "libcall")] LibCall),
 }
 
 impl Referent {
@@ -97,4 +106,64 @@ pub struct CodeRange {
     pub addresses: Range<usize>,
     /// The site of the code from each offset on. The first is that of the function itself.
     pub sites: Vec<(u32, Site)>,
+}
+
+/// Origins are the largest part of an image, and only a message needs them. So stored ones are read then.
+pub struct LazyOrigins {
+    pub count: u32,
+    stored: Vec<u8>,
+    table: OnceCell<Origins>,
+}
+
+impl LazyOrigins {
+    pub fn new(origins: Origins) -> LazyOrigins {
+        LazyOrigins { count: origins.len() as u32, stored: Vec::new(), table: origins.into() }
+    }
+
+    pub fn get(&self) -> &Origins {
+        self.table
+            .get_or_init(|| postcard::from_bytes(&self.stored).expect("an image is read as it was written"))
+    }
+}
+
+impl Serialize for LazyOrigins {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        (self.count, postcard::to_stdvec(self.get()).map_err(ser::Error::custom)?).serialize(to)
+    }
+}
+
+impl<'de> Deserialize<'de> for LazyOrigins {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<LazyOrigins, D::Error> {
+        let (count, stored) = <(u32, &[u8])>::deserialize(from)?;
+        Ok(LazyOrigins { count, stored: stored.to_vec(), table: OnceCell::new() })
+    }
+}
+
+mod kind {
+    use super::*;
+
+    const KINDS: [Reloc; 6] = {
+        use Reloc::*;
+        [Abs8, X86PCRel4, X86CallPCRel4, Arm64Call, Aarch64AdrPrelPgHi21, Aarch64AddAbsLo12Nc]
+    };
+
+    pub fn serialize<S: Serializer>(kind: &Reloc, to: S) -> Result<S::Ok, S::Error> {
+        KINDS.iter().position(|it| it == kind).ok_or_else(|| ser::Error::custom(kind))?.serialize(to)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Reloc, D::Error> {
+        KINDS.get(usize::deserialize(from)?).copied().ok_or_else(|| de::Error::custom("no such relocation"))
+    }
+}
+
+mod libcall {
+    use super::*;
+
+    pub fn serialize<S: Serializer>(libcall: &LibCall, to: S) -> Result<S::Ok, S::Error> {
+        to.collect_str(libcall)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<LibCall, D::Error> {
+        <&str>::deserialize(from)?.parse().map_err(|()| de::Error::custom("no such function"))
+    }
 }

@@ -7,6 +7,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::rc::Rc;
 
 use cranelift_codegen::ir::Signature;
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
@@ -17,12 +18,12 @@ use thence_runtime::abi::{CODE_BYTES, Site};
 use thence_runtime::os::Os;
 use thence_runtime::processor::Stub;
 use thence_runtime::value::Procedure;
-use thence_runtime::{Cell, Limits, Machine, Sample, Sampler, UnitInfo, Value};
+use thence_runtime::{Cell, Limits, Loan, Machine, Sample, Sampler, UnitInfo, Value};
 
 use crate::compile::{Compiler, Scratch, host_isa};
 use crate::error::JitError;
 use crate::first_order::Unit;
-use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, Referent, Relocation};
+use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, LazyOrigins, Referent, Relocation};
 use crate::link::link;
 use crate::listing::{Listing, Stage};
 use crate::memory::{Block, CodeMemory};
@@ -54,7 +55,8 @@ pub struct Jit {
 
 struct Loaded {
     block: Range<usize>,
-    origins: Origins,
+    origins: LazyOrigins,
+    _loan: Option<Rc<Loan>>,
 }
 
 impl Jit {
@@ -115,18 +117,37 @@ impl Jit {
 
     fn end_of_sites_within(&self, sites: Range<u32>) -> Option<u32> {
         let (first, unit) = self.units.range(..sites.end).next_back()?;
-        Some(first + unit.origins.len() as u32).filter(|&end| end > sites.start)
+        Some(first + unit.origins.count).filter(|&end| end > sites.start)
+    }
+
+    /// What the processor has, of the instructions that not all have. An image may use any of them.
+    pub fn features(&self) -> Vec<&'static str> {
+        self.isa
+            .isa_flags()
+            .iter()
+            .filter(|flag| flag.as_bool() == Some(true))
+            .map(|flag| flag.name)
+            .collect()
+    }
+
+    /// Whether what an image assumes holds here.
+    pub fn can_load(&self, Image { assumptions, origins, .. }: &Image) -> bool {
+        let sites = assumptions.first_site..assumptions.first_site + origins.count;
+        assumptions.state == self.machine.heap.state_address() && self.end_of_sites_within(sites).is_none()
     }
 
     /// Returns the procedure of no arguments that runs the unit. Like any value, it needs a root to
-    /// outlive a collection. Any unit but a whole program counts towards the heap's limit.
-    pub fn load(&mut self, image: Image, is_program: bool) -> Result<Procedure, JitError> {
+    /// outlive a collection. Any unit but a whole program counts towards the heap's limit. The loan ends with it.
+    pub fn load(
+        &mut self,
+        image: Image,
+        is_program: bool,
+        loan: Option<Rc<Loan>>,
+    ) -> Result<Procedure, JitError> {
         self.reclaim();
         let key = image.assumptions.first_site;
-        let sites = key..key + image.origins.len() as u32;
-        if image.assumptions.state != self.machine.heap.state_address()
-            || self.end_of_sites_within(sites.clone()).is_some()
-        {
+        let sites = key..key + image.origins.count;
+        if !self.can_load(&image) {
             return Err(JitError::internal("an image was compiled for another machine"));
         }
         let block = self.take_block(image.code.len())?;
@@ -139,7 +160,7 @@ impl Jit {
             outside_bytes: block.len() + sites.len() * ORIGIN_BYTES + UNIT_BYTES,
             is_program,
         };
-        self.units.insert(key, Loaded { block: block.clone(), origins: image.origins });
+        self.units.insert(key, Loaded { block: block.clone(), origins: image.origins, _loan: loan });
         self.next_site = sites.end;
         image.cells.checked_sub(1).inspect(|&last| _ = self.machine.heap.cell(Cell(last)));
 
@@ -233,7 +254,7 @@ impl Jit {
     /// The origin that a site stands for, and the table that explains it.
     pub fn origin(&self, site: Site) -> Option<(&Origins, Origin)> {
         let (first, Loaded { origins, .. }) = self.units.range(..=site.0).next_back()?;
-        (((site.0 - first) as usize) < origins.len()).then(|| (origins, Origin::from_u32(site.0 - first)))
+        (site.0 - first < origins.count).then(|| (origins.get(), Origin::from_u32(site.0 - first)))
     }
 
     /// The functions that have been kept, by increasing address.

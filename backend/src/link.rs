@@ -9,7 +9,7 @@ use thence_runtime::{Literal, Symbol};
 
 use crate::compile::Compiled;
 use crate::first_order::{Convention, Unit};
-use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, Referent, Relocation};
+use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, LazyOrigins, Referent, Relocation};
 use crate::lower::Target;
 
 /// `compiled` has each of the unit's functions, in order.
@@ -60,8 +60,8 @@ pub fn link(unit: Unit, compiled: Vec<Compiled>, assumptions: Assumptions) -> Im
         objects,
         symbols,
         cells: program.globals.values().map(|global| global.cell.0 + 1).max().unwrap_or(0),
-        literals: program.literals,
-        origins: program.origins,
+        literals: program.literals.into_data(),
+        origins: LazyOrigins::new(program.origins),
         functions,
     }
 }

@@ -6,13 +6,13 @@ use std::rc::Rc;
 use std::{fs, io};
 
 use rustc_hash::FxHashMap;
-use thence_ast::Sharing;
+use thence_ast::{Lease, Sharing};
 use thence_index::Index;
-use thence_runtime::{Cell, Heap, Root, SourceId, Symbol, Value, fallibly};
+use thence_runtime::{Cell, Heap, Held, Loan, Root, SourceId, Symbol, Value, fallibly};
 
 use crate::forms::{Expander, Host, Parts};
 use crate::library::{Shelf, load_candidates};
-use crate::link::Purpose;
+use crate::link::{Purpose, Shareable};
 use crate::macros::{Evaluator, Objects, Usage};
 use crate::options::{Keep, Options, Print};
 use crate::report::{Budget, Diagnostic, cost};
@@ -27,6 +27,8 @@ pub struct Frontend {
     /// By the text of their import sets, and whether they are open.
     environments: FxHashMap<(String, bool), Top>,
     latest_top: Top,
+    /// That of the latest unit which failed, for its messages.
+    failed: Lease,
     print: Print,
 }
 
@@ -53,7 +55,14 @@ impl Frontend {
     /// Libraries are looked for beside the program, then along `search_path`, then in `index`.
     pub fn new(index: Index, search_path: Vec<PathBuf>) -> Frontend {
         let (parts, (later, environments)) = (Parts::new(index, Shelf::new(search_path)), Default::default());
-        Frontend { parts, later, environments, latest_top: Top::NATIVE, print: Print::Nothing }
+        Frontend {
+            parts,
+            later,
+            environments,
+            latest_top: Top::NATIVE,
+            failed: Lease::default(),
+            print: Print::Nothing,
+        }
     }
 
     pub fn with<'a>(&'a mut self, evaluator: &'a mut dyn Evaluator) -> Expansion<'a> {
@@ -80,6 +89,26 @@ impl Frontend {
 
     pub fn add_file(&mut self, path: &Path, bytes: &[u8]) -> SourceId {
         self.parts.input.sources.add(File::at(path, bytes))
+    }
+
+    /// Takes the place of the front end that read these sources, for a program that shared nothing.
+    pub fn restore(&mut self, sources: Sources, options: Options) {
+        (self.parts.input.sources, self.print) = (sources, options.print);
+    }
+
+    /// Finds files among these sources from now on, and for the next program nowhere else. Adds their first.
+    pub fn carry(&mut self, sources: &Sources) -> Option<SourceId> {
+        let shelf = &mut self.parts.shelf;
+        shelf.carried = sources.files().map(|(path, text)| (path.to_owned(), text.to_owned())).collect();
+        shelf.is_closed = true;
+        let File { name, path, text, .. } = sources.file(SourceId(1))?;
+        Some(self.parts.input.sources.add(File::decode(name.clone(), path.clone(), text.as_bytes())))
+    }
+
+    /// Adds the first of these files that is carried.
+    pub fn add_carried(&mut self, paths: &[PathBuf]) -> Option<SourceId> {
+        let (path, text) = paths.iter().find_map(|path| self.parts.shelf.carried.get_key_value(path))?;
+        Some(self.parts.input.sources.add(File::at(path, text.as_bytes())))
     }
 
     /// Adds text that has no file. Messages call it `name`.
@@ -126,16 +155,39 @@ impl Frontend {
         let expander = &mut Expander::new(&mut self.parts, host);
         (expander.input.is_pinned, expander.names.here) =
             (false, Here::at(job.home, expander.names.tops.clock));
-        let unit =
-            text(expander).and_then(|text| Compiler { expander, later: &mut self.later }.unit(job, text));
+        expander.input.forms.loan = (job.purpose != Purpose::Program && !job.options.dry).then(Loan::default);
+        let (mut first_source, imports) =
+            (expander.input.sources.next(), expander.names.tops[job.home].imports.len());
+        let mut unit = text(expander).and_then(|text| {
+            if let Text::Source(source) = text
+                && source.0 + 1 == first_source.0
+            {
+                first_source = source;
+            }
+            Compiler { expander, later: &mut self.later }.unit(job, text)
+        });
         if !expander.input.is_pinned {
             expander.input.forms.release(marks.0);
             expander.names.release(marks.1);
             expander.macros.release(marks.2);
         }
+        match expander.input.forms.loan.take() {
+            Some(loan)
+                if expander.input.is_pinned || expander.names.tops[job.home].imports.len() != imports =>
+            {
+                loan.pin_all()
+            }
+            Some(loan) => {
+                let loan = Rc::new(loan);
+                expander.input.sources.lease(first_source, &loan);
+                *unit.as_mut().map_or(&mut self.failed, |unit| &mut unit.program.lease) = Lease(Some(loan));
+            }
+            None => {}
+        }
         if job.purpose == Purpose::Evaluation && unit.is_err() {
             *raised = expander.host.raised.take();
         }
+        expander.shelf.is_closed = false;
         expander.forget_raised();
         if let Some((originals, heap)) =
             expander.host.originals.take().and_then(Rc::into_inner).zip(expander.host.heap())
@@ -143,6 +195,15 @@ impl Frontend {
             originals.release(heap);
         }
         unit
+    }
+
+    pub fn share(&mut self, builtin: Shareable, procedure: Held) {
+        Rc::make_mut(&mut self.later.builtins.shared).insert(builtin.variable, (procedure, builtin.powers));
+    }
+
+    /// A cell that no variable has, if there is one left.
+    pub fn spare_cell(&mut self) -> Option<Cell> {
+        self.parts.names.tops.new_cell()
     }
 
     /// Where `load` looks for a name: in the working directory, then beside the files that load.
@@ -271,6 +332,14 @@ impl Expansion<'_> {
         let text = expander.forms().describe(form, usize::from(u16::MAX)).ok();
         expander.input.forms.release(mark);
         Ok(text)
+    }
+
+    /// A unit whose value is a built-in procedure of which forms given to `eval` keep making copies.
+    /// [`Frontend::share`] should be told that value.
+    pub fn builtin_to_share(&mut self) -> Option<(Shareable, Unit)> {
+        let builtin = self.later.builtins.wanted.pop()?;
+        let unit = self.evaluation(self.latest_top, |_| Ok(Text::Builtin(builtin.variable)));
+        Some((builtin, unit.ok()?))
     }
 
     /// Compiles a unit whose value is a procedure that the built-in libraries keep from users.

@@ -28,6 +28,7 @@ mod top;
 mod unit;
 
 pub use frontend::{Environment, Expansion, Frontend};
+pub use link::Shareable;
 pub use macros::Evaluator;
 pub use options::{Keep, Options, Print};
 pub use report::{Diagnostic, Label, Severity};

@@ -10,6 +10,8 @@ pub struct Options {
     pub keep: Keep,
     /// The unit is to be looked at and never run, so later units will not see what it defines.
     pub dry: bool,
+    /// The program is to carry its files with it, so one that it loads ahead of the run cannot have changed.
+    pub is_standalone: bool,
     /// How much work macros may do beyond what the size of the source accounts for.
     pub expansion_limit: usize,
 }
@@ -34,6 +36,12 @@ pub enum Keep {
 
 impl Default for Options {
     fn default() -> Options {
-        Options { print: Print::Nothing, keep: Keep::Reached, dry: false, expansion_limit: cost::LIMIT }
+        Options {
+            print: Print::Nothing,
+            keep: Keep::Reached,
+            dry: false,
+            is_standalone: false,
+            expansion_limit: cost::LIMIT,
+        }
     }
 }

@@ -10,7 +10,8 @@ use std::cell::Cell as Shared;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use crate::layout::{CONSTANT_SUBTAG, WORD};
-use crate::{Arity, Symbol, Value};
+use crate::{Arity, RecordType, Symbol, Value};
+use serde::{Deserialize, Serialize};
 
 pub const REGISTER_ARGUMENTS: usize = 4;
 
@@ -90,7 +91,13 @@ pub struct Lineage {
 
 impl Lineage {
     pub const COUNT: usize = 1024;
-    pub const DEPTH: usize = 7;
+    pub const DEPTH: usize = RecordType::MAX_DEPTH;
+}
+
+impl RecordType {
+    pub(crate) fn lineage_row(self) -> usize {
+        self.serial() % Lineage::COUNT
+    }
 }
 
 /// The string that `symbol->string` last made of a short name, for compiled code to copy. Its place
@@ -176,23 +183,24 @@ impl Caller {
 }
 
 /// A frame as it is while one call is in progress.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Frame {
     pub site: u32,
     /// Bit `i` says that word `i` above the stack pointer holds a value.
+    #[serde(with = "crate::stored::small_vec")]
     pub roots: smallvec::SmallVec<[u64; 2]>,
     /// For an heir, the word that holds its [`Caller`].
     pub caller: Option<u32>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ProcedureInfo {
     pub name: Option<Symbol>,
     pub arities: Vec<Arity>,
 }
 
 /// A row of the table of primitives, by its position.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Primitive(pub(crate) u16);
 
 /// What the runtime does for compiled code, apart from running primitives.

@@ -3,18 +3,20 @@
 //! No IR holds a heap pointer. The pool is flat, so a literal may be cyclic or nested a million
 //! deep. Atoms are interned: two atoms are `eqv?` exactly when their ids are equal.
 
+use std::hash::{Hash, Hasher};
 use std::ops::Index;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::{Held, Number, Primitive, RecordType, Symbol, Type, Value};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Literal(u32);
 entity_impl!(Literal, "literal");
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Datum {
     Boolean(bool),
     Null,
@@ -24,7 +26,7 @@ pub enum Datum {
     Undefined,
     Fixnum(i64),
     /// Any other number. [`Literals::add`] turns a small integer into a `Fixnum`.
-    Number(Number),
+    Number(#[serde(with = "crate::stored::number")] Number),
     Char(char),
     Symbol(Symbol),
     Primitive(Primitive),
@@ -34,6 +36,7 @@ pub enum Datum {
     Pair(Literal, Literal),
     Vector(Vec<Literal>),
     /// An object of the running program that was embedded in a form given to `eval`.
+    #[serde(skip)]
     Held(Held),
 }
 
@@ -154,6 +157,11 @@ impl Literals {
         self.data.iter()
     }
 
+    /// Each datum, at the index of its literal.
+    pub fn into_data(self) -> Vec<Datum> {
+        self.data.into()
+    }
+
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
         self.data
             .values()
@@ -183,6 +191,12 @@ impl Literals {
 
     pub fn flonum(&self, literal: Literal) -> Option<f64> {
         if let Datum::Number(Number::Flonum(x)) = self[literal] { Some(x) } else { None }
+    }
+}
+
+impl Hash for Literals {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.data.hash(hasher);
     }
 }
 

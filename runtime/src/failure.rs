@@ -1,6 +1,7 @@
 //! How a primitive says that it did not return. Compiled code does the raising.
 
 use crate::{Symbol, Value};
+use serde::{Deserialize, Serialize};
 
 /// The name of the procedure that `let-values` and its kin make to receive the values.
 pub const RECEIVER: &str = "let-values";
@@ -154,7 +155,7 @@ impl Failure {
 }
 
 /// How many arguments a procedure, or one clause of it, accepts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Arity {
     pub least: usize,
     pub most: Option<usize>,

@@ -83,6 +83,9 @@ pub enum Kind {
     Ephemeron = 0x8F,
 }
 
+/// So many low bits of a record's type count its fields.
+pub const RECORD_FIELD_BITS: u32 = 12;
+
 pub const LENGTH_SHIFT: u32 = PAYLOAD_SHIFT - TAG_BITS;
 
 impl Kind {
@@ -159,7 +162,7 @@ pub fn object_words(header: u64) -> usize {
         Kind::NarrowString | Kind::Bytevector => length.div_ceil(WORD),
         Kind::WideString => length.div_ceil(2),
         Kind::WidenedString => 1,
-        Kind::Record => length & crate::RecordType::MAX_FIELDS,
+        Kind::Record => length % (1 << RECORD_FIELD_BITS),
         _ => length,
     }
 }

@@ -27,10 +27,12 @@ pub mod primitive;
 pub mod printer;
 pub mod processor;
 pub mod reader;
+mod record_declaration;
 mod record_type;
 mod run;
 pub mod signals;
 mod span;
+pub mod stored;
 mod symbol;
 #[cfg(test)]
 mod tests;
@@ -46,10 +48,10 @@ pub use heap::{Heap, HeapStats, Held, Root, UnitInfo};
 pub use limits::{Bytes, Limit, Limits};
 pub use machine::{Interrupter, Machine, Stop, Trace};
 pub use number::Number;
-pub use record_type::{RecordShape, RecordType};
+pub use record_type::{RecordNumbering, RecordShape, RecordType};
 pub use run::{Activity, Sample, Sampler};
 pub use span::{SourceId, Span};
-pub use symbol::Symbol;
+pub use symbol::{Loan, Symbol};
 pub use types::Type;
 pub use word::Value;
 

@@ -6,17 +6,17 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
 
-use crate::abi::Lineage;
-use crate::layout::Kind;
-use crate::{Datum, Symbol};
+use crate::Symbol;
+use crate::layout::{Kind, RECORD_FIELD_BITS};
 
 /// The field count in the low bits, then the depth, and a serial number above those.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct RecordType(u64);
 
 /// What a record type is called, and what its fields are called.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct RecordShape {
     pub name: Symbol,
     /// The inherited ones come first.
@@ -26,7 +26,7 @@ pub struct RecordShape {
 }
 
 /// What R6RS says of a type beside its names.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Traits {
     pub parent: Option<RecordType>,
     pub uid: Option<Symbol>,
@@ -94,8 +94,9 @@ impl Registry {
 }
 
 impl RecordType {
-    pub const DEPTH_SHIFT: u32 = 12;
-    pub const SERIAL_SHIFT: u32 = Self::DEPTH_SHIFT + (Lineage::DEPTH + 1).ilog2();
+    pub const DEPTH_SHIFT: u32 = RECORD_FIELD_BITS;
+    pub const MAX_DEPTH: usize = 7;
+    pub const SERIAL_SHIFT: u32 = Self::DEPTH_SHIFT + (Self::MAX_DEPTH + 1).ilog2();
     pub const MAX_FIELDS: usize = (1 << Self::DEPTH_SHIFT) - 1;
 
     /// A type distinct from every other, or `None` if it has too many fields.
@@ -103,70 +104,13 @@ impl RecordType {
         RecordType::of(RecordShape { name, fields, declared: None })
     }
 
-    fn of(shape: RecordShape) -> Option<RecordType> {
+    pub(crate) fn of(shape: RecordShape) -> Option<RecordType> {
         let count = Some(shape.fields.len()).filter(|&count| count <= Self::MAX_FIELDS)?;
         let uid = shape.declared.as_ref().and_then(|traits| traits.uid);
         shape.fields.iter().chain([&shape.name]).chain(&uid).for_each(|name| _ = name.pin());
-        let depth = shape.parent().map_or(0, |parent| Lineage::DEPTH.min(parent.depth() + 1));
+        let depth = shape.parent().map_or(0, |parent| Self::MAX_DEPTH.min(parent.depth() + 1));
         let serial = REGISTRY.lock().unwrap_or_else(PoisonError::into_inner).serial(Arc::new(shape));
         Some(RecordType(serial << Self::SERIAL_SHIFT | (depth << Self::DEPTH_SHIFT | count) as u64))
-    }
-
-    /// Makes a type of R6RS. One declaration with a uid always gives the same type.
-    ///
-    /// ~~~text
-    /// declaration ::= name parent|#f uid|#f sealed? opaque? {field mutable?}…
-    /// ~~~
-    pub fn declare(declaration: &[Datum]) -> Result<RecordType, &'static str> {
-        let is_true = |datum: &Datum| *datum != Datum::Boolean(false);
-        let symbol = |datum: &Datum, fault| if let Datum::Symbol(it) = datum { Ok(*it) } else { Err(fault) };
-        let Some(([name, parent, uid, sealed, opaque], (own, []))) =
-            declaration.split_first_chunk().map(|(head, rest)| (head, rest.as_chunks()))
-        else {
-            return Err("the declaration is incomplete, for the record type");
-        };
-        let uid =
-            is_true(uid).then(|| symbol(uid, "the uid is not a symbol, for the record type")).transpose()?;
-        let mut traits =
-            Traits { uid, is_sealed: is_true(sealed), is_opaque: is_true(opaque), ..Traits::default() };
-        let mut fields = Vec::new();
-        if is_true(parent) {
-            let &Datum::RecordType(parent) = parent else {
-                return Err("the parent is not a record type, for");
-            };
-            let shape = parent.shape();
-            if shape.traits().is_sealed {
-                return Err("the parent is sealed, or is a type of R7RS, for the record type");
-            }
-            traits.is_opaque |= shape.traits().is_opaque;
-            (traits.parent, fields) = (Some(parent), shape.fields.clone());
-        }
-        for [field, mutable] in own {
-            fields.push(symbol(field, "the name of a field is not a symbol, in the record type")?);
-            traits.mutable.push(is_true(mutable));
-        }
-        let name = symbol(name, "the name is not a symbol, for the record type")?;
-        RecordType::of(RecordShape { name, fields, declared: Some(traits) })
-            .ok_or("too many fields, in the record type")
-    }
-
-    /// What [`declare`](Self::declare) made it from, if it did.
-    pub fn declaration(self) -> Option<Vec<Datum>> {
-        let shape = self.shape();
-        let traits = shape.declared.as_ref()?;
-        let head = [
-            Datum::Symbol(shape.name),
-            traits.parent.map_or(Datum::Boolean(false), Datum::RecordType),
-            traits.uid.map_or(Datum::Boolean(false), Datum::Symbol),
-            Datum::Boolean(traits.is_sealed),
-            Datum::Boolean(traits.is_opaque),
-        ];
-        let own = shape.own_fields().iter().zip(&traits.mutable);
-        Some(
-            head.into_iter()
-                .chain(own.flat_map(|(&name, &it)| [Datum::Symbol(name), Datum::Boolean(it)]))
-                .collect(),
-        )
     }
 
     pub fn is_generative(self) -> bool {
@@ -178,13 +122,13 @@ impl RecordType {
         std::iter::successors(Some(self), |it| (it.depth() > 0).then(|| it.shape().parent())?)
     }
 
-    /// How many ancestors it has, up to [`Lineage::DEPTH`].
+    /// How many ancestors it has, up to [`Self::MAX_DEPTH`].
     pub fn depth(self) -> usize {
-        (self.0 >> Self::DEPTH_SHIFT) as usize & Lineage::DEPTH
+        (self.0 >> Self::DEPTH_SHIFT) as usize & Self::MAX_DEPTH
     }
 
-    pub(crate) fn lineage_row(self) -> usize {
-        (self.0 >> Self::SERIAL_SHIFT) as usize % Lineage::COUNT
+    pub(crate) fn serial(self) -> usize {
+        (self.0 >> Self::SERIAL_SHIFT) as usize
     }
 
     /// That of its records.
@@ -208,5 +152,46 @@ impl RecordType {
 
     pub(crate) fn from_payload(payload: u64) -> RecordType {
         RecordType(payload)
+    }
+}
+
+/// The record types that a process has made, for another to give the same numbers.
+#[derive(Serialize, Deserialize)]
+pub struct RecordNumbering {
+    next: u64,
+    /// Each run's start and shape, with its end and how much of it is used if it is the shape's latest.
+    runs: Vec<(u64, RecordShape, Option<[u64; 2]>)>,
+}
+
+impl RecordNumbering {
+    pub fn of_this_process() -> RecordNumbering {
+        let Registry { next, runs, latest } = &*REGISTRY.lock().unwrap_or_else(PoisonError::into_inner);
+        let run = |(start, shape): &(u64, Arc<RecordShape>)| {
+            let (run, used) = &latest[shape];
+            (*start, RecordShape::clone(shape), (run.start == *start).then_some([run.end, *used]))
+        };
+        RecordNumbering { next: *next, runs: runs.iter().map(run).collect() }
+    }
+
+    /// Fails if this process has made a type that the other had not.
+    pub fn adopt(self) -> bool {
+        let own = &mut *REGISTRY.lock().unwrap_or_else(PoisonError::into_inner);
+        let agrees = |(start, shape): &(u64, Arc<RecordShape>),
+                      other: &(u64, RecordShape, Option<[u64; 2]>)| {
+            (*start, &**shape) == (other.0, &other.1)
+                && other.2.is_none_or(|[_, used]| {
+                    own.latest[shape].1 <= used || own.latest[shape].0.start != *start
+                })
+        };
+        if own.runs.len() > self.runs.len() || !own.runs.iter().zip(&self.runs).all(|(a, b)| agrees(a, b)) {
+            return false;
+        }
+        (own.next, own.runs) = (self.next, Vec::new());
+        for (start, shape, latest) in self.runs {
+            let shape = Arc::new(shape);
+            own.latest.extend(latest.map(|[end, used]| (Arc::clone(&shape), (start..end, used))));
+            own.runs.push((start, shape));
+        }
+        true
     }
 }

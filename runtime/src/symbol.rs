@@ -1,9 +1,9 @@
 //! Interned names, shared by the compiler and by running programs.
 //!
 //! A symbol is an index, so it is an immediate value, which compiled code compares with a constant.
-//! One that the compiler makes is *pinned*, and lasts as long as the process. One that a program makes
-//! is *held* by each heap that has named it, until a major collection there finds it nowhere. Its index
-//! and its name are then freed, so Rust code that keeps such a symbol past a collection must pin it.
+//! One that the compiler keeps is *pinned*, and lasts as long as the process. Any other is *held*: by a
+//! [`Loan`], and by each heap that has named it, until a major collection there finds it nowhere. Its
+//! index and its name go with its last holder, so Rust code that keeps it for longer must pin it.
 
 #![allow(unsafe_code)]
 
@@ -12,9 +12,10 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicPtr, AtomicUsize};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Symbol(u32);
 
 const PINNED: u32 = u32::MAX;
@@ -78,6 +79,28 @@ impl Symbol {
     pub fn pin(self) -> Symbol {
         table().holders[self.0 as usize] = PINNED;
         self
+    }
+
+    /// The name at each index. One that is free has none.
+    pub fn numbering() -> Vec<Option<&'static str>> {
+        let table = table();
+        let name = |(&holders, index)| (holders > 0).then(|| Symbol(index).name());
+        table.holders.iter().zip(0..).map(name).collect()
+    }
+
+    /// Pins each name at its index. Fails if this process has made any symbol already.
+    pub fn adopt_numbering(names: &[Option<&'static str>]) -> bool {
+        let mut table = table();
+        if !table.holders.is_empty() {
+            return false;
+        }
+        table.holders = vec![PINNED; names.len()];
+        table.by_name.reserve(names.len());
+        for (name, symbol) in names.iter().zip((0..).map(Symbol)) {
+            symbol.slot().set(name.unwrap_or_default());
+            table.by_name.extend(name.map(|name| (name, symbol)));
+        }
+        true
     }
 
     /// The pinned symbol with this name, if there is one.
@@ -144,6 +167,29 @@ impl Symbol {
 
     pub(crate) fn from_index(index: u32) -> Symbol {
         Symbol(index)
+    }
+}
+
+/// The symbols that the compiler holds for one unit, without pinning them.
+#[derive(Default)]
+pub struct Loan(FxHashSet<Symbol>);
+
+impl Loan {
+    pub fn named(&mut self, name: &str) -> Symbol {
+        let (symbol, is_newly_held) = Symbol::hold(name, |symbol| self.0.contains(&symbol));
+        self.0.extend(is_newly_held.then_some(symbol));
+        symbol
+    }
+
+    pub fn pin_all(self) {
+        self.0.iter().for_each(|symbol| _ = symbol.pin());
+    }
+}
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        // SAFETY: whatever outlasts the unit has pinned its symbols, and a heap holds those of the code it loads.
+        unsafe { Symbol::release(self.0.drain()) };
     }
 }
 

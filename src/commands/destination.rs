@@ -48,12 +48,24 @@ impl Destination<'_> {
     }
 
     pub fn write(&self, sources: &Sources, text: &str) -> Step {
+        if self.0 == "-" { show(text) } else { self.write_bytes(sources, text.as_bytes(), false) }
+    }
+
+    pub fn write_executable(&self, sources: &Sources, bytes: &[u8]) -> Step {
+        self.write_bytes(sources, bytes, true)
+    }
+
+    fn write_bytes(&self, sources: &Sources, bytes: &[u8], is_executable: bool) -> Step {
         let written = match self.route(sources)? {
-            _ if self.0 == "-" => return show(text),
-            Route::Standard(mut stream) => stream.write_all(text.as_bytes()),
-            Route::Direct => fs::write(self.0, text),
+            Route::Standard(mut stream) => stream.write_all(bytes),
+            Route::Direct => fs::write(self.0, bytes),
             Route::Replace(file) => draft_of(&file).and_then(|mut draft| {
-                draft.as_file_mut().write_all(text.as_bytes())?;
+                draft.as_file_mut().write_all(bytes)?;
+                if is_executable {
+                    // Whoever may read it may run it.
+                    let mode = draft.as_file().metadata()?.permissions().mode();
+                    draft.as_file().set_permissions(Permissions::from_mode(mode | (mode & 0o444) >> 2))?;
+                }
                 draft.as_file().sync_data()?;
                 Ok(draft.persist(file).map(drop)?)
             }),

@@ -27,6 +27,9 @@ examples! {
     EVAL:
         "thence eval '(map + (list 1 2) (list 10 20))'"
         "thence eval --print-values '(sqrt 2) (sqrt -4)'"
+    BUILD:
+        "thence build queens.scm && ./queens 8"
+        "thence build -I lib --max-heap 64M -o tool main.scm"
     CHECK:
         "thence check -I lib main.scm lib/geo/point.sld"
     DUMP:

@@ -1,6 +1,7 @@
 //! The command line, with one module for each command.
 
 mod bench;
+mod build;
 mod calc;
 mod check;
 mod compare;
@@ -44,6 +45,9 @@ enum Command {
     /// Run some text, and write its last value
     #[command(after_help = help::examples(help::EVAL))]
     Eval(eval::Eval),
+    /// Write an executable that runs a program, and needs neither its files nor Thence
+    #[command(after_help = help::examples(help::BUILD))]
+    Build(build::Build),
     /// Report the errors and warnings of files without running them. The transformers of their macros do run
     #[command(after_help = help::examples(help::CHECK))]
     Check(check::Check),
@@ -73,15 +77,24 @@ enum Command {
     Completions(completions::Completions),
 }
 
-/// Runs the command that the process's arguments name.
+/// Runs the program that this executable carries, or else the command that the process's arguments name.
 pub fn main() -> ExitCode {
     signals::survive_file_size_limit();
+    let status = build::run_carried_program().unwrap_or_else(run_command).err().unwrap_or(0);
+    if Standard::reader_left() && matches!(status, 0 | READER_LEFT) {
+        signals::end_by(SIGPIPE);
+    }
+    ExitCode::from(status)
+}
+
+fn run_command() -> output::Step {
     let Arguments { command, run } = Arguments::parse();
     let is_bare = command.is_none();
-    let finished = match command.unwrap_or(Command::Run(run)) {
+    match command.unwrap_or(Command::Run(run)) {
         Command::Run(run) if is_bare && run.program.is_empty() => repl::run(run.options),
         Command::Run(run) => run.run(),
         Command::Eval(eval) => eval.run(),
+        Command::Build(build) => build.run(),
         Command::Check(check) => check.run(),
         Command::Dump(dump) => dump.run(),
         Command::Opt(opt) => opt.run(),
@@ -91,10 +104,5 @@ pub fn main() -> ExitCode {
         Command::Profile(profile) => profile.run(),
         Command::Completions(completions) => completions.run(Arguments::command()),
         Command::Calc(calc) => calc.run(),
-    };
-    let status = finished.err().unwrap_or(0);
-    if Standard::reader_left() && matches!(status, 0 | READER_LEFT) {
-        signals::end_by(SIGPIPE);
     }
-    ExitCode::from(status)
 }

@@ -51,7 +51,11 @@ impl Opt {
             );
             return Err(session.status(error.into()));
         }
-        let main = session.engine.load(program, true).map_err(Halt::from);
+        let main = session
+            .engine
+            .image(program)
+            .and_then(|image| session.engine.load(image, true, Default::default()))
+            .map_err(Halt::from);
         let outcome = main
             .and_then(|main| session.engine.call_main(main))
             .map(|_| ())

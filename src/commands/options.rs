@@ -5,16 +5,18 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 use clap::builder::PossibleValuesParser;
+use serde::{Deserialize, Serialize};
 use thence_frontend::Print;
 use thence_opt::Level;
 use thence_runtime::Limits;
 
 use crate::engine::Settings;
 
-#[derive(Clone, clap::Args)]
+#[derive(Clone, clap::Args, Serialize, Deserialize)]
 pub struct Options {
     /// The optimization level: 0 rewrites nothing, 1 only shrinks, 2 does everything
     #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = parse_level, overrides_with = "level")]
+    #[serde(with = "StoredLevel")]
     pub level: Level,
 
     /// Look for libraries under DIR, before those along THENCE_PATH
@@ -62,10 +64,18 @@ pub struct Options {
     pub gc_stress: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
 pub enum Format {
     Text,
     Json,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Level")]
+enum StoredLevel {
+    O0,
+    O1,
+    O2,
 }
 
 impl Options {

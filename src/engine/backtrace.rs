@@ -21,6 +21,8 @@ const SHOWN: (usize, usize) = (12, 6);
 const RAISE: &str = "pass-to-handler";
 /// The one that it goes on to if the handler returns.
 const RETURNED: &str = "handler-returned";
+/// Those of `(thence core eval)` that lead to a form. Its caller's frame says as much.
+const EVALUATING: [&str; 3] = ["eval", "run-form", "run-as"];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Frame {
@@ -69,7 +71,7 @@ impl<'a> Backtrace<'a> {
             let places = jit.origin(site).into_iter();
             let frames =
                 places.flat_map(|(origins, origin)| origins.places(origin).map(|at| frame(origins, at)));
-            Fold { frames: frames.collect(), times }
+            Fold { frames: frames.filter(|frame| !frame.is_evaluating()).collect(), times }
         });
         let mut runs: Vec<Fold<Frame>> = runs.collect();
         let outer_runs = if trace.omitted > 0 { runs.len() / 2 } else { 0 };
@@ -109,6 +111,10 @@ fn frame(origins: &Origins, place: Place) -> Frame {
 impl Frame {
     fn is_users(&self) -> bool {
         matches!(self, Frame::User { .. })
+    }
+
+    fn is_evaluating(&self) -> bool {
+        matches!(self, Frame::Library { name: Some(name), .. } if EVALUATING.contains(name))
     }
 
     fn is_raise(&self) -> bool {

@@ -32,7 +32,7 @@ impl Evaluator for Stages<'_> {
         let load = || -> Result<Procedure, JitError> {
             let unit = thence_backend::close(thence_verify::verify(program, certificate)?)?;
             let image = self.jit.compile(unit)?;
-            self.jit.load(image, false)
+            self.jit.load(image, false, None)
         };
         let loaded = load();
         self.jit.interruptible = was_interruptible;

@@ -5,7 +5,6 @@
 //! (load file environment)       a thunk that runs the file
 //! (continue number #f)          a thunk that runs the rest of a file, after a `load` or an `eval` in it
 //! (environment sets open?)      a pair of a number and a thunk or #f, which instantiates libraries
-//! (printing? #f #f)             whether the values of top-level expressions are being written
 //! (syntax operation operands)   what the front end answers about syntax objects
 //! ~~~
 //!
@@ -13,10 +12,12 @@
 //! error object, or a vector that holds any object, which the library raises in the caller's continuation.
 
 use std::collections::HashMap;
-use std::io::Read;
+use std::io::{self, Read};
 
+use thence_ast::Program;
+use thence_backend::JitError;
 use thence_frontend::{Compiled, Diagnostic, Environment};
-use thence_runtime::value::Segment;
+use thence_runtime::value::{Procedure, Segment};
 use thence_runtime::{ErrorKind, Heap, Root, SourceId, Stop, Value, fallibly};
 
 use super::Engine;
@@ -25,6 +26,7 @@ enum Refusal {
     Error(ErrorKind, String, Option<Value>),
     /// The errors of a unit, perhaps with warnings among them.
     Rejected(Vec<Diagnostic>),
+    Stopped(Stop),
     HeapFull,
 }
 
@@ -64,6 +66,10 @@ impl Engine {
                 self.machine().error_object(kind, &message, irritant.as_slice()).ok()
             }
             Err(Refusal::Rejected(errors)) => self.reject(errors),
+            Err(Refusal::Stopped(stop)) => {
+                self.machine().heap.release(stack);
+                return Err(stop);
+            }
             Err(Refusal::HeapFull) => None,
         };
         let stack = self.machine().heap.release(stack).as_segment().expect("a root keeps its type");
@@ -77,25 +83,39 @@ impl Engine {
         let [name, subject, detail] = request.cars().take(4).collect::<Vec<_>>()[..] else {
             return Err(malformed());
         };
-        let unit = match name.as_symbol().ok_or_else(malformed)?.name() {
+        match name.as_symbol().ok_or_else(malformed)?.name() {
             "eval" => {
                 let environment = self.environment(detail).ok_or_else(malformed)?;
-                self.expand(|frontend| frontend.eval(subject, environment))
+                let unit = self.expand(|frontend| frontend.eval(subject, environment));
+                self.thunk(unit, Engine::compile).and_then(|thunk| self.after_sharing(thunk))
             }
             "load" => {
                 let (environment, source) =
                     (self.environment(detail).ok_or_else(malformed)?, self.open(subject)?);
-                self.expand(|frontend| frontend.load(source, environment))
+                let unit = self.expand(|frontend| frontend.load(source, environment));
+                self.definitions.lose_track(&mut self.jit.machine.heap);
+                self.thunk(unit, Engine::compile_to_run)
             }
-            "continue" => return self.rest(index(subject).ok_or_else(malformed)?)?.ok_or_else(malformed),
+            "continue" => self.rest(index(subject).ok_or_else(malformed)?)?.ok_or_else(malformed),
             "syntax" => {
                 let answer = self.frontend.serve_syntax(subject, detail, &mut self.jit.machine.heap);
-                return answer.ok_or(Refusal::HeapFull);
+                answer.ok_or(Refusal::HeapFull)
             }
-            "environment" => return self.new_environment(subject, detail.is_true()),
-            _ => return Err(malformed()),
-        };
-        self.thunk(unit)
+            "environment" => self.new_environment(subject, detail.is_true()),
+            _ => Err(malformed()),
+        }
+    }
+
+    /// Compiles the built-in procedures that later forms should share, and returns `kept` as it then is.
+    fn after_sharing(&mut self, kept: Value) -> Result<Value, Refusal> {
+        let kept = self.machine().heap.hold(kept).map_err(|_| Refusal::HeapFull)?;
+        while let Some((builtin, unit)) = self.expand(|frontend| frontend.builtin_to_share()) {
+            let Ok(main) = self.compile(unit.program) else { break };
+            let procedure = self.machine().call(main, &[]).map_err(Refusal::Stopped)?;
+            let procedure = self.machine().heap.hold(procedure).map_err(|_| Refusal::HeapFull)?;
+            self.frontend.share(builtin, procedure);
+        }
+        Ok(self.machine().heap.held(&kept))
     }
 
     fn rest(&mut self, number: usize) -> Result<Option<Value>, Refusal> {
@@ -104,13 +124,17 @@ impl Engine {
         }
         let Some(unit) = self.expand(|frontend| frontend.continue_with(number)) else { return Ok(None) };
         let is_repeatable = unit.as_ref().is_ok_and(|unit| unit.is_repeatable);
-        let thunk = self.thunk(unit)?;
+        let thunk = self.thunk(unit, Engine::compile)?;
         self.requests.rests.extend(is_repeatable.then(|| (number, self.jit.machine.heap.root(thunk))));
         Ok(Some(thunk))
     }
 
-    fn thunk(&mut self, unit: Compiled) -> Result<Value, Refusal> {
-        let thunk = self.compile(unit.map_err(Refusal::Rejected)?.program);
+    fn thunk(
+        &mut self,
+        unit: Compiled,
+        compile: impl FnOnce(&mut Engine, Program) -> Result<Procedure, JitError>,
+    ) -> Result<Value, Refusal> {
+        let thunk = compile(self, unit.map_err(Refusal::Rejected)?.program);
         thunk.map(Value::from).map_err(|error| Refusal::Error(ErrorKind::General, error.to_string(), None))
     }
 
@@ -125,7 +149,7 @@ impl Engine {
     fn new_environment(&mut self, sets: Value, open: bool) -> Result<Value, Refusal> {
         let made = self.expand(|frontend| frontend.environment(sets, open));
         let (environment, unit) = made.map_err(Refusal::Rejected)?;
-        let thunk = unit.map_or(Ok(Value::FALSE), |unit| self.thunk(Ok(unit)))?;
+        let thunk = unit.map_or(Ok(Value::FALSE), |unit| self.thunk(Ok(unit), Engine::compile))?;
         let answer = self.machine().heap.cons(Value::index(environment.number()), thunk);
         answer.map(Value::from).map_err(|_| Refusal::HeapFull)
     }
@@ -140,6 +164,12 @@ impl Engine {
             .and_then(|mut file| fallibly(|| file.read_to_end(&mut bytes)))
         {
             Ok(_) => Ok(self.frontend.add_file(path, &bytes)),
+            Err(error)
+                if error.kind() == io::ErrorKind::NotFound
+                    && let Some(source) = self.frontend.add_carried(&paths) =>
+            {
+                Ok(source)
+            }
             Err(error) => Err(Refusal::Error(ErrorKind::File, format!("load: {error}:"), Some(name))),
         }
     }

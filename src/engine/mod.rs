@@ -1,6 +1,7 @@
 //! The engine: it takes a unit through each stage, runs it, and serves it when it suspends.
 
 mod backtrace;
+mod current;
 mod errors;
 mod evaluator;
 mod host;
@@ -11,7 +12,8 @@ mod stats;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use thence_backend::{Jit, JitError};
+use thence_ast::Lease;
+use thence_backend::{Image, Jit, JitError};
 use thence_frontend::{Diagnostic, Expansion, Frontend};
 use thence_opt::Log;
 use thence_runtime::os::Os;
@@ -45,6 +47,7 @@ pub struct Engine {
     checks_facts: bool,
     stats: Stats,
     requests: host::Requests,
+    definitions: current::Definitions,
 }
 
 /// Why there is no value.
@@ -80,6 +83,7 @@ impl Engine {
             ran_out_of_memory: false,
             stats: Stats::default(),
             requests: host::Requests::default(),
+            definitions: current::Definitions::default(),
         })
     }
 
@@ -124,19 +128,42 @@ impl Engine {
 
     /// Compiles a unit to a procedure of no arguments, which is valid until the next run.
     pub fn compile(&mut self, core: thence_ast::Program) -> Result<Procedure, JitError> {
-        let program = self.compiling(|engine| engine.optimize(&core))?;
-        let is_program = core.is_program;
-        drop(core);
-        self.load(program, is_program)
+        self.definitions.lose_track(&mut self.jit.machine.heap);
+        self.compile_as_it_is(core)
     }
 
-    pub fn load(&mut self, program: Verified, is_program: bool) -> Result<Procedure, JitError> {
+    /// The same for an entry or a loaded file, which is called at once and once only. So it can be optimized
+    /// on the current definitions.
+    pub fn compile_to_run(&mut self, core: thence_ast::Program) -> Result<Procedure, JitError> {
+        if self.optimizer.level != thence_opt::Level::O2 {
+            return self.compile(core);
+        }
+        let core = self.compiling(|Engine { definitions, jit, frontend, .. }| {
+            definitions.apply(core, &mut jit.machine, || frontend.spare_cell())
+        });
+        self.compile_as_it_is(core)
+    }
+
+    fn compile_as_it_is(&mut self, core: thence_ast::Program) -> Result<Procedure, JitError> {
+        let program = self.compiling(|engine| engine.optimize(&core))?;
+        let (is_program, lease) = (core.is_program, core.lease.clone());
+        drop(core);
+        let image = self.image(program)?;
+        self.load(image, is_program, lease)
+    }
+
+    pub fn image(&mut self, program: Verified) -> Result<Image, JitError> {
         self.compiling(|engine| {
             engine.stats.cps_nodes += program.size();
             let program = if engine.checks_facts { program.testing_claims() } else { program };
-            let image = engine.jit.compile(thence_backend::close(program)?)?;
+            engine.jit.compile(thence_backend::close(program)?)
+        })
+    }
+
+    pub fn load(&mut self, image: Image, is_program: bool, lease: Lease) -> Result<Procedure, JitError> {
+        self.compiling(|engine| {
             engine.stats.code_bytes += image.code_bytes();
-            let main = engine.jit.load(image, is_program)?;
+            let main = engine.jit.load(image, is_program, lease.0)?;
             engine.extend_perf_map();
             Ok(main)
         })
@@ -172,6 +199,7 @@ impl Engine {
         self.ran_out_of_memory = outcome.as_ref().is_err_and(errors::is_exhaustion);
         let flushed = self.running(Machine::flush_ports).map_err(Diagnostic::error);
         self.machine().reset_dynamic();
+        self.definitions.withdraw(&mut self.jit.machine.heap);
         match (outcome.map_err(|stop| self.halt(stop)), flushed) {
             (outcome, Ok(())) => outcome,
             (Err(Halt::Errors(errors)), Err(_)) => Err(Halt::Errors(errors)),

@@ -1,19 +1,20 @@
 //! Where an operation came from: a place in the source, and the calls that it was inlined through.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use serde::{Deserialize, Serialize};
 use thence_ast::Intrinsic;
 use thence_runtime::{RECEIVER, Span, Symbol};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default, Serialize, Deserialize)]
 pub struct Origin(u32);
 entity_impl!(Origin, "origin");
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default, Serialize, Deserialize)]
 pub struct HomeId(u32);
 entity_impl!(HomeId, "home");
 
 /// A procedure as the source has it, however many copies of it the optimizer makes.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Home {
     pub name: Option<Symbol>,
     pub span: Span,
@@ -22,6 +23,7 @@ pub struct Home {
     pub parent: Option<HomeId>,
     /// Whether it is the body of a `let-values`, which the user does not think of as a procedure.
     pub is_receiver: bool,
+    #[serde(skip)]
     pub intrinsic: Option<Intrinsic>,
 }
 
@@ -36,13 +38,13 @@ impl HomeId {
     pub const TOP_LEVEL: HomeId = HomeId(0);
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Place {
     pub span: Span,
     pub home: HomeId,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 enum Entry {
     Nowhere,
     Source(Place),
@@ -54,9 +56,11 @@ enum Entry {
     },
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Origins {
+    #[serde(with = "thence_runtime::stored::primary_map")]
     entries: PrimaryMap<Origin, Entry>,
+    #[serde(with = "thence_runtime::stored::primary_map")]
     pub homes: PrimaryMap<HomeId, Home>,
 }
 

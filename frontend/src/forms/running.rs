@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use thence_runtime::value::Procedure;
-use thence_runtime::{Datum, ErrorKind, Heap, Root, Span, Stop, Trace, Value};
+use thence_runtime::{Datum, ErrorKind, Heap, Loan, Root, Span, Stop, Trace, Value};
 
 use super::Expander;
 use crate::macros::{Evaluator, Objects, Usage, Watchdog};
@@ -71,6 +71,8 @@ impl<'a> Expander<'a> {
     ) -> Expanded<Value> {
         let (span, failures) =
             (origin.map_or(self.input.budget.form, |it| it.span), self.input.report.failures());
+        // A transformer may keep any symbol that it sees.
+        self.input.forms.loan.take().into_iter().for_each(Loan::pin_all);
         let machine = self.evaluator(span)?.machine();
         let (outer, interrupter) = (machine.leave_dynamic(), machine.interrupter());
         self.host.watchdog.get_or_insert_with(|| Watchdog::new(interrupter.clone())).begin();

@@ -1,9 +1,8 @@
 //! Reads the files that `include` and `import` call for, and says where `load` looks.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
-use thence_runtime::{SourceId, fallibly};
+use thence_runtime::SourceId;
 
 use super::Finder;
 use crate::report::{Diagnostic, Expanded, cost};
@@ -13,7 +12,7 @@ use crate::syntax::{Items, Keyword, Syntax};
 impl Finder<'_> {
     /// The forms of a file that `cause` calls for.
     pub fn read_file(&mut self, path: &Path, fold_case: bool, cause: Syntax) -> Expanded<Vec<Syntax>> {
-        let bytes = fallibly(|| fs::read(path));
+        let bytes = self.shelf.read(path);
         let bytes = bytes
             .or_else(|error| self.input.error(format!("cannot read {}: {error}", path.display()), cause))?;
         self.with_file(path, &bytes, cause, |this, source| this.input.parse(source, fold_case))?
@@ -73,7 +72,7 @@ impl Finder<'_> {
             let folders = std::iter::once(self.input.sources.folder(source)).chain(self.shelf.folders());
             let mut tried: Vec<PathBuf> = folders.map(|folder| folder.join(name)).collect();
             tried.dedup();
-            let Some(path) = tried.iter().find(|path| path.is_file()) else {
+            let Some(path) = tried.iter().find(|path| self.shelf.has_file(path)) else {
                 let error =
                     Diagnostic::error(format!("cannot find the file {name:?}")).at(self.input.span(form));
                 return self.input.fail(error.note(paths_tried(&tried)));

@@ -7,11 +7,13 @@ mod name;
 mod search;
 
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 pub use features::features;
 pub use files::load_candidates;
 pub use name::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
+use thence_runtime::fallibly;
 
 use crate::scope::Names;
 use crate::syntax::{Input, Syntax};
@@ -26,6 +28,10 @@ pub struct Shelf {
     /// Of the unit in hand: the files that it has read, and the libraries that it has found in them.
     files: FxHashSet<PathBuf>,
     found: Vec<String>,
+    /// The files that an executable carries, which come before those on the disk.
+    pub carried: FxHashMap<PathBuf, String>,
+    /// Whether the disk is not to be looked at, so that a carried program means what it did.
+    pub is_closed: bool,
 }
 
 pub struct Finder<'a> {
@@ -41,6 +47,14 @@ impl Shelf {
 
     fn folders(&self) -> impl Iterator<Item = &Path> {
         std::iter::once(&self.program_folder).chain(&self.search_path).map(PathBuf::as_path)
+    }
+
+    pub fn has_file(&self, path: &Path) -> bool {
+        self.carried.contains_key(path) || !self.is_closed && path.is_file()
+    }
+
+    pub fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.carried.get(path).map_or_else(|| fallibly(|| fs::read(path)), |text| Ok(text.clone().into()))
     }
 
     /// Ends a unit. Unless its libraries are `kept` their files will be read again, as the user may mend them.

@@ -36,7 +36,10 @@ impl Finder<'_> {
         if let Some(&form) = self.shelf.declared.get(&name.text) {
             return Ok(Some(form));
         }
-        for path in self.paths(name).into_iter().filter(|path| path.is_file()) {
+        for path in self.paths(name) {
+            if !self.shelf.has_file(&path) {
+                continue;
+            }
             let mut pending = self.read_file(&path, false, cause)?;
             while let Some(form) = pending.pop() {
                 match self.input.forms.headed(form).as_ref().map(|(head, operands)| (*head, &operands[..])) {
@@ -68,7 +71,7 @@ impl Finder<'_> {
             .libraries()
             .map(|it| index.name(it))
             .filter(|it| self.names.tops.public_library(it).is_some());
-        let help = match paths.iter().find(|path| path.is_file()) {
+        let help = match paths.iter().find(|path| self.shelf.has_file(path)) {
             Some(path) => Some(format!("{} has no `(define-library {} ...)`", path.display(), name.text)),
             None if srfi_number(&name.builtin_text()).is_some() => {
                 let mut numbers: Vec<u32> = public.filter_map(srfi_number).collect();

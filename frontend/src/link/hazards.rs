@@ -20,6 +20,8 @@ pub struct Hazards {
     pub capture: usize,
     /// Whether `eval` or `load` may be called by the unit, or later by one of its procedures.
     pub evaluates: bool,
+    /// Whether its own code can do neither that, nor capture a continuation.
+    pub is_tame: bool,
 }
 
 /// The built-in procedures whose continuations are only used to leave them, and once.
@@ -30,15 +32,23 @@ impl Linker<'_> {
     pub fn hazards(&self, inherited: Powers) -> Hazards {
         let nodes = self.nodes(false);
         let activity = nodes.iter().position(|node| node.active).unwrap_or(LAST);
-        let mut hazards =
-            Hazards { activity, evaluation: LAST, files: LAST, capture: LAST, evaluates: false };
+        let mut hazards = Hazards {
+            activity,
+            evaluation: LAST,
+            files: LAST,
+            capture: LAST,
+            evaluates: false,
+            is_tame: true,
+        };
         let (runs, builtins) = (timing::first_runs(&nodes), self.builtin_powers());
         for (index, step) in self.unit.steps[..self.unit.own_steps].iter().enumerate() {
             let mut powers =
                 if step.mentions.holds_objects { [Powers::ALL; 2] } else { step.mentions.powers };
+            hazards.is_tame &= !(powers[0] | powers[1]).has(Powers::EVALUATES | Powers::CAPTURES);
             for (variable, usage) in &step.mentions.uses {
                 for source in self.sources(*variable, if usage.delayed { runs[index] } else { index }) {
                     let own = self.powers_of(source, usage, index, &builtins);
+                    hazards.is_tame &= !own.has(Powers::EVALUATES | Powers::CAPTURES);
                     hazards.evaluates |= own.has(Powers::EVALUATES);
                     let variable = &self.tops.variables[source];
                     let is_inherited = variable.builtin.is_none() && variable.is_set || variable.adopted;
@@ -72,12 +82,13 @@ impl Linker<'_> {
             _ if self.exposed_by(variable, usage, step) >= Exposure::Libraries => Powers::ALL,
             Some(Binding::Primitive(primitive)) => Powers::of(primitive),
             _ if own.builtin.is_some_and(|it| ESCAPING.contains(&it.name)) => Powers::NONE,
+            _ if let Some(&(_, powers)) = self.shared(variable) => powers,
             _ => builtins.get(&variable).copied().unwrap_or_default(),
         }
     }
 
     /// The powers of each built-in variable that is reached. There are three, so few rounds are needed.
-    fn builtin_powers(&self) -> FxHashMap<Variable, Powers> {
+    pub(super) fn builtin_powers(&self) -> FxHashMap<Variable, Powers> {
         let mut known = FxHashMap::default();
         loop {
             let mut has_grown = false;

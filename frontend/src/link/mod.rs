@@ -10,6 +10,7 @@ mod instance;
 mod letrec;
 mod libraries;
 mod reach;
+mod shared;
 mod store;
 mod timing;
 mod warnings;
@@ -18,12 +19,14 @@ pub use hazards::Hazards;
 pub use instance::link_instance;
 pub use libraries::await_library;
 pub use reach::EVALUATION;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+pub use shared::{Builtins, SMALL_FORM, Shareable};
+use shared::{Shared, TINY_PROCEDURE};
 use thence_ast::{Expr, Global, Sharing, Var};
-use thence_runtime::{Cell, SourceId, Span};
+use thence_runtime::{Cell, Held, SourceId, Span};
 pub use warnings::Unbound;
 
-use crate::emit::{Access, Code, Mentions};
+use crate::emit::{Access, Code, Mentions, Powers};
 use crate::options::Options;
 use crate::scope::{Target, Time, Top, Tops, Variable};
 
@@ -81,6 +84,9 @@ pub struct Steps {
     reached: Vec<bool>,
     /// The texts that call `load` at run time.
     loaders: Vec<SourceId>,
+    /// The built-in procedures that it calls and does not copy, if it is a small form.
+    pub shared: Option<Shared>,
+    worth_sharing: FxHashSet<Variable>,
 }
 
 /// What this unit does with a variable.
@@ -144,11 +150,15 @@ impl Steps {
             wanted: Vec::new(),
             runs: Vec::new(),
             loaders: Vec::new(),
+            shared: None,
+            worth_sharing: FxHashSet::default(),
         }
     }
 
     /// Supplies what [`Linker::next_missing`] has asked for.
-    pub fn add_builtin(&mut self, variable: Variable, step: Step, assigned: bool) {
+    pub fn add_builtin(&mut self, variable: Variable, step: Step, assigned: bool, size: usize) {
+        self.worth_sharing
+            .extend((size > TINY_PROCEDURE || !step.mentions.uses.is_empty()).then_some(variable));
         self.facts.insert(variable, Facts { step: Some(self.steps.len()), assigned });
         self.steps.push(step);
         self.reached.push(false);
@@ -199,6 +209,10 @@ impl<'a> Linker<'a> {
             set: self.unit.facts.keys().copied().collect(),
             loaders: std::mem::take(&mut self.unit.loaders),
         }
+    }
+
+    fn shared(&self, variable: Variable) -> Option<&(Held, Powers)> {
+        self.unit.shared.as_ref()?.get(&variable)
     }
 
     fn facts(&self, variable: Variable) -> Facts {

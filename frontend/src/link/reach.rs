@@ -24,7 +24,12 @@ impl Linker<'_> {
                 let own = &self.tops.variables[variable];
                 match self.facts(variable).step {
                     Some(step) => self.visit(step),
-                    None if own.builtin.is_some() && own.home.is_none() => return Some(variable),
+                    None if own.builtin.is_some()
+                        && own.home.is_none()
+                        && self.shared(variable).is_none() =>
+                    {
+                        return Some(variable);
+                    }
                     None => _ = self.unit.wanted.pop(),
                 }
             }

@@ -91,6 +91,9 @@ impl Linker<'_> {
     }
 
     fn read(&mut self, variable: Variable, time: usize, span: Span) -> Expr {
+        if let Some((procedure, _)) = self.shared(variable) {
+            return self.code.datum(Datum::Held(procedure.clone()), span);
+        }
         if self.is_defined_by(variable, time) || self.is_look_at_entry() && self.has_cell(variable) {
             return self.stored(variable, span);
         }

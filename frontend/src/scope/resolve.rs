@@ -140,7 +140,7 @@ impl Names {
             return known;
         }
         let found = self.import_of(top, name, true);
-        self.tops[top].imported.insert(name, found);
+        self.tops[top].imported.extend(found.map(|_| (name.pin(), found)));
         found
     }
 

@@ -167,7 +167,7 @@ impl TopLevel {
 impl TopVariable {
     pub fn new(name: Symbol, top: Top) -> TopVariable {
         TopVariable {
-            name,
+            name: name.pin(),
             top,
             hides: None,
             builtin: None,

@@ -5,11 +5,13 @@ use std::cell::OnceCell;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
 use thence_runtime::SourceId;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct File {
     pub name: String,
+    #[serde(with = "any_path")]
     pub path: Option<PathBuf>,
     pub text: Cow<'static, str>,
     pub builtin: bool,
@@ -17,6 +19,7 @@ pub(crate) struct File {
     pub parent: Option<SourceId>,
     /// Whether bytes that were not text have been replaced.
     is_damaged: bool,
+    #[serde(skip)]
     line_starts: OnceCell<Vec<usize>>,
 }
 
@@ -56,5 +59,22 @@ impl File {
     fn line_starts(&self) -> &[usize] {
         let after_ends = || self.text.match_indices('\n').map(|(end, _)| end + 1);
         self.line_starts.get_or_init(|| std::iter::once(0).chain(after_ends()).collect())
+    }
+}
+
+/// A path need not be UTF-8.
+mod any_path {
+    use std::ffi::OsString;
+
+    use serde::{Deserializer, Serializer};
+
+    use super::*;
+
+    pub fn serialize<S: Serializer>(path: &Option<PathBuf>, to: S) -> Result<S::Ok, S::Error> {
+        path.as_deref().map(Path::as_os_str).serialize(to)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Option<PathBuf>, D::Error> {
+        Ok(Option::<OsString>::deserialize(from)?.map(PathBuf::from))
     }
 }

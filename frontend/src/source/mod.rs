@@ -6,24 +6,36 @@
 mod file;
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::path::Path;
+use std::rc::{Rc, Weak};
 
 pub(crate) use file::File;
-use thence_runtime::{SourceId, Span, Symbol};
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use thence_runtime::{Loan, SourceId, Span, Symbol};
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Sources {
-    /// Source 0 is nowhere, so entry `n` is source `n + 1`.
-    entries: Vec<Entry>,
+    /// Source 0 is nowhere, and so is one that has been forgotten.
+    entries: FxHashMap<SourceId, Entry>,
+    latest: SourceId,
+    /// The sources that last only as long as a loan.
+    #[serde(skip)]
+    leased: Vec<(Weak<Loan>, RangeInclusive<u32>)>,
+    /// How many of those there were after the last sweep.
+    #[serde(skip)]
+    swept: usize,
 }
 
+#[derive(Serialize, Deserialize)]
 enum Entry {
     File(Box<File>),
     Expansion { file: SourceId, origin: MacroUse },
 }
 
 /// The use of a macro that produced some code.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct MacroUse {
     pub name: Symbol,
     pub span: Span,
@@ -64,9 +76,16 @@ impl Sources {
 
     /// The files that have been read.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.entries
-            .iter()
-            .filter_map(|entry| if let Entry::File(file) = entry { file.path.as_deref() } else { None })
+        self.files().map(|(path, _)| path)
+    }
+
+    /// Each of those with its text.
+    pub(crate) fn files(&self) -> impl Iterator<Item = (&Path, &str)> {
+        let files = self
+            .entries
+            .values()
+            .filter_map(|entry| if let Entry::File(file) = entry { Some(file) } else { None });
+        files.filter_map(|file| Some((file.path.as_deref()?, &*file.text)))
     }
 
     /// Whether a span lies in text that the user wrote.
@@ -118,12 +137,31 @@ impl Sources {
         self.push(Entry::Expansion { file: self.file_id(template), origin })
     }
 
+    /// The source that will be added next.
+    pub(crate) fn next(&self) -> SourceId {
+        SourceId(self.latest.0 + 1)
+    }
+
+    /// Lets a source and all later ones be forgotten once a loan has ended.
+    pub(crate) fn lease(&mut self, first: SourceId, loan: &Rc<Loan>) {
+        let Sources { leased, swept, .. } = self;
+        if leased.len() > 2 * *swept {
+            let ended = leased.extract_if(.., |(loan, _)| loan.strong_count() == 0);
+            ended
+                .flat_map(|(_, sources)| sources)
+                .for_each(|source| _ = self.entries.remove(&SourceId(source)));
+            *swept = leased.len();
+        }
+        leased.extend((first <= self.latest).then(|| (Rc::downgrade(loan), first.0..=self.latest.0)));
+    }
+
     fn push(&mut self, entry: Entry) -> SourceId {
-        self.entries.push(entry);
-        SourceId(self.entries.len() as u32)
+        self.latest.0 += 1;
+        self.entries.insert(self.latest, entry);
+        self.latest
     }
 
     fn entry(&self, source: SourceId) -> Option<&Entry> {
-        self.entries.get((source.0 as usize).checked_sub(1)?)
+        self.entries.get(&source)
     }
 }

@@ -6,7 +6,7 @@
 use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 use thence_ast::atom_text;
-use thence_runtime::{Datum, Number, Span, Symbol};
+use thence_runtime::{Datum, Loan, Number, Span, Symbol};
 
 use super::identifier::Id;
 use crate::id;
@@ -35,6 +35,8 @@ struct Node {
 }
 
 pub struct Forms {
+    /// The symbols of the unit in hand, unless they are being pinned.
+    pub loan: Option<Loan>,
     nodes: Vec<Node>,
     constants: Vec<Datum>,
 }
@@ -51,11 +53,16 @@ impl Syntax {
 impl Default for Forms {
     fn default() -> Forms {
         let null = Node { form: Form::Null, span: Span::default(), length: 0 };
-        Forms { nodes: vec![null], constants: Vec::new() }
+        Forms { loan: None, nodes: vec![null], constants: Vec::new() }
     }
 }
 
 impl Forms {
+    /// The symbol with a name, which lasts as long as the unit in hand.
+    pub fn intern(&mut self, name: &str) -> Symbol {
+        self.loan.as_mut().map_or_else(|| Symbol::new(name), |loan| loan.named(name))
+    }
+
     pub fn form(&self, syntax: Syntax) -> Form {
         self.nodes[syntax.index()].form
     }

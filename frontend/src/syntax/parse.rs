@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use thence_runtime::reader::{Atom, Builder, Fault, ReadError, Reader, Stop, Text};
-use thence_runtime::{Datum, SourceId, Span, Symbol};
+use thence_runtime::{Datum, SourceId, Span};
 
 use super::forms::{Form, Forms, Syntax};
 use super::identifier::Id;
@@ -209,7 +209,8 @@ impl Builder for Parser<'_> {
         let span = self.span(place);
         let datum = match atom {
             Atom::Symbol(name) => {
-                return Ok(self.forms.add(Form::Identifier(Id::plain(Symbol::new(name))), span));
+                let name = self.forms.intern(name);
+                return Ok(self.forms.add(Form::Identifier(Id::plain(name)), span));
             }
             Atom::Boolean(truth) => Datum::Boolean(truth),
             Atom::Integer(n) => Datum::Fixnum(n),

@@ -37,7 +37,13 @@ pub fn form_of_value(
             Task::Visit(value) if value.as_pair().is_some() || value.as_vector().is_some() => {
                 made.insert(value, hole);
                 tasks.push(Task::Finish(value));
-                tasks.extend(parts(value).map(Task::Visit));
+                // A long vector is often filled with one value.
+                let mut latest = value;
+                tasks.extend(
+                    parts(value)
+                        .filter(|&part| std::mem::replace(&mut latest, part) != part)
+                        .map(Task::Visit),
+                );
             }
             Task::Visit(value) => {
                 let form = match leaves.leaf(value, forms) {
@@ -51,7 +57,12 @@ pub fn form_of_value(
                 made.insert(value, form);
             }
             Task::Finish(value) => {
-                let mut items: Vec<Syntax> = parts(value).map(|part| made[&part]).collect();
+                let mut latest = (value, hole);
+                let form_of = |part: Value| {
+                    latest = if latest.0 == part { latest } else { (part, made[&part]) };
+                    latest.1
+                };
+                let mut items: Vec<Syntax> = parts(value).map(form_of).collect();
                 let span = leaves.place(value, value.as_pair().and(items.first_mut()), forms);
                 let form = match items[..] {
                     [car, cdr] if value.as_pair().is_some() => Form::Pair(car, cdr),

@@ -3,9 +3,6 @@
 //! That is right only if the file still holds the same text when the `load` is reached. The unit is planned
 //! again if the program itself may see to a change, and for a change from outside it has a check.
 
-use std::fs;
-
-use thence_runtime::fallibly;
 use thence_runtime::primitive::digest;
 
 use super::scanner::{Join, Scanner};
@@ -35,9 +32,9 @@ impl Scanner<'_, '_> {
         let sources = &expander.input.sources;
         let path = load_candidates(&name, [sources.folder(span.source)].into_iter())
             .into_iter()
-            .find(|it| it.is_file());
+            .find(|it| expander.shelf.has_file(it));
         let Some(path) = path.filter(|path| !sources.is_within(span.source, path)) else { return Ok(None) };
-        let Ok(bytes) = fallibly(|| fs::read(&path)) else { return Ok(None) };
+        let Ok(bytes) = expander.shelf.read(&path) else { return Ok(None) };
         // A file that cannot be read now may have been mended by then. If not, `load` raises the error.
         let is_dry = self.options.dry;
         let forms = expander.finder().with_file(&path, &bytes, form, |this, source| match is_dry {

@@ -259,6 +259,7 @@ impl<'s, 'a> Scanner<'s, 'a> {
 
     pub(super) fn define(&mut self, id: Id, binding: Binding) {
         let (top, names) = (self.top(), &mut *self.expander.names);
+        id.name.pin();
         names.tops[top].definitions.entry(id).or_default().push((names.here.time, binding));
         self.scan.definitions.push((top, id));
     }

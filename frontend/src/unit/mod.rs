@@ -13,10 +13,10 @@ use thence_runtime::{Datum, SourceId, Span};
 
 use crate::emit::Powers;
 use crate::forms::{ConstantTypes, Expander};
-use crate::link::{Exposure, Hazards, Linked, Linker, Purpose, Steps};
+use crate::link::{Builtins, Exposure, Hazards, Linked, Linker, Purpose, SMALL_FORM, Steps};
 use crate::options::{Keep, Options};
 use crate::report::{Budget, Diagnostic, Report};
-use crate::scope::{Here, Role, Target, Top};
+use crate::scope::{Binding, Here, Role, Target, Top, Variable};
 use crate::syntax::{Originals, Syntax};
 use crate::top::{Init, Pause, Pending, Plan, Scan, Scanner};
 
@@ -40,6 +40,7 @@ pub struct Later {
     /// Whether any unit has left something, and whether any of their code can call `eval` or `load`.
     pub is_shared: bool,
     evaluates: bool,
+    pub builtins: Builtins,
     /// How many `%share` forms are being expanded.
     sharers: usize,
 }
@@ -70,6 +71,8 @@ pub enum Text {
     Imports(Syntax),
     /// A procedure that the built-in libraries keep from users, as the unit's value.
     Support(&'static str),
+    /// A built-in variable, likewise.
+    Builtin(Variable),
 }
 
 pub struct Compiler<'c, 'a> {
@@ -97,7 +100,7 @@ impl Compiler<'_, '_> {
                 Pending::of(&[form], job.options.print)
             }
             Text::Rest(ref forms) => forms.clone(),
-            Text::Imports(_) | Text::Support(_) => Pending::default(),
+            Text::Imports(_) | Text::Support(_) | Text::Builtin(_) => Pending::default(),
         };
         let (fuel, may_revise) = (input.budget.fuel, !job.options.dry && !input.report.has_errors());
         let imports = self.expander.names.tops[job.home].imports.len();
@@ -142,6 +145,12 @@ impl Compiler<'_, '_> {
             {
                 scanner.import(&sets)
             }
+            Text::Builtin(variable) => scanner.add_step(
+                Target::Effect,
+                Init::Import(Binding::Variable(variable)),
+                Span::default(),
+                false,
+            ),
             Text::Support(name) if let Ok(binding) = scanner.expander.support(name, Span::default()) => {
                 scanner.add_step(Target::Effect, Init::Import(binding), Span::default(), false);
             }
@@ -164,10 +173,15 @@ impl Compiler<'_, '_> {
         let muting = scanner.scan.lacks_imports.then(|| scanner.expander.input.report.mute());
         let (steps, scan) = (scanner.expand_steps(), scanner.scan);
         let mut steps = Steps::new(steps, home, purpose, options, matches!(text, Text::Rest(_)));
+        let is_small =
+            matches!(text, Text::Value(..)) && self.expander.code.program.exprs.len() <= SMALL_FORM;
+        steps.shared = is_small.then(|| Rc::clone(&self.later.builtins.shared));
         while let Some(variable) = self.linker(&mut steps).next_missing() {
             let is_assigned =
                 self.expander.names.tops.variables[variable].builtin.is_some_and(|it| it.assigned);
-            steps.add_builtin(variable, self.expander.builtin_step(variable), is_assigned);
+            let before = self.expander.code.program.exprs.len();
+            let step = self.expander.builtin_step(variable);
+            steps.add_builtin(variable, step, is_assigned, self.expander.code.program.exprs.len() - before);
         }
         muting.into_iter().for_each(|muting| _ = self.expander.input.report.unmute(muting));
         let inherited =
@@ -211,9 +225,16 @@ impl Compiler<'_, '_> {
         Attempt { mut scan, mut steps, hazards }: Attempt,
         imports: usize,
     ) -> Compiled {
+        if steps.shared.is_some() && !self.expander.input.report.has_errors() {
+            let Expander { code, names, .. } = &mut *self.expander;
+            Linker::new(&mut steps, code, &mut names.tops).note_copies(&mut self.later.builtins);
+        }
+        self.expander.code.program.is_tame = hazards.is_tame && scan.postponed.is_none();
         let linked = (!scan.lacks_imports).then(|| {
-            let (checks, unbound) =
-                (self.checks(&scan, &hazards), std::mem::take(&mut self.expander.unbound));
+            let (checks, unbound) = (
+                if job.options.is_standalone { Vec::new() } else { self.checks(&scan, &hazards) },
+                std::mem::take(&mut self.expander.unbound),
+            );
             self.linker(&mut steps).finish(&hazards, checks, unbound)
         });
         let Expander { input, names, code, .. } = &mut *self.expander;

@@ -24,9 +24,26 @@
 
     (define eval
       (case-lambda
-        ((form) ((ask 'eval form #f)))
+        ((form) (run-form (ask 'eval form #f)))
         ((form environment)
-         ((ask 'eval form (checked-number 'eval environment))))))
+         (run-form (ask 'eval form (checked-number 'eval environment))))))
+
+    ;; Each turn of a recursion through `eval` is compiled, so the stack would take hours to fill. The key 1
+    ;; among the parameters has the depth and the continuation of the innermost form that is being run. A
+    ;; form with that same continuation takes its place, so a loop through `eval` needs no space.
+    (define (run-form thunk)
+      (let ((stack (%capture)) (outer (cond ((binding-of 1 (%dynamic)) => cdr) (else '(0 . #f)))))
+        (cond ((eq? stack (cdr outer)) (thunk))
+              ((= (car outer) 50000) (error "eval: forms evaluate one another 50,000 deep"))
+              (else (let ((inner (cons (+ (car outer) 1) #f)))
+                      (%set-dynamic! (bound (%dynamic) (list (cons 1 inner))))
+                      (let ((result (run-as inner thunk)))
+                        (%set-dynamic! (outside (%dynamic)))
+                        result))))))
+
+    (define (run-as inner thunk)
+      (set-cdr! inner (%capture))
+      (thunk))
 
     (define load
       (case-lambda

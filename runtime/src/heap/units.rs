@@ -135,7 +135,10 @@ impl Heap {
         mut info: UnitInfo,
         build: impl FnOnce(&mut Heap) -> T,
     ) -> T {
-        info.symbols.retain(|&symbol| self.symbols.holds(symbol));
+        info.symbols.retain(|&symbol| {
+            _ = self.intern(symbol.name());
+            self.symbols.holds(symbol)
+        });
         info.symbols.shrink_to_fit();
         let bytes = info.outside_bytes
             + size_of::<Unit>()

@@ -1,9 +1,10 @@
 //! Loads a unit's literals and closures, and runs primitives on them at compile time.
 
+use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
 use crate::value::View;
-use crate::{Datum, Heap, Literal, Literals, Machine, Outcome, Primitive, UnitInfo, Value};
+use crate::{Datum, Heap, Literal, Machine, Outcome, Primitive, UnitInfo, Value};
 
 /// The folder leaves larger integers to run time, so that compiling stays quick.
 const MAX_FOLDED_LIMBS: usize = 16;
@@ -20,10 +21,10 @@ impl Machine {
         key: u32,
         info: UnitInfo,
         entries: impl Iterator<Item = usize>,
-        pool: &Literals,
+        pool: &[Datum],
         objects: &[Literal],
     ) -> Outcome<Vec<Value>> {
-        let primitives = pool.iter().filter_map(|(literal, datum)| match datum {
+        let primitives = (0..).map(Literal::from_u32).zip(pool).filter_map(|(literal, datum)| match datum {
             Datum::Primitive(primitive) => Some(self.primitive(*primitive).map(|it| (literal, it.into()))),
             _ => None,
         });
@@ -63,27 +64,27 @@ impl Machine {
 type Values = FxHashMap<Literal, Value>;
 
 /// Adds the values of these literals and of their parts.
-fn load(heap: &mut Heap, pool: &Literals, literals: &[Literal], mut values: Values) -> Outcome<Values> {
+fn load(heap: &mut Heap, pool: &[Datum], literals: &[Literal], mut values: Values) -> Outcome<Values> {
     // Every object is made before any is filled in, which allows for cycles.
     let (mut pending, mut made) = (literals.to_vec(), Vec::new());
     while let Some(literal) = pending.pop() {
         if values.contains_key(&literal) {
             continue;
         }
-        values.insert(literal, shell(heap, &pool[literal])?);
-        match &pool[literal] {
+        values.insert(literal, shell(heap, &pool[literal.index()])?);
+        match &pool[literal.index()] {
             Datum::Pair(car, cdr) => pending.extend([cdr, car]),
             Datum::Vector(items) => pending.extend(items.iter().rev()),
             _ => continue,
         }
         made.push(literal);
     }
-    let value = |part: &Literal| match (&pool[*part], values[part].as_location()) {
+    let value = |part: &Literal| match (&pool[part.index()], values[part].as_location()) {
         (Datum::Held(_), Some(location)) => location.get(),
         _ => values[part],
     };
     for literal in made {
-        match (&pool[literal], values[&literal].view()) {
+        match (&pool[literal.index()], values[&literal].view()) {
             (Datum::Pair(car, cdr), View::Pair(pair)) => {
                 pair.set_car(heap, value(car));
                 pair.set_cdr(heap, value(cdr));
@@ -119,6 +120,13 @@ fn is_small(value: Value) -> bool {
         View::Ratio(ratio) => is_small(ratio.parts().0) && is_small(ratio.parts().1),
         View::Complex(complex) => is_small(complex.parts().0) && is_small(complex.parts().1),
         _ => true,
+    }
+}
+
+impl Datum {
+    /// The datum of a value that is immediate, or a small number.
+    pub fn of_atom(value: Value) -> Option<Datum> {
+        (value == Value::UNDEFINED).then_some(Datum::Undefined).or_else(|| atom(value))
     }
 }
 

@@ -202,7 +202,7 @@ impl Intake<'_> {
 
 impl Leaves for Intake<'_> {
     fn leaf(&mut self, value: Value, forms: &mut Forms) -> Option<Syntax> {
-        if let Some(name) = value.as_symbol().map(Symbol::pin) {
+        if let Some(name) = value.as_symbol().map(|name| forms.intern(name.name())) {
             let id = self.usage.meant_by(name, forms, self.names).filter(|_| !self.plain);
             self.stray = self.stray.or(Some(name).filter(|_| id.is_none() && !self.plain));
             return Some(forms.name(id.unwrap_or(Id::plain(name)), self.usage.places.origin.span));
