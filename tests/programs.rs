@@ -14,6 +14,13 @@ fn benchmarks_at_each_level() {
     Case::benchmarks().iter().for_each(|case| LEVELS.iter().for_each(|level| case.check(&[level])));
 }
 
+#[test]
+fn kernels_print_what_their_twins_do() {
+    for case in Case::kernels() {
+        [&["-O0"][..], &["--gc-stress"], &["--check-facts"]].iter().for_each(|options| case.check(options));
+    }
+}
+
 /// These are so large that they would not end if their cost grew faster than their job.
 #[test]
 fn large_jobs() {

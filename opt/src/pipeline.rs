@@ -66,9 +66,12 @@ const O2: &[Step] = &[
     Then(&pass!(unroll), TIDY),
     Then(&pass!(boxes), &[pass!(arguments), pass!(shrink)]),
     Then(&pass!(aggregates), TIDY),
+    pass!(hoist),
     pass!(common), // Before types, so that what a test shows about a field holds for its next read.
     INFER,
     Then(&pass!(speculate), &[pass!(arguments), pass!(shrink), INFER]),
+    Then(&pass!(words), TIDY),
+    pass!(flatten), // Last, since the other passes know only the usual vectors.
 ];
 
 /// These choose between versions of the same code by tests on how numbers are held. Un-CPS shows the program

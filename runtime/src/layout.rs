@@ -81,6 +81,8 @@ pub enum Kind {
     Segment = 0x87,
     /// An entry of a weak table: its key, its value, and which of the two are weak, or `#f` once one has died.
     Ephemeron = 0x8F,
+    /// A vector of flonums, as bare doubles.
+    Doubles = 0x97,
 }
 
 /// So many low bits of a record's type count its fields.
@@ -89,7 +91,7 @@ pub const RECORD_FIELD_BITS: u32 = 12;
 pub const LENGTH_SHIFT: u32 = PAYLOAD_SHIFT - TAG_BITS;
 
 impl Kind {
-    const ALL: [Kind; 18] = {
+    const ALL: [Kind; 19] = {
         use Kind::*;
         [
             NarrowString,
@@ -110,6 +112,7 @@ impl Kind {
             Port,
             Segment,
             Ephemeron,
+            Doubles,
         ]
     };
 
@@ -137,7 +140,14 @@ impl Kind {
         use Kind::*;
         matches!(
             self,
-            NarrowString | WideString | Bytevector | Flonum | PositiveBignum | NegativeBignum | Port
+            NarrowString
+                | WideString
+                | Bytevector
+                | Flonum
+                | PositiveBignum
+                | NegativeBignum
+                | Port
+                | Doubles
         )
     }
 }

@@ -20,7 +20,7 @@ disjoint_types! {
     FALSE "false" TRUE "true" NULL "null" PAIR "pair" CHAR "char" SYMBOL "symbol" STRING "string"
     VECTOR "vector" BYTEVECTOR "bytevector" PROCEDURE "procedure" RECORD "record"
     RECORD_TYPE "record-type" PORT "port" ERROR "error" BOX "box" TUPLE "values" STACK "stack"
-    EOF "eof" UNSPECIFIED "unspecified" UNDEFINED "undefined" EPHEMERON "ephemeron"
+    EOF "eof" UNSPECIFIED "unspecified" UNDEFINED "undefined" EPHEMERON "ephemeron" DOUBLES "doubles"
 }
 
 impl Type {
@@ -44,7 +44,7 @@ impl Type {
         .or(Type::UNDEFINED);
     /// The objects through which a program may get at others. A new type is one unless it is listed here.
     pub const HOLDER: Type = {
-        let text = Type::SYMBOL.or(Type::STRING).or(Type::BYTEVECTOR).or(Type::PORT);
+        let text = Type::SYMBOL.or(Type::STRING).or(Type::BYTEVECTOR).or(Type::DOUBLES).or(Type::PORT);
         Type(Type::ANY.0 & !Type::IMMEDIATE.or(Type::NUMBER).or(text).0)
     };
     /// The numbers for which `eqv?` says more than `eq?`.

@@ -109,6 +109,12 @@ impl Left<'_> {
             }),
             // Arithmetic with a flonum, in a function that has no generic copy.
             Rule::Version => lets().any(|(_, it)| it.inline() == Some(Inline::Add) && it.arguments.iter().any(is_flonum)) && conts().all(|cont| !cont.cold),
+            // A global that is read in a loop, among calls.
+            Rule::Hoist => lets().any(|(_, it)| matches!(it.op, Op::Global(_))) && known_calls().any(|call| call.callee == fun.into()),
+            // A product that is masked, but is not known to be of integers or is wanted whole.
+            Rule::Word => lets().any(|(_, it)| it.inline() == Some(Inline::BitAnd) && made_by(it.arguments[0]) == Some(Inline::Multiply)),
+            // A vector that starts with flonums.
+            Rule::Flatten => lets().any(|(_, it)| it.inline() == Some(Inline::MakeVector) && it.arguments.iter().any(is_flonum)),
             // A flonum that is computed and then returned in its tagged form.
             Rule::Unbox => !census.is_known(fun) && conts().any(|cont| {
                 matches!(&cont.exit, Exit::Jump(Cont::RETURN, values) if made_by(values[0]) == Some(Inline::Inexact))

@@ -19,7 +19,7 @@
     (let t.10:double (* t.9:flonum t.8:flonum))
     (let t.11:double (+ sum.4:flonum t.10:flonum))
     (jump j4 t.6 t.11))
-  (letcont j8 ()
+  (letcont j8 () :cold
     (jump j9 sum.4 t.6 t.7))
   (letcont j3 () :cold
     (branch (null? items.1) j10 j11))

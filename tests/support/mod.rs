@@ -109,14 +109,24 @@ impl Case {
 
     /// The benchmarks, each at the size that its `;; small:` line gives.
     pub fn benchmarks() -> Vec<Case> {
+        Case::small("bench")
+    }
+
+    /// The same, of the loops that have twins in C.
+    pub fn kernels() -> Vec<Case> {
+        Case::small("bench/kernels")
+    }
+
+    fn small(folder: &str) -> Vec<Case> {
         let case = |path: PathBuf| {
             let source = std::fs::read_to_string(&path).unwrap();
             let input = source.lines().find_map(|line| line.strip_prefix(";; small:")).unwrap().to_owned();
             let name = path.file_stem().unwrap().to_str().unwrap();
-            let expected = std::fs::read_to_string(format!("bench/expected/{name}.small.out")).unwrap();
+            let expected =
+                std::fs::read_to_string(path.with_file_name(format!("expected/{name}.small.out"))).unwrap();
             Case { path, input, expected }
         };
-        programs_in("bench").into_iter().map(case).collect()
+        programs_in(folder).into_iter().map(case).collect()
     }
 
     #[track_caller]

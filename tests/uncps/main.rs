@@ -31,6 +31,11 @@ fn programs_round_trip() {
 }
 
 #[test]
+fn kernels_round_trip() {
+    Case::kernels().iter().for_each(|case| round_trip(case, "-O2"));
+}
+
+#[test]
 fn benchmarks_round_trip() {
     Case::benchmarks().iter().for_each(|case| LEVELS.iter().for_each(|level| round_trip(case, level)));
 }

@@ -6,7 +6,7 @@ use thence_cps::*;
 use thence_runtime::primitive::{Checks, Inline};
 use thence_runtime::{Datum, Primitive, Type};
 use thence_verify::Certificate;
-use thence_verify::facts::{Cell, Fact, Sign, Sources};
+use thence_verify::facts::{Cell, Fact, Sign, Size, Sources};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fault {
@@ -70,18 +70,22 @@ impl Targets {
         let (fun, cont) = *rng.pick(&self.conts)?;
         let (bound, used) = (program[cont].bound().collect::<Vec<Var>>(), operands(&program[cont]));
         match fault {
-            Fault::VariableFact => falsify(&mut certificate.vars[*rng.pick(&bound)?], &used, program, rng),
-            Fault::CellFact => {
-                falsify(certificate.cells.get_mut(rng.pick(&self.cells)?)?, &used, program, rng)
-            }
+            Fault::VariableFact => falsify(&mut certificate.vars[*rng.pick(&bound)?], program, rng),
+            Fault::CellFact => falsify(certificate.cells.get_mut(rng.pick(&self.cells)?)?, program, rng),
             Fault::PathFact if rng.below(8) == 0 => certificate.entries[cont].take().map(drop),
+            Fault::PathFact if rng.below(8) == 0 => {
+                let [less, more] =
+                    [*rng.pick(&used)?, *rng.pick(&used)?].map(|var| Size { of: Some(var), plus: 0 });
+                let orders = &mut certificate.entries[cont].as_mut()?.orders;
+                (!orders.show(less.plus(1), more, 1)).then(|| orders.note(less.plus(1), more))
+            }
             Fault::PathFact => {
                 let (var, path) = (*rng.pick(&used)?, certificate.entries[cont].as_mut()?);
                 let mut fact = *path.get(var).unwrap_or(&certificate.vars[var]);
-                falsify(&mut fact, &used, program, rng).map(|()| path.set(var, fact))
+                falsify(&mut fact, program, rng).map(|()| path.set(var, fact))
             }
             Fault::Representation => {
-                let rep = [Rep::Tagged, Rep::Immediate, Rep::Double][rng.below(3)];
+                let rep = [Rep::Tagged, Rep::Immediate, Rep::Double, Rep::Word][rng.below(4)];
                 match rng.pick(&bound) {
                     Some(&var) if rng.below(4) > 0 => replace(&mut program[var].rep, rep),
                     _ => replace(&mut program[fun].result, rep),
@@ -158,7 +162,7 @@ fn is_reached_without(program: &Program, fun: Fun, goal: Cont, avoided: Cont) ->
 }
 
 /// Most changes make the fact say more. One that says less may leave a claim with nothing to stand on.
-fn falsify(fact: &mut Fact, objects: &[Var], program: &Program, rng: &mut Rng) -> Option<()> {
+fn falsify(fact: &mut Fact, program: &Program, rng: &mut Rng) -> Option<()> {
     let (mut false_fact, (low, high)) = (*fact, fact.bounds());
     match rng.below(12) {
         0 => false_fact = Fact::NONE,
@@ -175,7 +179,7 @@ fn falsify(fact: &mut Fact, objects: &[Var], program: &Program, rng: &mut Rng) -
             false_fact.sources =
                 rng.pick(fact.sources.members()).map_or(Sources::NONE, |&one| Sources::only(one))
         }
-        10 => false_fact.below = rng.pick(objects).copied().filter(|_| fact.ty.overlaps(Type::FIXNUM)),
+        10 => false_fact = fact.among_words().join(&fact.narrowed(Type::ANY - Type::BIGNUM)),
         _ => {
             false_fact =
                 fact.of_record_type(rng.pick(&program.literals.record_types().collect::<Vec<_>>())?.0)

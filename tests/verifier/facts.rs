@@ -30,7 +30,7 @@ fn fact(rng: &mut Rng) -> Fact {
         match rng.below(8) {
             0 => Fact::of(types(rng)),
             1 => Fact::range(a.min(b), a.max(b)),
-            2 => Fact::range(a, a).indexing(Some(var)),
+            2 => Fact::range(a, i128::from(a) + (1 << rng.below(70))),
             3 => Fact::of(Type::FLONUM).signed([Sign::NotNegative, Sign::Positive][rng.below(2)]),
             4 => Fact::of(Type::RECORD).of_record_type(Literal::from_u32(rng.below(2) as u32)),
             5 => Fact::made_at(Source::objects(Type::VECTOR, var)).at_least_long(rng.below(4) as i64),

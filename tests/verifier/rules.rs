@@ -13,7 +13,7 @@ use thence_runtime::primitive::{Control, Flow, Inline, Row};
 use thence_runtime::printer::brief;
 use thence_runtime::value::View;
 use thence_runtime::{Datum, Machine, Number, Primitive, RecordType, Symbol, Type, Value};
-use thence_verify::facts::{Cell, Fact, Sign, Source};
+use thence_verify::facts::{Cell, Fact, Order, Sign, Source};
 use thence_verify::rules::Survey;
 use thence_verify::{Certificate, replay, verify};
 
@@ -24,8 +24,16 @@ use crate::support::setting;
 const STEPS: usize = 60;
 const FLONUMS: [f64; 10] =
     [0.0, -0.0, 1.0, -1.0, 0.5, -2.5, 1e300, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];
-const OTHER_NUMBERS: [&str; 6] =
-    ["1/2", "-7/3", "1152921504606846976", "-1152921504606846977", "1+2i", "0.0+0.0i"];
+const OTHER_NUMBERS: [&str; 8] = [
+    "18446744073709551615",
+    "18446744073709551616",
+    "1/2",
+    "-7/3",
+    "1152921504606846976",
+    "-1152921504606846977",
+    "1+2i",
+    "0.0+0.0i",
+];
 
 /// Whether the rules say more of it than its signature does.
 fn has_rules(row: &Row) -> bool {
@@ -69,6 +77,7 @@ fn length(value: Value) -> Option<i64> {
         View::Vector(vector) => vector.len(),
         View::String(string) => string.len(),
         View::Bytevector(bytes) => bytes.len(),
+        View::Doubles(doubles) => doubles.cells().len(),
         View::Tuple(tuple) => tuple.iter().len(),
         _ => return None,
     } as i64)
@@ -207,16 +216,32 @@ impl<'a> Trial<'a> {
     /// Whether a fact is true of a value, leaving aside where it was made.
     fn describes(&self, fact: &Fact, value: Value) -> bool {
         let own_type = value.as_record().map(|record| record.record_type()).or(value.as_record_type());
-        let end = fact.below.and_then(|object| length(*self.values.get(&object.into())?));
+        let is_within = |limit: i128| {
+            let Some(Number::Integer(n)) = value.to_number() else { return true };
+            n >= 0.into() && (limit == i128::MAX || n <= limit.into())
+        };
         value.type_of().within(fact.ty)
-            && value.as_fixnum().is_none_or(|n| allows_fixnum(fact, n) && end.is_none_or(|end| n < end))
+            && value.as_fixnum().is_none_or(|n| allows_fixnum(fact, n))
+            && fact
+                .narrowed(Type::BIGNUM)
+                .natural_limit()
+                .is_none_or(|limit| value.as_bignum().is_none() || is_within(limit))
             && length(value).is_none_or(|length| length >= fact.least_length)
-            && value
-                .as_flonum()
-                .is_none_or(|x| fact.sign == Sign::Any || x > 0.0 || x == 0.0 && fact.sign != Sign::Positive)
+            && value.as_flonum().is_none_or(|x| {
+                fact.sign == Sign::Any || x > 0.0 || (x == 0.0 || x.is_nan()) && fact.sign != Sign::Positive
+            })
             && own_type
                 .zip(fact.record)
                 .is_none_or(|(own, stated)| self.program.literals[stated] == Datum::RecordType(own))
+    }
+
+    fn is_in_order(&self, order: &Order) -> bool {
+        let size = |var: Var| {
+            let value = self.values[&var.into()];
+            length(value).map(Into::into).or(value.to_integer())
+        };
+        let less = order.less.of.map_or(Some(0.into()), size);
+        less.is_none_or(|less| size(order.more).is_some_and(|more| less + order.less.plus <= more))
     }
 
     /// The source of an object, if the rules follow it.
@@ -269,12 +294,14 @@ impl<'a> Trial<'a> {
         facts.extend(
             self.pool.iter().filter_map(|atom| Some((atom.as_var()?, certificate.vars[atom.as_var()?]))),
         );
+        let mut orders = Vec::new();
         for (&cont, path) in
             self.trail.iter().filter_map(|cont| Some((cont, certificate.entries[*cont].clone()?)))
         {
             rules.walk(self.program.main, cont, path, |rules, index, path| {
                 places += 1;
-                facts.extend(path.0.last_chunk::<3>().map_or(&path.0[..], |latest| latest));
+                facts.extend(path.facts.last_chunk::<3>().map_or(&path.facts[..], |latest| latest));
+                orders.extend(path.orders.0.last().copied());
                 let attempts = self.attempts.get(&(cont, index)).into_iter().flatten();
                 claims.extend(attempts.map(|operation| (operation.clone(), rules.provable(operation, path))));
             });
@@ -284,6 +311,9 @@ impl<'a> Trial<'a> {
             if !self.is_true(&fact, value, &certificate, &mut seen) {
                 return Some(format!("{var} is {}, and not {fact:?}", brief(self.machine, value)));
             }
+        }
+        if let Some(order) = orders.into_iter().find(|order| !self.is_in_order(order)) {
+            return Some(format!("{order:?} is false"));
         }
         if places < self.trail.iter().map(|&cont| self.program[cont].size()).sum() {
             return Some(format!("the run is said to stop after {places} steps"));

@@ -61,7 +61,10 @@ impl Ledger for Audit<'_> {
         let Some(entry) = &self.certificate.entries[cont] else {
             return self.require(false, || format!("{cont} is said never to be reached"));
         };
-        for (var, stated) in &entry.0 {
+        self.require(entry.orders.0.iter().all(|order| path.orders.cover(order)), || {
+            format!("a path to {cont} does not show how its variables compare")
+        });
+        for (var, stated) in &entry.facts {
             let holds = path.get(*var).is_some_and(|fact| self.implies(fact, stated));
             self.require(holds, || format!("a path to {cont} does not show that {var} is {stated}"));
         }
@@ -81,22 +84,13 @@ pub fn certified(program: &Program, census: &Census, certificate: &Certificate) 
     let survey = Survey::of(program, census);
     let mut rules = replay(program, &survey, certificate);
     rules.start();
-    // Only a path may relate two variables, since only a path forgets that when one is bound anew.
-    let is_related =
-        certificate.vars.values().chain(certificate.cells.values()).any(|fact| fact.below.is_some());
-    rules
-        .ledger
-        .require(!is_related, || "a fact that holds everywhere speaks of another variable".to_owned());
     for (fun, cont) in census.all_conts() {
-        let held = program[cont]
-            .bound()
-            .map(|var| (program[var].rep, certificate.vars[var].ty, program[var].origin));
-        for (rep, ty, at) in held.chain([(program[fun].result, certificate.result(fun).ty, Origin::NOWHERE)])
-        {
+        let held =
+            program[cont].bound().map(|var| (program[var].rep, certificate.vars[var], program[var].origin));
+        for (rep, fact, at) in held.chain([(program[fun].result, certificate.result(fun), Origin::NOWHERE)]) {
             rules.ledger.at = at;
-            rules
-                .ledger
-                .require(ty.within(rep.holds()), || format!("a value of type {ty:?} is held as {rep:?}"));
+            let fits = fact.ty.within(rep.holds()) && (rep != Rep::Word || fact.is_word());
+            rules.ledger.require(fits, || format!("a value of type {:?} is held as {rep:?}", fact.ty));
         }
         if let Some(path) = &certificate.entries[cont] {
             rules.walk(fun, cont, path.clone(), |rules, index, path| {

@@ -65,7 +65,7 @@ impl Tester<'_> {
                 origin,
             );
         };
-        for (var, fact) in path.0.iter().filter(|(var, fact)| *fact != certificate.vars[*var]) {
+        for (var, fact) in path.facts.iter().filter(|(var, fact)| *fact != certificate.vars[*var]) {
             let mut is_used = false;
             continuation.for_each_atom(|atom| is_used |= atom == Atom::Var(*var));
             if is_used && continuation.bound().all(|bound| bound != *var) {
@@ -86,7 +86,8 @@ impl Tester<'_> {
         let (low, high) = fact.bounds();
         let mut statement = vec![Datum::String(words)];
         statement.extend(
-            [fact.ty.bits().into(), low, high, fact.least_length, fact.sign as i64].map(Datum::Fixnum),
+            [fact.ty.bits().into(), low, high, fact.least_length, fact.sign as i64, fact.width as i64]
+                .map(Datum::Fixnum),
         );
         statement.push(self.program.literals[fact.record.unwrap_or(Literal::FALSE)].clone());
         self.test("%test-fact", statement, &[subject], origin);

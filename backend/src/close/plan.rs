@@ -8,7 +8,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use thence_cps::analysis::FreeAtoms;
-use thence_cps::{Atom, Census, Fun, Program, Var, Variable, components};
+use thence_cps::{Atom, Census, Fun, Program, Rep, Var, Variable, components};
 
 use crate::JitError;
 use crate::first_order::Closure;
@@ -74,7 +74,7 @@ impl Plan {
 
         let mut closures = Vec::new();
         let mut shared = self.needed(known.iter().flat_map(|&fun| &free[fun]));
-        let in_registers = |vars: &[Var]| vars.iter().filter(|&&var| !program[var].rep.is_bare()).count();
+        let in_registers = |vars: &[Var]| vars.iter().filter(|&&var| program[var].rep != Rep::Double).count();
         let own =
             known.iter().map(|&fun| in_registers(&program[program[fun].clauses[0].entry].parameters)).max();
         if shared.len() > 1 && own.unwrap_or(0) + in_registers(&shared) > MAX_LIFTED_ARGUMENTS

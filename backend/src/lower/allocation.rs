@@ -1,6 +1,6 @@
 //! Allocation, closures and the write barrier.
 
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use rustc_hash::FxHashMap;
 use thence_cps::{Atom, Operation, Var};
@@ -59,6 +59,7 @@ impl Lowering<'_> {
     pub(super) fn read_field(&mut self, var: Var, closure: Var, index: usize) {
         let closure = self.register(closure);
         let value = self.load(closure, PROCEDURE_TAG, FIRST_FIELD + index);
+        let value = self.result_for(var, Out::Value(value));
         self.define(var, value);
     }
 
@@ -101,9 +102,17 @@ impl Lowering<'_> {
 
     /// Stores an operand in a word of the first operand, with the write barrier.
     pub(super) fn store(&mut self, operation: &Operation, index: usize, address: Value, offset: i32) -> Out {
-        let (object, value) = (self.operand(operation, 0), self.operand(operation, index));
-        self.ins().store(TRUSTED, value, address, offset);
+        let object = self.operand(operation, 0);
         let is_fresh = operation.arguments[0].as_var().is_some_and(|var| self.locals.places[&var].fresh);
+        let double = operation.arguments[index]
+            .as_var()
+            .filter(|&var| self.form(var) == F64 && self.converted(var, I64).is_none());
+        if let Some(var) = double.filter(|_| !is_fresh && self.is_only_case()) {
+            let double = self.register(var);
+            return self.store_double(double, object, address, offset);
+        }
+        let value = self.operand(operation, index);
+        self.ins().store(TRUSTED, value, address, offset);
         let is_permanent = match operation.arguments[index] {
             Atom::Var(_) => self.operand_type(operation, index).within(Type::IMMEDIATE),
             atom => !matches!(self.program.datum(atom), Some(Datum::Held(_))),
@@ -111,6 +120,25 @@ impl Lowering<'_> {
         if is_fresh || is_permanent {
             return UNSPECIFIED;
         }
+        self.barrier(object, value, address, offset);
+        self.locals.owe(Debt::Stored);
+        UNSPECIFIED
+    }
+
+    /// Only a flonum that needs an object needs the barrier or a poll, so they stand on that path.
+    fn store_double(&mut self, double: Value, object: Value, address: Value, offset: i32) -> Out {
+        let (tagged, fits) = self.tag_flonum(double);
+        self.ins().store(TRUSTED, tagged, address, offset);
+        self.detour(fits, false, |lowering| {
+            let flonum = lowering.object(Kind::Flonum.header(1), &[double]);
+            lowering.ins().store(TRUSTED, flonum, address, offset);
+            lowering.barrier(object, flonum, address, offset);
+            Some(lowering.heap_is_full())
+        });
+        UNSPECIFIED
+    }
+
+    fn barrier(&mut self, object: Value, value: Value, address: Value, offset: i32) {
         self.record_allocation();
         let (done, remember) = (self.new_block(), self.cold_block());
         let is_young = |lowering: &mut Self, value: Value| {
@@ -127,7 +155,5 @@ impl Lowering<'_> {
             lowering.goto(done, &[]);
         });
         self.builder.switch_to_block(done);
-        self.locals.owe(Debt::Stored);
-        UNSPECIFIED
     }
 }

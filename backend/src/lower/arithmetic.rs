@@ -71,7 +71,7 @@ impl Lowering<'_> {
     fn possible_numbers(&self, operation: &Operation) -> (bool, bool) {
         let types = || (0..operation.arguments.len()).map(|index| self.operand_type(operation, index));
         let may_be_flonums = types().any(|known| known.overlaps(Type::FLONUM))
-            && types().all(|known| known == Type::FIXNUM || known.overlaps(Type::FLONUM));
+            && types().all(|known| known.overlaps(Type::FIXNUM | Type::FLONUM));
         (types().all(|known| known.overlaps(Type::FIXNUM)), may_be_flonums)
     }
 
@@ -106,7 +106,7 @@ impl Lowering<'_> {
         operands
     }
 
-    fn on_fixnums(&mut self, inline: Inline, operation: &Operation, operands: &[Value]) -> Out {
+    pub(super) fn on_fixnums(&mut self, inline: Inline, operation: &Operation, operands: &[Value]) -> Out {
         use Inline::*;
         let (a, b) = (operands[0], operands[operands.len() - 1]);
         let constant = |index: usize| self.program.fixnum(*operation.arguments.get(index)?);
@@ -213,7 +213,7 @@ impl Lowering<'_> {
         }
         let factor = match constant {
             Some(n) => self.word(n as u64),
-            None => self.ins().sshr_imm_u(b, SHIFT),
+            None => self.untag_fixnum(b),
         };
         if safe {
             return self.ins().imul(a, factor);
@@ -222,7 +222,7 @@ impl Lowering<'_> {
         self.unless_overflow(product)
     }
 
-    fn division(&mut self, inline: Inline, operation: &Operation, a: Value, b: Value) -> Value {
+    pub(super) fn division(&mut self, inline: Inline, operation: &Operation, a: Value, b: Value) -> Value {
         match self.program.fixnum(operation.arguments[1]) {
             Some(divisor @ 2..) => self.divide_by_constant(inline, a, divisor, operation.skips(Checks::SIGN)),
             _ => self.divide(inline, a, b, operation.skips(Checks::DIVISOR)),

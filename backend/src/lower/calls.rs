@@ -9,7 +9,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::CallConv;
 use smallvec::SmallVec;
-use thence_cps::{Atom, Call, Cont, Spread, Var};
+use thence_cps::{Call, Cont, Rep, Spread, Var};
 use thence_runtime::abi::{CallInfo, REGISTER_ARGUMENTS, Service, Site};
 use thence_runtime::layout::{Kind, OBJECT_TAG, PROCEDURE_TAG, TAG_BITS, WORD};
 use thence_runtime::primitive::{Checks, Primitive};
@@ -18,6 +18,7 @@ use thence_runtime::processor::Stub;
 use super::emit::{PAYLOAD, TRUSTED, state};
 use super::frame::{Debt, Locals};
 use super::jumps::Flow;
+use super::operation::Out;
 use super::{Lowering, Target};
 use crate::first_order::{Body, Code, Convention};
 use crate::image::Referent;
@@ -175,8 +176,14 @@ impl Lowering<'_> {
         function: extern "C" fn(f64) -> f64,
         argument: Value,
     ) -> Value {
-        let address = Callee::Indirect(self.rust_address(function as usize));
-        self.emit_call(address, CallConv::SystemV, &[argument], Some(F64)).expect("the function has a result")
+        self.call_function(function as usize, &[argument], F64)
+    }
+
+    /// Calls a function of C's convention that knows nothing of Scheme.
+    pub(super) fn call_function(&mut self, function: usize, arguments: &[Value], result: Type) -> Value {
+        let address = Callee::Indirect(self.rust_address(function));
+        self.emit_call(address, CallConv::SystemV, arguments, Some(result))
+            .expect("the function has a result")
     }
 
     pub(super) fn info(&self, count: usize) -> CallInfo {
@@ -201,14 +208,14 @@ impl Lowering<'_> {
             .map(|fun| self.unit.code(fun))
             .filter(|code| code.convention == Convention::Known);
         let parameters = known.map(|code| &code.clauses[0].blocks[0].parameters[..]);
-        let form = |lowering: &Self, index: usize| {
-            parameters.map_or(I64, |parameters| lowering.form(parameters[index]))
-        };
-        let is_boxed = |(index, atom): (usize, &Atom)| {
-            atom.as_var().is_some_and(|var| self.form(var) == F64) && form(self, index) == I64
-        };
-        if call.arguments.iter().enumerate().any(is_boxed) {
-            self.locals.owe(Debt::Served);
+        for (index, atom) in call.arguments.iter().enumerate() {
+            let is_tagged =
+                parameters.is_none_or(|parameters| !self.program[parameters[index]].rep.is_bare());
+            match atom.as_var().filter(|_| is_tagged).map(|var| self.program[var].rep) {
+                Some(Rep::Double) => self.locals.owe(Debt::Served),
+                Some(Rep::Word) => self.locals.owe(Debt::Allocated),
+                _ => {}
+            }
         }
         if call.next == Cont::RETURN {
             self.settle_cycle()
@@ -220,7 +227,10 @@ impl Lowering<'_> {
             .arguments
             .iter()
             .enumerate()
-            .map(|(index, &atom)| self.atom(atom, form(self, index)))
+            .map(|(index, &atom)| match parameters {
+                Some(parameters) => self.argument(atom, parameters[index]),
+                None => self.tagged(atom),
+            })
             .collect();
         let operator = call.callee.as_fun().is_none().then(|| self.tagged(call.callee));
         if call.next != Cont::RETURN {
@@ -245,8 +255,9 @@ impl Lowering<'_> {
         let form = Some(if unboxed { F64 } else { I64 });
         let result = self.with_roots(|lowering| lowering.emit_call(callee, CallConv::Tail, &arguments, form));
         let (result, to) = (result.expect("a procedure has a result"), flow.body.graph.position(call.next));
+        let parameter = flow.body.blocks[to].parameters[0];
+        let result = self.result_for(parameter, Out::Value(result));
         if flow.body.graph.is_loop_header(to) {
-            let parameter = flow.body.blocks[to].parameters[0];
             self.define(parameter, result);
             self.jump(flow, from, call.next, &[parameter.into()]);
         } else {

@@ -130,7 +130,7 @@ impl Lowering<'_> {
     }
 
     /// The length of the first operand, as a fixnum.
-    fn length(&mut self, operation: &Operation, sequence: Type) -> Value {
+    pub(super) fn length(&mut self, operation: &Operation, sequence: Type) -> Value {
         let object = self.checked(operation, 0, sequence);
         let tag = match sequence {
             Type::VECTOR => VECTOR_TAG,
@@ -154,7 +154,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn byte_address(&mut self, object: Value, index: Value) -> Value {
-        let offset = self.ins().ushr_imm_u(index, SHIFT);
+        let offset = self.untag_fixnum(index);
         self.ins().iadd(object, offset)
     }
 
@@ -163,7 +163,7 @@ impl Lowering<'_> {
         let (address, offset) = (self.byte_address(bytevector, index), word_offset(OBJECT_TAG, 1));
         if inline == Inline::BytevectorRef {
             let byte = self.ins().uload8(I64, TRUSTED, address, offset);
-            return Out::Value(self.ins().ishl_imm_u(byte, SHIFT));
+            return Out::Value(self.tag_fixnum(byte));
         }
         let value = self.operand(operation, 2);
         if !operation.skips(Checks::DOMAIN) {

@@ -105,7 +105,21 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn choose(&mut self, condition: Value, yes: Block, no: Block) {
-        self.ins().brif(condition, yes, &[], no, &[]);
+        match (self.likelier == Some(yes)).then(|| self.complement(condition)).flatten() {
+            Some(opposite) => self.ins().brif(opposite, no, &[], yes, &[]),
+            None => self.ins().brif(condition, yes, &[], no, &[]),
+        };
+    }
+
+    /// The integer must fit.
+    pub(super) fn tag_fixnum(&mut self, integer: Value) -> Value {
+        let fixnum = self.ins().ishl_imm_u(integer, SHIFT);
+        self.untagged.insert(fixnum, integer);
+        fixnum
+    }
+
+    pub(super) fn untag_fixnum(&mut self, fixnum: Value) -> Value {
+        self.untagged.get(&fixnum).copied().unwrap_or_else(|| self.ins().sshr_imm_u(fixnum, SHIFT))
     }
 
     /// Goes on only if the condition is `wanted`, and otherwise leaves for `exit`.

@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
-use thence_cps::Operation;
+use thence_cps::{Atom, Operation};
 use thence_runtime::Type;
 use thence_runtime::layout::*;
 use thence_runtime::primitive::{Checks, Comparison, Inline, NumberClass, Rounding, Transcendental};
@@ -46,12 +46,17 @@ fn function(which: Transcendental) -> extern "C" fn(f64) -> f64 {
 }
 
 impl Lowering<'_> {
-    pub(super) fn box_flonum(&mut self, double: Value) -> Value {
+    /// The word that is the flonum, and whether it is.
+    pub(super) fn tag_flonum(&mut self, double: Value) -> (Value, Value) {
         self.record_allocation();
         let (bits, bias) = (self.ins().bitcast(I64, MemFlagsData::new(), double), self.word(FLONUM_BIAS));
         let biased = self.ins().iadd(bits, bias);
         let rotated = self.ins().rotl_imm_u(biased, i64::from(FLONUM_ROTATION));
-        let fits = self.has_tag(rotated, FLONUM_TAG);
+        (rotated, self.has_tag(rotated, FLONUM_TAG))
+    }
+
+    pub(super) fn box_flonum(&mut self, double: Value) -> Value {
+        let (rotated, fits) = self.tag_flonum(double);
         let debt = self.locals.debt;
         let tagged = self.usually(fits, rotated, |lowering| {
             let object = lowering.object(Kind::Flonum.header(1), &[double]);
@@ -85,11 +90,11 @@ impl Lowering<'_> {
     }
 
     pub(super) fn fixnum_to_double(&mut self, fixnum: Value) -> Value {
-        let integer = self.ins().sshr_imm_u(fixnum, i64::from(TAG_BITS));
+        let integer = self.untag_fixnum(fixnum);
         self.ins().fcvt_from_sint(F64, integer)
     }
 
-    /// An operand as a double. Unless it is known to be a fixnum, it is assumed to be a flonum.
+    /// An operand as a double. It is assumed to be a flonum if it may be one, and otherwise a fixnum.
     pub(super) fn double(&mut self, operation: &Operation, index: usize) -> Value {
         let (atom, known) = (operation.arguments[index], self.operand_type(operation, index));
         if let Some(n) = self.program.fixnum(atom) {
@@ -99,7 +104,11 @@ impl Lowering<'_> {
             return self.atom(atom, F64);
         }
         let value = self.tagged(atom);
-        if known == Type::FIXNUM {
+        if !known.overlaps(Type::FLONUM) {
+            if known != Type::FIXNUM {
+                let is_fixnum = self.has_tag(value, FIXNUM_TAG);
+                self.assume(is_fixnum, true);
+            }
             return self.fixnum_to_double(value);
         }
         let is_small = self.has_tag(value, FLONUM_TAG);
@@ -158,7 +167,7 @@ impl Lowering<'_> {
     fn exact_double(&mut self, operation: &Operation, index: usize) -> Value {
         let is_small =
             self.program.fixnum(operation.arguments[index]).is_some_and(|n| n.abs() <= EXACT_IN_DOUBLE);
-        if self.operand_type(operation, index) == Type::FIXNUM && !is_small {
+        if !self.operand_type(operation, index).overlaps(Type::FLONUM) && !is_small {
             let fixnum = self.operand(operation, index);
             let shifted = self.ins().iadd_imm_s(fixnum, EXACT_IN_DOUBLE << TAG_BITS);
             let fits =
@@ -179,17 +188,27 @@ impl Lowering<'_> {
         use Inline::*;
         let result = match (inline, operation.arguments.len()) {
             (Add | Subtract | Multiply | Divide, 2) => {
-                if inline == Divide && self.operand_type(operation, 1) == Type::FIXNUM {
+                if inline == Divide && !self.operand_type(operation, 1).overlaps(Type::FLONUM) {
                     let divisor = self.operand(operation, 1);
                     if self.program.fixnum(operation.arguments[1]).is_none_or(|n| n == 0) {
-                        self.assume(divisor, true);
+                        self.require(divisor);
                     }
                 }
-                let (a, b) = (self.double(operation, 0), self.double(operation, 1));
+                let [a, b] = [0, 1].map(|index| match operation.arguments[index] {
+                    atom @ Atom::Var(var) if self.is_bare_word(atom) => {
+                        let word = self.register(var);
+                        self.ins().fcvt_from_uint(F64, word)
+                    }
+                    _ => self.double(operation, index),
+                });
                 match inline {
                     Add => self.ins().fadd(a, b),
                     Subtract => self.ins().fsub(a, b),
                     Multiply => self.ins().fmul(a, b),
+                    _ if let Some(exact) = self.reciprocal(operation.arguments[1]) => {
+                        let reciprocal = self.ins().f64const(exact);
+                        self.ins().fmul(a, reciprocal)
+                    }
                     _ => self.ins().fdiv(a, b),
                 }
             }
@@ -220,6 +239,17 @@ impl Lowering<'_> {
             _ => return None,
         };
         Some(Out::Value(result))
+    }
+
+    /// One over a constant, if that is exact.
+    fn reciprocal(&self, divisor: Atom) -> Option<f64> {
+        let x = self
+            .program
+            .literals
+            .flonum(divisor.as_literal()?)
+            .or(self.program.fixnum(divisor).map(|n| n as f64))?;
+        let is_power_of_two = x.to_bits() << (u64::BITS - f64::MANTISSA_DIGITS + 1) == 0;
+        (is_power_of_two && x.is_normal() && x.recip().is_normal()).then(|| x.recip())
     }
 
     fn on_one_double(&mut self, inline: Inline, x: Value, in_domain: bool) -> Value {

@@ -35,7 +35,7 @@ pub enum Debt {
 
 #[derive(Clone, Copy, Default)]
 pub struct Place {
-    /// As a double if the variable is unboxed, and otherwise tagged.
+    /// As its variable is held: tagged, or as a bare double or word.
     pub register: Option<Value>,
     /// In the other form, if that has been computed on every path to here.
     pub converted: Option<Value>,
@@ -98,14 +98,14 @@ impl Locals {
 
 impl Lowering<'_> {
     pub(super) fn form(&self, var: Var) -> Type {
-        if self.program[var].rep.is_bare() { F64 } else { I64 }
+        if self.program[var].rep == Rep::Double { F64 } else { I64 }
     }
 
     fn is_root(&self, var: Var) -> bool {
         self.program[var].rep == Rep::Tagged
     }
 
-    /// Binds a variable to a value in either form.
+    /// Binds a variable to a value in either form, or to a bare word if it is held so.
     pub(super) fn define(&mut self, var: Var, value: Value) {
         let register = self.convert(value, self.form(var));
         let converted = (register != value).then_some(value);
@@ -121,11 +121,24 @@ impl Lowering<'_> {
         })
     }
 
+    /// The variable's other form, if that is at hand and is this one.
+    pub(super) fn converted(&self, var: Var, form: Type) -> Option<Value> {
+        self.locals.places[&var].converted.filter(|&value| self.builder.func.dfg.value_type(value) == form)
+    }
+
     /// An atom's value in a form. It is a flonum if that form is `F64`.
     pub(super) fn atom(&mut self, atom: Atom, form: Type) -> Value {
         match atom {
+            Atom::Var(var) if self.is_bare_word(atom) => {
+                let tagged = self.converted(var, I64).unwrap_or_else(|| {
+                    let word = self.register(var);
+                    self.box_word(word)
+                });
+                self.locals.place_mut(var).converted = Some(tagged);
+                self.convert(tagged, form)
+            }
             Atom::Var(var) if self.form(var) == form => self.register(var),
-            Atom::Var(var) => self.locals.place_mut(var).converted.unwrap_or_else(|| {
+            Atom::Var(var) => self.converted(var, form).unwrap_or_else(|| {
                 let register = self.register(var);
                 let value = self.convert(register, form);
                 self.locals.place_mut(var).converted = Some(value);
@@ -227,8 +240,8 @@ impl Lowering<'_> {
         self.poll_if(low);
     }
 
-    /// The roots that are in registers pass through slots on the cold path alone.
-    fn poll_if(&mut self, condition: Value) {
+    /// Forgets what a poll may make false, and returns the roots that are in registers.
+    pub(super) fn expect_poll(&mut self) -> SmallVec<[Var; 8]> {
         let mut roots = self.locals.in_registers();
         for &var in &roots {
             let place = self.locals.place_mut(var);
@@ -236,12 +249,37 @@ impl Lowering<'_> {
             place.converted = place.converted.filter(|_| !self.program[var].rep.is_bare());
         }
         roots.retain(|var| self.is_root(*var));
+        roots
+    }
+
+    fn poll_if(&mut self, condition: Value) {
+        self.detour(condition, true, |_| None);
+    }
+
+    /// If the condition is `when`, goes by a cold path that may allocate, and polls there unless what `rare`
+    /// returns is false. The roots that are in registers pass through slots on that path alone.
+    pub(super) fn detour(
+        &mut self,
+        condition: Value,
+        when: bool,
+        rare: impl FnOnce(&mut Self) -> Option<Value>,
+    ) {
+        let roots = self.expect_poll();
         let before: SmallVec<[Value; 8]> = roots.iter().map(|&var| self.register(var)).collect();
         let (poll, next) = (self.cold_block(), self.new_block());
-        self.ins().brif(condition, poll, &[], next, &block_arguments(&before));
+        if when {
+            self.ins().brif(condition, poll, &[], next, &block_arguments(&before));
+        } else {
+            self.ins().brif(condition, next, &block_arguments(&before), poll, &[]);
+        }
 
         let locals = self.locals.clone();
         self.in_cold_block(poll, |lowering| {
+            if let Some(is_due) = rare(lowering) {
+                let due = lowering.cold_block();
+                lowering.ins().brif(is_due, due, &[], next, &block_arguments(&before));
+                lowering.builder.switch_to_block(due);
+            }
             let after = lowering.poll(&roots);
             lowering.goto(next, &after);
         });

@@ -28,6 +28,8 @@ pub struct Flow<'b> {
     pub live_in: Vec<Vec<Var>>,
     /// The one block that checks the stack: the last that comes before every call and is in no loop.
     pub stack_check: Option<usize>,
+    /// The header of the loop that each block is in, if that is innermost and neither calls nor allocates.
+    pub tight_loops: Vec<Option<usize>>,
     dominators: Vec<usize>,
     /// How many of the blocks before each position empty the registers.
     calls_before: Vec<usize>,
@@ -44,6 +46,24 @@ struct Arrival {
 fn empties_registers(block: &Block) -> bool {
     let in_rust = |step: &Step| matches!(step, Step::Let(_, operation) if runs_in_rust(operation));
     !block.cold && (block.calls() || block.steps.iter().any(in_rust))
+}
+
+fn tight_loops(body: &Body) -> Vec<Option<usize>> {
+    let is_heavy = |block: &Block| {
+        let allocates = |step: &Step| match step {
+            Step::Let(_, operation) => operation.effects().only_allocates(),
+            Step::Field { .. } => false,
+            Step::Closures(_) => true,
+        };
+        empties_registers(block) || !block.cold && block.steps.iter().any(allocates)
+    };
+    let mut headers = vec![None; body.blocks.len()];
+    for inside in (0..body.blocks.len()).filter_map(|header| body.graph.innermost_loop(header)) {
+        if !inside.iter().any(|&position| is_heavy(&body.blocks[position])) {
+            inside.iter().for_each(|&position| headers[position] = Some(inside[0]));
+        }
+    }
+    headers
 }
 
 impl<'b> Flow<'b> {
@@ -65,14 +85,22 @@ impl<'b> Flow<'b> {
             calls_before.push(calls_before[calls_before.len() - 1] + usize::from(empties_registers(block)));
         }
         let (live_in, arrivals) = (liveness::live_in(body), body.blocks.iter().map(|_| None).collect());
-        Flow { body, live_in, stack_check, dominators: dominators.parents, calls_before, arrivals }
+        Flow {
+            body,
+            live_in,
+            stack_check,
+            tight_loops: tight_loops(body),
+            dominators: dominators.parents,
+            calls_before,
+            arrivals,
+        }
     }
 
     pub fn is_live(&self, position: usize, var: Var) -> bool {
         self.live_in[position].binary_search(&var).is_ok()
     }
 
-    fn is_join(&self, position: usize) -> bool {
+    pub fn is_join(&self, position: usize) -> bool {
         self.body.graph.predecessors[position].len() > 1
     }
 }
@@ -100,24 +128,28 @@ impl Lowering<'_> {
         let to = flow.body.graph.position(target);
         let parameters = &flow.body.blocks[to].parameters;
         let values = |lowering: &mut Self| -> SmallVec<[Value; 8]> {
-            arguments
-                .iter()
-                .zip(parameters)
-                .map(|(&atom, &var)| lowering.atom(atom, lowering.form(var)))
-                .collect()
+            arguments.iter().zip(parameters).map(|(&atom, &var)| lowering.argument(atom, var)).collect()
         };
         if flow.body.graph.is_loop_header(to) {
             // Boxing an argument may allocate, which the poll on the next turn would not know of.
             let boxes = |(atom, &var): (&Atom, &Var)| {
-                atom.as_var().is_some_and(|given| self.form(given) == F64) && self.form(var) == I64
+                atom.as_var().is_some_and(|given| self.program[given].rep.is_bare())
+                    && !self.program[var].rep.is_bare()
             };
             if arguments.iter().zip(parameters).any(boxes) {
                 self.locals.owe(Debt::Served);
             }
-            if to <= from { self.settle_cycle() } else { self.settle(Debt::Served) }
         }
+        self.settle_before(flow, from, to);
         let values = values(self);
         self.pass(flow, to, &values);
+    }
+
+    /// Polls if that is due on the way into a loop, or round it.
+    pub(super) fn settle_before(&mut self, flow: &Flow, from: usize, to: usize) {
+        if flow.body.graph.is_loop_header(to) {
+            if to <= from { self.settle_cycle() } else { self.settle(Debt::Served) }
+        }
     }
 
     /// Goes to a block, given its arguments in either form. Any poll has been made.
@@ -229,7 +261,16 @@ impl Lowering<'_> {
     }
 
     pub(super) fn branch(&mut self, flow: &mut Flow, from: usize, test: &Operation, targets: [Cont; 2]) {
-        self.fan_out(flow, from, &targets, |lowering, blocks| lowering.test(test, [blocks[0], blocks[1]]));
+        if self.is_tight && self.select(flow, from, test, targets) {
+            return;
+        }
+        let stays = targets
+            .map(|target| flow.tight_loops[flow.body.graph.position(target)] == flow.tight_loops[from]);
+        let favours_first = self.is_tight && stays == [true, false];
+        self.fan_out(flow, from, &targets, |lowering, blocks| {
+            lowering.likelier = favours_first.then_some(blocks[0]);
+            lowering.test(test, [blocks[0], blocks[1]]);
+        });
     }
 
     pub(super) fn switch(&mut self, flow: &mut Flow, from: usize, switch: &Switch) {

@@ -8,6 +8,7 @@ mod arithmetic;
 mod binary;
 mod calls;
 mod data;
+mod doubles;
 mod emit;
 mod flonums;
 mod frame;
@@ -16,10 +17,13 @@ mod instances;
 mod jumps;
 mod lists;
 mod operation;
+mod overflow;
 mod ports;
 mod predicates;
 mod records;
 mod text;
+mod tight;
+mod words;
 
 use cranelift_codegen::ir::{self, FuncRef, Function, SigRef, StackSlot, StackSlotData, StackSlotKind};
 use cranelift_codegen::isa::TargetIsa;
@@ -91,6 +95,12 @@ struct Lowering<'a> {
     /// The latest step that allocated, which is blamed if a poll finds the heap full.
     allocator: Option<Origin>,
     cold: bool,
+    /// Whether the block is in a loop of the kind that [`tight`] is for.
+    is_tight: bool,
+    /// The target of the current branch that is best put next.
+    likelier: Option<ir::Block>,
+    /// The integer or the code that a fixnum or a character was just made from.
+    untagged: FxHashMap<ir::Value, ir::Value>,
     /// The heap pointer as it was last read, and the bytes allocated since then.
     unrecorded: Option<(ir::Value, i64)>,
     detours: Detours,
@@ -126,6 +136,9 @@ pub fn lower(
         origin: Origin::NOWHERE,
         allocator: None,
         cold: false,
+        is_tight: false,
+        likelier: None,
+        untagged: FxHashMap::default(),
         unrecorded: None,
         detours: Detours::default(),
         dying: Vec::new(),
@@ -152,6 +165,7 @@ impl Lowering<'_> {
 
     fn block(&mut self, flow: &mut Flow, position: usize) {
         let block = &flow.body.blocks[position];
+        self.is_tight = flow.tight_loops[position].is_some() && !block.cold;
         self.locals.keep(|var| block.parameters.contains(&var) || flow.is_live(position, var));
         let mut deaths = liveness::deaths(flow.body, position, &flow.live_in);
         let mut dead_after = |steps: usize| -> Vec<Var> {
@@ -162,7 +176,10 @@ impl Lowering<'_> {
             self.locate(self.program[self.code.fun].origin);
             self.check_stack();
         }
-        for (index, step) in block.steps.iter().enumerate() {
+        let tested = self.tested_for_overflow(block);
+        for (index, step) in
+            block.steps[..block.steps.len() - usize::from(tested.is_some())].iter().enumerate()
+        {
             self.poll_if_much_allocated();
             let dead = dead_after(index + 1);
             self.dying.extend(dead.iter().filter(|var| self.locals.places.contains_key(var)));
@@ -184,6 +201,9 @@ impl Lowering<'_> {
         match &block.exit {
             Exit::Jump(target, arguments) => self.jump(flow, position, *target, arguments),
             Exit::Call(call) => self.call(flow, position, call),
+            Exit::Branch(_, targets) if let Some((var, operation)) = tested => {
+                self.branch_on_overflow(flow, position, var, operation, *targets)
+            }
             Exit::Branch(test, targets) => self.branch(flow, position, test, *targets),
             Exit::Switch(switch) => self.switch(flow, position, switch),
             Exit::Stop(operation) => self.stop(operation),

@@ -8,7 +8,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder, Value};
-use thence_cps::{Op, Operation, Var};
+use thence_cps::{Op, Operation, Rep, Var};
 use thence_runtime::Type;
 use thence_runtime::abi::{CallInfo, MAX_QUICK_CAPTURE_BYTES, Service};
 use thence_runtime::primitive::{Comparison, Inline};
@@ -24,6 +24,8 @@ use super::frame::{Debt, Locals};
 pub enum Out {
     /// Tagged, or a double.
     Value(Value),
+    /// A bare word.
+    Word(Value),
     /// A condition, which stands for a boolean.
     Flag(Value),
     Constant(thence_runtime::Value),
@@ -59,7 +61,7 @@ pub fn runs_in_rust(operation: &Operation) -> bool {
                 Add | Multiply | Divide | Min | Max | BitAnd | BitOr | BitXor | CompareFolded(_) | SameSymbol,
             ) => count != 2,
             Some(Compare(_) | CompareChars(_)) => !(2..=MAX_CHAIN).contains(&count),
-            Some(MakeVector) => operation.arguments[0].as_literal().is_none(),
+            Some(MakeVector | MakeDoubles) => operation.arguments[0].as_literal().is_none(),
             Some(Expt) => operation.arguments.iter().all(|atom| atom.as_literal().is_none()),
             Some(Transcendental(_)) => count != 1,
             Some(Values) => count == 1,
@@ -106,8 +108,12 @@ impl Lowering<'_> {
     }
 
     pub(super) fn operand_type(&self, operation: &Operation, index: usize) -> Type {
-        let unboxed = operation.arguments[index].as_var().is_some_and(|var| self.program[var].rep.is_bare());
-        if unboxed { Type::FLONUM } else { operation.operand_type(index, &self.program.literals) }
+        let known = operation.operand_type(index, &self.program.literals);
+        match operation.arguments[index].as_var().map(|var| self.program[var].rep) {
+            Some(Rep::Double) => Type::FLONUM,
+            Some(Rep::Word) => known & Type::EXACT_INTEGER,
+            _ => known,
+        }
     }
 
     pub(super) fn operand(&mut self, operation: &Operation, index: usize) -> Value {
@@ -122,27 +128,43 @@ impl Lowering<'_> {
         let out = self.common_case(operation, [None, None]);
         let Detours { rejoins, decided, .. } = self.detours;
         let value = if !rejoins && decided == [None, None] {
-            self.materialize(out)
+            self.result_for(var, out)
         } else {
             let (join, form) = (self.new_block(), self.form(var));
-            let value = self.materialize(out);
+            let value = self.result_for(var, out);
             let value = self.convert(value, form);
             self.record_allocation();
-            self.goto(join, &[value]);
+            let polls = self.is_tight && rejoins && self.debt_of_slow_path(operation) > Debt::None;
+            let (mut roots, debt) =
+                (if polls { self.expect_poll() } else { Default::default() }, self.locals.debt);
+            roots.retain(|root| !self.dying.contains(root));
+            let mut values: Values =
+                std::iter::once(value).chain(roots.iter().map(|&root| self.register(root))).collect();
+            self.goto(join, &values);
             for (block, truth) in
                 decided.into_iter().zip([true, false]).filter_map(|(block, truth)| Some((block?, truth)))
             {
                 self.builder.switch_to_block(block);
-                let value = self.constant(truth.into());
-                self.goto(join, &[value]);
+                values[0] = self.constant(truth.into());
+                self.goto(join, &values);
             }
+            let served = if polls { self.cold_block() } else { join };
             self.unusual_case(operation, |lowering, result| {
+                let result = lowering.result_for(var, Out::Value(result));
                 let result = lowering.convert(result, form);
-                lowering.goto(join, &[result]);
+                lowering.goto(served, &[result]);
             });
             self.forget_conversions(operation);
+            if polls {
+                self.poll_on_the_way([served, join], var, &roots);
+                self.locals.debt = debt;
+            }
             self.builder.switch_to_block(join);
-            self.builder.append_block_param(join, form)
+            let value = self.builder.append_block_param(join, form);
+            for root in roots {
+                self.locals.place_mut(root).register = Some(self.builder.append_block_param(join, I64));
+            }
+            value
         };
         if self.detours.escape.is_some() {
             self.failures.push((operation.clone(), std::mem::take(&mut self.detours)));
@@ -163,6 +185,7 @@ impl Lowering<'_> {
         };
         match out {
             Out::Flag(condition) => self.choose(condition, yes, no),
+            Out::Word(_) => self.goto(yes, &[]),
             Out::Constant(value) => self.goto(if value.is_true() { yes } else { no }, &[]),
             Out::Value(value) => {
                 let condition = truth(self, value);
@@ -217,7 +240,7 @@ impl Lowering<'_> {
     }
 
     /// A conversion that the common case made is not there on the other paths.
-    fn forget_conversions(&mut self, operation: &Operation) {
+    pub(super) fn forget_conversions(&mut self, operation: &Operation) {
         for var in operation.arguments.iter().filter_map(|atom| atom.as_var()) {
             let before = self.detours.locals.places[&var].converted;
             let place = self.locals.place_mut(var);
@@ -225,7 +248,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn common_case(&mut self, operation: &Operation, decided: [Option<Block>; 2]) -> Out {
+    pub(super) fn common_case(&mut self, operation: &Operation, decided: [Option<Block>; 2]) -> Out {
         self.begin_operation(operation, decided);
         let inline = match operation.op {
             Op::Global(global) => {
@@ -239,7 +262,9 @@ impl Lowering<'_> {
             Op::Primitive(primitive) => primitive.row().inline.filter(|_| !runs_in_rust(operation)),
         };
         let in_line = inline.and_then(|inline| {
-            (self.on_numbers(inline, operation))
+            (self.on_words(inline, operation))
+                .or_else(|| self.on_numbers(inline, operation))
+                .or_else(|| self.on_doubles(inline, operation))
                 .or_else(|| self.on_data(inline, operation))
                 .or_else(|| self.on_any(inline, operation))
         });
@@ -266,8 +291,17 @@ impl Lowering<'_> {
         (info, operands)
     }
 
+    pub(super) fn has_unusual_case(&self) -> bool {
+        self.detours.escape.is_some()
+    }
+
+    /// Whether the common case so far is the only way to the operation's end.
+    pub(super) fn is_only_case(&self) -> bool {
+        !self.detours.rejoins && self.detours.decided == [None, None]
+    }
+
     /// Fills the cold block, if the common case needed one. `rejoin` ends it if the call may return.
-    fn unusual_case(&mut self, operation: &Operation, rejoin: impl Fn(&mut Self, Value)) {
+    pub(super) fn unusual_case(&mut self, operation: &Operation, rejoin: impl Fn(&mut Self, Value)) {
         let Some(escape) = self.detours.escape.take() else { return };
         let (rejoins, operands) = (self.detours.rejoins, self.detours.locals.clone());
         let locals = std::mem::replace(&mut self.locals, operands.clone());
@@ -289,12 +323,27 @@ impl Lowering<'_> {
             rejoin(lowering, result);
         });
         self.locals = locals;
-        let boxes = operation
-            .arguments
-            .iter()
-            .any(|atom| atom.as_var().is_some_and(|var| self.program[var].rep.is_bare()));
-        if rejoins && (boxes || !operation.result_type().within(Type::IMMEDIATE)) {
-            self.locals.owe(Debt::Served);
+        if rejoins {
+            self.locals.owe(self.debt_of_slow_path(operation));
+        }
+    }
+
+    fn debt_of_slow_path(&self, operation: &Operation) -> Debt {
+        let has = |rep: Rep| {
+            operation
+                .arguments
+                .iter()
+                .any(|atom| atom.as_var().is_some_and(|var| self.program[var].rep == rep))
+        };
+        // A store may make a string wide.
+        let allocates =
+            !operation.result_type().within(Type::IMMEDIATE) || operation.inline() == Some(Inline::StringSet);
+        if has(Rep::Word) {
+            Debt::Allocated
+        } else if has(Rep::Double) || allocates {
+            Debt::Served
+        } else {
+            Debt::None
         }
     }
 
@@ -310,9 +359,10 @@ impl Lowering<'_> {
         }
     }
 
-    fn materialize(&mut self, out: Out) -> Value {
+    pub(super) fn materialize(&mut self, out: Out) -> Value {
         match out {
             Out::Value(value) => value,
+            Out::Word(word) => self.box_word(word),
             Out::Constant(value) => self.constant(value),
             Out::Flag(condition) => {
                 let [yes, no] = [true, false].map(|truth| self.constant(truth.into()));

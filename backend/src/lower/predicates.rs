@@ -53,6 +53,7 @@ const SIGNS: &[(Type, Sign)] = {
         (Type::BOX, Sign::Header(Kind::Box)),
         (Type::TUPLE, Sign::Header(Kind::Tuple)),
         (Type::STACK, Sign::Header(Kind::Segment)),
+        (Type::DOUBLES, Sign::Header(Kind::Doubles)),
         (Type::EPHEMERON, Sign::Header(Kind::Ephemeron)),
     ]
 };
@@ -127,8 +128,10 @@ impl Lowering<'_> {
             }
             Inline::IsSmall => {
                 let value = self.operand(operation, 0);
-                let is_fixnum = self.has_tag(value, FIXNUM_TAG);
-                self.decide(is_fixnum, false, false);
+                if self.operand_type(operation, 0) != Type::FIXNUM {
+                    let is_fixnum = self.has_tag(value, FIXNUM_TAG);
+                    self.decide(is_fixnum, false, false);
+                }
                 let sign = self.ins().sshr_imm_u(value, i64::from(SMALL_LIMIT.ilog2() + TAG_BITS));
                 let biased = self.ins().iadd_imm_s(sign, 1);
                 Out::Flag(self.ins().icmp_imm_s(IntCC::UnsignedLessThan, biased, 2))

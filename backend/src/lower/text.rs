@@ -14,7 +14,6 @@ use thence_runtime::primitive::{Case, Checks, Inline, Traits};
 use super::Lowering;
 use super::arithmetic::signed;
 use super::emit::{PAYLOAD, SHIFT, TRUSTED, state, word_offset};
-use super::frame::Debt;
 use super::operation::{Out, UNSPECIFIED};
 
 impl Lowering<'_> {
@@ -33,6 +32,9 @@ impl Lowering<'_> {
             }
             CharToInteger => {
                 let c = self.checked(operation, 0, Type::CHAR);
+                if let Some(&code) = self.untagged.get(&c) {
+                    return Some(Out::Value(self.tag_fixnum(code)));
+                }
                 let shifted = self.ins().ushr_imm_u(c, PAYLOAD - SHIFT);
                 self.ins().band_imm_s(shifted, !(TAG_MASK as i64))
             }
@@ -132,7 +134,6 @@ impl Lowering<'_> {
             self.assume(is_narrow, true);
             let code = self.small_code(operation, 2, 0x100);
             self.ins().istore8(TRUSTED, code, address, text);
-            self.locals.owe(Debt::Served);
             return UNSPECIFIED;
         }
         self.record_allocation();
@@ -147,7 +148,9 @@ impl Lowering<'_> {
         });
         self.builder.switch_to_block(join);
         let code = self.builder.append_block_param(join, I64);
-        Out::Value(self.char_of(code, 0))
+        let c = self.char_of(code, 0);
+        self.untagged.insert(c, code);
+        Out::Value(c)
     }
 
     /// A short name leaves a word unused, which is harmless since nothing walks the nursery.

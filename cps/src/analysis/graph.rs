@@ -66,6 +66,16 @@ impl Graph {
         body
     }
 
+    /// The body of the loop that this is the header of, if it has no loop inside and no other way in.
+    pub fn innermost_loop(&self, header: usize) -> Option<Vec<usize>> {
+        let body = self.is_loop_header(header).then(|| self.loop_body(header))?;
+        let is_plain = |&inside: &usize| {
+            !self.is_loop_header(inside)
+                && self.predecessors[inside].iter().all(|from| body.binary_search(from).is_ok())
+        };
+        body[1..].iter().all(is_plain).then_some(body)
+    }
+
     /// For each continuation, the variables that are live on entry, in order. `uses` has each variable
     /// with each continuation that needs it from outside.
     ///

@@ -33,6 +33,8 @@ pub enum Rep {
     Immediate,
     /// A flonum, as a bare double.
     Double,
+    /// An exact integer from 0 to 2^64 - 1, as a bare word.
+    Word,
 }
 
 impl Rep {
@@ -42,21 +44,26 @@ impl Rep {
             Rep::Tagged => Type::ANY,
             Rep::Immediate => Type::IMMEDIATE - Type::SYMBOL,
             Rep::Double => Type::FLONUM,
+            Rep::Word => Type::EXACT_INTEGER,
         }
     }
 
     /// How text marks a variable that is held so. Immediates are too many to show.
     pub fn suffix(self) -> &'static str {
-        if self == Rep::Double { ":double" } else { "" }
+        match self {
+            Rep::Tagged | Rep::Immediate => "",
+            Rep::Double => ":double",
+            Rep::Word => ":word",
+        }
     }
 
     pub fn named(name: &str) -> Option<Rep> {
-        (name == "double").then_some(Rep::Double)
+        [Rep::Double, Rep::Word].into_iter().find(|rep| rep.suffix()[1..] == *name)
     }
 
     /// Whether it has no tag, so that both ends of a call must agree on it.
     pub fn is_bare(self) -> bool {
-        self == Rep::Double
+        matches!(self, Rep::Double | Rep::Word)
     }
 }
 

@@ -88,7 +88,9 @@ pub fn repair(program: &mut Program, entry: Cont, vars: &FxHashSet<Var>) {
                 if let Some(to) = takes_more(*target) {
                     let own: Vec<Var> = own_parameters[to].iter().map(|&var| program.copy_of(var)).collect();
                     let jump = Exit::jump(*target, own.iter().map(|&var| var.into()).chain(passed(to)));
+                    let cold = program[*target].cold;
                     *target = program.continuation(own, jump);
+                    program[*target].cold = cold;
                 }
             }),
         }

@@ -12,11 +12,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use thence_cps::*;
 use thence_verify::Certificate;
-use thence_verify::facts::{Cell, Fact, Path};
+use thence_verify::facts::{Cell, Fact, Order, Path, Size};
 use thence_verify::rules::{Ledger, Rules, Survey};
 
 /// A fact may grow so many times before its range is widened.
 const PRECISE_STEPS: u8 = 2;
+/// An order that gives way goes to one of these, so that it does so only a few times.
+const GAPS: std::ops::RangeInclusive<i64> = -2..=2;
 
 /// The facts of a program, with what it takes to replay them.
 pub struct Flow {
@@ -172,7 +174,17 @@ impl Ledger for Solver {
             return;
         };
         let mut changed = false;
-        known.0.retain_mut(|(var, held)| {
+        known.orders.0.retain_mut(|order| {
+            if path.orders.cover(order) {
+                return true;
+            }
+            changed = true;
+            let mut weaker = GAPS.rev().filter(|&plus| plus < order.less.plus);
+            let kept = weaker
+                .find(|&plus| path.orders.cover(&Order { less: Size { plus, ..order.less }, ..*order }));
+            kept.map(|plus| order.less.plus = plus).is_some()
+        });
+        known.facts.retain_mut(|(var, held)| {
             let Some(fact) = path.get(*var) else {
                 changed = true;
                 return false;

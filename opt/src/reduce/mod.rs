@@ -5,6 +5,7 @@ pub mod clauses;
 pub mod common;
 pub mod contify;
 pub mod globals;
+pub mod hoist;
 pub mod loops;
 pub mod prune;
 pub mod seal;

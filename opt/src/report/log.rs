@@ -52,8 +52,11 @@ rules! {
     Specialize "specialize" None;
     ScalarReplacement "scalar_replacement" None;
     CommonExpression "common_expression" None;
+    Hoist "hoist" None;
     CheckRemoval "check_removal" None;
     Version "version" None;
+    Word "word" None;
+    Flatten "flatten" None;
     Unbox "unbox" None;
     /// Only ever missed: a closure is allocated.
     Closure "closure" None;

@@ -4,4 +4,6 @@ pub mod aggregates;
 pub mod boxes;
 pub mod checks;
 pub mod direct;
+pub mod flatten;
 pub mod unbox;
+pub mod words;

@@ -1,5 +1,5 @@
 //! Representations: flonums that are computed travel as bare doubles, through joins, known calls and
-//! results, and variables that never point into the heap are not roots.
+//! results, and so do words as bare words, but for results. Variables that never point into the heap are not roots.
 //!
 //! Expects the final facts, and keeps them true of the continuations that it adds.
 
@@ -7,8 +7,9 @@ use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 use thence_cps::*;
 use thence_runtime::Type;
+use thence_runtime::primitive::Inline;
 use thence_verify::Certificate;
-use thence_verify::facts::Path;
+use thence_verify::facts::{Fact, Path};
 
 use crate::context::Optimizer;
 use crate::flow::Flow;
@@ -18,10 +19,16 @@ use thence_cps::analysis::calls::{Transfer, calls_of, transfers};
 
 pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer, Flow { census, facts, .. }: &mut Flow) {
     unbox_results(program, log, census, facts);
-    for var in computed_flonums(program, census, facts) {
+    for var in computed(program, census, facts, Rep::Double) {
         let message = || format!("{} is kept as a bare double", describe(program, var));
         if log.rewrite(program, Rule::Unbox, program[var].origin, message) {
             program[var].rep = Rep::Double;
+        }
+    }
+    for var in computed(program, census, facts, Rep::Word) {
+        let message = || format!("{} is kept as a bare word", describe(program, var));
+        if log.rewrite(program, Rule::Unbox, program[var].origin, message) {
+            program[var].rep = Rep::Word;
         }
     }
     let message = || "the collector need not see the variables that never point into the heap".to_owned();
@@ -32,14 +39,29 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer, Flow { census,
     }
 }
 
-/// The flonums that come from arithmetic on some path. One that is only ever loaded and stored is
+/// The flonums or the words that come from arithmetic on some path. One that is only ever loaded and stored is
 /// better left tagged.
-fn computed_flonums(program: &Program, census: &Census, facts: &Certificate) -> Vec<Var> {
+fn computed(program: &Program, census: &Census, facts: &Certificate, rep: Rep) -> Vec<Var> {
+    let computes = |operation: &Operation| match operation.inline() {
+        Some(Inline::OnWords(_) | Inline::MultiplyThen(_)) => rep == Rep::Word,
+        inline => {
+            rep == Rep::Double && (operation.computes_on_flonums() || inline == Some(Inline::DoublesRef))
+        }
+    };
+    // A word that is sure to be a fixnum is better held as one.
+    let suits = |fact: Fact| {
+        if rep == Rep::Word {
+            fact.is_word() && fact.ty.overlaps(Type::BIGNUM)
+        } else {
+            fact.ty == Type::FLONUM
+        }
+    };
+    if rep == Rep::Word && !census.all_conts().any(|(_, cont)| program[cont].operations().any(computes)) {
+        return Vec::new();
+    }
     let (mut flows, mut pending) = (FxHashMap::<Var, Vec<Var>>::default(), Vec::new());
     for (_, cont) in census.all_conts() {
-        pending.extend(
-            program[cont].lets().filter(|(_, operation)| operation.computes_on_flonums()).map(|(var, _)| var),
-        );
+        pending.extend(program[cont].lets().filter(|(_, operation)| computes(operation)).map(|(var, _)| var));
         for transfer in transfers(program, census, &program[cont].exit) {
             match (transfer, &program[cont].exit) {
                 (Transfer::Passes(target, arguments), _) => {
@@ -49,7 +71,7 @@ fn computed_flonums(program: &Program, census: &Census, facts: &Certificate) -> 
                     });
                 }
                 (Transfer::Returns(next), Exit::Call(Call { callee: Atom::Fun(callee), .. }))
-                    if program[*callee].result == Rep::Double =>
+                    if program[*callee].result == rep =>
                 {
                     pending.push(program[next].parameters[0]);
                 }
@@ -59,7 +81,7 @@ fn computed_flonums(program: &Program, census: &Census, facts: &Certificate) -> 
     }
     let (mut seen, mut found) = (EntitySet::new(), Vec::new());
     while let Some(var) = pending.pop() {
-        if facts.vars[var].ty == Type::FLONUM && seen.insert(var) {
+        if suits(facts.vars[var]) && seen.insert(var) {
             found.push(var);
             pending.extend(flows.remove(&var).unwrap_or_default());
         }

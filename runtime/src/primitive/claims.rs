@@ -100,7 +100,9 @@ impl Inline {
     pub fn checks(self) -> Checks {
         use Inline::*;
         match self {
-            VectorRef | VectorSet | StringRef | StringSet | BytevectorRef => Checks::BOUNDS,
+            VectorRef | VectorSet | StringRef | StringSet | BytevectorRef | DoublesRef | DoublesSet => {
+                Checks::BOUNDS
+            }
             BytevectorSet => Checks::BOUNDS | Checks::DOMAIN,
             RecordRef | RecordSet => Checks::RECORD_TYPE,
             Add | Subtract | Multiply | Square | Abs | Shift | BitAnd | BitOr | BitXor => Checks::OVERFLOW,
@@ -125,6 +127,7 @@ fn length_of(value: Value) -> Option<i64> {
     let length = (value.as_vector().map(|vector| vector.len()))
         .or_else(|| value.as_string().map(|string| string.len()))
         .or_else(|| value.as_bytevector().map(|bytes| bytes.len()))
+        .or_else(|| value.as_doubles().map(|doubles| doubles.cells().len()))
         .or_else(|| value.as_tuple().map(|tuple| tuple.iter().len()));
     length.map(|length| length as i64)
 }
@@ -137,19 +140,30 @@ fn flonum(value: Value) -> Option<f64> {
     if let Some(crate::Number::Flonum(x)) = value.to_number() { Some(x) } else { None }
 }
 
+fn is_not_negative(x: f64) -> bool {
+    x >= 0.0 || x.is_nan()
+}
+
 /// The statement is the fact in words, the types, the least and greatest fixnum, the least length, whether
-/// a flonum is at least (1) or above (2) zero, and a record type or `#f`.
+/// a flonum is not below (1) or is above (2) zero, whether a bignum is a word (0), at most 2^64 (1) or just
+/// positive (2), and a record type or `#f`.
 fn test_fact(machine: &mut Machine, statement: Vector, value: Value) -> Outcome<()> {
     let parts: Vec<Value> = statement.iter().collect();
-    let &[words, types, low, high, least_length, sign, record_type] = &parts[..] else {
+    let &[words, types, low, high, least_length, sign, width, record_type] = &parts[..] else {
         return Err(Failure::expected("the statement of a fact", statement.into()));
     };
-    let [low, high, least_length, sign] = [low, high, least_length, sign].map(|n| n.as_fixnum().unwrap_or(0));
+    let [low, high, least_length, sign, width] =
+        [low, high, least_length, sign, width].map(|n| n.as_fixnum().unwrap_or(0));
     let own_type = value.as_record().map(|record| record.record_type()).or(value.as_record_type());
     let holds = has_type(value, types)
         && value.as_fixnum().is_none_or(|n| (low..=high).contains(&n))
         && length_of(value).is_none_or(|length| length >= least_length)
-        && flonum(value).is_none_or(|x| sign == 0 || x > 0.0 || sign == 1 && x == 0.0)
+        && flonum(value).is_none_or(|x| sign == 0 || x > 0.0 || sign == 1 && is_not_negative(x))
+        && value.as_bignum().is_none_or(|n| {
+            width > 2
+                || !n.is_negative()
+                    && (n.limbs().len() == 1 || width == 2 || width == 1 && n.limbs() == [0, 1])
+        })
         && own_type.zip(record_type.as_record_type()).is_none_or(|(own, stated)| own == stated);
     if holds {
         return Ok(());
@@ -206,7 +220,7 @@ fn passes(machine: &mut Machine, primitive: Primitive, check: Checks, operands: 
         (Checks::DOMAIN, Some(Inline::Transcendental(Transcendental::Log))) => {
             flonum(first).is_some_and(|x| x > 0.0)
         }
-        (Checks::DOMAIN, _) => flonum(first).is_some_and(|x| x >= 0.0),
+        (Checks::DOMAIN, _) => flonum(first).is_some_and(is_not_negative),
         _ => !on_fixnums,
     }
 }

@@ -49,6 +49,7 @@ impl Regions {
             regions = regions.or(match parameter {
                 Type::STRING => Regions::TEXT,
                 Type::BYTEVECTOR => Regions::BYTES,
+                Type::DOUBLES => Regions::ELEMENT,
                 Type::RECORD => INSIDE_ANY.or(Regions::FIELD),
                 Type::BOX => INSIDE_ANY.or(Regions::BOX),
                 _ if parameter.overlaps(Type::HOLDER) => INSIDE_ANY,

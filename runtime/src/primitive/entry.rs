@@ -71,7 +71,7 @@ impl Primitive {
     /// Why this primitive's entry has just returned [`FAILED`].
     pub(crate) fn failure(self, machine: &mut Machine) -> Failure {
         let pending = machine.pending.take().expect("an entry that fails says why");
-        pending.unwrap_or_else(|panic| resume_unwind(panic)).named(self.row().name)
+        pending.unwrap_or_else(|panic| resume_unwind(panic)).named(self.row().written)
     }
 }
 

@@ -87,11 +87,19 @@ pub enum Inline {
     Even,
     Odd,
     NumberClass(NumberClass),
+    /// This operation on the low 64 bits of exact integers, of whose result the low 64 are kept.
+    OnWords(&'static Inline),
+    /// This operation on fixnums, of whose result as many bits are kept as a fixnum has.
+    Wrapping(&'static Inline),
+    /// This division of `a * b + c` by `m`.
+    MultiplyThen(&'static Inline),
 
     /// A predicate that holds of just these types: `pair?`, `number?`, `not`…
     Is(Type),
     /// Whether a value is a fixnum from minus [`SMALL_LIMIT`] up to, but not including, that limit.
     IsSmall,
+    /// Whether it is an exact integer from 0 to 2^64 - 1.
+    IsWord,
     Eq,
     Eqv,
     Equal,
@@ -114,6 +122,12 @@ pub enum Inline {
     VectorLength,
     VectorRef,
     VectorSet,
+    /// The same, of flat vectors.
+    Doubles,
+    MakeDoubles,
+    DoublesLength,
+    DoublesRef,
+    DoublesSet,
     StringLength,
     StringRef,
     StringSet,

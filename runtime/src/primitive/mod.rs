@@ -20,6 +20,7 @@ mod chars;
 mod checks;
 mod claims;
 mod control;
+mod doubles;
 mod effects;
 pub(crate) mod entry;
 mod equivalence;
@@ -74,11 +75,13 @@ const TABLES: &[&[Row]] = &[
     checks::TABLE,
     claims::TABLE,
     control::TABLE,
+    doubles::TABLE,
     equivalence::TABLE,
     instances::TABLE,
     formats::TABLE,
     io::TABLE,
     numbers::TABLE,
+    numbers::words::TABLE,
     pairs::TABLE,
     patterns::TABLE,
     ports::TABLE,
@@ -100,6 +103,8 @@ const TABLES: &[&[Row]] = &[
 #[derive(Clone, Copy)]
 pub struct Row {
     pub name: &'static str,
+    /// What the user wrote, if the optimizer puts this in its place. Errors have that name.
+    pub written: &'static str,
     pub signature: Signature,
     pub effects: Effects,
     /// Whether it returns whenever the arguments have the signature's types.
@@ -137,6 +142,7 @@ impl Row {
             Effects { reads: reach, writes: reach, allocates: true, flow: Flow::Leaks, ..Effects::NONE };
         Row {
             name,
+            written: name,
             signature,
             effects,
             total: false,
@@ -206,6 +212,10 @@ impl Row {
     const fn control(mut self, control: Control) -> Row {
         self.effects.control = control;
         self
+    }
+
+    const fn stands_for(self, written: &'static str) -> Row {
+        Row { written, ..self }
     }
 
     const fn explosive(self) -> Row {

@@ -17,6 +17,7 @@ impl Graph for Machine {
         match value.view() {
             View::Pair(_) => Shape::Pair,
             View::Vector(vector) => Shape::Vector(vector.len()),
+            View::Doubles(doubles) if !doubles.cells().is_empty() => Shape::Flat,
             View::Record(record) => Shape::Object(visible_fields(record)),
             View::Tuple(tuple) => Shape::Object(tuple.iter().len()),
             View::Error(_) => Shape::Object(2),
@@ -53,6 +54,13 @@ impl Graph for Machine {
                 atoms::procedure(self.procedure_name(procedure).map(Symbol::name), out)
             }
             View::Record(record) => out.write_str(type_name(record.record_type())),
+            View::Doubles(doubles) => {
+                out.write_str("#(")?;
+                for (index, x) in doubles.cells().iter().enumerate() {
+                    write!(out, "{}{}", if index == 0 { "" } else { " " }, crate::Number::Flonum(x.get()))?;
+                }
+                out.write_char(')')
+            }
             View::Tuple(_) => out.write_str("values"),
             View::Error(_) => out.write_str("error"),
             View::Port(port) => write!(out, "#<{}>", crate::port::describe(port)),

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use super::{Graph, Style};
+use super::{Graph, Shape, Style};
 
 pub fn needed<G: Graph>(graph: &G, root: G::Node, style: Style) -> FxHashSet<G::Node> {
     match style {
@@ -49,7 +49,7 @@ fn met_again<G: Graph>(graph: &G, root: G::Node, anywhere: bool) -> FxHashSet<G:
         };
         let child = graph.part(*node, index);
         let parts = graph.shape(child).parts();
-        if parts == 0 {
+        if parts == 0 && graph.shape(child) != Shape::Flat {
             continue;
         }
         match on_path.entry(child) {

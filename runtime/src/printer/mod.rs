@@ -104,6 +104,8 @@ enum Shape {
     /// Its parts are the car and the cdr.
     Pair,
     Vector(usize),
+    /// A vector that prints its own elements, since they are no values. It is not empty.
+    Flat,
     /// Printed as `#<name part …>`.
     Object(usize),
 }
@@ -111,7 +113,7 @@ enum Shape {
 impl Shape {
     fn parts(self) -> usize {
         match self {
-            Shape::Atom | Shape::Null => 0,
+            Shape::Atom | Shape::Null | Shape::Flat => 0,
             Shape::Pair => 2,
             Shape::Vector(parts) | Shape::Object(parts) => parts,
         }
@@ -183,7 +185,7 @@ impl<G: Graph> Printer<'_, G> {
             None => {}
         }
         match self.graph.shape(node) {
-            Shape::Atom => self.graph.head(node, self.style, self.out),
+            Shape::Atom | Shape::Flat => self.graph.head(node, self.style, self.out),
             Shape::Null => self.out.write_str("()"),
             Shape::Pair => self.element('(', node),
             Shape::Vector(_) => {

@@ -3,12 +3,14 @@
 
 #![allow(unsafe_code)]
 
+mod doubles;
 mod numbers;
 mod objects;
 mod string;
 mod tickets;
 mod utf8;
 
+pub use doubles::Doubles;
 pub use numbers::{Bignum, Complex, Ratio};
 pub use objects::copy_short;
 pub use objects::{
@@ -48,6 +50,7 @@ pub enum View {
     Port(PortRef),
     Segment(Segment),
     Ephemeron(Ephemeron),
+    Doubles(Doubles),
 }
 
 impl Value {
@@ -90,6 +93,7 @@ impl Value {
             Kind::Error => View::Error(ErrorObject(self)),
             Kind::Port => View::Port(PortRef(self)),
             Kind::Segment => View::Segment(Segment(self)),
+            Kind::Doubles => View::Doubles(Doubles(self)),
             Kind::Ephemeron => View::Ephemeron(Ephemeron(self)),
             kind => unreachable!("a {kind:?} has a tag of its own"),
         }
@@ -123,6 +127,7 @@ impl Value {
             View::Error(_) => Type::ERROR,
             View::Port(_) => Type::PORT,
             View::Segment(_) => Type::STACK,
+            View::Doubles(_) => Type::DOUBLES,
             View::Ephemeron(_) => Type::EPHEMERON,
         }
     }

@@ -144,6 +144,30 @@
   @25 (do (($i 0 (+ $i 1)) ($x [- int] ([- (op add)] $x [int $x int $i small]))) ((= $i 4) $x))
       (do (($i 0 (+ $i 1)) ($x [- int] (bitwise-and [(op word) $x int] [- (datum mask)]))) ((= $i 3) $x)))
 
+;; Rows that are the same on each turn, unless a store replaces them or they hold themselves.
+(rule int
+  @12 (let* (($r (vector [- int] [- int] [- int])) ($m (vector $r [- (vector int) $r (vector int)])) ($k [- (op first)]))
+        (do (($i [- (op first)] (+ $i 1)) ($s 0 (+ $s (vector-ref (vector-ref $m $k) $i))))
+            (([- (op last)] $i [- (op bound) $r (vector int)]) $s)
+          (vector-set! (if (eqv? $k 1) $r $m) $i [- (vector int) $r (vector int)])))
+      (let* (($m (vector (make-vector 3 [- int]) (vector 1 2 3))) ($k [- (op first)]))
+        (do (($i 1 (+ $i 1))) (([- (op last)] $i [- small]) (vector-ref (vector-ref $m 0) 2))
+          (vector-set! (vector-ref $m $k) $i
+                       (let (($x (vector-ref (vector-ref $m (- 1 $k)) [- (op near) $i small]))) [int $x int $i small]))))
+      (let (($v (make-vector 4 [- int])))
+        (let $loop (($i [- (op bound) $v (vector int)]) ($s [- int]))
+          (if (= $i [- (op first)])
+              $s
+              ($loop (- $i 1) (if ([- (op order)] $i [- small]) (+ $s (vector-ref $v (- $i 1))) $s)))))
+      (do (($i 0 (+ $i 1)) ($x [- int] ([- (op divide)] (+ (* $x [- int $x int]) [- int]) [- int]))) ((= $i 3) $x))
+      (do (($i 0 (+ $i 1)) ($x [- int] (modulo (* $x [- (datum factor)]) [- (datum mask)]))) ((= $i 3) $x)))
+
+;; A loop that reads and assigns a global.
+(rule program
+  @2 (begin (define $g (hide [- int]))
+            (define ($f $n) (do (($i 0 (+ $i 1))) (([- (op last)] $i $n) $g) (set! $g [int $g int $i small])))
+            [program $f (-> small int) $g int]))
+
 ;; A vector or a field that only flonums enter, unless a hole is mistyped.
 (rule flo
   @25 (let (($v (make-vector 3 [- (datum flo)])))

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use thence_cps::{Fun, Var};
+use thence_cps::Fun;
 use thence_runtime::layout::{FIXNUM_MAX, FIXNUM_MIN};
 use thence_runtime::primitive::Comparison;
-use thence_runtime::{Datum, Literal, Literals, Type};
+use thence_runtime::{Datum, Literal, Literals, Number, Type};
 
 use super::{Source, Sources};
 
@@ -23,7 +23,7 @@ pub const MAX_LENGTH: i64 = 1 << 44;
 const THRESHOLDS: [i64; 7] =
     [1, (1 << 16) - 1, (1 << 30) - 1, (1 << 32) - 1, MAX_LENGTH, COUNTER, BEYOND_COUNTERS];
 
-/// What is known of a flonum. Each implies those before it, and the last two rule out NaN.
+/// What is known of a flonum. Each implies those before it, and only the last rules out NaN.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Sign {
     Any,
@@ -42,6 +42,32 @@ impl Sign {
     }
 }
 
+/// What is known of a bignum. Each implies those after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Width {
+    /// It is a *word*: not negative, and below 2^64.
+    Word,
+    /// It may be 2^64 too, so a remainder by it is a word.
+    Modulus,
+    Natural,
+    Any,
+}
+
+impl Width {
+    fn of(low: i128, high: i128) -> Width {
+        let fitting = [Width::Word, Width::Modulus].into_iter().find(|width| high <= width.greatest());
+        if low < FIXNUM_MIN.into() { Width::Any } else { fitting.unwrap_or(Width::Natural) }
+    }
+
+    fn greatest(self) -> i128 {
+        match self {
+            Width::Word => u64::MAX.into(),
+            Width::Modulus => 1 << u64::BITS,
+            Width::Natural | Width::Any => i128::MAX,
+        }
+    }
+}
+
 /// The facts form a lattice, from [`Fact::NONE`], which no value has, to [`Fact::ANY`]. A field that
 /// concerns none of the possible types has the value that [`Fact::of`] gives it, so `==` is exact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,8 +76,7 @@ pub struct Fact {
     /// The least and greatest fixnum that it may be.
     low: i64,
     high: i64,
-    /// If it is a fixnum, it is less than the length of this object.
-    pub below: Option<Var>,
+    pub width: Width,
     pub sign: Sign,
     /// If it is a vector, string, bytevector or tuple, it has at least so many elements.
     pub least_length: i64,
@@ -61,7 +86,7 @@ pub struct Fact {
 }
 
 const RECORDS: Type = Type::RECORD.or(Type::RECORD_TYPE);
-const SEQUENCES: Type = Type::VECTOR.or(Type::STRING).or(Type::BYTEVECTOR).or(Type::TUPLE);
+const SEQUENCES: Type = Type::VECTOR.or(Type::STRING).or(Type::BYTEVECTOR).or(Type::TUPLE).or(Type::DOUBLES);
 
 impl Default for Fact {
     fn default() -> Fact {
@@ -79,7 +104,7 @@ impl Fact {
             ty,
             low: FIXNUM_MIN,
             high: FIXNUM_MAX,
-            below: None,
+            width: Width::Any,
             sign: Sign::Any,
             least_length: 0,
             record: None,
@@ -94,7 +119,12 @@ impl Fact {
             Datum::RecordType(_) => Fact { record: Some(literal), ..fact },
             Datum::Vector(items) => fact.at_least_long(items.len() as i64),
             Datum::Bytevector(bytes) => fact.at_least_long(bytes.len() as i64),
-            _ if literals.flonum(literal).is_some_and(|x| x > 0.0) => fact.signed(Sign::Positive),
+            &Datum::Number(Number::Flonum(x)) if x >= 0.0 => {
+                fact.signed(if x > 0.0 { Sign::Positive } else { Sign::NotNegative })
+            }
+            Datum::Number(Number::Integer(n)) if let Ok(n) = i128::try_from(n) => {
+                Fact { width: Width::of(n, n), ..fact }
+            }
             _ => fact,
         }
     }
@@ -119,8 +149,35 @@ impl Fact {
         let clamp = |bound: i128| bound.clamp(FIXNUM_MIN.into(), FIXNUM_MAX.into()) as i64;
         // Between a counter's bound and its true one there is nothing, so that comparing bounds works.
         let round = |bound: i64| if bound > COUNTER { bound.max(BEYOND_COUNTERS) } else { bound };
-        let ty = if fits { Type::FIXNUM } else { Type::EXACT_INTEGER };
-        Fact { low: -round(-clamp(low)), high: round(clamp(high)), ..Fact::of(ty) }
+        let (ty, width) =
+            if fits { (Type::FIXNUM, Width::Any) } else { (Type::EXACT_INTEGER, Width::of(low, high)) };
+        Fact { low: -round(-clamp(low)), high: round(clamp(high)), width, ..Fact::of(ty) }
+    }
+
+    /// The greatest exact value, if all its exact values are natural numbers. `i128::MAX` is no bound.
+    pub fn natural_limit(self) -> Option<i128> {
+        let (is_big, (low, high)) = (self.ty.overlaps(Type::BIGNUM), self.bounds());
+        let is_natural = !self.ty.overlaps(Type::RATIO)
+            && (low >= 0 || !self.ty.overlaps(Type::FIXNUM))
+            && (!is_big || self.width != Width::Any);
+        is_natural.then(|| if is_big { self.width.greatest() } else { high.into() })
+    }
+
+    pub fn is_word(self) -> bool {
+        self.ty.within(Type::EXACT_INTEGER)
+            && self.natural_limit().is_some_and(|most| most <= u64::MAX.into())
+    }
+
+    /// Keeps only the words.
+    pub fn among_words(self) -> Fact {
+        Fact { width: Width::Word, ..self }.narrowed(Type::EXACT_INTEGER).bounded(&Fact::range(0, FIXNUM_MAX))
+    }
+
+    /// Whether it is a real number that is not below zero.
+    pub fn is_not_negative(self) -> bool {
+        !self.ty.overlaps(Type::COMPLEX)
+            && self.natural_limit().is_some()
+            && (self.sign != Sign::Any || !self.ty.overlaps(Type::FLONUM))
     }
 
     /// The true bounds on the value, if it is a fixnum.
@@ -136,16 +193,6 @@ impl Fact {
         // A bound that has just passed a counter's is still a counter's.
         let low = if self.low >= -COUNTER { low.max(-COUNTER) } else { low };
         Fact::range(low, if self.high <= COUNTER { high.min(COUNTER) } else { high })
-    }
-
-    /// Without what it says of another variable, which a loop may bind anew.
-    pub fn unrelated(self) -> Fact {
-        Fact { below: None, ..self }
-    }
-
-    /// As an index that has been found within this object.
-    pub fn indexing(self, object: Option<Var>) -> Fact {
-        Fact { below: object.or(self.below), ..self }.bounded(&Fact::range(0, MAX_LENGTH - 1))
     }
 
     pub fn at_least_long(self, length: i64) -> Fact {
@@ -195,12 +242,12 @@ impl Fact {
             (false, _) => (other, other),
         };
         let ((a, b), flonums) = (voices(Type::FIXNUM), voices(Type::FLONUM));
-        let (sequences, records) = (voices(SEQUENCES), voices(RECORDS));
+        let (bignums, sequences, records) = (voices(Type::BIGNUM), voices(SEQUENCES), voices(RECORDS));
         Fact {
             ty: self.ty | other.ty,
             low: a.low.min(b.low),
             high: a.high.max(b.high),
-            below: a.below.filter(|_| a.below == b.below),
+            width: bignums.0.width.max(bignums.1.width),
             sign: flonums.0.sign.min(flonums.1.sign),
             least_length: sequences.0.least_length.min(sequences.1.least_length),
             record: records.0.record.filter(|_| records.0.record == records.1.record),
@@ -235,10 +282,10 @@ impl Fact {
         let ty = self.ty & wanted;
         let blank = Fact::of(ty);
         let kept = |about: Type| if ty.overlaps(about) { &self } else { &blank };
-        let Fact { low, high, below, .. } = *kept(Type::FIXNUM);
+        let (Fact { low, high, .. }, width) = (*kept(Type::FIXNUM), kept(Type::BIGNUM).width);
         let (sign, least_length, record) =
             (kept(Type::FLONUM).sign, kept(SEQUENCES).least_length, kept(RECORDS).record);
-        Fact { ty, low, high, below, sign, least_length, record, sources: self.sources.of_type(ty) }
+        Fact { ty, low, high, width, sign, least_length, record, sources: self.sources.of_type(ty) }
     }
 
     /// Keeps, of the fixnums, only those within the bounds of `limits`.
@@ -264,6 +311,12 @@ impl fmt::Display for Fact {
         let (low, high) = self.bounds();
         if (low, high) != (FIXNUM_MIN, FIXNUM_MAX) {
             write!(f, ", from {low} to {high}")?;
+        }
+        match self.width {
+            Width::Word => f.write_str(", below 2^64")?,
+            Width::Modulus => f.write_str(", at most 2^64")?,
+            Width::Natural => f.write_str(", no negative bignum")?,
+            Width::Any => {}
         }
         if self.sign != Sign::Any {
             write!(f, ", {}", if self.sign == Sign::Positive { "positive" } else { "not negative" })?;

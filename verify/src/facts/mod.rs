@@ -1,12 +1,14 @@
 //! What can be known of a value, and the places that it can be known of.
 
 mod fact;
+mod order;
 mod path;
 mod sources;
 
 use thence_cps::{Fun, Global};
 
-pub use fact::{COUNTER, Fact, MAX_LENGTH, MAX_STEP, Sign};
+pub use fact::{COUNTER, Fact, MAX_LENGTH, MAX_STEP, Sign, Width};
+pub use order::{Order, Orders, Size};
 pub use path::Path;
 pub use sources::{Source, Sources};
 

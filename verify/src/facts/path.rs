@@ -2,32 +2,33 @@
 
 use thence_cps::Var;
 
-use super::Fact;
+use super::{Fact, Orders};
 
 /// Only so many are remembered, the latest ones, which keeps the walk linear.
 const MEMORY: usize = 24;
 
 #[derive(Clone, Debug, Default)]
-pub struct Path(pub Vec<(Var, Fact)>);
+pub struct Path {
+    pub facts: Vec<(Var, Fact)>,
+    pub orders: Orders,
+}
 
 impl Path {
     pub fn get(&self, var: Var) -> Option<&Fact> {
-        self.0.iter().rev().find(|entry| entry.0 == var).map(|entry| &entry.1)
+        self.facts.iter().rev().find(|entry| entry.0 == var).map(|entry| &entry.1)
     }
 
     pub fn set(&mut self, var: Var, fact: Fact) {
-        self.0.retain(|entry| entry.0 != var);
-        if self.0.len() >= MEMORY {
-            self.0.remove(0);
+        self.facts.retain(|entry| entry.0 != var);
+        if self.facts.len() >= MEMORY {
+            self.facts.remove(0);
         }
-        self.0.push((var, fact));
+        self.facts.push((var, fact));
     }
 
     /// Forgets all that concerns the value which a variable had, as it is bound anew.
     pub fn rebind(&mut self, var: Var) {
-        self.0.retain_mut(|(subject, fact)| {
-            fact.below = fact.below.filter(|&object| object != var);
-            *subject != var
-        });
+        self.facts.retain(|entry| entry.0 != var);
+        self.orders.forget(var);
     }
 }

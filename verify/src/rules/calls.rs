@@ -56,7 +56,7 @@ impl<L: Ledger> Rules<'_, L> {
         let Some(clause) = self.program.clause_for(fun, arguments.len()) else { return false };
         let (fixed, more) = arguments.split_at(self.program.arity(clause).least);
         let parameters = &self.program[clause.entry].parameters;
-        parameters.iter().zip(fixed).for_each(|(&var, fact)| self.ledger.pass(var, fact.unrelated()));
+        parameters.iter().zip(fixed).for_each(|(&var, &fact)| self.ledger.pass(var, fact));
         if let Some(&rest) = parameters.get(fixed.len()) {
             let list = self.list_of(Some(rest), more);
             self.ledger.pass(rest, list);

@@ -5,20 +5,23 @@ use thence_runtime::Type;
 use thence_runtime::primitive::{Checks, Inline};
 
 use super::{Ledger, Rules, arithmetic};
-use crate::facts::{Fact, Path};
+use crate::facts::{Fact, Path, Size};
 
 const FIRST_SURROGATE: i64 = 0xD800;
+/// As in "the index is below the other counter, which is below the limit, which is below the length".
+const MAX_LINKS: usize = 3;
 
 impl<L: Ledger> Rules<'_, L> {
     /// The most that may be claimed of an operation.
     pub fn provable(&self, operation: &Operation, path: &Path) -> Proven {
         let operands = self.facts(&operation.arguments, path);
-        let checks =
-            operation.inline().map_or(Checks::NONE, |inline| self.needless(inline, operation, &operands));
+        let checks = operation
+            .inline()
+            .map_or(Checks::NONE, |inline| self.needless(inline, operation, &operands, path));
         Proven { types: operands.iter().map(|fact| fact.ty).collect(), checks: checks | operation.axioms() }
     }
 
-    fn needless(&self, inline: Inline, operation: &Operation, operands: &[Fact]) -> Checks {
+    fn needless(&self, inline: Inline, operation: &Operation, operands: &[Fact], path: &Path) -> Checks {
         use Inline::*;
         let Some(first) = operands.first() else { return Checks::NONE };
         let within =
@@ -26,9 +29,14 @@ impl<L: Ledger> Rules<'_, L> {
         let holds = |check: Checks| match check {
             Checks::BOUNDS => {
                 let (low, high) = operands[1].bounds();
-                let is_below =
-                    operands[1].below.is_some_and(|object| operation.arguments[0] == object.into());
-                low >= 0 && (is_below || high < first.least_length)
+                let is_below = |index: Option<Size>| {
+                    let sizes = index.zip(operation.arguments[0].as_var().map(|var| self.survey.size(var)));
+                    sizes.is_some_and(|(index, length)| path.orders.show(index.plus(1), length, MAX_LINKS))
+                };
+                low >= 0
+                    && (high < first.least_length
+                        || is_below(self.size(operation.arguments[1]))
+                        || is_below(Some(Size { of: None, plus: high })))
             }
             Checks::COUNT => first.ty == Type::TUPLE && within(&operands[1], first.least_length),
             Checks::RECORD_TYPE => {

@@ -14,7 +14,7 @@ use thence_cps::*;
 
 pub use survey::Survey;
 
-use crate::facts::{Cell, Fact, Path, Source};
+use crate::facts::{Cell, Fact, Order, Path, Size, Source};
 
 pub trait Ledger {
     /// What holds of a variable wherever it is in scope.
@@ -65,7 +65,7 @@ impl<L: Ledger> Rules<'_, L> {
                         return;
                     }
                     path.rebind(*var);
-                    self.ledger.define(*var, result.unrelated());
+                    self.ledger.define(*var, result);
                 }
                 Statement::Funs(funs) => funs.iter().for_each(|&fun| self.bind_function(fun, &path)),
             }
@@ -78,12 +78,12 @@ impl<L: Ledger> Rules<'_, L> {
         match exit {
             Exit::Jump(target, arguments) => {
                 let facts = self.facts(arguments, &path);
-                self.go(fun, *target, &facts, path);
+                self.go(fun, *target, &facts, arguments, path);
             }
             Exit::Call(call) => {
                 let result = self.call(call, &mut path);
                 if !result.is_none() {
-                    self.go(fun, call.next, &[result], path);
+                    self.go(fun, call.next, &[result], &[], path);
                 }
             }
             Exit::Branch(test, targets) => {
@@ -105,17 +105,27 @@ impl<L: Ledger> Rules<'_, L> {
         }
     }
 
-    fn go(&mut self, fun: Fun, target: Cont, facts: &[Fact], mut path: Path) {
+    fn go(&mut self, fun: Fun, target: Cont, facts: &[Fact], arguments: &[Atom], mut path: Path) {
         if target == Cont::RETURN {
             if self.has_leaked(Source::closures(fun)) {
                 self.leak(&facts[0]);
             }
-            return self.ledger.write(Cell::Result(fun), facts[0].unrelated());
+            return self.ledger.write(Cell::Result(fun), facts[0]);
         }
-        for (&var, fact) in self.program[target].parameters.iter().zip(facts) {
-            self.ledger.pass(var, fact.unrelated());
+        let parameters = &self.program[target].parameters;
+        // What is above an argument is above its parameter, so a counter that goes down stays in bounds.
+        let passed = parameters.iter().zip(arguments).filter_map(|(&var, atom)| Some((var, atom.as_var()?)));
+        let orders: Vec<Order> = (passed
+            .flat_map(|(var, given)| path.orders.above(self.survey.size(given), var)))
+        .filter(|order| !parameters.contains(&order.more))
+        .collect();
+        for (&var, &fact) in parameters.iter().zip(facts) {
+            self.ledger.pass(var, fact);
             path.rebind(var);
         }
+        orders
+            .into_iter()
+            .for_each(|order| path.orders.note(order.less, Size { of: Some(order.more), plus: 0 }));
         self.ledger.enter(target, &path);
     }
 

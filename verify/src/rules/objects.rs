@@ -181,7 +181,7 @@ impl<L: Ledger> Rules<'_, L> {
             if self.has_leaked(source) {
                 self.leak(&value);
             } else {
-                self.ledger.write(Cell::Part(source, part), value.unrelated());
+                self.ledger.write(Cell::Part(source, part), value);
             }
         }
     }

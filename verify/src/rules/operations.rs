@@ -6,7 +6,7 @@ use thence_runtime::primitive::{Comparison, Inline, Row, SMALL_LIMIT};
 use thence_runtime::{Datum, Literal, Type};
 
 use super::{Ledger, Rules, arithmetic};
-use crate::facts::{Cell, Fact, MAX_LENGTH, Path, Sign, Source};
+use crate::facts::{Cell, Fact, MAX_LENGTH, Path, Sign, Size, Source};
 
 pub type Facts = SmallVec<[Fact; 3]>;
 
@@ -21,6 +21,20 @@ impl<L: Ledger> Rules<'_, L> {
 
     pub(super) fn facts(&self, atoms: &[Atom], path: &Path) -> Facts {
         atoms.iter().map(|&atom| self.fact(atom, path)).collect()
+    }
+
+    /// The size of a variable, or of a constant that could be an index.
+    pub(super) fn size(&self, atom: Atom) -> Option<Size> {
+        let constant =
+            || Some(Size { of: None, plus: self.program.fixnum(atom).filter(|n| n.abs() <= MAX_LENGTH)? });
+        atom.as_var().map(|var| self.survey.size(var)).or_else(constant)
+    }
+
+    /// Notes that an integer is so far below the size of something exact.
+    fn order(&self, less: Atom, gap: i64, more: Atom, path: &mut Path) {
+        if let (Some(less), Some(more)) = (self.size(less), self.size(more)) {
+            path.orders.note(less.plus(gap), more);
+        }
     }
 
     /// Refines what is known about an atom. Returns whether it can still have a value.
@@ -62,7 +76,7 @@ impl<L: Ledger> Rules<'_, L> {
                 if self.program.globals[global].sharing != Sharing::Private {
                     self.leak(&value);
                 }
-                self.ledger.write(Cell::Global(global), value.unrelated());
+                self.ledger.write(Cell::Global(global), value);
                 Fact::of(Type::UNSPECIFIED)
             }
         }
@@ -84,8 +98,12 @@ impl<L: Ledger> Rules<'_, L> {
         let operands = self.facts(&operation.arguments, path);
         let moved = self.move_operands(var, operation, &operands);
         let computed = row.inline.and_then(|inline| {
-            arithmetic::result(inline, &operands)
-                .or_else(|| self.measure(inline, var, operation, &operands, path))
+            let (inline, operands) = match operation.arguments[..] {
+                [a, b] if a == b && inline == Inline::Multiply => (Inline::Square, &operands[..1]),
+                _ => (inline, &operands[..]),
+            };
+            arithmetic::result(inline, operands)
+                .or_else(|| self.measure(inline, var, operation, operands, path))
         });
         computed.unwrap_or(moved).narrowed(row.signature.result)
     }
@@ -116,11 +134,15 @@ impl<L: Ledger> Rules<'_, L> {
         use Inline::*;
         match (inline, &operation.arguments[..]) {
             (
-                VectorRef | VectorSet | StringRef | StringSet | BytevectorRef | BytevectorSet,
+                VectorRef | VectorSet | StringRef | StringSet | BytevectorRef | BytevectorSet | DoublesRef
+                | DoublesSet,
                 &[object, index, ..],
             ) => {
                 let (low, _) = self.fact(index, path).bounds();
-                self.narrow(index, path, |fact| fact.indexing(object.as_var()))
+                if index.as_var().is_some() {
+                    self.order(index, 1, object, path);
+                }
+                self.narrow(index, path, |fact| fact.bounded(&Fact::range(0, MAX_LENGTH - 1)))
                     && self.narrow(object, path, |fact| fact.at_least_long(low.max(0) + 1))
             }
             (ExpectValues, &[values, count, _])
@@ -148,7 +170,9 @@ impl<L: Ledger> Rules<'_, L> {
     ) -> Option<Fact> {
         use Inline::*;
         match inline {
-            VectorLength | StringLength | BytevectorLength => {
+            MakeDoubles => Some(Fact::of(Type::DOUBLES).at_least_long(operands[0].bounds().0)),
+            Doubles => Some(Fact::of(Type::DOUBLES).at_least_long(operands.len() as i64)),
+            VectorLength | StringLength | BytevectorLength | DoublesLength => {
                 Some(Fact::range(operands[0].least_length, MAX_LENGTH))
             }
             Length => Some(Fact::range(0, MAX_LENGTH)),
@@ -189,6 +213,8 @@ impl<L: Ledger> Rules<'_, L> {
                     before.narrowed(Type::FIXNUM).bounded(&Fact::range(-SMALL_LIMIT, SMALL_LIMIT - 1));
                 if outcome { self.narrow(value, path, |_| small) } else { small != before }
             }
+            (Inline::IsWord, &[value]) if outcome => self.narrow(value, path, Fact::among_words),
+            (Inline::IsWord, &[value]) => !self.fact(value, path).is_word(),
             (Inline::IsRecord, &[value, named]) if let Some(record_type) = self.record_type(named) => {
                 self.assume_record(value, record_type, outcome, path)
             }
@@ -236,17 +262,15 @@ impl<L: Ledger> Rules<'_, L> {
         [a, b]: [Atom; 2],
         path: &mut Path,
     ) -> bool {
-        let (mut first, mut second) =
+        let (mut first, second) =
             arithmetic::compared(comparison, outcome, self.fact(a, path), self.fact(b, path));
-        let length = |atom: Atom| self.survey.lengths[atom.as_var()?];
-        match (comparison, outcome) {
-            (Comparison::Less, true) | (Comparison::GreaterOrEqual, false) => {
-                first.below = length(b).or(first.below)
+        if let Some((is_swapped, gap)) = arithmetic::ordering(comparison, outcome) {
+            let (less, more, limit) = if is_swapped { (b, a, first) } else { (a, b, second) };
+            // Ranges have all that a constant says of any other number.
+            let is_length = more.as_var().is_some_and(|var| self.survey.lengths.contains(var));
+            if limit.is_fixnum() && (is_length || less.as_var().is_some()) {
+                self.order(less, gap, more, path);
             }
-            (Comparison::Greater, true) | (Comparison::LessOrEqual, false) => {
-                second.below = length(a).or(second.below)
-            }
-            _ => {}
         }
         if self.program.fixnum(b) == Some(0)
             || b.as_literal().and_then(|it| self.program.literals.flonum(it)) == Some(0.0)

@@ -5,11 +5,15 @@ use thence_cps::*;
 use thence_runtime::primitive::{Control, Flow, Inline};
 use thence_runtime::{Datum, Literal, Literals, Primitive, Type};
 
+use crate::facts::{MAX_LENGTH, Size};
+
 pub struct Survey {
     /// The functions that some code mentions.
     pub(super) reached: EntitySet<Fun>,
-    /// For a variable that holds the length of an object, that object.
-    pub(super) lengths: SecondaryMap<Var, Option<Var>>,
+    /// The size of each variable whose definition gives it in terms of an earlier one.
+    sizes: SecondaryMap<Var, Size>,
+    /// The variables that hold a length, or one that is moved by a constant.
+    pub(super) lengths: EntitySet<Var>,
     /// Whether a record of a constant type is made, read and stored to only by operations that name that
     /// type. Its fields can then be followed wherever the record goes, so records need no sources.
     pub(super) records_are_closed: bool,
@@ -22,7 +26,8 @@ impl Survey {
     pub fn of(program: &Program, census: &Census) -> Survey {
         let mut survey = Survey {
             reached: EntitySet::new(),
-            lengths: SecondaryMap::new(),
+            sizes: SecondaryMap::new(),
+            lengths: EntitySet::new(),
             records_are_closed: program.alone,
             errors_are_opened: !program.alone,
         };
@@ -39,11 +44,8 @@ impl Survey {
                 }
             }
             for (var, operation) in program[cont].lets() {
-                if let Some(Inline::VectorLength | Inline::StringLength | Inline::BytevectorLength) =
-                    operation.inline()
-                {
-                    survey.lengths[var] = operation.arguments[0].as_var();
-                } else if operation.flow() == Flow::Makes && operation.result_type() == Type::RECORD_TYPE {
+                survey.measure(program, var, operation);
+                if operation.flow() == Flow::Makes && operation.result_type() == Type::RECORD_TYPE {
                     new_types.insert(var);
                 }
             }
@@ -71,6 +73,32 @@ impl Survey {
 
     fn may_run_anything(&mut self) {
         (self.records_are_closed, self.errors_are_opened) = (false, true);
+    }
+
+    pub(super) fn size(&self, var: Var) -> Size {
+        if self.sizes[var].of.is_some() { self.sizes[var] } else { Size { of: Some(var), plus: 0 } }
+    }
+
+    fn measure(&mut self, program: &Program, var: Var, operation: &Operation) {
+        use Inline::*;
+        let (other, plus) = match (operation.inline(), &operation.arguments[..]) {
+            (Some(VectorLength | StringLength | BytevectorLength | DoublesLength), &[Atom::Var(object)]) => {
+                self.lengths.insert(var);
+                (object, Some(0))
+            }
+            (Some(MakeVector | MakeDoubles), &[Atom::Var(length), ..]) => (length, Some(0)),
+            (Some(Add), &[Atom::Var(other), constant @ Atom::Literal(_)] | &[constant, Atom::Var(other)]) => {
+                (other, program.fixnum(constant))
+            }
+            (Some(Subtract), &[Atom::Var(other), constant]) => (other, program.fixnum(constant).map(|n| -n)),
+            _ => return,
+        };
+        if let Some(size) =
+            plus.map(|plus| self.size(other).plus(plus)).filter(|size| size.plus.abs() <= MAX_LENGTH)
+        {
+            self.sizes[var] = size;
+            self.lengths.extend(self.lengths.contains(other).then_some(var));
+        }
     }
 
     fn may_run(&mut self, primitive: Primitive) {

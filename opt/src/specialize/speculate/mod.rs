@@ -11,11 +11,15 @@
 //! goes on at the same point of the generic copy, which rejoins at the next loop header, so one exact
 //! number, like the `0` that a sum starts from, slows only one turn. An innermost loop tests its
 //! parameters and invariants on entry, and not on each turn; there, and on entry to a recursive
-//! function, fixnums get a version too.
+//! function, fixnums get a version too. An overflow in such a loop is one more failed test, so its fast
+//! copy has no bignums. `tight` says what else its door settles.
 
+mod counters;
 mod guess;
+mod masks;
 mod plan;
 mod recursion;
+mod tight;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::analysis::Binders;
@@ -27,10 +31,16 @@ use thence_verify::facts::MAX_STEP;
 use crate::context::Optimizer;
 use crate::edit::repair;
 use crate::report::Rule;
+use masks::Masks;
 use plan::{Guard, Plan, Planner};
 
 /// A larger function is left generic.
 const MAX_SIZE: u32 = 3000;
+
+/// The tests for integers.
+const SMALL: &str = "%small?";
+const FIXNUM: &str = "%fixnum?";
+const WORD: &str = "%word?";
 
 fn mentions_flonums(program: &Program, cont: Cont) -> bool {
     let mut found = program[cont].operations().any(|operation| {
@@ -70,8 +80,10 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
         for clause in program[fun].clauses.clone() {
             let graph = Graph::of(program, clause.entry);
             let runs_once = program[fun].home == HomeId::TOP_LEVEL;
+            let masks = &Masks::of(program, &graph, &census);
             let plan =
-                Planner { program, graph: &graph, guesses: &guesses, captured: &captured, runs_once }.plan();
+                Planner { program, graph: &graph, guesses: &guesses, captured: &captured, masks, runs_once }
+                    .plan();
             let Some((origin, what)) = plan.first_use else { continue };
             if log.rewrite(program, Rule::Version, origin, || {
                 format!("made a version of this {what}, with a test on entry")
@@ -127,6 +139,7 @@ fn split(program: &mut Program, graph: &Graph, plan: Plan) {
             }
             let last = program[fast].body.len() - usize::from(index < body.len());
             if let (Some(step), Some(operation)) = (step, program[fast].operation_at_mut(last)) {
+                step.instead.iter().for_each(|instead| *operation = instead.clone());
                 step.operands.iter().for_each(|&(index, double)| operation.arguments[index] = double.into());
             }
         }
@@ -145,14 +158,23 @@ fn split(program: &mut Program, graph: &Graph, plan: Plan) {
 /// Ends a continuation with the tests, and returns the one in which all have passed.
 fn test(program: &mut Program, mut cont: Cont, guards: &[Guard], otherwise: Cont) -> Cont {
     for guard in guards {
-        let (next, zero) =
-            (program.continuation([], Exit::Unreachable), program.literal(Datum::Number(0.0.into())));
         let test = match *guard {
+            Guard::Let(var, ref operation) => {
+                program[cont].body.push(Statement::Let(var, operation.clone()));
+                continue;
+            }
+            Guard::Holds(ref test, _) => test.clone(),
             Guard::Flonum(var, _) => Operation::builtin("%flonum?", [var.into()], Origin::NOWHERE),
             Guard::Is(var, predicate) => Operation::builtin(predicate, [var.into()], Origin::NOWHERE),
-            Guard::Domain(atom, comparison) => Operation::builtin(comparison, [atom, zero], Origin::NOWHERE),
+            Guard::Domain(atom, comparison) => Operation::builtin(
+                comparison,
+                [atom, program.literal(Datum::Number(0.0.into()))],
+                Origin::NOWHERE,
+            ),
         };
-        program[cont].exit = Exit::Branch(test, [next, otherwise]);
+        let next = program.continuation([], Exit::Unreachable);
+        let targets = if let Guard::Holds(_, false) = guard { [otherwise, next] } else { [next, otherwise] };
+        program[cont].exit = Exit::Branch(test, targets);
         if let Guard::Flonum(var, Some(double)) = *guard {
             program[next]
                 .body

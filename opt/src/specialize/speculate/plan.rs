@@ -1,6 +1,6 @@
 //! Decides where the fast copy tests what.
 //!
-//! It follows each path with the set of variables that are flonums by then. That need not be exact:
+//! It follows each path with the set of variables that are flonums or integers by then. That need not be exact:
 //! type analysis later removes any test that turns out to be needless, and proves the rest.
 
 use cranelift_entity::EntitySet;
@@ -9,13 +9,17 @@ use thence_cps::*;
 use thence_runtime::Type;
 use thence_runtime::primitive::{Checks, Inline, Transcendental};
 
+use super::counters::Loop;
 use super::guess::Guess;
-use super::step_of;
+use super::masks::Masks;
+use super::tight::{Door, Tight};
+use super::{FIXNUM, WORD};
+use crate::edit::copy_of;
 
-/// In a longer loop the checks are too small a part to pay for a copy.
-const MAX_TIGHT_LOOP: usize = 70;
+/// So many statements are searched for the inputs of masked arithmetic.
+const MAX_LOOKAHEAD: usize = 32;
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Guard {
     /// With the variable that then holds it as a double.
     Flonum(Var, Option<Var>),
@@ -23,6 +27,10 @@ pub enum Guard {
     Is(Var, &'static str),
     /// This comparison with zero holds, so a root or logarithm is real.
     Domain(Atom, &'static str),
+    /// This test has this outcome.
+    Holds(Operation, bool),
+    /// No test, but a value that those before have made safe to compute.
+    Let(Var, Operation),
 }
 
 /// What happens at one statement, or at the exit.
@@ -31,6 +39,8 @@ pub struct Step {
     pub guards: Vec<Guard>,
     /// The operands to replace by their doubles.
     pub operands: Vec<(usize, Var)>,
+    /// What the fast copy does instead.
+    pub instead: Option<Operation>,
 }
 
 #[derive(Default)]
@@ -40,6 +50,8 @@ pub struct Block {
     /// For the header of an innermost loop, the tests on the way in.
     pub door: Option<Vec<Guard>>,
     pub steps: FxHashMap<usize, Step>,
+    /// The parameters that a jump back must pass such values for, other than flonums.
+    kept: Vec<(Var, &'static str)>,
 }
 
 pub struct Plan {
@@ -51,6 +63,8 @@ pub struct Plan {
 #[derive(Clone, Copy, PartialEq)]
 enum Known {
     Real,
+    /// A fixnum, or a word where one is expected.
+    Integer,
     /// With the variable that holds it as a double, which may be itself.
     Flonum(Var),
 }
@@ -62,6 +76,7 @@ pub struct Planner<'a> {
     pub graph: &'a Graph,
     pub guesses: &'a FxHashMap<Var, Guess>,
     pub captured: &'a EntitySet<Var>,
+    pub masks: &'a Masks,
     /// Whether only its loops are worth a copy.
     pub runs_once: bool,
 }
@@ -74,11 +89,16 @@ impl Planner<'_> {
             operation.computes_on_flonums() && self.leader(operation, &Path::default()).is_some()
         };
         let has_loops = (0..graph.conts.len()).any(|position| graph.is_loop_header(position));
-        if !has_loops && !graph.conts.iter().any(|&cont| self.program[cont].operations().any(likely)) {
+        if !has_loops
+            && self.masks.inputs.is_empty()
+            && !graph.conts.iter().any(|&cont| self.program[cont].operations().any(likely))
+        {
             return plan;
         }
         let (in_loops, mut paths) = (graph.in_loops(), vec![None::<Path>; graph.conts.len()]);
         let (mut is_tested, mut exits) = (false, FxHashSet::default());
+        let (mut doors, mut owners) = (Vec::<Door>::new(), FxHashMap::default());
+        let dominators = std::cell::LazyCell::new(|| graph.dominators());
         for (position, &cont) in graph.conts.iter().enumerate() {
             let continuation = self.program[cont].clone();
             let barrier = self.barrier(&continuation);
@@ -90,42 +110,66 @@ impl Planner<'_> {
                 ..Block::default()
             };
             let mut path = paths[position].take().filter(|_| !block.rejoins).unwrap_or_default();
-            if graph.is_loop_header(position) {
-                block.door = self.door(position, &mut path);
-                is_tested |= block.door.as_ref().is_some_and(|door| !door.is_empty());
-                if let Some(door) = &mut block.door {
-                    let (body, on_flonums) = (graph.loop_body(position), !door.is_empty());
-                    let hoisted = self.hoisted(&body, &path);
-                    door.extend(hoisted.iter().map(|&(guard, _)| guard));
-                    plan.first_use = plan
-                        .first_use
-                        .or(hoisted.first().map(|&(_, origin)| (origin, "loop for the usual types")));
-                    if !on_flonums {
-                        // What follows gains nothing from these tests, so it is not copied for them.
-                        exits.extend(
-                            body.iter()
-                                .flat_map(|&inside| &graph.successors[inside])
-                                .filter(|to| body.binary_search(to).is_err())
-                                .copied(),
-                        );
-                    }
+            if let Some(body) = graph.innermost_loop(position).filter(|body| self.can_copy(body)) {
+                let lap = Loop::of(self.program, graph, &dominators, &body);
+                let (mut guards, integers) = self.door(&lap, &mut path);
+                let on_flonums = !guards.is_empty();
+                is_tested |= on_flonums;
+                if let Some(mut door) = Tight::door(self.program, &lap, self.masks, &integers) {
+                    plan.first_use.get_or_insert((door.origin, "loop for the usual types"));
+                    path.extend(door.settled.iter().map(|&var| (var, Known::Integer)));
+                    guards.append(&mut door.guards);
+                    block.kept = std::mem::take(&mut door.kept);
+                    owners.extend(body.iter().map(|&inside| (inside, doors.len())));
+                    doors.push(door);
                 }
+                if !on_flonums {
+                    // What follows gains nothing from these tests, so it is not copied for them.
+                    let targets = body.iter().flat_map(|&inside| &graph.successors[inside]);
+                    exits.extend(targets.filter(|to| body.binary_search(to).is_err()).copied());
+                }
+                block.door = Some(guards);
             }
+            let door = owners.get(&position).map(|&owner| &doors[owner]);
             let is_worthwhile = !continuation.cold && (in_loops[position] || !self.runs_once);
+            let mut overflow = None;
             for index in (barrier.unwrap_or(0)..=continuation.body.len()).filter(|_| is_worthwhile) {
-                let (result, operation) = match continuation.body.get(index) {
-                    Some(Statement::Let(var, operation)) => (Some(*var), Some(operation)),
-                    _ => (None, continuation.exit.operation().filter(|_| index == continuation.body.len())),
+                let result = if let Some(&Statement::Let(var, _)) = continuation.body.get(index) {
+                    Some(var)
+                } else {
+                    None
                 };
-                let Some(operation) = operation.filter(|operation| operation.computes_on_flonums()) else {
-                    continue;
-                };
-                let step = self.step(operation, result, &mut path);
-                is_tested |= !step.guards.is_empty();
-                if is_tested && self.leader(operation, &path).is_some() {
-                    plan.first_use.get_or_insert((operation.origin, "code for flonums"));
+                let mut step = Step { guards: overflow.take().into_iter().collect(), ..Step::default() };
+                let hoisted = door.zip(result).and_then(|(door, var)| door.hoisted.get(&var));
+                match (continuation.operation_at(index), hoisted) {
+                    (Some(operation), Some(&var)) => {
+                        step.instead = Some(copy_of(var.into(), operation.origin))
+                    }
+                    (Some(operation), None) => {
+                        let inputs = self.inputs(&continuation, index, &mut path);
+                        if !inputs.is_empty() {
+                            plan.first_use.get_or_insert((operation.origin, "code for machine words"));
+                        }
+                        step.guards.extend(inputs);
+                        if let Some(door) = door {
+                            overflow = self.on_fixnums(operation, result, &mut step, &mut path);
+                            step.instead = door.tests.get(&position).filter(|_| result.is_none()).cloned();
+                        }
+                        if operation.computes_on_flonums() {
+                            let Step { guards, operands, .. } = self.step(operation, result, &mut path);
+                            is_tested |= !guards.is_empty();
+                            if is_tested && self.leader(operation, &path).is_some() {
+                                plan.first_use.get_or_insert((operation.origin, "code for flonums"));
+                            }
+                            step.guards.extend(guards);
+                            step.operands = operands;
+                        }
+                    }
+                    (None, _) => {}
                 }
-                block.steps.insert(index, step);
+                if !step.guards.is_empty() || !step.operands.is_empty() || step.instead.is_some() {
+                    block.steps.insert(index, step);
+                }
             }
             plan.blocks.push(block);
             self.go_round(&mut plan, position, &continuation, &path);
@@ -187,7 +231,8 @@ impl Planner<'_> {
                 let double = self.program.copy_of(var);
                 step.guards.push(Guard::Flonum(var, Some(double)));
                 path.insert(var, Known::Flonum(double));
-            } else if !known.within(Type::REAL) && path.insert(var, Known::Real).is_none() {
+            } else if !known.within(Type::REAL) && !path.contains_key(&var) {
+                path.insert(var, Known::Real);
                 // That is enough for the other operand of a flonum.
                 step.guards.push(Guard::Is(var, "real?"));
             }
@@ -211,38 +256,123 @@ impl Planner<'_> {
         step
     }
 
-    /// The tests on the way into a loop, if it is an innermost one that can be copied whole.
-    fn door(&mut self, header: usize, path: &mut Path) -> Option<Vec<Guard>> {
-        let graph = self.graph;
-        let body = graph.loop_body(header);
-        let is_simple = |&inside: &usize| {
-            let entered_here = inside == header
-                || graph.predecessors[inside].iter().all(|from| body.binary_search(from).is_ok());
-            entered_here
-                && (inside == header || !graph.is_loop_header(inside))
-                && self.barrier(&self.program[graph.conts[inside]]).is_none()
+    /// The variables that an operation seems to take as integers.
+    fn integers(&self, operation: &Operation, path: &Path) -> Vec<(usize, Var)> {
+        let Some(row) =
+            operation.primitive().map(|primitive| primitive.row()).filter(|row| row.inline.is_some())
+        else {
+            return Vec::new();
         };
-        let jumps_back =
-            |&from: &usize| from < header || matches!(self.program[graph.conts[from]].exit, Exit::Jump(..));
-        let has_parameters = !self.program[graph.conts[header]].parameters.is_empty();
-        if !body.iter().all(is_simple) || has_parameters && !graph.predecessors[header].iter().all(jumps_back)
-        {
-            return None;
-        }
-        let continuations: Vec<Continuation> =
-            body.iter().map(|&inside| self.program[graph.conts[inside]].clone()).collect();
-        let parameters = &continuations[0].parameters;
-        let varying: FxHashSet<Var> = continuations.iter().flat_map(Continuation::bound).collect();
-        // A trial run through the loop shows what it would test.
-        let (mut trial, mut guards) = (Path::default(), Vec::new());
-        for continuation in continuations.iter().filter(|continuation| !continuation.cold) {
-            let lets = continuation.lets().map(|(var, operation)| (Some(var), operation));
-            for (result, operation) in lets.chain(continuation.exit.operation().map(|test| (None, test))) {
-                if operation.computes_on_flonums() {
-                    guards.extend(self.step(operation, result, &mut trial).guards);
-                }
+        let is_integer = |&(index, _): &(usize, Var)| {
+            row.signature.parameter(index).within(Type::NUMBER)
+                && operation.operand_type(index, &self.program.literals).overlaps(Type::FIXNUM)
+                && self.guess(operation, index) == Guess::Integer
+                && !self.is_flonum(operation, index, path)
+                && !matches!(
+                    row.inline,
+                    Some(
+                        Inline::Round(_)
+                            | Inline::Exact
+                            | Inline::ComplexPart(_)
+                            | Inline::Sqrt
+                            | Inline::Transcendental(_)
+                    )
+                )
+        };
+        operation
+            .arguments
+            .iter()
+            .enumerate()
+            .filter_map(|(index, it)| Some((index, it.as_var()?)))
+            .filter(is_integer)
+            .collect()
+    }
+
+    /// In a tight loop, integers are fixnums. Returns the test of a result that may overflow.
+    fn on_fixnums(
+        &self,
+        operation: &Operation,
+        result: Option<Var>,
+        step: &mut Step,
+        path: &mut Path,
+    ) -> Option<Guard> {
+        use Inline::*;
+        let is_open =
+            |var: Var| self.masks.large.contains(&var) || self.masks.inputs.get(&var) == Some(&WORD);
+        let is_fixnum = |index: usize| operation.operand_type(index, &self.program.literals) == Type::FIXNUM;
+        // An access tests its own index as cheaply, and a quotient may well be a ratio.
+        let is_arithmetic =
+            operation.inline().is_some_and(|it| it != Divide && !it.checks().contains(Checks::BOUNDS));
+        for (index, var) in self.integers(operation, path).into_iter().filter(|_| is_arithmetic) {
+            if !is_open(var) && !is_fixnum(index) && path.insert(var, Known::Integer) != Some(Known::Integer)
+            {
+                step.guards.push(Guard::Is(var, FIXNUM));
             }
         }
+        let all_fixnums = operation.arguments.iter().enumerate().all(|(index, atom)| {
+            is_fixnum(index)
+                || atom.as_var().is_some_and(|var| path.get(&var) == Some(&Known::Integer) && !is_open(var))
+        });
+        let var = result.filter(|&var| all_fixnums && !is_open(var))?;
+        let may_overflow = match operation.inline()? {
+            Add | Subtract | Multiply | Square | Abs | Shift => !operation.skips(Checks::OVERFLOW),
+            Quotient | FloorQuotient => !operation.skips(Checks::DIVISOR),
+            Remainder | Modulo | Min | Max | BitAnd | BitOr | BitXor | BitNot => false,
+            _ => return None,
+        };
+        path.insert(var, Known::Integer);
+        may_overflow.then_some(Guard::Is(var, FIXNUM))
+    }
+
+    /// Where masked arithmetic starts, tests all that goes into it and is bound by then. A test that
+    /// came later would have the generic copy ask for the whole of a value that is to be cut down.
+    fn inputs(&self, continuation: &Continuation, start: usize, path: &mut Path) -> Vec<Guard> {
+        let is_masked = |operation: &Operation| {
+            let is_input =
+                |atom: &Atom| atom.as_var().is_some_and(|var| self.masks.inputs.contains_key(&var));
+            operation.result_type().within(Type::NUMBER) && operation.arguments.iter().any(is_input)
+        };
+        let (mut guards, mut unbound) = (Vec::new(), FxHashSet::default());
+        if !continuation.operation_at(start).is_some_and(is_masked) {
+            return guards;
+        }
+        for statement in continuation.body[start..].iter().take(MAX_LOOKAHEAD) {
+            let Statement::Let(result, operation) = statement else { break };
+            for (index, var) in self.integers(operation, path) {
+                let is_fixnum = operation.operand_type(index, &self.program.literals) == Type::FIXNUM;
+                if let Some(&predicate) =
+                    self.masks.inputs.get(&var).filter(|_| !is_fixnum && !unbound.contains(&var))
+                    && path.insert(var, Known::Integer) != Some(Known::Integer)
+                {
+                    guards.push(Guard::Is(var, predicate));
+                }
+            }
+            unbound.insert(*result);
+        }
+        guards
+    }
+
+    /// Whether a loop can be copied whole.
+    fn can_copy(&self, body: &[usize]) -> bool {
+        let (graph, continuation) = (self.graph, |position: usize| &self.program[self.graph.conts[position]]);
+        let jumps_back = |&from: &usize| from < body[0] || matches!(continuation(from).exit, Exit::Jump(..));
+        body.iter().all(|&inside| self.barrier(continuation(inside)).is_none())
+            && (continuation(body[0]).parameters.is_empty()
+                || graph.predecessors[body[0]].iter().all(jumps_back))
+    }
+
+    /// The tests for flonums on the way into a loop, and the variables that it takes as integers.
+    fn door(&mut self, lap: &Loop, path: &mut Path) -> (Vec<Guard>, FxHashSet<Var>) {
+        let (parameters, varying) = (lap.parameters(), &lap.bound);
+        // A trial run through the loop shows what it would test.
+        let (mut trial, mut guards, mut integers) = (Path::default(), Vec::new(), FxHashSet::default());
+        for (_, result, operation) in lap.operations() {
+            if operation.computes_on_flonums() {
+                guards.extend(self.step(operation, result, &mut trial).guards);
+            }
+            integers.extend(self.integers(operation, &trial).into_iter().map(|(_, var)| var));
+        }
+        integers.retain(|var| !matches!(trial.get(var), Some(Known::Flonum(_))));
         guards.retain_mut(|guard| match guard {
             Guard::Flonum(var, double) if parameters.contains(var) => {
                 *double = None;
@@ -256,82 +386,10 @@ impl Planner<'_> {
             Guard::Is(var, _) if !varying.contains(var) => path.insert(*var, Known::Real).is_none(),
             _ => false,
         });
-        Some(guards)
+        (guards, integers)
     }
 
-    /// The checks of a tight loop that one test on entry would settle: those of its invariants, and
-    /// of the counters that it steps.
-    fn hoisted(&self, body: &[usize], path: &Path) -> Vec<(Guard, Origin)> {
-        let program = &*self.program;
-        let continuations = || body.iter().map(|&inside| &program[self.graph.conts[inside]]);
-        let calls = continuations().any(|continuation| matches!(continuation.exit, Exit::Call(_)));
-        if calls || continuations().map(Continuation::size).sum::<usize>() > MAX_TIGHT_LOOP {
-            return Vec::new();
-        }
-        let header = self.graph.conts[body[0]];
-        let steps: FxHashMap<Var, Var> = continuations()
-            .flat_map(Continuation::lets)
-            .filter_map(|(var, operation)| Some((var, step_of(program, operation)?)))
-            .collect();
-        let is_counter = |index: usize, var: Var| {
-            continuations().all(|continuation| match &continuation.exit {
-                Exit::Jump(target, arguments) if *target == header => {
-                    let next = arguments[index];
-                    program.fixnum(next).is_some()
-                        || next.as_var().is_some_and(|next| next == var || steps.get(&next) == Some(&var))
-                }
-                _ => true,
-            })
-        };
-        let mut varying: FxHashSet<Var> = continuations().flat_map(Continuation::bound).collect();
-        varying.retain(|&var| {
-            !program[header]
-                .parameters
-                .iter()
-                .position(|&other| other == var)
-                .is_some_and(|index| is_counter(index, var))
-        });
-
-        let mut guards = Vec::new();
-        for operation in
-            continuations().filter(|continuation| !continuation.cold).flat_map(Continuation::operations)
-        {
-            let Some(row) =
-                operation.primitive().map(|primitive| primitive.row()).filter(|row| row.inline.is_some())
-            else {
-                continue;
-            };
-            for (index, var) in operation
-                .arguments
-                .iter()
-                .enumerate()
-                .filter_map(|(index, atom)| Some((index, atom.as_var()?)))
-            {
-                let (wanted, predicate) = match row.signature.parameter(index) {
-                    Type::VECTOR => (Type::VECTOR, "vector?"),
-                    Type::STRING => (Type::STRING, "string?"),
-                    Type::BYTEVECTOR => (Type::BYTEVECTOR, "bytevector?"),
-                    wanted
-                        if wanted.within(Type::NUMBER) && self.guess(operation, index) == Guess::Integer =>
-                    {
-                        (Type::FIXNUM, "%small?")
-                    }
-                    _ => continue,
-                };
-                let known = operation.operand_type(index, &program.literals);
-                if known != wanted
-                    && known.overlaps(wanted)
-                    && !matches!(path.get(&var), Some(Known::Flonum(_)))
-                    && varying.insert(var)
-                {
-                    guards.push((Guard::Is(var, predicate), operation.origin));
-                }
-            }
-        }
-        guards
-    }
-
-    /// A jump back to a header must pass flonums for the parameters that its door tests.
+    /// A jump back to a header must pass what its door would let through.
     fn go_round(&self, plan: &mut Plan, position: usize, continuation: &Continuation, path: &Path) {
         let Exit::Jump(target, arguments) = &continuation.exit else { return };
         let Some(&header) = self.graph.successors[position].first().filter(|&&to| to <= position) else {
@@ -349,7 +407,11 @@ impl Planner<'_> {
                 atom.as_var()
                     .filter(|var| tested(parameter) && !matches!(path.get(var), Some(Known::Flonum(_))))
             });
-        let guards: Vec<Guard> = unproven.map(|var| Guard::Flonum(var, None)).collect();
+        let mut guards: Vec<Guard> = unproven.map(|var| Guard::Flonum(var, None)).collect();
+        for (parameter, atom) in self.program[*target].parameters.iter().zip(arguments) {
+            let kept = plan.blocks[header].kept.iter().find(|kept| kept.0 == *parameter);
+            guards.extend(kept.zip(atom.as_var()).map(|(&(_, predicate), var)| Guard::Is(var, predicate)));
+        }
         plan.blocks[position].steps.entry(continuation.body.len()).or_default().guards.extend(guards);
     }
 }

@@ -15,7 +15,7 @@ use thence_runtime::primitive::Inline;
 
 use super::guess::{Guess, Types};
 use super::plan::Guard;
-use super::{step_of, test};
+use super::{SMALL, step_of, test};
 use crate::edit::Copier;
 use crate::edit::bind_beside;
 use crate::report::describe;
@@ -115,7 +115,7 @@ fn guards(
         let keeps = made.all(|operation| {
             if is_flonum { operation.computes_on_flonums() } else { step_of(program, operation).is_some() }
         });
-        let guard = if is_flonum { Guard::Flonum(var, None) } else { Guard::Is(var, "%small?") };
+        let guard = if is_flonum { Guard::Flonum(var, None) } else { Guard::Is(var, SMALL) };
         (keeps && known != wanted && known.overlaps(wanted) && operands.contains(&var.into()))
             .then_some(guard)
     };

@@ -12,6 +12,7 @@ mod operands;
 mod ratios;
 #[cfg(test)]
 mod tests;
+pub mod words;
 
 use std::cmp::Ordering;
 
