@@ -49,6 +49,8 @@ struct Trial<'a> {
     /// The continuations that the run has gone through.
     trail: Vec<Cont>,
     pool: Vec<Atom>,
+    /// Zero, one and two, which most often make an index.
+    small: [Atom; 3],
     values: HashMap<Atom, Value>,
     /// The variable of the operation that made each object, by its address.
     makers: HashMap<u64, Var>,
@@ -88,8 +90,9 @@ impl<'a> Trial<'a> {
         let mut program = Program::empty();
         let (main, entry) = (program.main, program.continuation([], Exit::Unreachable));
         program[main].clauses.push(Clause { entry, rest: false });
+        let small = [0, 1, 2].map(|n| program.index_literal(n));
         let (pool, values, makers, attempts) = Default::default();
-        let mut trial = Trial { machine, program, trail: vec![entry], pool, values, makers, attempts };
+        let mut trial = Trial { machine, program, trail: vec![entry], pool, small, values, makers, attempts };
         let record_type =
             |fields: usize| RecordType::new(Symbol::new("type"), vec![Symbol::new("field"); fields]).unwrap();
         let mut data = vec![
@@ -97,9 +100,9 @@ impl<'a> Trial<'a> {
             Datum::Boolean(false),
             Datum::Undefined,
             Datum::Char('λ'),
-            Datum::Symbol(Symbol::new("a")),
+            Datum::Symbol(Symbol::new(["big", "little"][rng.below(2)])),
         ];
-        data.extend([Datum::String("ab".into()), Datum::Bytevector(vec![0, 255])]);
+        data.extend([Datum::String("ab".into()), Datum::Bytevector([[0, 128, 255][rng.below(3)]; 9].into())]);
         data.extend([1, 2].map(|fields| Datum::RecordType(record_type(fields))));
         data.extend([0, 1, 2].map(Datum::Fixnum));
         data.extend((0..6).map(|_| Datum::Fixnum(fixnum(rng))));
@@ -134,6 +137,7 @@ impl<'a> Trial<'a> {
     fn operand(&self, wanted: Type, rng: &mut Rng) -> Atom {
         let wanted = match rng.below(12) {
             0 => Type::ANY,
+            1..4 if wanted == Type::FIXNUM => return self.small[rng.below(2) * rng.below(3)],
             1..7 if wanted == Type::ANY => Type::HOLDER,
             1..7 if wanted.overlaps(Type::FIXNUM) => Type::FIXNUM,
             _ => wanted,

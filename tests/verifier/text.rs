@@ -146,6 +146,19 @@ fn text_that_does_not_verify_gets_a_message() {
     .assert_eq(&complaints(&texts.each_ref().map(String::as_str)));
 }
 
+/// The rules take an operation's success to show all that its row says, so its code in line must check all that.
+#[test]
+fn code_in_line_refuses_what_the_primitive_would() {
+    for (operation, complaint) in [
+        ("(%expect-values two 72057594037927938 'f)", "f takes 72057594037927938 arguments"),
+        ("(%initialized two two)", "expected a symbol"),
+    ] {
+        let text = format!("(letfun main (k) (let two (values 1 2)) (let _ {operation}) (jump k 0))");
+        let outcome = thence(&["opt", "--passes", "none", "--run", "-"], &text);
+        assert!(outcome.errors.contains(complaint), "{operation}: {}", outcome.errors);
+    }
+}
+
 /// Splits text before each parenthesis and space, and after each parenthesis.
 fn tokens(text: &str) -> Vec<String> {
     let code = text.lines().filter(|line| !line.starts_with(";;")).collect::<Vec<_>>().join(" ");
@@ -154,7 +167,7 @@ fn tokens(text: &str) -> Vec<String> {
 
 /// Changes a word or a whole form, for another from this text or from elsewhere.
 fn garble(text: &mut Vec<String>, elsewhere: &[String], rng: &mut Rng) {
-    const ODD: &str = "k 0 -1 1.5 #f '() . :pinned :cold :builtin :call/cc :receiver !bounds !overflow !count !initialized \
+    const ODD: &str = "k 0 -1 72057594037927938 1.5 #f '() . :pinned :cold :builtin :call/cc :receiver !bounds !overflow !count !initialized \
         %capture %resume %restart %set-raise! %set-dynamic! %initialized %values-ref %expect-values values raise apply apply-values";
     let form_at = |text: &[String], start: usize| {
         let mut depth = 0;

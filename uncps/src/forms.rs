@@ -5,8 +5,8 @@ use thence_ast::atom_text;
 use thence_runtime::{Datum, Literal, Symbol, deep};
 
 use crate::Line;
+use crate::identities::Sharing;
 use crate::layout::{self, Style, Token};
-use crate::literals::Sharing;
 use crate::names::{Binding, Names};
 use crate::tree::{Expr, Id, Name, Step, Tree};
 use crate::uses::Uses;

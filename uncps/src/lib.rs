@@ -19,6 +19,7 @@
 mod binders;
 mod direct;
 mod forms;
+mod identities;
 mod layout;
 mod literals;
 mod names;

@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use thence_runtime::{Literal, Symbol};
 
 use crate::forms::{ALWAYS, Forms, NEVER};
+use crate::identities::Sharing;
 use crate::layout::{Style, Token};
-use crate::literals::Sharing;
 use crate::share::Shared;
 use crate::tree::{Expr, Id, Name, Step, Tree};
 use crate::uses::Uses;

@@ -82,8 +82,9 @@ impl Lowering<'_> {
             Load(element) => return self.load_element(element, operation),
             Store(element) => return self.store_element(element, operation),
             ExpectValues => {
-                let count =
-                    usize::try_from(self.program.fixnum(operation.arguments[1])?).ok().filter(|&n| n != 1)?;
+                // A larger count would not fit in a header.
+                let count = u32::try_from(self.program.fixnum(operation.arguments[1])?).ok();
+                let count = count.filter(|&n| n != 1)? as usize;
                 let tuple = self.operand(operation, 0);
                 self.require_header(tuple, |lowering| lowering.word(Kind::Tuple.header(count)));
                 return Some(UNSPECIFIED);
