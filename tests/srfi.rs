@@ -1,4 +1,4 @@
-//! The SRFIs and the names that scripts see. Each file of `tests/srfi` is a SRFI 64 suite.
+//! The SRFIs, R6RS and the names that scripts see. Each file of `tests/srfi` and `tests/r6rs` is a SRFI 64 suite.
 
 mod support;
 
@@ -26,6 +26,15 @@ fn suites_unoptimized() {
 #[test]
 fn suites_optimized() {
     programs_in("tests/srfi").iter().for_each(|path| check_suite(&["-O2"], path.to_str().unwrap()));
+}
+
+#[test]
+fn r6rs_suites() {
+    for entry in std::fs::read_dir("tests/r6rs").unwrap() {
+        let path = entry.unwrap().path();
+        check_suite(&["-O0"], path.to_str().unwrap());
+        check_suite(&["-O2", "--check-facts"], path.to_str().unwrap());
+    }
 }
 
 #[test]

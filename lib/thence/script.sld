@@ -4,11 +4,11 @@
   (import (thence syntax) (thence primitives) (thence core checks) (thence core control)
           (thence core sorting) (srfi 27))
   (reexport (srfi 1) (srfi 8) (srfi 26) (srfi 69) (srfi 151) (only (srfi 132) list-sort)
-            (thence core format) (thence core pretty) (thence core sicp) (thence match)
+            (only (thence core format) format printf) (thence core pretty) (thence core sicp) (thence match)
             (only (srfi 13) string-contains string-index string-join string-prefix? string-suffix? string-trim
                   string-trim-both string-trim-right)
             (only (srfi 130) string-split) (only (thence process) system current-directory)
-            (except (thence core syntax) make-compile-time-value))
+            (except (thence core syntax) make-compile-time-value syntax-place))
   (export sort random add1 sub1 void assert time true false nil runtime)
   (begin
     (define (sort a b)

@@ -6,6 +6,11 @@ use serde::{Deserialize, Serialize};
 /// The name of the procedure that `let-values` and its kin make to receive the values.
 pub const RECEIVER: &str = "let-values";
 
+/// A primitive whose name R7RS has for another meaning starts with `r6rs:`, which users are not shown.
+pub fn public_name(name: &str) -> &str {
+    name.strip_prefix("r6rs:").unwrap_or(name)
+}
+
 pub type Outcome<T> = Result<T, Failure>;
 
 /// Boxed, so that an [`Outcome`] of a value fits in two registers.
@@ -37,11 +42,22 @@ pub(crate) enum Cause {
 /// What the predicates on error objects tell apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ErrorKind {
+    /// What a program raises with `error`.
     General,
+    /// A procedure was called wrongly.
+    Assertion,
+    /// The call was right, but is beyond this implementation.
+    Restriction,
+    /// A handler returned where it may not.
+    NonContinuable,
     Read,
     File,
     /// A file error for which the system gave this number.
     Posix(u8),
+    /// File errors too: a port was given an impossible position, met bytes that are no text, or cannot encode a character.
+    Position,
+    Decoding,
+    Encoding,
     Json,
     /// A name with no definition. The irritant is the name.
     Unbound,
@@ -52,8 +68,14 @@ pub enum ErrorKind {
 
 impl ErrorKind {
     /// The numbers of the system's errors follow these.
-    const PLAIN: [ErrorKind; 7] = [
+    const PLAIN: [ErrorKind; 13] = [
         ErrorKind::General,
+        ErrorKind::Assertion,
+        ErrorKind::Restriction,
+        ErrorKind::NonContinuable,
+        ErrorKind::Position,
+        ErrorKind::Decoding,
+        ErrorKind::Encoding,
         ErrorKind::Read,
         ErrorKind::File,
         ErrorKind::Json,
@@ -77,6 +99,11 @@ impl ErrorKind {
             .unwrap_or_else(|| ErrorKind::Posix((index - ErrorKind::PLAIN.len()) as u8))
     }
 
+    pub(crate) fn is_of_file(self) -> bool {
+        use ErrorKind::*;
+        matches!(self, File | Posix(_) | Position | Decoding | Encoding)
+    }
+
     pub(crate) fn of_io(error: &std::io::Error) -> ErrorKind {
         error
             .raw_os_error()
@@ -97,7 +124,7 @@ impl Failure {
     #[cold]
     pub fn error(message: impl Into<String>, irritants: &[Value]) -> Failure {
         let (message, irritants) = (message.into(), irritants.to_vec());
-        Failure::new(Cause::Error { kind: ErrorKind::General, message, irritants, complete: false })
+        Failure::new(Cause::Error { kind: ErrorKind::Assertion, message, irritants, complete: false })
     }
 
     /// An error that reads `name: expected a pair, found 5`.
@@ -138,7 +165,7 @@ impl Failure {
     #[cold]
     pub fn named(mut self, name: &str) -> Failure {
         if let Cause::Error { message, complete: false, .. } = &mut *self.0 {
-            *message = format!("{name}: {message}");
+            *message = format!("{}: {message}", public_name(name));
         }
         self.unnamed()
     }
@@ -148,7 +175,7 @@ impl Failure {
     pub fn arity(name: Option<Symbol>, accepted: &[Arity], given: usize) -> Failure {
         let message = match name.map_or("this procedure", Symbol::name) {
             RECEIVER => format!("expected {}, but got {given}", Arity::counted(accepted, "value")),
-            name => format!("{name} {}", Arity::mismatch(accepted, given)),
+            name => format!("{} {}", public_name(name), Arity::mismatch(accepted, given)),
         };
         Failure::error(message, &[]).unnamed()
     }

@@ -43,7 +43,7 @@ mod word;
 pub use abi::{Cell, Dynamic, Primitive};
 pub use allocation::{fallibly, is_fallible};
 pub use datum::{Datum, Literal, Literals};
-pub use failure::{Arity, ErrorKind, Failure, Outcome, RECEIVER};
+pub use failure::{Arity, ErrorKind, Failure, Outcome, RECEIVER, public_name};
 pub use heap::{Heap, HeapStats, Held, Root, UnitInfo};
 pub use limits::{Bytes, Limit, Limits};
 pub use machine::{Interrupter, Machine, Stop, Trace};

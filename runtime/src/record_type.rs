@@ -40,7 +40,7 @@ impl RecordShape {
     /// The accessors of an R7RS type take no record of another, so it is sealed.
     pub fn traits(&self) -> Cow<'_, Traits> {
         self.declared.as_ref().map(Cow::Borrowed).unwrap_or_else(|| {
-            let is_opaque = self.fields.iter().any(|field| field.name().starts_with('%'));
+            let is_opaque = self.fields.iter().any(|field| field.name() == RecordShape::HIDDEN);
             Cow::Owned(Traits {
                 is_sealed: true,
                 is_opaque,

@@ -3,13 +3,16 @@
 use thence_backend::Jit;
 use thence_frontend::{Diagnostic, Sources};
 use thence_runtime::printer::{Style, brief, to_text};
-use thence_runtime::{ErrorKind, Failure, Primitive, Stop, Trace, Value};
+use thence_runtime::{ErrorKind, Failure, Primitive, Stop, Trace, Value, public_name};
 
 use super::backtrace::Backtrace;
 use super::{Engine, Halt};
 
 /// More irritants than this are left out of a message.
 const MAX_IRRITANTS: usize = 16;
+
+/// The simple conditions that the message of a compound one gives in full.
+const IN_MESSAGE: [&str; 3] = ["&who", "&message", "&irritants"];
 
 const HANDLER_RETURNED: &str =
     "the handler returned, which only `raise-continuable` allows; use `guard` to go on";
@@ -64,6 +67,7 @@ impl Explainer<'_> {
         let backtrace = Backtrace::of(trace, self.jit, self.sources);
         let mut label = String::new();
         if let Some((name, operators)) = backtrace.failed_library_call() {
+            let name = public_name(name);
             error.message = under_name(error.message, name, &operators);
             if !error.message.starts_with(&format!("{name}: ")) {
                 label = format!("in this call of `{name}`");
@@ -96,7 +100,16 @@ impl Explainer<'_> {
         if error.irritants().cars().nth(MAX_IRRITANTS).is_some() {
             message.push_str(" ...");
         }
-        Diagnostic::error(message)
+        let is_told = |part: &Value| {
+            part.as_record().is_some_and(|it| IN_MESSAGE.contains(&it.record_type().shape().name.name()))
+        };
+        let parts = error.detail().cars().filter(|part| !is_told(part)).take(MAX_IRRITANTS);
+        let parts = parts.map(|part| brief(machine, part)).collect::<Vec<_>>().join(" ");
+        match (message.trim(), &parts[..]) {
+            (_, "") => Diagnostic::error(message),
+            ("", _) => Diagnostic::error(format!("uncaught exception: {parts}")),
+            _ => Diagnostic::error(message).note(format!("the condition also has {parts}")),
+        }
     }
 }
 
@@ -104,7 +117,9 @@ impl Explainer<'_> {
 /// itself. A primitive that the user passed to it is not among its `operators`, and keeps its name.
 fn under_name(message: String, name: &str, operators: &[&str]) -> String {
     match message.split_once(": ") {
-        Some((inner, rest)) if operators.contains(&inner) && Primitive::named(inner).is_some() => {
+        Some((inner, rest))
+            if operators.iter().any(|it| public_name(it) == inner && Primitive::named(it).is_some()) =>
+        {
             format!("{name}: {rest}")
         }
         _ if message.starts_with(Failure::NOT_A_PROCEDURE) => format!("{name}: {message}"),

@@ -1,2 +1,2 @@
 #lang racket
-(import (rnrs base) (srfi 48))
+(import (misc base) (srfi 48))

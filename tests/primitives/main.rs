@@ -21,14 +21,17 @@ const GREATEST: &str = "1152921504606846975";
 const LEAST: &str = "-1152921504606846976";
 
 /// These end the program, or would have it compiled for later units to change, with no call in line.
-const LEFT_OUT: &str = "exit emergency-exit C load eval interaction-environment test-read-eval-string";
+const LEFT_OUT: &str = "exit emergency-exit C load eval interaction-environment test-read-eval-string
+                        interpret load-relative nearest-repl/environment user-initial-environment
+                        system-global-environment top-level-value top-level-bound? set-top-level-value!
+                        define-top-level-value mkdir putenv";
 /// Given anything at all, their procedures could run programs or change files outside the test's folder.
 const REACHING_OUTSIDE: [&str; 2] = ["(srfi 170)", "(thence process)"];
 /// Of the internal primitives, these do that, end the program or take over its handling of errors.
 const LEFT_OUT_INTERNAL: &str =
-    "%open-file %adopt-descriptor %set-file-times %spawn %abort %restart %set-raise!";
+    "%open-file %open-for-writing %adopt-descriptor %set-file-times %spawn %abort %restart %set-raise!";
 /// A name with one of these words may answer differently each time, and only has to survive.
-const UNREPEATABLE: &str = "random current- runtime processor-time delete-file test- identity eq-hash %hash %capture %apply %dynamic %parameter-key";
+const UNREPEATABLE: &str = "random current- runtime processor-time delete-file test- identity eq-hash %hash %capture %apply %dynamic %parameter-key gensym uninterned real-time cpu-time open-file- -output-file -output-to-file";
 /// These rightly take for ever, or fill the heap, when given a huge count.
 const COUNTING: &str = "iota ideque-tabulate";
 

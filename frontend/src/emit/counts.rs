@@ -41,7 +41,8 @@ impl Code {
             },
             _ => return,
         };
-        let name = name.map_or("this procedure".to_owned(), |name| format!("`{name}`"));
+        let name = name
+            .map_or("this procedure".to_owned(), |name| format!("`{}`", thence_runtime::public_name(name)));
         let warning = Diagnostic::warning(format!("{name} {}", Arity::mismatch(&accepted, given))).at(span);
         let is_apart = |it: &Span| it.source != span.source || it.end <= span.start || span.end <= it.start;
         let defined = defined.into_iter().filter(is_apart);

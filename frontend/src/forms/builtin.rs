@@ -7,7 +7,7 @@ use thence_runtime::{Datum, SourceId, Span, Symbol};
 
 use super::Expander;
 use super::definition::Scanned;
-use crate::link::Step;
+use crate::link::{Step, note_custom_ports};
 use crate::report::{Expanded, Reported};
 use crate::scope::{Binding, Here, Target, Time, Top, Variable};
 use crate::source::File;
@@ -18,6 +18,8 @@ pub struct Builtins {
     sources: FxHashMap<Library, SourceId>,
     /// The form that gives each variable its value.
     values: FxHashMap<Variable, Syntax>,
+    /// How many nongenerative record types have been given a uid.
+    pub(super) uids: u64,
 }
 
 impl Expander<'_> {
@@ -39,6 +41,7 @@ impl Expander<'_> {
     }
 
     pub fn builtin_step(&mut self, variable: Variable) -> Step {
+        note_custom_ports(variable, &mut self.names.tops);
         let own = &self.names.tops.variables[variable];
         let top = own.top;
         if let Some(definition) = own.builtin.filter(|_| !self.builtins.values.contains_key(&variable)) {

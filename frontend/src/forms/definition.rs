@@ -4,7 +4,7 @@ use thence_runtime::{Datum, Span, Symbol, deep};
 
 use super::Expander;
 use crate::report::{Expanded, cost};
-use crate::scope::{Binding, Env, Target};
+use crate::scope::{Binding, Env, Role, Target};
 use crate::syntax::{Form, Id, Items, Keyword, Syntax};
 
 /// The most parts of a failed definition that are searched for names.
@@ -31,7 +31,10 @@ impl Expander<'_> {
         self.input.spend(cost::FORM)?;
         let (form, keyword) = self.expand_head(form)?;
         let keyword = match keyword {
-            Some(it @ (Define | DefineValues | DefineSyntax | DefineRecordType)) => it,
+            Some(SplicingLetSyntax | SplicingLetrecSyntax) if self.takes_no_definitions() => {
+                return Ok(Scanned::Expression(form));
+            }
+            Some(it @ (Define | DefineValues | DefineSyntax | DefineRecordType | DefineInheritingType)) => it,
             Some(
                 it @ (Begin | CondExpand | Include | IncludeCi | SplicingLetSyntax | SplicingLetrecSyntax),
             ) => it,
@@ -65,11 +68,21 @@ impl Expander<'_> {
                 let (names, has_rest) = self.formals(formals)?;
                 Scanned::Variables(vec![(Target::Values(names.to_vec(), has_rest), value)])
             }
+            (DefineInheritingType, &[name, ref clauses @ ..]) => {
+                self.inheriting_type(name, clauses, is_first)?
+            }
+            (DefineRecordType, &[name, ref clauses @ ..]) if self.are_record_clauses(clauses) => {
+                self.inheriting_type(name, clauses, is_first)?
+            }
             (DefineRecordType, &[name, constructor, predicate, ref fields @ ..]) => {
                 Scanned::Variables(self.record_type(name, constructor, predicate, fields, is_first)?)
             }
             _ => return self.input.malformed(keyword, form),
         })
+    }
+
+    fn takes_no_definitions(&self) -> bool {
+        self.names.here.scopes.depth() == 0 && self.names.tops[self.names.here.top].role == Role::Sealed
     }
 
     /// The keyword that heads a form as it stands.

@@ -1,5 +1,7 @@
 //! Expressions: calls, and the choice among the special forms.
 
+use std::path::Path;
+
 use thence_ast::{Expr, Kind};
 use thence_runtime::{Datum, Span, Symbol, deep};
 
@@ -171,6 +173,10 @@ impl Expander<'_> {
             }
             (SyntaxRules, _) => self.rules_as_procedure(form),
             (Place, []) => self.place(span),
+            (RecordTypeDescriptor | RecordConstructorDescriptor, &[name]) => {
+                self.descriptor(keyword, name).map(|form| self.expression(form))
+            }
+            (LibraryPath, []) => self.library_path(span),
             (Features, []) => self.features_list(span),
             (SyntaxError, &[message, ref irritants @ ..]) => self.syntax_error(message, irritants, form),
             _ => self.misplaced(keyword, form),
@@ -180,12 +186,14 @@ impl Expander<'_> {
     fn misplaced(&mut self, keyword: Keyword, form: Syntax) -> Expanded<Expr> {
         use Keyword::*;
         let place = match keyword {
-            Define | DefineValues | DefineSyntax | DefineRecordType | DefineProperty | Alias | Meta
-            | Module | Import => "at the top level or directly in a body",
+            Define | DefineValues | DefineSyntax | DefineRecordType | DefineInheritingType
+            | DefineProperty | Alias | Meta | Module | Import => "at the top level or directly in a body",
             DefineLibrary | Library | Share => "at the top level",
             Unquote | UnquoteSplicing => "inside a quasiquotation",
             Unsyntax | UnsyntaxSplicing => "inside `quasisyntax`",
             Else | Arrow => "in a clause of `cond`, `case` or `guard`",
+            Fields | Immutable | Mutable | Nongenerative | Opaque | Parent | ParentRtd | Protocol
+            | Sealed | RecordName => "in a definition of a record type",
             Ellipsis | Underscore => "in the rules of a macro",
             _ => return self.input.malformed(keyword, form),
         };
@@ -235,6 +243,12 @@ impl Expander<'_> {
         let parts = [Datum::String(place.file.to_owned()), line, column];
         let parts = parts.map(|part| self.code.program.literals.add(part));
         Ok(self.code.datum(Datum::Vector(parts.into()), span))
+    }
+
+    fn library_path(&mut self, span: Span) -> Expanded<Expr> {
+        let folders = self.shelf.folders().map(|it| Path::new(".").join(it).display().to_string());
+        let folders = folders.map(|folder| self.code.datum(Datum::String(folder), span)).collect();
+        self.support_call("list", folders, span)
     }
 
     fn features_list(&mut self, span: Span) -> Expanded<Expr> {

@@ -11,7 +11,7 @@ use thence_runtime::{Cell, Span, Value};
 
 use super::Expander;
 use crate::emit::Code;
-use crate::link::{Step, link_instance};
+use crate::link::{Step, link_instance, port_substitutes};
 use crate::macros::Usage;
 use crate::report::{Diagnostic, Expanded, Reported};
 use crate::scope::{Binding, Here, Recipe, Role, Target, Top, Variable};
@@ -93,6 +93,9 @@ impl Expander<'_> {
         let (mut search, mut steps) = (Search { own, pending, seen, variables, libraries }, Vec::new());
         let mut wanted: Vec<_> = self.code.mentions.uses.iter().map(|&(variable, _)| variable).collect();
         loop {
+            if search.pending.is_empty() {
+                wanted.extend(port_substitutes(&self.code, &mut self.names.tops).into_iter().map(|it| it.1));
+            }
             wanted.drain(..).for_each(|variable| self.want(variable, &mut search));
             let Some(need) = search.pending.pop() else { return steps };
             if search.seen.insert(need) && !self.is_met(need) {

@@ -9,6 +9,7 @@ mod builtin;
 mod conditional;
 mod definition;
 mod expression;
+mod inheritance;
 mod instance;
 mod module;
 mod quote;

@@ -173,17 +173,17 @@ impl Expander<'_> {
         self.wrapper(name, &given, "%record", &operands)
     }
 
-    fn is_false(&self, form: Syntax) -> bool {
+    pub(super) fn is_false(&self, form: Syntax) -> bool {
         self.forms().datum(form) == Some(&Datum::Boolean(false))
     }
 
-    fn primitive_form(&mut self, name: &'static str, operands: &[Syntax], span: Span) -> Syntax {
+    pub(super) fn primitive_form(&mut self, name: &'static str, operands: &[Syntax], span: Span) -> Syntax {
         let operator = self.input.forms.constant(Datum::Primitive(Primitive::builtin(name)), span);
         self.input.forms.list(&[&[operator], operands].concat(), span)
     }
 
     /// Defines `name` as a procedure that passes `operands` to a primitive.
-    fn wrapper(
+    pub(super) fn wrapper(
         &mut self,
         name: Syntax,
         parameters: &[Syntax],

@@ -25,7 +25,12 @@ impl Expander<'_> {
         for _ in 0..DEEPEST_ENDING {
             let Some(items) = self.forms().items(form) else { break };
             match (items.first().and_then(|&head| self.binding_of(head)), &items[..]) {
-                (Some(Binding::Keyword(Define | DefineValues | DefineSyntax | DefineRecordType)), _) => {
+                (
+                    Some(Binding::Keyword(
+                        Define | DefineValues | DefineSyntax | DefineRecordType | DefineInheritingType,
+                    )),
+                    _,
+                ) => {
                     return true;
                 }
                 (Some(Binding::Keyword(Begin)), &[_, .., last]) => form = last,

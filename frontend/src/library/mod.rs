@@ -45,7 +45,7 @@ impl Shelf {
         Shelf { search_path, ..Shelf::default() }
     }
 
-    fn folders(&self) -> impl Iterator<Item = &Path> {
+    pub fn folders(&self) -> impl Iterator<Item = &Path> {
         std::iter::once(&self.program_folder).chain(&self.search_path).map(PathBuf::as_path)
     }
 

@@ -36,8 +36,12 @@ impl Finder<'_> {
         if let Some(&form) = self.shelf.declared.get(&name.text) {
             return Ok(Some(form));
         }
+        // A file for Chez alone may need what only Chez has, so a built-in library is the better choice.
+        let is_builtin = self.builtin_library(name).is_some();
         for path in self.paths(name) {
-            if !self.shelf.has_file(&path) {
+            if is_builtin && path.to_string_lossy().ends_with(".chezscheme.sls")
+                || !self.shelf.has_file(&path)
+            {
                 continue;
             }
             let mut pending = self.read_file(&path, false, cause)?;

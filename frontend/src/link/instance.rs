@@ -9,6 +9,7 @@ use thence_ast::{Expr, Global, GlobalVariable, Kind, Program, Sharing};
 use thence_runtime::{Cell, Datum, Span};
 
 use super::Step;
+use super::custom_ports::{own_source, port_substitutes, substitute};
 use crate::emit::{Access, Code, Layer};
 use crate::scope::{Binding, Role, Target, Tops, Variable};
 
@@ -20,6 +21,7 @@ struct Instance<'a> {
 
 /// The value of the program is that of the last step. Gives `None` if there are too few cells.
 pub fn link_instance(code: Code, steps: Vec<Step>, tops: &mut Tops) -> Option<Program> {
+    let own = own_source(&steps, tops);
     let mut instance = Instance { code, tops, globals: FxHashMap::default() };
     for variable in steps.iter().flat_map(|step| step.target.names()) {
         instance.expansion_cell(*variable)?;
@@ -36,6 +38,13 @@ pub fn link_instance(code: Code, steps: Vec<Step>, tops: &mut Tops) -> Option<Pr
         let form = instance.form(step.target, step.value, step.span)?;
         instance.code.program.forms.push(form);
     }
+    let mut references = FxHashMap::default();
+    for (literal, variable) in port_substitutes(&instance.code, instance.tops) {
+        if instance.tops.variables[variable].expansion_cell.is_some() {
+            references.insert(literal, Kind::Global(instance.global(variable)?));
+        }
+    }
+    substitute(&mut instance.code, &references, own);
     Some(instance.code.program)
 }
 

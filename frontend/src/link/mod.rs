@@ -5,6 +5,7 @@
 //! `hazards.rs` finds from where on the run may upset what was compiled ahead, and `store.rs` decides where
 //! each variable lives. They rest on `timing.rs`, which proves most uses to come after their definitions.
 
+mod custom_ports;
 mod hazards;
 mod instance;
 mod letrec;
@@ -15,6 +16,7 @@ mod store;
 mod timing;
 mod warnings;
 
+pub use custom_ports::{note_custom_ports, port_substitutes};
 pub use hazards::Hazards;
 pub use instance::link_instance;
 pub use libraries::await_library;

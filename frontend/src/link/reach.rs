@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use thence_ast::{Lambda, Sharing};
 
 use super::timing::{self, Node};
-use super::{Exposure, Linker, Purpose, Step};
+use super::{Exposure, Linker, Purpose, Step, port_substitutes};
 use crate::emit::{Access, Use};
 use crate::options::Keep;
 use crate::scope::{Binding, Role, Target, Variable};
@@ -32,6 +32,14 @@ impl Linker<'_> {
                     }
                     None => _ = self.unit.wanted.pop(),
                 }
+            }
+            let substitutes =
+                port_substitutes(self.code, self.tops).into_iter().map(|(_, variable)| variable);
+            let is_reached = |it: &Variable| self.facts(*it).step.is_some_and(|step| self.unit.reached[step]);
+            self.unit.wanted =
+                substitutes.filter(|it| self.unit.found.is_some() && !is_reached(it)).collect();
+            if !self.unit.wanted.is_empty() {
+                continue;
             }
             if self.unit.found.is_some_and(|found| found <= self.unit.exposure) {
                 return None;

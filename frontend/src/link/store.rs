@@ -9,6 +9,7 @@ use thence_ast::{Binder, Expr, Global, GlobalVariable, Kind, Sharing, Var};
 use thence_runtime::{Cell, Datum, Literal, Primitive, Span, deep};
 
 use super::Linker;
+use super::custom_ports::{own_source, port_substitutes, substitute};
 use super::hazards::Hazards;
 use crate::emit::{Access, Layer, Use};
 use crate::report::Diagnostic;
@@ -39,6 +40,14 @@ impl Linker<'_> {
         if !operators.is_empty() {
             self.code.program.exprs.keys().for_each(|call| self.guard_call(call, &operators));
         }
+        let mut references = FxHashMap::default();
+        for (literal, variable) in port_substitutes(self.code, self.tops) {
+            if self.procedure(variable).is_some() {
+                let reference = self.stored(variable, Span::default());
+                references.insert(literal, self.code.program.exprs[reference].kind.clone());
+            }
+        }
+        substitute(self.code, &references, own_source(&self.unit.steps, self.tops));
         steps.sort_by_key(|&step| self.unit.steps[step].rank.unwrap_or(usize::MAX));
         steps.into_iter().filter_map(|step| Some((step, self.form(step)?))).collect()
     }

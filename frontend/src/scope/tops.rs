@@ -16,6 +16,8 @@ use crate::report::Expanded;
 use crate::syntax::{Id, Keyword, Syntax};
 
 const SCRIPT_LIBRARY: &str = "(thence script)";
+/// A script sees its names only where no other library has them.
+const FAMILIAR_LIBRARY: &str = "(thence core familiar)";
 const STANDARD_LIBRARIES: [&str; 16] = [
     "(scheme base)",
     "(scheme write)",
@@ -47,6 +49,8 @@ pub struct Tops {
     pub libraries: FxHashMap<String, Exports>,
     /// What a script sees, the preferred first.
     pub script_libraries: Vec<Library>,
+    /// Whether any code so far can make a custom port.
+    pub has_custom_ports: bool,
     builtin_tops: FxHashMap<Library, Top>,
     pub interaction: Option<Top>,
     /// Whether any library has a `progress`.
@@ -183,7 +187,8 @@ impl TopVariable {
 
 impl Tops {
     pub fn new(index: Index) -> Tops {
-        let script_libraries = std::iter::once(SCRIPT_LIBRARY).chain(STANDARD_LIBRARIES);
+        let script_libraries =
+            std::iter::once(SCRIPT_LIBRARY).chain(STANDARD_LIBRARIES).chain([FAMILIAR_LIBRARY]);
         Tops {
             index,
             levels: [TopLevel::new(Role::Native)].into_iter().collect(),
@@ -191,6 +196,7 @@ impl Tops {
             clock: 0,
             cells: 0,
             libraries: FxHashMap::default(),
+            has_custom_ports: false,
             script_libraries: script_libraries.filter_map(|name| index.library(name)).collect(),
             builtin_tops: FxHashMap::default(),
             interaction: None,
@@ -257,7 +263,8 @@ impl Tops {
     /// Whether a script sees a name although no report defines it.
     pub fn is_script_extra(&self, name: Symbol) -> bool {
         let has = |library: &str| self.index.export(self.index.library(library)?, name.name());
-        has(SCRIPT_LIBRARY).is_some() && STANDARD_LIBRARIES.into_iter().all(|it| has(it).is_none())
+        has(SCRIPT_LIBRARY).or_else(|| has(FAMILIAR_LIBRARY)).is_some()
+            && STANDARD_LIBRARIES.into_iter().all(|it| has(it).is_none())
     }
 
     pub fn provided(&mut self, set: &ImportSet, name: Symbol) -> Option<Binding> {

@@ -79,7 +79,7 @@
     (define (handler-returned raised)
       (if (and (error-object? raised) (null? (handlers (%dynamic))))
           (%abort raised)
-          (error "the handler returned from a non-continuable raise of" raised)))
+          (raise (%make-error 'non-continuable #f "the handler returned from a non-continuable raise of" (list raised) #f))))
 
     (define (with-exception-handler procedure thunk)
       (expect-procedure 'with-exception-handler procedure)

@@ -1,15 +1,20 @@
 ;;; Format strings: those of SRFI 28, with the destinations and directives that most Schemes add.
 (define-library (thence core format)
   (import (thence syntax) (thence primitives) (thence core checks) (thence core control))
-  (export format printf)
+  (export format printf formatter)
   (begin
-    (define (format first . rest)
-      (cond ((string? first) (formatted 'format first rest))
-            ((not (and (pair? rest) (or (boolean? first) (output-port? first))))
-             (%expected 'format "a string" first))
-            (else
-             (let ((text (formatted 'format (car rest) (cdr rest))))
-               (if first (write-string text (if (port? first) first (current-output-port))) text)))))
+    (define-syntax formatter
+      (syntax-rules ()
+        ((_ formatted)
+         (lambda (first . rest)
+           (cond ((string? first) (formatted 'format first rest))
+                 ((not (and (pair? rest) (or (boolean? first) (output-port? first))))
+                  (%expected 'format "a string" first))
+                 (else
+                  (let ((text (formatted 'format (car rest) (cdr rest))))
+                    (if first (write-string text (if (port? first) first (current-output-port))) text))))))))
+
+    (define format (formatter formatted))
 
     (define (printf template . items)
       (write-string (formatted 'printf template items)))

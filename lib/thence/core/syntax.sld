@@ -5,7 +5,7 @@
   (export syntax-case syntax quasisyntax unsyntax unsyntax-splicing with-syntax identifier-syntax
           identifier? bound-identifier=? free-identifier=? syntax->datum datum->syntax
           generate-temporaries make-variable-transformer syntax-violation
-          er-macro-transformer define-macro make-compile-time-value)
+          er-macro-transformer define-macro make-compile-time-value syntax-place)
   (begin
     ;; The compiler looks for this name, to learn that a program needs its forms when it runs.
     (define (request operation . operands)
@@ -19,6 +19,7 @@
     (define (datum->syntax identifier datum) (request 'datum->syntax identifier datum))
     (define (generate-temporaries items) (request 'generate-temporaries items))
     (define (make-variable-transformer procedure) (request 'make-variable-transformer procedure))
+    (define (syntax-place form) (request 'place form))
     (define (make-compile-time-value value) (request 'make-compile-time-value value))
 
     (define syntax-violation

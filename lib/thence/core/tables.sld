@@ -16,16 +16,18 @@
           hash-table-update!/default hash-table-size hash-table-keys hash-table-values hash-table-walk
           hash-table-fold hash-table->alist hash-table-copy hash string-hash string-ci-hash
           hash-by-identity hash-table-for-each
-          expect-table new-table filled emptied clear! locate value-at put! remove-at! pop! walk)
+          expect-table new-table filled emptied clear! locate value-at put! remove-at! pop! walk
+          table-of given-hash is-mutable? set-mutable! update!)
   (begin
     ;; The hasher takes one argument, or is #f if the runtime hashes. The weakness is #f, or the sum of 1 if
-    ;; keys are weak and 2 if values are.
-    (define-record-type hash-table (table-of %store %hasher %same? %hash %weakness) hash-table?
+    ;; keys are weak and 2 if values are. Only R6RS has tables that are not mutable.
+    (define-record-type hash-table (table-of %store %hasher %same? %hash %weakness %mutable?) hash-table?
       (%store store set-store!)
       (%hasher hasher)
       (%same? equivalence)
       (%hash given-hash)
-      (%weakness weakness))
+      (%weakness weakness)
+      (%mutable? is-mutable? set-mutable!))
 
     (define-record-type held (hold position key value) #f
       (position held-position)
@@ -62,7 +64,7 @@
           (table-of (%make-table kind)
                     (and (or weakness (not kind))
                          (if (and given (not kind)) (unary given) (or (standard-hash same?) %hash)))
-                    same? given weakness))))
+                    same? given weakness #t))))
 
     (define (weakness-in arguments)
       (let ((sum (+ (if (or (memq 'weak-keys arguments) (memq 'ephemeral-keys arguments)) 1 0)
@@ -84,7 +86,7 @@
     (define (empty-store table) (%make-table (%table-kind (equivalence table))))
 
     (define (with-store table new)
-      (table-of new (hasher table) (equivalence table) (given-hash table) (weakness table)))
+      (table-of new (hasher table) (equivalence table) (given-hash table) (weakness table) #t))
 
     (define (emptied table) (with-store table (empty-store table)))
 

@@ -69,6 +69,8 @@ struct Hierarchy {
     derives: bool,
     /// Whether code may get at a type that has not escaped.
     reveals: bool,
+    /// Whether a type with a uid may be declared as the program runs, which gives the one that has it already.
+    redeclares: bool,
 }
 
 impl Hierarchy {
@@ -79,12 +81,15 @@ impl Hierarchy {
         for (_, cont) in census.all_conts() {
             let mut values = Vec::new();
             program[cont].for_each_atom(|atom| match program.datum(atom) {
-                Some(&Datum::Primitive(primitive)) => hierarchy.may_run(primitive),
+                Some(&Datum::Primitive(primitive)) => hierarchy.may_run(primitive, &[]),
                 _ => values.extend(constant_type(program, atom)),
             });
             seen.extend(values.iter().copied());
             for operation in program[cont].operations() {
-                operation.primitive().into_iter().for_each(|primitive| hierarchy.may_run(primitive));
+                operation
+                    .primitive()
+                    .into_iter()
+                    .for_each(|primitive| hierarchy.may_run(primitive, &operation.arguments));
                 let named = match operation.inline() {
                     Some(
                         Inline::IsRecord | Inline::IsInstance | Inline::InstanceRef | Inline::InstanceSet,
@@ -101,19 +106,22 @@ impl Hierarchy {
         hierarchy
     }
 
-    fn may_run(&mut self, primitive: Primitive) {
+    /// The operands of a declaration start with the name, the parent and the uid.
+    fn may_run(&mut self, primitive: Primitive, operands: &[Atom]) {
         let signature = primitive.row().signature;
         if signature.result == Type::RECORD_TYPE {
-            self.derives |= signature.parameters().iter().any(|it| it.overlaps(Type::RECORD_TYPE));
+            let declares = signature.parameters().iter().any(|it| it.overlaps(Type::RECORD_TYPE));
+            self.derives |= declares && operands.get(1) != Some(&Atom::boolean(false));
+            self.redeclares |= declares && operands.get(2) != Some(&Atom::boolean(false));
             self.reveals |= signature.parameters().contains(&Type::RECORD);
         }
     }
 
-    /// Anyone can come by a type that has a uid, by declaring it again.
     fn is_leaf(&self, record_type: RecordType) -> bool {
         let shape = record_type.shape();
         let traits = shape.traits();
-        let is_at_large = self.reveals || self.escaped.contains(&record_type) || traits.uid.is_some();
+        let is_at_large =
+            self.reveals || self.escaped.contains(&record_type) || self.redeclares && traits.uid.is_some();
         traits.is_sealed || !(self.extended.contains(&record_type) || self.derives && is_at_large)
     }
 }

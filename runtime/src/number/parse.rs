@@ -1,8 +1,8 @@
 //! Reading numbers, by the grammar of R7RS section 7.1.1.
 //!
 //! The whole text is matched before any value is computed, so that a symbol such as `1/0x` is never
-//! an error. Two extensions: a point may appear in any radix, which lets every flonum read back, and
-//! the exponent markers `s`, `f`, `d` and `l` of R5RS mean the same as `e`.
+//! an error. Three extensions: a point may appear in any radix, which lets every flonum read back,
+//! the exponent markers `s`, `f`, `d` and `l` of R5RS mean the same as `e`, and a decimal may have a width.
 
 use dashu_int::UBig;
 use dashu_ratio::RBig;
@@ -117,11 +117,14 @@ impl Notation {
     }
 
     fn magnitude(self, text: &str) -> Option<Magnitude<'_>> {
-        let (whole, rest) = self.split_digits(text);
-        if rest.is_empty() {
+        // The width of R6RS says how many bits a decimal needs, and every flonum has 53.
+        let width =
+            text.split_once('|').filter(|(_, width)| self.radix == 10 && width.parse::<u32>().is_ok());
+        let (whole, rest) = self.split_digits(width.map_or(text, |(decimal, _)| decimal));
+        if rest.is_empty() && width.is_none() {
             return (!whole.is_empty()).then_some(Magnitude::Integer(whole));
         }
-        if let Some(rest) = rest.strip_prefix('/') {
+        if let Some(rest) = rest.strip_prefix('/').filter(|_| width.is_none()) {
             let (denominator, rest) = self.split_digits(rest);
             let complete = !whole.is_empty() && !denominator.is_empty() && rest.is_empty();
             return complete.then_some(Magnitude::Ratio(whole, denominator));

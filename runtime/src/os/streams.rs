@@ -1,7 +1,7 @@
 //! What ports read and write, and the process's own streams of that kind: open files, and the three standard ones.
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Read, Seek, Write};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::os::fd::{AsFd, BorrowedFd, IntoRawFd, OwnedFd};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -23,9 +23,8 @@ pub trait Source: Read {
         None
     }
 
-    /// Moves back over what was read ahead, and tells whether it could.
-    fn step_back(&mut self, _count: usize) -> bool {
-        false
+    fn seek_to(&mut self, _place: SeekFrom) -> io::Result<u64> {
+        Err(io::ErrorKind::NotSeekable.into())
     }
 
     /// What closing its port does, beyond dropping it.
@@ -43,6 +42,10 @@ pub trait Sink: Write {
     /// Where a write may go directly when the process must end at once. It is open while this lives.
     fn descriptor(&self) -> Option<BorrowedFd<'_>> {
         None
+    }
+
+    fn seek_to(&mut self, _place: SeekFrom) -> io::Result<u64> {
+        Err(io::ErrorKind::NotSeekable.into())
     }
 
     /// Reports an earlier write whose failure only closing would show.
@@ -89,12 +92,16 @@ impl Source for File {
         Some(self.as_fd())
     }
 
-    fn step_back(&mut self, count: usize) -> bool {
-        self.seek_relative(-(count as i64)).is_ok()
+    fn seek_to(&mut self, place: SeekFrom) -> io::Result<u64> {
+        self.seek(place)
     }
 }
 
 impl Sink for File {
+    fn seek_to(&mut self, place: SeekFrom) -> io::Result<u64> {
+        self.seek(place)
+    }
+
     fn is_interactive(&self) -> bool {
         self.is_terminal()
     }

@@ -24,7 +24,7 @@ pub(super) struct Inlet {
     /// What has left the buffer, so that a message can give a place.
     passed: Distance,
     /// How much of the buffer holds input.
-    filled: usize,
+    pub filled: usize,
     /// The stream has ended, and no operation has returned that end yet. A terminal may go on after it.
     ended: bool,
     at_start: bool,
@@ -82,9 +82,17 @@ impl Inlet {
     /// Before a write to the same file, returns to where the program has read to.
     #[cold]
     pub fn give_back(&mut self, buffer: &mut Buffer) {
-        if self.source.as_mut().is_some_and(|source| source.step_back(self.filled - buffer.position)) {
+        let back = io::SeekFrom::Current(-((self.filled - buffer.position) as i64));
+        if self.source.as_mut().is_some_and(|source| source.seek_to(back).is_ok()) {
             (self.filled, self.ended) = (buffer.position, false);
         }
+    }
+
+    /// Forgets all that has been read ahead, now that the source is at `position`.
+    pub fn start_afresh(&mut self, buffer: &mut Buffer, position: usize) {
+        (buffer.position, self.filled, self.ended, self.after_return) = (0, 0, false, false);
+        (self.at_start, self.passed) = (position == 0, Distance { bytes: position, ..Distance::default() });
+        buffer.shut();
     }
 
     pub fn close(self) -> Outcome<()> {
@@ -97,15 +105,18 @@ fn failed(action: &str, name: &str, error: &io::Error) -> Failure {
         .of_kind(ErrorKind::of_io(error))
 }
 
-/// Moves what is left of a string port's characters to its bytes.
+/// Moves a string port's characters to its bytes.
 #[inline(never)]
-fn encode_chars(port: &mut Port) {
+pub(super) fn encode_chars(port: &mut Port) {
     let chars = std::mem::take(&mut port.window.chars);
-    let codes = chars.bytes()[chars.position..].as_chunks().0.iter().map(|&code| u32::from_ne_bytes(code));
-    *port = Port::reading_memory(
-        Content::Text,
-        codes.filter_map(char::from_u32).collect::<String>().into_bytes(),
-    );
+    let text = |bytes: &[u8]| -> String {
+        bytes.as_chunks().0.iter().filter_map(|&code| char::from_u32(u32::from_ne_bytes(code))).collect()
+    };
+    let (read, unread) = chars.bytes().split_at(chars.position);
+    let (read, unread) = (text(read), text(unread));
+    let position = read.len();
+    *port = Port::reading_memory(Content::Text, (read + &unread).into_bytes());
+    port.window.input.position = position;
 }
 
 /// An open input port, for the length of one operation.
@@ -165,6 +176,14 @@ impl Input<'_> {
         Ok(self.take_unless_end(found, count > 0))
     }
 
+    /// Up to `count` bytes, of which it waits only for the first. There are none at the end.
+    pub fn some_bytes(&mut self, count: usize) -> Outcome<&[u8]> {
+        if count > 0 {
+            self.peek_byte()?;
+        }
+        Ok(self.take_unless_end(count.min(self.unread().len()), count > 0).unwrap_or_default())
+    }
+
     /// The next character and its size in bytes. Bytes that are not UTF-8 are an error, and stay unread.
     #[inline]
     pub fn peek_char(&mut self) -> Outcome<Option<(char, usize)>> {
@@ -205,10 +224,16 @@ impl Input<'_> {
 
     /// The next line, which ends with LF, CR or both.
     pub fn line(&mut self) -> Outcome<Option<&str>> {
+        self.line_ending_with(b'\r')
+    }
+
+    /// A line that ends with LF or with `other`.
+    #[inline]
+    pub fn line_ending_with(&mut self, other: u8) -> Outcome<Option<&str>> {
         self.skip_mark()?;
         let mut size = 0;
         loop {
-            if let Some(more) = memchr::memchr2(b'\n', b'\r', &self.unread()[size..]) {
+            if let Some(more) = memchr::memchr2(b'\n', other, &self.unread()[size..]) {
                 size += more;
                 break;
             }
@@ -282,7 +307,7 @@ impl Input<'_> {
             place.line(),
             place.bytes
         );
-        Failure::error(message, &[]).of_kind(ErrorKind::File)
+        Failure::error(message, &[]).of_kind(ErrorKind::Decoding)
     }
 
     #[inline]

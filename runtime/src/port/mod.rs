@@ -11,6 +11,7 @@ mod input;
 mod json;
 mod object;
 mod output;
+mod position;
 pub(crate) mod rescue;
 mod window;
 
@@ -49,11 +50,20 @@ pub struct Port {
     /// The standard ports have none, and take both.
     content: Option<Content>,
     open: bool,
+    /// How far an output port in memory had come when it was last moved.
+    furthest: usize,
 }
 
 impl Port {
     fn new(content: Option<Content>, inlet: Option<Inlet>, outlet: Option<Outlet>) -> Port {
-        Port { window: Window::default(), content, open: true, inlet: inlet.map(Box::new), outlet }
+        Port {
+            window: Window::default(),
+            content,
+            open: true,
+            furthest: 0,
+            inlet: inlet.map(Box::new),
+            outlet,
+        }
     }
 
     pub fn reading_memory(content: Content, bytes: Vec<u8>) -> Port {
@@ -123,6 +133,10 @@ impl Port {
         if let Some(Outlet::Stream(stream)) = &self.outlet { Some(stream) } else { None }
     }
 
+    pub fn flushing(&self) -> Flushing {
+        self.stream().map_or(Flushing::WhenFull, |stream| stream.flushing)
+    }
+
     pub fn descriptor(&self) -> Option<BorrowedFd<'_>> {
         self.stream().map_or_else(|| self.inlet.as_ref()?.source.as_ref()?.descriptor(), Stream::descriptor)
     }
@@ -145,7 +159,7 @@ impl Port {
     pub fn accumulated(&self, content: Content) -> Option<&[u8]> {
         let buffer = &self.window.output;
         (matches!(self.outlet, Some(Outlet::Memory)) && self.carries(content))
-            .then(|| &buffer.bytes()[..buffer.position])
+            .then(|| &buffer.bytes()[..buffer.position.max(self.furthest)])
     }
 
     pub fn flush(&mut self) -> Outcome<()> {
@@ -250,8 +264,8 @@ fn lengthen(buffer: &mut Buffer, least: usize, limit: usize) -> Outcome<usize> {
 
 /// What a machine's ports share.
 pub struct Console {
-    /// Flushed before the other two standard streams are used, so that a prompt shows and messages stay in order.
-    output: Root,
+    /// The output is flushed before the other two are used, so that a prompt shows and messages stay in order.
+    standard: [Root; 3],
     /// The failure to write out a file whose port was collected.
     unreported: Rc<Cell<Option<String>>>,
 }
@@ -266,11 +280,22 @@ impl Console {
         let input = heap.port(Port::new(None, Some(input), None))?;
         let output = heap.port(Port::new(None, None, Some(output)))?;
         let error = heap.port(Port::new(None, None, Some(error)))?;
-        Ok((Console { output: heap.root(output.into()), unreported: Rc::default() }, [input, output, error]))
+        Ok((
+            Console {
+                standard: [input, output, error].map(|port| heap.root(port.into())),
+                unreported: Rc::default(),
+            },
+            [input, output, error],
+        ))
     }
 
     fn output(&self, heap: &Heap) -> PortRef {
-        heap.rooted(&self.output).as_port().expect("the console holds a port")
+        self.standard(heap, 1)
+    }
+
+    /// By the number of its descriptor.
+    pub(crate) fn standard(&self, heap: &Heap, number: usize) -> PortRef {
+        heap.rooted(&self.standard[number]).as_port().expect("the console holds a port")
     }
 
     pub(crate) fn flush_all(&self, heap: &Heap) -> Result<(), String> {

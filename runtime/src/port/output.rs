@@ -28,9 +28,9 @@ pub(super) enum Outlet {
 pub(super) struct Stream {
     /// It comes first, to be dropped while the sink is still open.
     listing: Option<Listing>,
-    sink: Box<dyn Sink>,
+    pub sink: Box<dyn Sink>,
     pub name: String,
-    flushing: Flushing,
+    pub flushing: Flushing,
     /// Whether anything has been written since the sink last confirmed its writes.
     in_doubt: bool,
     /// Where a file leaves word of a failure that it cannot raise. A standard stream has none.
@@ -150,7 +150,7 @@ impl Output<'_> {
         if let Port { inlet: Some(inlet), window, .. } = &mut *state {
             inlet.give_back(&mut window.input);
         }
-        let flushing = state.stream().map_or(Flushing::WhenFull, |stream| stream.flushing);
+        let flushing = state.flushing();
         let mut output =
             Output { port: state, flushing, limit: machine.heap().limit().bytes, grown: 0, failure: None };
         write(machine, &mut output)?;

@@ -15,7 +15,7 @@ pub struct Window {
     pub input: Buffer,
     pub output: Buffer,
     /// The text of a string port that is not ASCII, at four bytes a character, which compiled code tries
-    /// after `input`. Before Rust reads from the port, it moves what is left of this to `input`.
+    /// after `input`. Before Rust reads from the port, it moves this to `input`.
     pub chars: Buffer,
 }
 

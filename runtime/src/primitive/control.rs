@@ -170,5 +170,5 @@ fn is_syntax_error(_: &mut Machine, value: Value) -> Outcome<bool> {
 }
 
 fn is_file_error(_: &mut Machine, value: Value) -> Outcome<bool> {
-    Ok(value.as_error().is_some_and(|error| matches!(error.kind(), ErrorKind::File | ErrorKind::Posix(_))))
+    Ok(value.as_error().is_some_and(|error| error.kind().is_of_file()))
 }

@@ -65,7 +65,7 @@ fn or_current(machine: &Machine, port: Option<PortRef>, current: Dynamic) -> Out
 }
 
 #[inline]
-fn input<'a>(machine: &Machine, port: Option<PortRef>, content: Content) -> Outcome<Input<'a>> {
+pub(super) fn input<'a>(machine: &Machine, port: Option<PortRef>, content: Content) -> Outcome<Input<'a>> {
     Input::of(machine, or_current(machine, port, Dynamic::Input)?, content)
 }
 

@@ -19,6 +19,7 @@ mod char_sets;
 mod chars;
 mod checks;
 mod claims;
+mod conditions;
 mod control;
 mod doubles;
 mod effects;
@@ -32,6 +33,7 @@ mod numbers;
 mod pairs;
 mod patterns;
 mod ports;
+mod positions;
 mod posix;
 mod processes;
 mod random;
@@ -74,6 +76,7 @@ const TABLES: &[&[Row]] = &[
     chars::TABLE,
     checks::TABLE,
     claims::TABLE,
+    conditions::TABLE,
     control::TABLE,
     doubles::TABLE,
     equivalence::TABLE,
@@ -85,6 +88,7 @@ const TABLES: &[&[Row]] = &[
     pairs::TABLE,
     patterns::TABLE,
     ports::TABLE,
+    positions::TABLE,
     posix::TABLE,
     processes::TABLE,
     random::TABLE,

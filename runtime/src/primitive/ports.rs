@@ -57,6 +57,7 @@ pub const TABLE: &[Row] = &[
     ))
     .meets_files(),
     native!("%short-of-descriptors?", is_short_of_descriptors),
+    native!("%request-collection!", request_collection),
     native!("%collection-due?", is_collection_due),
 ];
 
@@ -166,6 +167,11 @@ fn is_short_of_descriptors(machine: &mut Machine) -> Outcome<bool> {
         machine.heap.request_major_collection();
     }
     Ok(is_short)
+}
+
+fn request_collection(machine: &mut Machine) -> Outcome<()> {
+    machine.heap.request_major_collection();
+    Ok(())
 }
 
 fn is_collection_due(machine: &mut Machine) -> Outcome<bool> {

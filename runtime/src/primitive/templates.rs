@@ -1,7 +1,7 @@
 //! `format`: SRFI 28's directives, with the widths, padding and decimals of Common Lisp's.
 //!
 //! A directive is `~`, parameters between commas, any of `:` and `@`, and a letter. A parameter is a
-//! number, a quote and a character, or `v` for the next item.
+//! number, a quote and a character, or `v` for the next item. `~{` and `~[` bracket parts of the template.
 
 use std::iter::Peekable;
 use std::vec::IntoIter;
@@ -9,8 +9,8 @@ use std::vec::IntoIter;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::{List, Row, native};
-use crate::printer::{Style, to_text};
+use super::{Argument, List, Row, native};
+use crate::printer::{Style, to_r6rs_text, to_text};
 use crate::value::Str;
 use crate::{Failure, Machine, Number, Outcome, Symbol, Value};
 
@@ -18,6 +18,8 @@ pub const TABLE: &[Row] = &[native!("%format", format)];
 
 /// No width or count of decimals may be greater.
 const WIDEST: usize = 60_000;
+/// Nor may brackets, and the templates of `~?`, be nested deeper.
+const DEEPEST: usize = 100;
 
 struct Formatter<'a> {
     machine: &'a Machine,
@@ -25,6 +27,11 @@ struct Formatter<'a> {
     rest: Peekable<IntoIter<char>>,
     items: IntoIter<Value>,
     text: String,
+    /// Whether data is written as R6RS has it, and digits in upper case.
+    is_chez: bool,
+    depth: usize,
+    /// Whether `~^` has found no items left.
+    is_cut: bool,
 }
 
 #[derive(Default)]
@@ -34,10 +41,18 @@ struct Directive {
     at: bool,
 }
 
-fn format(machine: &mut Machine, who: Symbol, template: Str, items: List) -> Outcome<String> {
+fn format(
+    machine: &mut Machine,
+    who: Symbol,
+    template: Str,
+    items: List,
+    is_chez: Option<bool>,
+) -> Outcome<String> {
+    let is_chez = is_chez == Some(true);
     let rest = Vec::from_iter(template.chars()).into_iter().peekable();
     let items = Vec::from_iter(items.value.cars()).into_iter();
-    let mut formatter = Formatter { machine, template, rest, items, text: String::new() };
+    let mut formatter =
+        Formatter { machine, template, rest, items, text: String::new(), is_chez, depth: 0, is_cut: false };
     formatter.run().map(|()| formatter.text).map_err(|failure| failure.named(who.name()))
 }
 
@@ -58,7 +73,7 @@ impl Directive {
 
 impl Formatter<'_> {
     fn run(&mut self) -> Outcome<()> {
-        while let Some(c) = self.rest.next() {
+        while let Some(c) = self.rest.next().filter(|_| !self.is_cut) {
             if c == '~' {
                 self.directive()?
             } else {
@@ -109,9 +124,23 @@ impl Formatter<'_> {
                     .extend(std::iter::repeat_n(if letter == '~' { '~' } else { '\n' }, width.unwrap_or(1)));
                 return Ok(());
             }
+            '\n' | '^' | '*' | '?' | '[' | '{' => return self.control(letter, &directive),
+            'p' => match (self.item()?.as_fixnum() == Some(1), directive.at) {
+                (true, false) => String::new(),
+                (is_one, at) => if is_one {
+                    "y"
+                } else if at {
+                    "ies"
+                } else {
+                    "s"
+                }
+                .to_owned(),
+            },
             'a' | 'c' | 's' => {
-                to_text(self.machine, self.item()?, if letter == 's' { Style::Write } else { Style::Display })
+                let print = if self.is_chez { to_r6rs_text } else { to_text };
+                print(self.machine, self.item()?, if letter == 's' { Style::Write } else { Style::Display })
             }
+            'x' if self.is_chez => self.number(letter, &directive)?.to_uppercase(),
             'd' | 'b' | 'o' | 'x' | 'f' | 'e' => self.number(letter, &directive)?,
             _ => return Err(self.complain(&format!("unknown directive ~{letter} in"))),
         };
@@ -126,6 +155,92 @@ impl Formatter<'_> {
             self.text.extend(sign.chars().chain(padding).chain(rest.chars()));
         }
         Ok(())
+    }
+
+    /// The directives that write nothing of their own.
+    fn control(&mut self, letter: char, directive: &Directive) -> Outcome<()> {
+        match letter {
+            '\n' => while self.rest.next_if(|&c| c == ' ' || c == '\t').is_some() {},
+            '^' => self.is_cut = self.items.len() == 0,
+            '*' => _ = self.item()?,
+            '?' => {
+                let template = Vec::from_iter(Str::check(self.item()?)?.chars());
+                self.with_list(|this| this.part(&template))?
+            }
+            '[' if directive.at => {
+                let clauses = self.clauses(']')?;
+                match self.items.as_slice().first().is_some_and(|item| item.is_true()) {
+                    true => self.part(&clauses[0])?,
+                    false => _ = self.item()?,
+                }
+            }
+            '[' => {
+                let (clauses, item) = (self.clauses(']')?, self.item()?);
+                let index = if directive.colon { item.is_true().into() } else { usize::check(item)? };
+                clauses.get(index).map_or(Ok(()), |clause| self.part(clause))?
+            }
+            _ => {
+                let body = self.clauses('}')?.concat();
+                let repeat = |this: &mut Self| this.repeat(&body, directive.colon);
+                if directive.at { repeat(self)? } else { self.with_list(repeat)? }
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes on until the items are used up, or a turn uses none.
+    fn repeat(&mut self, body: &[char], by_lists: bool) -> Outcome<()> {
+        let mut before = usize::MAX;
+        while (1..before).contains(&self.items.len()) {
+            before = self.items.len();
+            if by_lists { self.with_list(|this| this.part(body))? } else { self.part(body)? }
+        }
+        self.is_cut = false;
+        Ok(())
+    }
+
+    /// Does the work on the elements of the next item.
+    fn with_list(&mut self, work: impl FnOnce(&mut Self) -> Outcome<()>) -> Outcome<()> {
+        let own = Vec::from_iter(List::check(self.item()?)?.value.cars()).into_iter();
+        let outer = std::mem::replace(&mut self.items, own);
+        work(self)?;
+        (self.items, self.is_cut) = (outer, false);
+        Ok(())
+    }
+
+    fn part(&mut self, template: &[char]) -> Outcome<()> {
+        if self.depth == DEEPEST {
+            return Err(self.complain("directives are nested too deeply in"));
+        }
+        let outer = std::mem::replace(&mut self.rest, Vec::from(template).into_iter().peekable());
+        self.depth += 1;
+        self.run()?;
+        (self.rest, self.depth) = (outer, self.depth - 1);
+        Ok(())
+    }
+
+    /// The text up to the directive that closes a bracket, cut at each `~;`.
+    fn clauses(&mut self, closer: char) -> Outcome<Vec<Vec<char>>> {
+        let (mut clauses, mut clause, mut open) = (Vec::new(), Vec::new(), 0_usize);
+        loop {
+            let start = clause.len();
+            clause.push(self.next()?);
+            if clause[start] != '~' {
+                continue;
+            }
+            while let Some(c) = self.rest.next_if(|&c| c.is_ascii_digit() || ",:@vV'".contains(c)) {
+                clause.extend([c].into_iter().chain(self.rest.next_if(|_| c == '\'')));
+            }
+            let letter = self.next()?;
+            clause.push(letter);
+            if open == 0 && (letter == closer || letter == ';') {
+                clauses.push(std::mem::take(&mut clause)[..start].to_vec());
+                if letter == closer {
+                    return Ok(clauses);
+                }
+            }
+            open = (open + usize::from("{[".contains(letter))).saturating_sub("}]".contains(letter).into());
+        }
     }
 
     fn number(&mut self, letter: char, directive: &Directive) -> Outcome<String> {

@@ -48,7 +48,7 @@ pub fn bytes(opening: &str, bytes: &[u8], out: &mut dyn Write) -> fmt::Result {
 
 pub fn procedure(name: Option<&str>, out: &mut dyn Write) -> fmt::Result {
     match name {
-        Some(name) => write!(out, "#<procedure {name}>"),
+        Some(name) => write!(out, "#<procedure {}>", crate::public_name(name)),
         None => out.write_str("#<procedure>"),
     }
 }

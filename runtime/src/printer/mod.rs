@@ -47,6 +47,10 @@ pub fn to_text(machine: &Machine, value: Value, style: Style) -> String {
     written(|text| print(machine, value, style, text))
 }
 
+pub fn to_r6rs_text(machine: &Machine, value: Value, style: Style) -> String {
+    written(|text| print_r6rs(machine, value, style, text))
+}
+
 pub fn is_cyclic(machine: &Machine, value: Value) -> bool {
     machine.shape(value) != Shape::Atom
         && labels::needed(machine, value, Style::Write).into_iter().next().is_some()

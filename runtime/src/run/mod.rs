@@ -79,7 +79,7 @@ impl Machine {
     }
 
     fn fatal(&mut self, message: &str) -> Stop {
-        let error = self.error_object(crate::ErrorKind::General, message, &[]);
+        let error = self.error_object(crate::ErrorKind::NonContinuable, message, &[]);
         error.map_or(Stop::HeapFull(Trace::default()), |error| Stop::Uncaught(error, Trace::default()))
     }
 }

@@ -283,6 +283,11 @@ impl ErrorObject {
     pub fn irritants(self) -> Value {
         self.0.fields()[2].get()
     }
+
+    /// `#f`, or what R6RS sees in it beyond the rest: a list of simple conditions, or a vector.
+    pub fn detail(self) -> Value {
+        self.0.fields()[3].get()
+    }
 }
 
 impl Ephemeron {
@@ -448,7 +453,17 @@ impl Heap {
     }
 
     pub fn error(&mut self, kind: ErrorKind, message: Value, irritants: Value) -> Outcome<ErrorObject> {
-        self.object(Kind::Error.header(3), [kind.to_value(), message, irritants]).map(ErrorObject)
+        self.detailed_error(kind, message, irritants, Value::FALSE)
+    }
+
+    pub fn detailed_error(
+        &mut self,
+        kind: ErrorKind,
+        message: Value,
+        irritants: Value,
+        detail: Value,
+    ) -> Outcome<ErrorObject> {
+        self.object(Kind::Error.header(4), [kind.to_value(), message, irritants, detail]).map(ErrorObject)
     }
 
     /// # Safety

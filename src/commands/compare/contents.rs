@@ -1,7 +1,7 @@
 //! The bytes of the private layer's files, and streams on them.
 
 use std::cell::{Cell, RefCell};
-use std::io::{self, Read, Write};
+use std::io::{self, Read, SeekFrom, Write};
 use std::rc::Rc;
 
 use rustix::io::Errno;
@@ -90,13 +90,21 @@ impl Write for Handle {
 }
 
 impl Source for Handle {
-    fn step_back(&mut self, count: usize) -> bool {
-        self.position.update(|position| position - count);
-        true
+    fn seek_to(&mut self, place: SeekFrom) -> io::Result<u64> {
+        let position = match place {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(step) => (self.position.get() as u64).checked_add_signed(step),
+            SeekFrom::End(step) => (self.contents.len() as u64).checked_add_signed(step),
+        };
+        position.inspect(|&it| self.position.set(it as usize)).ok_or(Errno::INVAL.into())
     }
 }
 
-impl Sink for Handle {}
+impl Sink for Handle {
+    fn seek_to(&mut self, place: SeekFrom) -> io::Result<u64> {
+        Source::seek_to(self, place)
+    }
+}
 
 /// Takes what is written to standard error or to a device.
 pub struct Discard;

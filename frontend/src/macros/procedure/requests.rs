@@ -18,7 +18,7 @@ impl Objects<'_> {
         let (kind, message, irritants) = match self.answer(operation, &operands) {
             Ok(value) => return self.heap.cons(Value::TRUE, value).ok().map(Value::from),
             Err(Refusal::HeapFull) => return None,
-            Err(Refusal::Error(message, irritants)) => (ErrorKind::General, message, irritants),
+            Err(Refusal::Error(message, irritants)) => (ErrorKind::Assertion, message, irritants),
             Err(Refusal::Violation(who, message, form, part)) => {
                 (ErrorKind::Syntax, message, vec![who, form, part])
             }
@@ -84,6 +84,7 @@ impl Objects<'_> {
             ("make-compile-time-value", &[value]) => Worth::CompileTimeValue.around(value, self.heap),
             ("lookup", &[name]) => Ok(self.compile_time_value(name)?.unwrap_or(Value::FALSE)),
             ("lookup", &[name, key]) => Ok(self.property(name, key)?.unwrap_or(Value::FALSE)),
+            ("place", &[form]) => self.place(form),
             ("expose", &[form]) => self.exposed(form),
             ("rename", &[name]) => {
                 let Some(symbol) = name.as_symbol() else { return self.identifier(who, name).map(|_| name) };
@@ -92,6 +93,18 @@ impl Objects<'_> {
             }
             _ => Err(unknown()),
         }
+    }
+
+    /// `#f`, or the name of a form's file and how many characters there are before its start and its end.
+    fn place(&mut self, form: Value) -> Answer {
+        let sources = &self.input.sources;
+        let span = self.span_of(form).filter(|&span| sources.is_users(span));
+        let found = span.and_then(|span| Some((span, sources.locate(span)?, sources.text(span.source)?)));
+        let Some((span, location, text)) = found else { return Ok(Value::FALSE) };
+        let before =
+            |offset: u32| Value::index(text.get(..offset as usize).map_or(0, |it| it.chars().count()));
+        let name = self.heap.string(location.file)?.into();
+        Ok(self.heap.list([name, before(span.start), before(span.end)])?)
     }
 
     /// Its name is distinct too, since programs make unique symbols this way.

@@ -1,0 +1,3 @@
+(define-library (rnrs control)
+  (import (thence syntax))
+  (export case-lambda do unless when))

@@ -1,0 +1,3 @@
+(define-library (rnrs eval)
+  (import (thence core eval))
+  (export environment eval))

@@ -1,0 +1,3 @@
+(define-library (rnrs mutable-pairs)
+  (import (thence primitives))
+  (export set-car! set-cdr!))

@@ -1,0 +1,3 @@
+(define-library (rnrs mutable-strings)
+  (import (thence primitives))
+  (export string-fill! string-set!))

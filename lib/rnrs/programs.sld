@@ -1,0 +1,3 @@
+(define-library (rnrs programs)
+  (import (thence primitives) (thence core control))
+  (export command-line exit))

@@ -1,0 +1,3 @@
+(define-library (srfi 98)
+  (import (thence primitives))
+  (export get-environment-variable get-environment-variables))

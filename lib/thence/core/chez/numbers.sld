@@ -1,0 +1,70 @@
+;;; Chez Scheme's further arithmetic.
+(define-library (thence core chez numbers)
+  (import (thence syntax) (thence primitives) (thence core checks) (thence core typed) (srfi 151)
+          (prefix (rnrs arithmetic fixnums) r6rs-) (only (rnrs arithmetic flonums) fl=? fl<? fl>? fl<=? fl>=?))
+  (export fx+ fx- fx* fx/ fx1+ fx1- fxabs (rename fx/ fxquotient) fxremainder fxmodulo fxsrl fxlogbit? fxlogtest
+          fxnonnegative? fxnonpositive? flonum->fixnum nonnegative? nonpositive? bignum? ratnum?
+          isqrt expt-mod sinh cosh tanh logbit0 logbit1 quotient remainder modulo exact->inexact inexact->exact
+          integer-length (rename r6rs-fx=? fx=) (rename r6rs-fx<? fx<) (rename r6rs-fx>? fx>)
+          (rename r6rs-fx<=? fx<=) (rename r6rs-fx>=? fx>=) (rename fl=? fl=) (rename fl<? fl<) (rename fl>? fl>)
+          (rename fl<=? fl<=) (rename fl>=? fl>=) (rename r6rs-fxarithmetic-shift-left fxsll)
+          (rename r6rs-fxarithmetic-shift-right fxsra) (rename r6rs-fxand fxlogand) (rename r6rs-fxior fxlogor)
+          (rename r6rs-fxior fxlogior) (rename r6rs-fxxor fxlogxor) (rename r6rs-fxnot fxlognot)
+          (rename r6rs-greatest-fixnum most-positive-fixnum) (rename r6rs-least-fixnum most-negative-fixnum)
+          (rename arithmetic-shift ash) (rename bitwise-and logand) (rename bitwise-ior logor)
+          (rename bitwise-ior logior) (rename bitwise-xor logxor) (rename bitwise-not lognot)
+          (rename bit-set? logbit?) (rename any-bit-set? logtest))
+  (begin
+    (define-syntax divided
+      (syntax-rules () ((_ who divide a b) (if (eq? b 0) (%fail who "division by zero") (divide a b)))))
+
+    (define-syntax fx-quotient (syntax-rules () ((_ a b) (divided 'fx/ quotient a b))))
+
+    (define fx+ (folding on-fixnums 'fx+ + 0))
+    (define fx* (folding on-fixnums 'fx* * 1))
+    (define fx- (inverse on-fixnums 'fx- - (a) (- 0 a)))
+    (define fx/ (inverse on-fixnums 'fx/ fx-quotient (a) (fx-quotient 1 a)))
+    (define (fx1+ a) (on-fixnums 'fx1+ (a) (+ a 1)))
+    (define (fx1- a) (on-fixnums 'fx1- (a) (- a 1)))
+    (define (fxabs a) (on-fixnums 'fxabs (a) (abs a)))
+    (define (fxremainder a b) (on-fixnums 'fxremainder (a b) (divided 'fxremainder remainder a b)))
+    (define (fxmodulo a b) (on-fixnums 'fxmodulo (a b) (divided 'fxmodulo modulo a b)))
+    (define (fxlogbit? index a) (r6rs-fxbit-set? a index))
+    (define (fxlogtest a b) (test-fixnums 'fxlogtest (a b) (not (eq? (bitwise-and a b) 0))))
+    (define (fxnonnegative? a) (test-fixnums 'fxnonnegative? (a) (>= a 0)))
+    (define (fxnonpositive? a) (test-fixnums 'fxnonpositive? (a) (<= a 0)))
+
+    ;; Shifts zeros in from the left.
+    (define (fxsrl a count)
+      (let ((shifted (r6rs-fxarithmetic-shift-right a count)))
+        (if (eq? count 0) a (bitwise-and shifted (arithmetic-shift (r6rs-greatest-fixnum) (- 1 count))))))
+
+    (define (flonum->fixnum x)
+      (let ((n (on-flonums 'flonum->fixnum (x) (exact (truncate x)))))
+        (if (%fixnum? n) n (%expected 'flonum->fixnum "a flonum within the range of fixnums" x))))
+
+    (define (nonnegative? x) (>= x 0))
+    (define (nonpositive? x) (<= x 0))
+    (define (bignum? value) (and (exact-integer? value) (not (%fixnum? value))))
+    (define (ratnum? value) (and (rational? value) (exact? value) (not (exact-integer? value))))
+    (define (logbit0 index n) (copy-bit index n #f))
+    (define (logbit1 index n) (copy-bit index n #t))
+    (define (isqrt n) (let-values (((root rest) (exact-integer-sqrt n))) root))
+
+    (define (expt-mod base power modulus)
+      (expect-count 'expt-mod power)
+      (do ((base base (modulo (square base) modulus))
+           (power power (arithmetic-shift power -1))
+           (result (modulo 1 modulus) (if (odd? power) (modulo (* result base) modulus) result)))
+          ((zero? power) result)))
+
+    (define (cosh z) (/ (+ (exp z) (exp (- z))) 2))
+
+    ;; Near zero the difference of the exponentials would lose its digits, so there the series is summed.
+    (define (sinh z)
+      (if (< (magnitude z) 1)
+          (do ((n 21 (- n 2)) (sum 1 (+ 1 (/ (* sum z z) (* n (- n 1.0)))))) ((= n 1) (* z sum)))
+          (/ (- (exp z) (exp (- z))) 2)))
+
+    (define (tanh z)
+      (cond ((> (real-part z) 20) 1.0) ((< (real-part z) -20) -1.0) (else (/ (sinh z) (cosh z)))))))

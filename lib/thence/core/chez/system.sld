@@ -1,0 +1,115 @@
+;;; Chez Scheme's further ports, files, clocks and settings.
+(define-library (thence core chez system)
+  (import (thence syntax) (thence primitives) (thence core checks) (thence core control) (thence core lists)
+          (thence core pretty) (only (thence core ports) call-with-port %reclaim-descriptors)
+          (only (rnrs io ports) call-with-string-output-port) (only (thence process) system)
+          (only (srfi 170) file-info file-info-directory? file-info-regular? directory-files)
+          (only (srfi 19) current-time time-second time-nanosecond)
+          (prefix (only (thence primitives) get-output-string current-directory) primitive-))
+  (reexport (only (srfi 19) current-time make-time time? time-type time-second time-nanosecond time-difference
+                  add-duration subtract-duration copy-time time=? time<? time>? time<=? time>=? current-date
+                  time-utc->date date->time-utc date? date-nanosecond date-second date-minute date-hour date-day
+                  date-month date-year date-week-day date-zone-offset))
+  (export open-input-string open-output-string get-output-string with-output-to-string with-input-from-string
+          open-output-file call-with-output-file with-output-to-file char-ready? port-closed?
+          (rename write-string display-string) (rename pp pretty-print) console-input-port console-output-port
+          console-error-port command-line-arguments (rename get-environment-variable getenv)
+          (rename set-environment-variable! putenv) system current-directory directory-list
+          (rename create-directory mkdir) delete-directory rename-file file-directory? file-regular?
+          directory-separator path-last path-parent path-extension path-root source-directories library-directories
+          real-time cpu-time collect machine-type scheme-version scheme-version-number optimize-level print-gensym
+          print-graph print-length print-level pretty-line-length)
+  (begin
+    ;;; Ports
+
+    ;; It empties the port.
+    (define (get-output-string port)
+      (let ((text (primitive-get-output-string port))) (%clear-output! port) text))
+
+    (define (with-output-to-string thunk)
+      (call-with-string-output-port (lambda (port) (parameterize ((current-output-port port)) (thunk)))))
+
+    (define (with-input-from-string text thunk)
+      (parameterize ((current-input-port (open-input-string text))) (thunk)))
+
+    (define (file-options option)
+      (case option
+        ((error buffered) '())
+        ((replace truncate) '(no-fail))
+        ((append) '(no-fail no-truncate append))
+        ((unbuffered) '(none))
+        (else (%expected 'open-output-file "error, replace, truncate, append, buffered or unbuffered" option))))
+
+    (define open-output-file
+      (optional open-output-file (name) ((options '()))
+        (%reclaim-descriptors)
+        (%open-for-writing 'open-output-file name #t
+                           (apply append (map file-options (if (list? options) options (list options)))))))
+
+    (define call-with-output-file
+      (optional call-with-output-file (name use) ((options '()))
+        (call-with-port (open-output-file name options) use)))
+
+    (define with-output-to-file
+      (optional with-output-to-file (name thunk) ((options '()))
+        (call-with-output-file name (lambda (port) (parameterize ((current-output-port port)) (thunk))) options)))
+
+    (define (port-closed? port) (not (or (input-port-open? port) (output-port-open? port))))
+
+    (define (console-input-port) (%standard-port 0))
+    (define (console-output-port) (%standard-port 1))
+    (define (console-error-port) (%standard-port 2))
+
+    ;;; The system
+
+    (define (command-line-arguments) (let ((all (command-line))) (if (pair? all) (cdr all) '())))
+
+    (define current-directory
+      (case-lambda (() (primitive-current-directory)) ((name) (set-current-directory! name))))
+
+    (define (directory-list name) (directory-files name #t))
+    (define (file-directory? name) (and (file-exists? name) (file-info-directory? (file-info name #t))))
+    (define (file-regular? name) (and (file-exists? name) (file-info-regular? (file-info name #t))))
+
+    (define (directory-separator) #\/)
+
+    ;; Where the last such character stands in the last part of a path, or just before that part.
+    (define (last-place char path)
+      (let search ((index (- (string-length path) 1)))
+        (cond ((negative? index) #f)
+              ((eqv? (string-ref path index) char) index)
+              (else (and (not (eqv? (string-ref path index) #\/)) (search (- index 1)))))))
+
+    (define (path-last path) (string-copy path (+ (or (last-place #\/ path) -1) 1)))
+    (define (path-parent path) (let ((end (last-place #\/ path))) (substring path 0 (if end (max end 1) 0))))
+    (define (path-root path) (substring path 0 (or (last-place #\. path) (string-length path))))
+    (define (path-extension path) (let ((dot (last-place #\. path))) (if dot (string-copy path (+ dot 1)) "")))
+
+    (define source-directories (make-parameter '(".")))
+
+    ;; For each folder where libraries are looked for, a pair of it and the folder for their compiled forms.
+    (define (library-directories) (map (lambda (folder) (cons folder folder)) (%library-path)))
+
+    (define (real-time) (quotient (* (current-jiffy) 1000) (jiffies-per-second)))
+
+    (define (cpu-time)
+      (let ((used (current-time 'time-process)))
+        (+ (* (time-second used) 1000) (quotient (time-nanosecond used) 1000000))))
+
+    (define (collect . generations)
+      (%request-collection!)
+      (do () ((not (%collection-due?)))))
+
+    ;;; Settings. Programs choose their code by these, so they are those of the Chez Scheme that is followed here.
+
+    (define (machine-type) 'a6le)
+    (define (scheme-version) "Thence, with the names of Chez Scheme Version 10.0.0")
+    (define (scheme-version-number) (values 10 0 0))
+
+    ;; These can be read and set, and change nothing: the code is always safe, and the printers have no options.
+    (define optimize-level (make-parameter 2))
+    (define print-gensym (make-parameter #t))
+    (define print-graph (make-parameter #f))
+    (define print-length (make-parameter #f))
+    (define print-level (make-parameter #f))
+    (define pretty-line-length (make-parameter 79))))

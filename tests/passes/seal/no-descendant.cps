@@ -1,0 +1,9 @@
+;; No type extends `point`, so its accessor is exact.
+;; makes: (%record-ref
+;; prints: 1
+(declared-type point 'point #f #f #f #f 'x #f)
+(letfun main (k)
+  (let p (%record point 1))
+  (let x (%instance-ref p point 0 'point-x))
+  (let _ (display x))
+  (jump k x))
