@@ -118,3 +118,10 @@ fn wrong_calls_have_status_two() {
         assert_eq!(bench("", arguments).status, Some(2), "{arguments:?}");
     }
 }
+
+#[test]
+fn the_benchmark_of_procedures_times_each_call_in_two_ways() {
+    let arguments = ["bench/procedures/generate.scm", "bench/procedures/calls.scm", "car"];
+    let timings = support::run(&[], &support::thence(&arguments, "").printed()).printed();
+    assert!(timings.contains("(direct (car ") && timings.contains("(value (car "), "{timings}");
+}

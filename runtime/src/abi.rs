@@ -233,6 +233,8 @@ impl CallInfo {
     pub const SITE_SHIFT: u32 = 24;
     /// Set in a tail call from an heir, which has left its [`Caller`] in the state.
     pub const BEQUEATHED: u64 = 1 << 63;
+    /// Set in a request to a stub that preserves registers, if none of those for doubles is in use.
+    pub const NO_DOUBLES: u64 = 1 << 62;
 
     pub const fn new(site: Site, count: usize) -> CallInfo {
         CallInfo((site.0 as u64) << Self::SITE_SHIFT | count as u64)

@@ -24,6 +24,8 @@
 (define (observe value)
   (cond ((and (output-port? value) (textual-port? value)) (get-output-string value))
         ((and (input-port? value) (textual-port? value) (input-port-open? value)) (read-line value))
+        ((and (vector? value) (> (vector-length value) 1000))
+         (list (vector-length value) (vector-ref value 0) (vector-ref value (- (vector-length value) 1))))
         (else value)))
 
 ;; A list of the result or the error, then the operands as the call left them.
@@ -32,7 +34,7 @@
   (let* ((operands (map fresh operands))
          (result (guard (e ((error-object? e) (cons 'error (cons (error-object-message e) (error-object-irritants e))))
                            (else (list 'raised e)))
-                   (call-with-values (lambda () (apply procedure operands)) (lambda all (cons 'values all))))))
+                   (call-with-values (lambda () (apply procedure operands)) (lambda all (cons 'values (map (lambda (value) (if (vector? value) (observe value) value)) all)))))))
     (cons result (map observe operands))))
 
 (define (text value)

@@ -12,6 +12,7 @@ use super::Lowering;
 use super::calls::Values;
 use super::emit::SHIFT;
 use super::operation::Out;
+use crate::first_order::Convention;
 
 const ONE: i64 = 1 << TAG_BITS;
 const FIXNUM_BITS: i64 = 64 - SHIFT;
@@ -51,7 +52,7 @@ impl Lowering<'_> {
     }
 
     /// The case for flonums where that for fixnums came first, or the reverse. The stubs have it for the
-    /// commonest operations, which would take too much code.
+    /// commonest operations, which would take too much code everywhere.
     pub(super) fn on_other_numbers(&mut self, inline: Inline, operation: &Operation) -> Option<Out> {
         use Inline::*;
         if self.possible_numbers(operation) != (true, true) {
@@ -63,8 +64,19 @@ impl Lowering<'_> {
             (Abs | Square | Inexact | CompareWithZero(_) | Min | Max, _)
             | (Subtract, 1)
             | (Compare(_), 3..) => self.on_flonums(inline, operation),
+            (Add | Subtract | Multiply | Divide | Compare(_), _) if self.is_tiny_and_generic() => {
+                self.on_flonums(inline, operation)
+            }
             _ => None,
         }
+    }
+
+    /// Whether this is a function such as `(lambda (a b) (+ a b))`, of whose arguments nothing can be known.
+    fn is_tiny_and_generic(&self) -> bool {
+        const MAX_SIZE: usize = 8;
+        let blocks = self.code.clauses.iter().flat_map(|body| &body.blocks).take(MAX_SIZE + 1);
+        self.code.convention != Convention::Known
+            && blocks.map(|block| block.steps.len() + 1).sum::<usize>() <= MAX_SIZE
     }
 
     /// Whether all the operands may be fixnums, and whether they may be flonums, or such with known fixnums.

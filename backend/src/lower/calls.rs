@@ -457,7 +457,7 @@ impl Lowering<'_> {
         }
         let request = CallInfo::new(Site(required as u32), 0).service(Service::GatherRest);
         let request = self.ins().bor_imm_u(count, request.0 as i64);
-        self.request(Stub::Preserving, request, &registers[2..]);
+        self.request(Stub::GatherRest, request, &registers[2..]);
         self.locals.owe(Debt::Served);
         let list = self.load_state(I64, state!(result));
         self.goto(join, &[list]);

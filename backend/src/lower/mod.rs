@@ -87,6 +87,8 @@ struct Lowering<'a> {
     signatures: FxHashMap<Shape, SigRef>,
     callees: FxHashMap<(Target, Shape), FuncRef>,
     slot_count: u32,
+    /// How many of the first values are known not to be doubles.
+    words_made: usize,
     /// The cold block through which every return that must poll goes.
     polling_return: Option<ir::Block>,
 
@@ -131,6 +133,7 @@ pub fn lower(
         signatures: FxHashMap::default(),
         callees: FxHashMap::default(),
         slot_count: 0,
+        words_made: 0,
         polling_return: None,
         locals: Locals::default(),
         origin: Origin::NOWHERE,

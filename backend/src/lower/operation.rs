@@ -304,6 +304,7 @@ impl Lowering<'_> {
     pub(super) fn unusual_case(&mut self, operation: &Operation, rejoin: impl Fn(&mut Self, Value)) {
         let Some(escape) = self.detours.escape.take() else { return };
         let (rejoins, operands) = (self.detours.rejoins, self.detours.locals.clone());
+        let spared = if self.has_made_doubles() { 0 } else { CallInfo::NO_DOUBLES };
         let locals = std::mem::replace(&mut self.locals, operands.clone());
         self.in_cold_block(escape, |lowering| {
             if rejoins && let Some(out) = lowering.second_case(operation) {
@@ -317,7 +318,7 @@ impl Lowering<'_> {
             if !rejoins {
                 return lowering.fail(info, &operands);
             }
-            let request = lowering.word(info.0);
+            let request = lowering.word(info.0 | spared);
             lowering.request(slow_stub(operation), request, &operands);
             let result = lowering.load_state(I64, state!(result));
             rejoin(lowering, result);
@@ -357,6 +358,16 @@ impl Lowering<'_> {
             Inline::Eqv => self.different_flonums(operation),
             inline => self.on_other_numbers(inline, operation),
         }
+    }
+
+    /// Until the function has made one, no register can hold one: Cranelift does not optimize, so it hoists nothing.
+    fn has_made_doubles(&mut self) -> bool {
+        let graph = &self.builder.func.dfg;
+        let is_double = |index: usize| !graph.value_type(Value::from_u32(index as u32)).is_int();
+        while self.words_made < graph.num_values() && !is_double(self.words_made) {
+            self.words_made += 1;
+        }
+        self.words_made < graph.num_values()
     }
 
     pub(super) fn materialize(&mut self, out: Out) -> Value {

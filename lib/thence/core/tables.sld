@@ -53,7 +53,7 @@
                           ((and (pair? arguments) (pair? (cdr arguments)) (procedure? (cadr arguments)))
                            (cadr arguments))
                           (else #f)))
-             (weakness (weakness-in arguments)))
+             (weakness (and (pair? arguments) (pair? (cdr arguments)) (weakness-in arguments))))
         (expect who procedure? "an equivalence or a comparator" same?)
         (let ((kind (%table-kind same?)))
           (unless (or kind given (standard-hash same?) (and guess? (not (comparator? first))))

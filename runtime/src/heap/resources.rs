@@ -9,13 +9,22 @@ use crate::Value;
 pub trait Resource: Any {
     /// The memory that it holds, which counts towards the heap's limit.
     fn footprint(&self) -> usize;
+
+    /// Its object has died. Returns true if it has made itself fit to be used again, and holds little.
+    fn recycle(&mut self) -> bool {
+        false
+    }
 }
+
+/// So many dead resources are kept to be used again.
+const MAX_SPARES: usize = 2048;
 
 /// Each with its object.
 #[derive(Default)]
 pub struct Resources {
     young: Vec<(Value, Box<dyn Resource>)>,
     old: Vec<(Value, Box<dyn Resource>)>,
+    spares: Vec<Box<dyn Resource>>,
 }
 
 impl Resources {
@@ -29,22 +38,39 @@ impl Resources {
 
     /// Follows each object to its copy, and drops the resources of those that have none.
     pub fn follow(&mut self, major: bool) {
-        let follow = |(object, _): &mut (Value, _)| copy_of(*object).map(|copy| *object = copy).is_some();
+        let follow = |object: &mut Value| copy_of(*object).map(|copy| *object = copy).is_some();
         if major {
-            self.old.retain_mut(follow);
+            self.old.retain_mut(|(object, _)| follow(object));
         }
-        self.young.retain_mut(follow);
-        self.old.append(&mut self.young);
+        for (mut object, mut resource) in self.young.drain(..) {
+            if follow(&mut object) {
+                self.old.push((object, resource));
+            } else if self.spares.len() < MAX_SPARES && resource.recycle() {
+                self.spares.push(resource);
+            }
+        }
     }
 }
 
 impl Heap {
     /// Gives a resource to a new object. It stays at this address.
     pub(crate) fn own<T: Resource>(&mut self, object: Value, resource: T) -> &T {
+        self.own_boxed(object, Box::new(resource))
+    }
+
+    #[inline]
+    pub(crate) fn own_boxed<T: Resource>(&mut self, object: Value, resource: Box<T>) -> &T {
         self.note_external(size_of::<T>());
-        self.resources.young.push((object, Box::new(resource)));
+        self.resources.young.push((object, resource));
         let owned: &dyn Any = &*self.resources.young[self.resources.young.len() - 1].1;
         owned.downcast_ref().expect("it has just been added")
+    }
+
+    /// A recycled resource, if there is one. Asking hastens the collection that will make more.
+    #[inline]
+    pub(crate) fn spare<T: Resource>(&mut self) -> Option<Box<T>> {
+        self.add_pressure(self.policy.nursery_bytes / MAX_SPARES);
+        (self.resources.spares.pop()? as Box<dyn Any>).downcast().ok()
     }
 
     pub(crate) fn resources<T: Resource>(&self) -> impl Iterator<Item = &T> {

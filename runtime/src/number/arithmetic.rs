@@ -238,7 +238,8 @@ impl Number {
         }
         self.check_product(tolerance)?;
         let (centre, radius) = (self.to_ratio()?, tolerance.to_ratio()?.abs());
-        let simplest = simplest_between(&centre - &radius, centre + radius);
+        let simplest = simplest_in_words(&centre, &radius)
+            .unwrap_or_else(|| simplest_between(&centre - &radius, centre + radius));
         Ok(Number::from(simplest).inexact_unless(self.is_exact() && tolerance.is_exact()))
     }
 
@@ -306,4 +307,28 @@ fn simplest_between(low: RBig, high: RBig) -> RBig {
     let complexity = |ratio: &RBig| (ratio.denominator().clone(), ratio.numerator().abs());
     let inside = RBig::simplest_in(low.clone(), high.clone());
     [low, high].into_iter().fold(inside, |best, end| std::cmp::min_by_key(best, end, complexity))
+}
+
+/// The same by continued fractions, if the parts fit in words.
+fn simplest_in_words(centre: &RBig, radius: &RBig) -> Option<RBig> {
+    /// For positive bounds, which need not be in lowest terms.
+    fn between((a, b): (u128, u128), (c, d): (u128, u128)) -> (u128, u128) {
+        let (whole, left) = (a / b, a % b);
+        if left == 0 || whole < c / d {
+            return (whole + u128::from(left != 0), 1);
+        }
+        let (p, q) = between((d, c % d), (b, left));
+        (whole * p + q, p)
+    }
+    let parts = |ratio: &RBig| {
+        let (above, below) =
+            (i64::try_from(ratio.numerator()).ok()?, i64::try_from(ratio.denominator()).ok()?);
+        Some((u128::from(above.unsigned_abs()), u128::from(below.unsigned_abs())))
+    };
+    let ((a, b), (c, d)) = (parts(centre)?, parts(radius)?);
+    let (middle, margin) = (a * d, c * b);
+    let (p, q) =
+        if middle <= margin { (0, 1) } else { between((middle - margin, b * d), (middle + margin, b * d)) };
+    let simplest = RBig::from_parts(p.into(), q.into());
+    Some(if *centre < RBig::ZERO { -simplest } else { simplest })
 }

@@ -11,6 +11,15 @@ use dashu_int::ops::{BitTest, UnsignedAbs};
 use super::convert::nearest_flonum;
 use super::{Complex64, Number, NumberError, Result};
 
+/// The common bases have functions of their own, which are exact at their powers.
+pub fn log_base(x: f64, base: f64) -> f64 {
+    match base {
+        2.0 => x.log2(),
+        10.0 => x.log10(),
+        _ => x.ln() / base.ln(),
+    }
+}
+
 impl Number {
     pub fn exp(&self) -> Number {
         if self.is_exact_zero() { Number::ONE } else { self.entire(f64::exp, Complex64::exp) }
@@ -82,10 +91,8 @@ impl Number {
 
     /// The logarithm to a given base.
     pub fn log_base(&self, base: &Number) -> Result<Number> {
-        // The common bases have functions of their own, which are exact at their powers.
         match (self.to_f64(), base.to_f64()) {
-            (Ok(x), Ok(2.0)) if x > 0.0 && x.is_normal() => Ok(x.log2().into()),
-            (Ok(x), Ok(10.0)) if x > 0.0 && x.is_normal() => Ok(x.log10().into()),
+            (Ok(x), Ok(base @ (2.0 | 10.0))) if x > 0.0 && x.is_normal() => Ok(log_base(x, base).into()),
             _ => self.log().divide(&base.log()),
         }
     }

@@ -23,6 +23,7 @@ use dashu_ratio::{RBig, Relaxed};
 
 pub use arithmetic::Rounding;
 pub use complex::Complex64;
+pub use elementary::log_base;
 pub use integer::Division;
 pub use print::digits;
 

@@ -115,7 +115,7 @@ pub(super) fn encode_chars(port: &mut Port) {
     let (read, unread) = chars.bytes().split_at(chars.position);
     let (read, unread) = (text(read), text(unread));
     let position = read.len();
-    *port = Port::reading_memory(Content::Text, (read + &unread).into_bytes());
+    port.read_memory(Content::Text, (read + &unread).as_bytes());
     port.window.input.position = position;
 }
 
@@ -211,11 +211,12 @@ impl Input<'_> {
 
     /// The next `count` characters, or as many as are left.
     pub fn chars(&mut self, count: usize) -> Outcome<Option<&str>> {
-        let mut size = 0;
         if count > 0 {
             self.skip_mark()?;
         }
-        for _ in 0..count {
+        let ascii = self.unread().get(..count).filter(|bytes| bytes.is_ascii()).map_or(0, <[u8]>::len);
+        let mut size = ascii;
+        for _ in ascii..count {
             let Some((_, more)) = self.char_at(size)? else { break };
             size += more;
         }
@@ -442,6 +443,17 @@ fn decode(bytes: &[u8]) -> Option<(Option<char>, usize)> {
     if first.is_ascii() {
         return Some((Some(first.into()), 1));
     }
+    let join = |high: u32, low: u8| high << 6 | u32::from(low & 0x3F);
+    match *bytes {
+        [0xC2..=0xDF, b @ 0x80..=0xBF, ..] => Some((char::from_u32(join(u32::from(first & 0x1F), b)), 2)),
+        [0xE1..=0xEC, b @ 0x80..=0xBF, c @ 0x80..=0xBF, ..] => {
+            Some((char::from_u32(join(join(u32::from(first & 0xF), b), c)), 3))
+        }
+        _ => decode_any(bytes),
+    }
+}
+
+fn decode_any(bytes: &[u8]) -> Option<(Option<char>, usize)> {
     let bytes = &bytes[..bytes.len().min(char::MAX_LEN_UTF8)];
     match bytes.utf8_chunks().next()?.valid().chars().next() {
         Some(c) => Some((Some(c), c.len_utf8())),

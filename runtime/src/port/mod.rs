@@ -34,6 +34,8 @@ use output::{Loss, Outlet, Stream};
 
 /// The size of a stream's buffer.
 pub const BUFFER_BYTES: usize = 64 << 10;
+/// The size of the first buffer of an output port in memory.
+const FIRST_MEMORY_BYTES: usize = 64;
 
 /// What a port carries, or what an operation needs it to carry.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,29 +68,55 @@ impl Port {
         }
     }
 
-    pub fn reading_memory(content: Content, bytes: Vec<u8>) -> Port {
-        let mut port = Port::new(Some(content), Some(Inlet::of_memory(bytes.len())), None);
-        port.window.input.reshape(|buffer| *buffer = bytes);
-        port.window.input.open(Some(content), usize::MAX);
-        port
+    /// Opens a blank port, to read a copy of these bytes.
+    #[inline]
+    pub fn read_memory(&mut self, content: Content, bytes: &[u8]) {
+        (self.content, self.outlet) = (Some(content), None);
+        **self.inlet.get_or_insert_with(|| Box::new(Inlet::of_memory(0))) = Inlet::of_memory(bytes.len());
+        self.window.input.reshape(|buffer| buffer.extend_from_slice(bytes));
+        self.window.input.open(Some(content), usize::MAX);
     }
 
-    pub fn reading_chars(chars: impl Iterator<Item = char>) -> Port {
-        let mut port = Port::reading_memory(Content::Text, Vec::new());
-        let text: Vec<[u8; 4]> = chars.map(|c| u32::from(c).to_ne_bytes()).collect();
-        port.window.chars.reshape(|buffer| *buffer = text.into_flattened());
-        port.window.chars.open(Some(Content::Text), usize::MAX);
-        port
+    pub fn read_chars(&mut self, chars: impl ExactSizeIterator<Item = char>) {
+        self.read_memory(Content::Text, &[]);
+        self.window.chars.reshape(|buffer| {
+            buffer.resize(chars.len() * size_of::<char>(), 0);
+            buffer
+                .as_chunks_mut()
+                .0
+                .iter_mut()
+                .zip(chars)
+                .for_each(|(code, c)| *code = u32::from(c).to_ne_bytes());
+        });
+        self.window.chars.open(Some(Content::Text), usize::MAX);
+    }
+
+    /// Opens a blank port, to gather what is written.
+    #[inline]
+    pub fn write_memory(&mut self, content: Content) {
+        (self.content, self.inlet, self.outlet) = (Some(content), None, Some(Outlet::Memory));
+        self.window.output.reshape(|buffer| buffer.resize(FIRST_MEMORY_BYTES, 0));
+        self.window.output.open(Some(content), usize::MAX);
+    }
+
+    /// Makes a port in memory blank. Any other is left to be dropped.
+    fn recycle(&mut self) -> bool {
+        let is_plain = self.inlet.as_ref().is_none_or(|inlet| inlet.source.is_none());
+        let is_fit = is_plain && matches!(self.outlet, None | Some(Outlet::Memory));
+        if is_fit {
+            (self.open, self.furthest) = (true, 0);
+            self.window.clear();
+            if let Some(inlet) = &mut self.inlet {
+                **inlet = Inlet::of_memory(0);
+            }
+        }
+        is_fit
     }
 
     /// Writes without any of the checks of [`Output`], if the window shows that they would pass.
     #[inline(always)]
     pub fn try_write(&mut self, content: Content, bytes: &[u8]) -> bool {
         self.window.output.try_put(content, bytes)
-    }
-
-    pub fn writing_memory(content: Content) -> Port {
-        Port::new(Some(content), None, Some(Outlet::Memory))
     }
 
     /// A port that goes both ways buffers no output, so that a read finds what was written.
@@ -150,9 +178,7 @@ impl Port {
 
     /// The memory that the port holds, which counts towards the heap's limit.
     pub fn footprint(&self) -> usize {
-        let Window { input, output, chars } = &self.window;
-        let inlet = self.inlet.as_deref().map_or(0, size_of_val);
-        size_of::<Port>() + inlet + input.bytes().len() + output.bytes().len() + chars.bytes().len()
+        size_of::<Port>() + self.inlet.as_deref().map_or(0, size_of_val) + self.window.size()
     }
 
     /// What has been written to a port in memory, even one that is now closed.

@@ -14,6 +14,10 @@ impl Resource for RefCell<Port> {
     fn footprint(&self) -> usize {
         self.borrow().footprint()
     }
+
+    fn recycle(&mut self) -> bool {
+        self.get_mut().recycle()
+    }
 }
 
 impl PortRef {
@@ -28,8 +32,22 @@ impl PortRef {
 impl Heap {
     /// A port object. The port is dropped after the object dies, or with the heap.
     pub fn port(&mut self, port: Port) -> Outcome<PortRef> {
+        self.boxed_port(Box::new(RefCell::new(port)))
+    }
+
+    /// A port in memory, which `start` opens. It takes over the state of a dead one where it can.
+    #[inline]
+    pub fn memory_port(&mut self, start: impl FnOnce(&Heap, &mut Port)) -> Outcome<PortRef> {
+        let mut port = self.spare().unwrap_or_else(|| Box::new(RefCell::new(Port::new(None, None, None))));
+        start(self, port.get_mut());
+        self.note_external(port.get_mut().window.size());
+        self.boxed_port(port)
+    }
+
+    #[inline]
+    fn boxed_port(&mut self, port: Box<RefCell<Port>>) -> Outcome<PortRef> {
         let object = self.allocate(Kind::Port.header(2))?;
-        let port = self.own(object, RefCell::new(port));
+        let port = self.own_boxed(object, port);
         // SAFETY: the object has two words after its header, and the port is in its final place.
         unsafe {
             object.slot(1).write(std::ptr::from_ref(port) as u64);

@@ -12,8 +12,6 @@ use crate::os::Sink;
 use crate::value::{PortRef, copy_short};
 use crate::{ErrorKind, Failure, Outcome};
 
-const FIRST_MEMORY_BYTES: usize = 64;
-
 /// The status with which a run ends when nothing reads its output: a shell's for SIGPIPE.
 pub const READER_LEFT: u8 = 128 + libc::SIGPIPE as u8;
 
@@ -192,7 +190,7 @@ impl Output<'_> {
     #[cold]
     fn overflow(&mut self, bytes: &[u8]) -> Outcome<()> {
         if matches!(self.port.outlet, Some(Outlet::Memory)) {
-            self.lengthen((self.port.window.output.position + bytes.len()).max(FIRST_MEMORY_BYTES))?;
+            self.lengthen(self.port.window.output.position + bytes.len())?;
         } else if self.port.window.output.bytes().is_empty() {
             self.lengthen(BUFFER_BYTES)?;
             self.list_for_rescue();

@@ -15,8 +15,56 @@ pub struct Window {
     pub input: Buffer,
     pub output: Buffer,
     /// The text of a string port that is not ASCII, at four bytes a character, which compiled code tries
-    /// after `input`. Before Rust reads from the port, it moves this to `input`.
+    /// after `input`. Before an `Input` reads from the port, it moves this to `input`.
     pub chars: Buffer,
+}
+
+impl Window {
+    /// Does what compiled code may: looks at the next character, and perhaps takes it.
+    #[inline(always)]
+    pub fn next_char(&mut self, take: bool) -> Option<char> {
+        if let Some(&byte) = self.input.pending(Content::Text).first().filter(|byte| byte.is_ascii()) {
+            self.input.position += usize::from(take);
+            return Some(byte.into());
+        }
+        let c = self.pending_chars().next()?;
+        self.pass_chars(take.into());
+        Some(c)
+    }
+
+    #[inline(always)]
+    pub fn next_byte(&mut self, take: bool) -> Option<u8> {
+        let &byte = self.input.pending(Content::Bytes).first()?;
+        self.input.position += usize::from(take);
+        Some(byte)
+    }
+
+    #[inline(always)]
+    pub fn pending_chars(&self) -> impl ExactSizeIterator<Item = char> {
+        let codes = self.chars.pending(Content::Text).as_chunks().0.iter();
+        codes.map(|&code| char::from_u32(u32::from_ne_bytes(code)).unwrap_or_default())
+    }
+
+    #[inline(always)]
+    pub fn pass_chars(&mut self, count: usize) {
+        self.chars.position += count * size_of::<char>();
+    }
+
+    #[inline]
+    pub(super) fn size(&self) -> usize {
+        self.input.bytes.len() + self.output.bytes.len() + self.chars.bytes.len()
+    }
+
+    /// Empties the buffers, but keeps the memory of those that are small.
+    pub(super) fn clear(&mut self) {
+        const MAX_KEPT: usize = 256;
+        for buffer in [&mut self.input, &mut self.output, &mut self.chars] {
+            buffer.position = 0;
+            buffer.reshape(
+                |bytes| if bytes.capacity() > MAX_KEPT { *bytes = Vec::new() } else { bytes.clear() },
+            );
+        }
+    }
 }
 
 /// Bytes with a cursor. Compiled code may use, and step over, those from `position` up to an end.
@@ -41,6 +89,11 @@ impl Buffer {
     #[inline]
     pub fn end(&self, content: Content) -> usize {
         self.ends[content as usize]
+    }
+
+    #[inline(always)]
+    fn pending(&self, content: Content) -> &[u8] {
+        self.bytes.get(self.position..self.end(content)).unwrap_or_default()
     }
 
     /// Opens it up to `end`, for one content or for both.

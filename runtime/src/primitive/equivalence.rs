@@ -87,6 +87,12 @@ fn search<const ENTRIES: bool>(machine: &mut Machine, key: Value, list: Value) -
 
 #[inline(always)]
 pub fn equal(heap: &Heap, mut a: Value, mut b: Value) -> bool {
+    if let (Some(x), Some(y)) = (a.as_vector(), b.as_vector())
+        && let Some((x, y)) = x.iter().zip(y.iter()).take(GLANCES).find(|(x, y)| x != y)
+        && differ_plainly(x, y)
+    {
+        return false;
+    }
     // Most comparisons end at a pair of immediate values among the first few.
     for _ in 0..GLANCES {
         let (Some(x), Some(y)) = (a.as_pair(), b.as_pair()) else { break };

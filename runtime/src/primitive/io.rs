@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Argument, Flow, Inline, Regions, Row, bounds, native, predicate};
 use crate::abi::Dynamic;
-use crate::port::{Content, Input, Output};
+use crate::port::{Content, Input, Output, Window};
 use crate::printer::{self, Style};
 use crate::value::{Bytevector, Chars, PortRef, Str};
 use crate::{Failure, Heap, Machine, Outcome, Type, Value, number};
@@ -99,12 +99,32 @@ fn eof_object(_: &mut Machine) -> Outcome<Value> {
     Ok(Value::EOF)
 }
 
+/// Reads what the port's window offers, or else reads by the rules.
+#[inline(always)]
+fn get<T: Into<Value>>(
+    machine: &Machine,
+    port: Option<PortRef>,
+    content: Content,
+    offered: impl FnOnce(&mut Window) -> Option<T>,
+    read: fn(&mut Input<'_>) -> Outcome<Option<T>>,
+) -> Outcome<Value> {
+    let port = or_current(machine, port, Dynamic::Input)?;
+    let found = offered(&mut port.port().borrow_mut().window);
+    found.map_or_else(|| read(&mut Input::of(machine, port, content)?).map(or_eof), |it| Ok(it.into()))
+}
+
 fn read_char(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {
-    input(machine, port, Content::Text)?.char().map(or_eof)
+    get(machine, port, Content::Text, |window| window.next_char(true), |input| input.char())
 }
 
 fn peek_char(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {
-    Ok(or_eof(input(machine, port, Content::Text)?.peek_char()?.map(|(c, _)| c)))
+    get(
+        machine,
+        port,
+        Content::Text,
+        |window| window.next_char(false),
+        |input| Ok(input.peek_char()?.map(|(c, _)| c)),
+    )
 }
 
 fn read_line(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {
@@ -113,7 +133,16 @@ fn read_line(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {
 }
 
 fn read_string(machine: &mut Machine, count: usize, port: Option<PortRef>) -> Outcome<Value> {
-    let mut input = input(machine, port, Content::Text)?;
+    let port = or_current(machine, port, Dynamic::Input)?;
+    let offered = count.min(port.port().borrow().window.pending_chars().len());
+    if let count @ 1.. = offered {
+        let window = &mut port.port().borrow_mut().window;
+        let is_narrow = window.pending_chars().take(count).all(|c| u8::try_from(c).is_ok());
+        let string = machine.heap.string_from(count, is_narrow, window.pending_chars())?;
+        window.pass_chars(count);
+        return Ok(string.into());
+    }
+    let mut input = Input::of(machine, port, Content::Text)?;
     input.chars(count)?.map(|text| machine.heap.string(text)).transpose().map(or_eof)
 }
 
@@ -126,11 +155,17 @@ fn read(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {
 }
 
 fn read_byte(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {
-    Ok(or_eof(input(machine, port, Content::Bytes)?.bytes(1)?.map(|bytes| bytes[0])))
+    get(
+        machine,
+        port,
+        Content::Bytes,
+        |window| window.next_byte(true),
+        |input| Ok(input.bytes(1)?.map(|bytes| bytes[0])),
+    )
 }
 
 fn peek_byte(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {
-    input(machine, port, Content::Bytes)?.peek_byte().map(or_eof)
+    get(machine, port, Content::Bytes, |window| window.next_byte(false), |input| input.peek_byte())
 }
 
 fn read_bytevector(machine: &mut Machine, count: usize, port: Option<PortRef>) -> Outcome<Value> {

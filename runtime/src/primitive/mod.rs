@@ -250,7 +250,7 @@ macro_rules! predicate {
     ($name:literal, $set:expr) => {
         $crate::primitive::native!($name, |_: &mut $crate::Machine,
                                            value: $crate::Value|
-         -> $crate::Outcome<bool> { Ok(value.type_of().within($set)) })
+         -> $crate::Outcome<bool> { Ok(value.is($set)) })
         .pure()
         .total()
         .inline($crate::primitive::Inline::Is($set))

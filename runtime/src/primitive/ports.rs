@@ -81,32 +81,23 @@ fn close_directed<const INPUT: bool>(machine: &mut Machine, port: PortRef) -> Ou
 }
 
 fn open_input_string(machine: &mut Machine, string: Str) -> Outcome<PortRef> {
-    if let Some(text) = string.ascii(&machine.heap) {
-        return open_memory(machine, Content::Text, text.as_bytes().to_vec());
-    }
-    machine.heap.note_external(string.len() * size_of::<char>());
-    let port = match string.text(&machine.heap) {
-        Chars::Narrow(bytes) => Port::reading_chars(bytes.iter().map(|&byte| byte.into())),
-        Chars::Wide(chars) => Port::reading_chars(chars.iter().copied()),
-    };
-    machine.heap.port(port)
+    machine.heap.memory_port(|heap, port| match string.text(heap) {
+        Chars::Narrow(bytes) if bytes.is_ascii() => port.read_memory(Content::Text, bytes),
+        Chars::Narrow(bytes) => port.read_chars(bytes.iter().map(|&byte| byte.into())),
+        Chars::Wide(chars) => port.read_chars(chars.iter().copied()),
+    })
 }
 
 fn open_input_bytevector(machine: &mut Machine, bytes: Bytevector) -> Outcome<PortRef> {
-    open_memory(machine, Content::Bytes, bytes.bytes(&machine.heap).to_vec())
-}
-
-fn open_memory(machine: &mut Machine, content: Content, bytes: Vec<u8>) -> Outcome<PortRef> {
-    machine.heap.note_external(bytes.len());
-    machine.heap.port(Port::reading_memory(content, bytes))
+    machine.heap.memory_port(|heap, port| port.read_memory(Content::Bytes, bytes.bytes(heap)))
 }
 
 fn open_output_string(machine: &mut Machine) -> Outcome<PortRef> {
-    machine.heap.port(Port::writing_memory(Content::Text))
+    machine.heap.memory_port(|_, port| port.write_memory(Content::Text))
 }
 
 fn open_output_bytevector(machine: &mut Machine) -> Outcome<PortRef> {
-    machine.heap.port(Port::writing_memory(Content::Bytes))
+    machine.heap.memory_port(|_, port| port.write_memory(Content::Bytes))
 }
 
 fn output_string(machine: &mut Machine, port: PortRef) -> Outcome<Str> {

@@ -11,7 +11,7 @@ use std::mem::offset_of;
 use std::ops::Range;
 
 use crate::Value;
-use crate::abi::{CallInfo, FAILED, MAX_ARGUMENTS, MAX_QUICK_CAPTURE_BYTES, Service, State};
+use crate::abi::{CallInfo, FAILED, MANY_ARGUMENTS, MAX_ARGUMENTS, MAX_QUICK_CAPTURE_BYTES, Service, State};
 use crate::layout::*;
 
 macro_rules! stubs {
@@ -46,6 +46,8 @@ stubs! {
     /// arguments from the buffer, and leaves the value in `State::result`. A slow path thus ties no
     /// value to a register, which would make the allocator move it about on the fast path.
     Preserving = thence_preserving,
+    /// As `Preserving` for [`Service::GatherRest`], with a short cut for a list that the buffer holds.
+    GatherRest = thence_gather_rest,
     /// As `Preserving`, for two arguments, with short cuts for flonums and inexact complex numbers.
     Add = thence_add,
     Subtract = thence_subtract,
@@ -182,6 +184,9 @@ global_asm!(
     failed = const FAILED.bits(),
     false_value = const Value::FALSE.bits(),
     true_value = const Value::TRUE.bits(),
+    no_doubles_bit = const CallInfo::NO_DOUBLES.ilog2(),
+    site_byte = const CallInfo::SITE_SHIFT / 8,
+    many_arguments = const MANY_ARGUMENTS,
     target_shift = const CallInfo::TARGET_SHIFT,
     first_service = const Service::Poll as u16,
     poll = const service(Service::Poll),

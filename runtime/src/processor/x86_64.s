@@ -372,6 +372,23 @@ stub thence_capture
         end_short_cut
     .endm
 
+    begin_short_cut thence_gather_rest
+    movzx ecx, byte ptr [r11 + {request}]
+    cmp ecx, {many_arguments}
+    je .Lgeneral
+    cmp r15, [r11 + {heap_limit}]
+    ja .Lgeneral
+    mov eax, {null_value}
+1:  dec ecx
+    movsd xmm0, [r11 + {arguments} + 8 * rcx]
+    movsd [r15], xmm0
+    mov [r15 + 8], rax
+    lea rax, [r15 + {pair_tag}]
+    add r15, 16
+    cmp cl, [r11 + {request} + {site_byte}]
+    ja 1b
+    end_short_cut
+
     arithmetic thence_add, addsd, .Lcomplex_add
 .Lcomplex_add:
     complex_sum addsd
@@ -436,10 +453,13 @@ stub thence_preserving
         push \register
     .endr
     sub rsp, 136
+    mov [rsp + 128], rdi
+    bt rdi, {no_doubles_bit}
+    jc 3f
     .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
         movsd [rsp + 8 * \n], xmm\n
     .endr
-    find_state
+3:  find_state
     find_target
     cmp eax, {first_service}
     jb 1f
@@ -451,10 +471,12 @@ stub thence_preserving
     mov r8, [r11 + {arguments} + 24]
     run_primitive
 2:  mov [r11 + {result}], rax
+    bt qword ptr [rsp + 128], {no_doubles_bit}
+    jc 4f
     .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
         movsd xmm\n, [rsp + 8 * \n]
     .endr
-    add rsp, 136
+4:  add rsp, 136
     .irp register, rax, r11, r10, r9, r8, rcx, rdx, rsi, rdi, rbp
         pop \register
     .endr

@@ -99,7 +99,29 @@ impl Value {
         }
     }
 
-    #[inline]
+    /// Whether its type is in a set. For a constant set, this is often a test of the tag alone.
+    #[inline(always)]
+    pub fn is(self, set: Type) -> bool {
+        const TAGGED: [(u64, Type); 6] = [
+            (FIXNUM_TAG, Type::FIXNUM),
+            (FLONUM_TAG, Type::FLONUM),
+            (PAIR_TAG, Type::PAIR),
+            (PROCEDURE_TAG, Type::PROCEDURE),
+            (VECTOR_TAG, Type::VECTOR),
+            (STRING_TAG, Type::STRING),
+        ];
+        let (tags, shown) = TAGGED.iter().fold((0_u8, Type::NONE), |(tags, shown), &(tag, own)| {
+            (tags | u8::from(own.within(set)) << tag, shown | own)
+        });
+        let others = set - (shown - Type::FLONUM);
+        match self.tag() {
+            IMMEDIATE_TAG if self.as_symbol().is_some() => set.overlaps(Type::SYMBOL),
+            IMMEDIATE_TAG if self.as_char().is_some() => set.overlaps(Type::CHAR),
+            IMMEDIATE_TAG | OBJECT_TAG => others != Type::NONE && self.type_of().within(set),
+            tag => tags >> tag & 1 != 0,
+        }
+    }
+
     pub fn type_of(self) -> Type {
         match self.view() {
             View::Fixnum(_) => Type::FIXNUM,

@@ -20,8 +20,11 @@ impl Heap {
 
     /// What is not UTF-8 becomes U+FFFD.
     pub fn utf8_string(&mut self, bytes: &[u8]) -> Outcome<Str> {
+        if bytes.is_ascii() {
+            return self.latin1_string(bytes);
+        }
         match str::from_utf8(bytes) {
-            Ok(text) => self.string(text),
+            Ok(text) => self.decoded(text),
             Err(_) => self.string(&String::from_utf8_lossy(bytes)),
         }
     }

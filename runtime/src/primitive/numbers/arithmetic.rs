@@ -189,7 +189,7 @@ pub fn compare_with_zero(x: Value) -> Option<Ordering> {
         return Some(n.cmp(&0));
     }
     let Some((numerator, _)) = fraction(x) else { return x.as_flonum()?.partial_cmp(&0.0) };
-    Some(Signed::of(numerator)?.compare(Signed::of(ZERO)?))
+    Some(if Signed::of(numerator)?.negative { Ordering::Less } else { Ordering::Greater })
 }
 
 /// Whether each real stands in the relation to the next.
@@ -212,6 +212,15 @@ pub fn equal(first: Value, rest: &[Value]) -> Outcome<bool> {
     {
         return Ok(compare(first, other)? == Some(Ordering::Equal));
     }
+    if let [other] = *rest
+        && fraction(first).and(fraction(other)).is_some()
+    {
+        return Ok(eqv(first, other));
+    }
+    equal_any(first, rest)
+}
+
+fn equal_any(first: Value, rest: &[Value]) -> Outcome<bool> {
     let (a, b) = parts(first);
     for (c, d) in rest.iter().map(|&other| parts(other)) {
         let same = |x: Value, y: Value| match fraction(x).and(fraction(y)) {

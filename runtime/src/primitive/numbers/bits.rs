@@ -85,6 +85,11 @@ pub fn bitwise(heap: &mut Heap, a: Value, b: Value, combine: impl Fn(u64, u64) -
     if let (Some(m), Some(n)) = (a.as_fixnum(), b.as_fixnum()) {
         return integer_value(heap, (combine(m as u64, n as u64) as i64).into());
     }
+    bitwise_any(heap, a, b, combine)
+}
+
+#[inline(never)]
+fn bitwise_any(heap: &mut Heap, a: Value, b: Value, combine: impl Fn(u64, u64) -> u64) -> Outcome<Value> {
     let (a, b) = (signed(a)?, signed(b)?);
     let (short, long) = if a.limbs().len() < b.limbs().len() { (a, b) } else { (b, a) };
     let sign = Words::of(&short, 0).sign;
@@ -93,7 +98,16 @@ pub fn bitwise(heap: &mut Heap, a: Value, b: Value, combine: impl Fn(u64, u64) -
     integer(heap, combine(a.sign, b.sign) != 0, count, |index| combine(a.get(index), b.get(index)))
 }
 
+#[inline]
 pub fn shift(heap: &mut Heap, n: Value, count: Value) -> Outcome<Value> {
+    match (n.as_fixnum(), count.as_fixnum()) {
+        (Some(n), Some(left @ 0..=64)) => integer_value(heap, i128::from(n) << left),
+        (Some(n), Some(right @ ..0)) => integer_value(heap, (n >> (-right).min(63)).into()),
+        _ => shift_any(heap, n, count),
+    }
+}
+
+fn shift_any(heap: &mut Heap, n: Value, count: Value) -> Outcome<Value> {
     let (n, count) = (signed(n)?, signed(count)?);
     let distance =
         if let &[limb] = count.limbs() { (limb as usize).min(usize::MAX / 2) } else { usize::MAX / 2 };

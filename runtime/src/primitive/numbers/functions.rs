@@ -62,6 +62,9 @@ pub fn extreme(heap: &mut Heap, first: Value, rest: &[Value], wanted: Ordering) 
         if let (Some(m), Some(n)) = (best.as_fixnum(), next.as_fixnum()) {
             return Ok(if n.cmp(&m) == wanted { next } else { best });
         }
+        if let Some(order) = best.as_flonum().zip(next.as_flonum()).and_then(|(x, y)| y.partial_cmp(&x)) {
+            return Ok(if order == wanted { next } else { best });
+        }
         let winner = match compare(next, best)? {
             None => return heap.flonum(f64::NAN),
             Some(order) if order == wanted => next,
@@ -87,10 +90,12 @@ pub fn round(heap: &mut Heap, x: Value, rounding: Rounding) -> Outcome<Value> {
     }
 }
 
+#[inline]
 pub fn numerator(heap: &mut Heap, q: Value) -> Outcome<Value> {
     fraction(q).map_or_else(|| general(heap, q, Number::numerator), |(numerator, _)| Ok(numerator))
 }
 
+#[inline]
 pub fn denominator(heap: &mut Heap, q: Value) -> Outcome<Value> {
     fraction(q).map_or_else(|| general(heap, q, Number::denominator), |(_, denominator)| Ok(denominator))
 }
@@ -116,16 +121,19 @@ pub fn inexact(heap: &mut Heap, z: Value) -> Outcome<Value> {
 
 #[inline]
 pub fn sqrt(heap: &mut Heap, z: Value) -> Outcome<Value> {
-    match z.as_fixnum() {
-        Some(n) if n >> f64::MANTISSA_DIGITS == 0 => {
-            let root = (n as f64).sqrt();
-            if (root as i64).pow(2) == n { Ok(Value::index(root as usize)) } else { heap.flonum(root) }
+    let of_small = |heap: &mut Heap, n: u64| {
+        let root = (n as f64).sqrt();
+        if (root as u64).pow(2) == n { Ok(Value::index(root as usize)) } else { heap.flonum(root) }
+    };
+    match (z.as_fixnum().filter(|n| n.unsigned_abs() >> f64::MANTISSA_DIGITS == 0), z.as_flonum()) {
+        (Some(n @ 0..), _) => of_small(heap, n.unsigned_abs()),
+        (Some(n), _) => of_small(heap, n.unsigned_abs()).and_then(|root| rectangular(heap, ZERO, root)),
+        (_, Some(x)) if x >= 0.0 => heap.flonum(x.sqrt()),
+        (_, Some(x)) if x < 0.0 => complex_value(heap, Complex64::new(0.0, (-x).sqrt())),
+        _ if let Some(root) = inexact_complex(z).map(Complex64::sqrt).filter(|root| root.re > 0.0) => {
+            complex_value(heap, root)
         }
-        _ => match z.as_flonum() {
-            Some(x) if x >= 0.0 => heap.flonum(x.sqrt()),
-            Some(x) if x < 0.0 => complex_value(heap, Complex64::new(0.0, (-x).sqrt())),
-            _ => general(heap, z, Number::sqrt),
-        },
+        _ => general(heap, z, Number::sqrt),
     }
 }
 
@@ -154,25 +162,35 @@ pub fn transcendental(
     heap: &mut Heap,
     z: Value,
     domain: impl RangeBounds<f64>,
-    real: fn(f64) -> f64,
+    (real, complex): (impl Fn(f64) -> f64, impl Fn(Complex64) -> Complex64),
     any: impl Fn(&Number) -> number::Result<Number>,
 ) -> Outcome<Value> {
     match approximation(z) {
         Some(x) if domain.contains(&x) && z != ZERO && z != ONE => heap.flonum(real(x)),
+        _ if let Some(z) = inexact_complex(z) => complex_value(heap, complex(z)),
         _ => general(heap, z, any),
     }
 }
 
 pub fn log(machine: &mut Machine, z: AnyNumber, base: Option<AnyNumber>) -> Outcome<Value> {
     match base {
-        None => transcendental(&mut machine.heap, z.0, f64::MIN_POSITIVE.., f64::ln, |z| Ok(z.log())),
-        Some(base) => general2(&mut machine.heap, z.0, base.0, Number::log_base),
+        None => transcendental(&mut machine.heap, z.0, f64::MIN_POSITIVE.., (f64::ln, Complex64::ln), |z| {
+            Ok(z.log())
+        }),
+        Some(base) => match [z.0, base.0]
+            .map(|it| approximation(it).filter(|x| x.is_normal() && *x > 0.0 && *x != 1.0))
+        {
+            [Some(x), Some(base)] => machine.heap.flonum(number::log_base(x, base)),
+            _ => general2(&mut machine.heap, z.0, base.0, Number::log_base),
+        },
     }
 }
 
 pub fn atan(machine: &mut Machine, y: AnyNumber, x: Option<Real>) -> Outcome<Value> {
     let heap = &mut machine.heap;
-    let Some(Real(x)) = x else { return transcendental(heap, y.0, .., f64::atan, Number::atan) };
+    let Some(Real(x)) = x else {
+        return transcendental(heap, y.0, .., (f64::atan, Complex64::atan), Number::atan);
+    };
     match (approximation(Real::check(y.0)?.0), approximation(x)) {
         (Some(ordinate), Some(abscissa)) if y.0 != ZERO => heap.flonum(ordinate.atan2(abscissa)),
         _ => general2(heap, y.0, x, Number::atan2),
@@ -182,6 +200,9 @@ pub fn atan(machine: &mut Machine, y: AnyNumber, x: Option<Real>) -> Outcome<Val
 pub fn angle(heap: &mut Heap, z: Value) -> Outcome<Value> {
     match inexact_complex(z) {
         Some(z) => heap.flonum(z.angle()),
+        None if let Some(x) = z.as_flonum() => {
+            heap.flonum(if x > 0.0 { 0.0 } else { Complex64::new(x, 0.0).angle() })
+        }
         None => general(heap, z, |z| Ok(z.angle())),
     }
 }

@@ -18,6 +18,12 @@ pub fn divide_words(n: i64, d: i64, division: Division) -> (i64, i64) {
     if rounds_down { (quotient - 1, rest + d) } else { (quotient, rest) }
 }
 
+/// An integer of either exactness, if it is within the fixnums.
+#[inline(always)]
+fn small(n: Value) -> Option<i64> {
+    n.as_fixnum().or_else(|| Value::fixnum(n.as_flonum()? as i64)?.as_fixnum())
+}
+
 /// One part of a division of integers, of either exactness, that are within the fixnums.
 #[inline(always)]
 fn divide_small(
@@ -26,7 +32,6 @@ fn divide_small(
     d: Value,
     part: impl Fn(i64, i64) -> i64,
 ) -> Option<Outcome<Value>> {
-    let small = |x: Value| x.as_fixnum().or_else(|| Value::fixnum(x.as_flonum()? as i64)?.as_fixnum());
     let result = part(small(n)?, small(d).filter(|&d| d != 0)?);
     let is_exact = n.as_fixnum().and(d.as_fixnum()).is_some();
     Some(if is_exact { integer_value(heap, result.into()) } else { heap.flonum(result as f64) })
@@ -130,6 +135,9 @@ pub fn gcd(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
 }
 
 fn gcd_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
+    if let (Some(m), Some(n)) = (small(a), small(b)) {
+        return heap.flonum(limb_gcd(m.unsigned_abs(), n.unsigned_abs()) as f64);
+    }
     if a == ONE && ExactInteger::accepts(b) || b == ONE && ExactInteger::accepts(a) {
         return Ok(ONE);
     }
@@ -161,8 +169,16 @@ pub fn lcm(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match (a.as_fixnum().map(i64::unsigned_abs), b.as_fixnum().map(i64::unsigned_abs)) {
         (Some(1), Some(n)) => limb_value(heap, false, n),
         (Some(m @ 2..), Some(n)) => integer_value(heap, i128::from(m / limb_gcd(m, n)) * i128::from(n)),
-        _ => general2(heap, a, b, Number::lcm),
+        _ => lcm_any(heap, a, b),
     }
+}
+
+fn lcm_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
+    let is_exact = ExactInteger::accepts(a) && ExactInteger::accepts(b);
+    let word = |n: Value| small(n).map(i64::unsigned_abs).or_else(|| Signed::of(n)?.short()?.try_into().ok());
+    let (Some(m @ 1..), Some(n)) = (word(a), word(b)) else { return general2(heap, a, b, Number::lcm) };
+    let multiple = u128::from(m / limb_gcd(m, n)) * u128::from(n);
+    if is_exact { heap.short_integer(false, multiple) } else { heap.flonum(multiple as f64) }
 }
 
 #[inline]

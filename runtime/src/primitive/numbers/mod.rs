@@ -23,7 +23,7 @@ use integers::*;
 use operands::{AnyNumber, ExactInteger, Integer, Rational, Real, general2};
 
 use super::{Argument, Comparison, Inline, NumberClass, Rest, Row, Transcendental, native, predicate};
-use crate::number::{Division, Rounding};
+use crate::number::{Complex64, Division, Rounding};
 use crate::{Failure, Machine, Number, Outcome, Type, Value};
 
 const ZERO: Value = Value::index(0);
@@ -82,9 +82,13 @@ macro_rules! rounding {
 /// The row of a transcendental function that is defined everywhere, and is real within a domain.
 macro_rules! entire {
     ($name:literal, $function:ident, $domain:expr) => {
-        pure!($name, |heap, z: AnyNumber| transcendental(heap, z.0, $domain, f64::$function, |z| Ok(
-            z.$function()
-        )))
+        pure!($name, |heap, z: AnyNumber| transcendental(
+            heap,
+            z.0,
+            $domain,
+            (f64::$function, Complex64::$function),
+            |z| Ok(z.$function())
+        ))
         .returns(Type::NUMBER)
         .total()
     };

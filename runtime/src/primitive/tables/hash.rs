@@ -52,7 +52,7 @@ impl HashSeed {
 pub fn of_word(seed: &HashSeed, value: Value) -> u64 {
     let is_spaced_by_words = value.as_fixnum().is_some() || value.is_pointer();
     let word = value.bits() >> if is_spaced_by_words { TAG_BITS } else { PAYLOAD_SHIFT };
-    seed.of_words([word >> CODE_BITS]).wrapping_add(word)
+    if word >> CODE_BITS == 0 { word } else { seed.of_words([word >> CODE_BITS]).wrapping_add(word) }
 }
 
 /// A wide string that holds only narrow characters must hash as its narrow twin does.
@@ -87,7 +87,9 @@ pub fn of_contents(heap: &mut Heap, seed: &HashSeed, value: Value) -> Outcome<u6
 /// all the parts that it depends on are booleans, characters, numbers, symbols, lists or sequences.
 pub fn visible(heap: &mut Heap, value: Value) -> Outcome<(u64, bool)> {
     let mut walk = Walk::<true>::new(heap, &FIXED);
-    Ok((walk.hash(value)?, walk.is_plain))
+    let code =
+        if part_count(value).is_some() { walk.hash(value)? } else { FIXED.of_words([walk.object(value)?]) };
+    Ok((code, walk.is_plain))
 }
 
 /// What a store scatters its codes with.

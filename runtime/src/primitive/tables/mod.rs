@@ -12,6 +12,7 @@ mod tests;
 use super::case::compare_folded;
 use super::strings::same_text;
 use super::{Argument, Row, equal, eqv, native};
+use crate::layout::{FIXNUM_TAG, IMMEDIATE_TAG};
 use crate::value::{Ephemeron, Pair, Procedure, Str, Vector};
 use crate::{Failure, Machine, Outcome, Symbol, Type, Value};
 use store::{Code, Entry, Slot, Store};
@@ -56,8 +57,8 @@ impl Kind {
     #[inline]
     fn goes_by_address(self, object: Value) -> bool {
         match self {
-            Kind::Eqv => object.as_pair().is_some() || !object.type_of().within(Type::BOXED_NUMBER),
-            _ => object.as_pair().is_none() && !object.type_of().within(Type::STRUCTURED),
+            Kind::Eqv => !object.is(Type::BOXED_NUMBER),
+            _ => !object.is(Type::STRUCTURED),
         }
     }
 }
@@ -92,6 +93,20 @@ struct Place {
 
 #[inline(always)]
 fn locate(machine: &mut Machine, store: Store, key: Value, who: Symbol) -> Outcome<Place> {
+    if matches!(key.tag(), FIXNUM_TAG | IMMEDIATE_TAG) && matches!(Kind::of(store), Kind::Eqv | Kind::Equal) {
+        let code = Code::of(hash::of_word(&machine.hash_seed, key));
+        return Ok(Place {
+            code,
+            entry: store.find(&machine.heap, code, |other| other == key),
+            by_address: false,
+        });
+    }
+    locate_object(machine, store.vector(), key, who)
+}
+
+#[inline(never)]
+fn locate_object(machine: &mut Machine, store: Vector, key: Value, who: Symbol) -> Outcome<Place> {
+    let store = Store::check(store.into())?;
     let (heap, seed, kind) = (&mut machine.heap, &machine.hash_seed, Kind::of(store));
     let by_word = |key| Code::of(hash::of_word(seed, key));
     if let (Some(string), Kind::Equal | Kind::String) = (key.as_string(), kind) {
@@ -107,7 +122,7 @@ fn locate(machine: &mut Machine, store: Store, key: Value, who: Symbol) -> Outco
     let by_address = key.is_pointer() && kind.goes_by_address(key);
     if by_address {
         store.follow_moves(heap, |key| (key.is_pointer() && kind.goes_by_address(key)).then(|| by_word(key)));
-    } else if key.is_pointer() || key.as_flonum().is_some() {
+    } else {
         let code = Code::of(hash::of_contents(heap, seed, key)?);
         let same =
             |other| other == key || if kind == Kind::Eqv { eqv(other, key) } else { equal(heap, other, key) };
@@ -125,10 +140,12 @@ fn locate_folded(machine: &Machine, store: Store, key: Str) -> Place {
 }
 
 /// `who` names the public procedure, for the message about a key of the wrong type.
+#[inline(always)]
 fn find(machine: &mut Machine, store: Store, key: Value, who: Symbol) -> Outcome<Option<usize>> {
     Ok(locate(machine, store, key, who)?.entry.map(Entry::position))
 }
 
+#[inline(always)]
 fn set(machine: &mut Machine, mut store: Store, key: Value, value: Value, who: Symbol) -> Outcome<()> {
     let place = locate(machine, store, key, who)?;
     let heap = &mut machine.heap;
