@@ -7,18 +7,7 @@
 //! The administrative rules and the four CPS rules are these two, restricted to certain binders, so one
 //! normalizer serves them all.
 
-use crate::{Context, Frame, Kind, Rule, Run, Stop, Term, Var, control};
-
-pub(crate) fn beta(term: &Term, applies_to: fn(Var) -> bool) -> Option<Term> {
-    let (x, m, n) = term.as_let()?;
-    applies_to(x).then(|| m.substitute(x, n))
-}
-
-pub(crate) fn eta(term: &Term, applies_to: fn(Var) -> bool) -> Option<Term> {
-    let (x, body) = term.as_lambda()?;
-    let (m, last) = body.as_apply()?;
-    (applies_to(x) && last.as_var() == Some(x) && !m.has_free(x)).then(|| m.clone())
-}
+use crate::{Context, Frame, Kind, Rule, Run, Stop, Term, control};
 
 /// `Eval_n`, which repeats `En[(λx.M) N] ↦ En[M[x := N]]`.
 ///

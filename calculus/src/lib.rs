@@ -30,20 +30,13 @@ pub mod lambda;
 pub mod source;
 pub mod syntax;
 
-mod alpha;
-mod context;
-mod rule;
+mod rules;
 mod run;
-mod substitution;
 mod term;
-mod var;
-mod vars;
 
-pub use context::{Context, Frame, Split};
-pub use rule::{Rule, Theory};
+pub use rules::{Rule, Theory};
 pub use run::{Direction, MAX_GROWTH, Run, Step, Stop};
-pub use term::{Kind, Misfit, Operator, Term, abort, app, callcc, control, lam, reset, shift, var};
-pub use var::Var;
+pub use term::{Context, Frame, Kind, Misfit, Operator, Split, Term, Var, abort, app, callcc, control, lam, reset, shift, var};
 
 /// Runs `walk` on a stack that has room for it. Every recursion over a term passes through here.
 fn deep<T>(walk: impl FnOnce() -> T) -> T {

@@ -6,7 +6,7 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
-use crate::{Context, Frame, Rule, Term, deep};
+use crate::{Context, Frame, Operator, Rule, Term, deep};
 
 /// How many nodes a reduction may add to a term. Fuel alone would not bound memory, since one step can
 /// double a term.
@@ -85,6 +85,29 @@ impl Step {
 
     pub(crate) fn size(&self) -> u64 {
         self.outer.size().saturating_add(self.inner.size()).saturating_add(self.focus.size())
+    }
+}
+
+impl Term {
+    /// `→`: everything that one step by one of `rules` makes of this term, leftmost-outermost first.
+    pub fn reducts(&self, rules: &[Rule]) -> Vec<(Rule, Term)> {
+        self.steps(rules).iter().map(|step| (step.rule, step.term())).collect()
+    }
+
+    pub(crate) fn steps(&self, rules: &[Rule]) -> Vec<Step> {
+        let mut reducts = Vec::new();
+        let mut pending = vec![(Context::default(), self)];
+        while let Some((around, term)) = pending.pop() {
+            let is_whole = matches!(around.pop(), None | Some((Frame::Inside(Operator::Reset), _)));
+            for &rule in rules.iter().filter(|rule| is_whole || !rule.is_computation()) {
+                reducts.extend(
+                    rule.contract(term).map(|next| Step::at(around.clone(), rule, Direction::Forward, next)),
+                );
+            }
+            let children = [1, 0].into_iter().filter_map(|index| term.open(index));
+            pending.extend(children.map(|(frame, child)| (around.push(frame), child)));
+        }
+        reducts
     }
 }
 

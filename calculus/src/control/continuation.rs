@@ -1,6 +1,6 @@
 //! 1986 section 4: the function that stands for an evaluation context. `E[C L] ↦+ L K_E` (Theorem 4).
 
-use super::rules::halt;
+use crate::rules::control::halt;
 use crate::{Context, Frame, Kind, Term, Var, app, lam, var};
 
 /// `K_E`, for an evaluation context `E` (Lemma 6).

@@ -1,14 +1,13 @@
 //! The 1986 calculus of control: `A M` abandons its context, and `C M` also hands it to `M` as a function.
 
-pub(crate) mod contexts;
+mod contexts;
 mod continuation;
-pub(crate) mod rules;
 pub(crate) mod standard;
 mod translate;
 
 pub use contexts::eval_with_contexts;
 pub use continuation::{continuation_function, is_continuation_free};
-pub use rules::{ALL_RULES, REDUCTIONS};
+pub use crate::rules::control::{ALL_RULES, REDUCTIONS};
 pub(crate) use standard::unfold;
 pub use standard::{eval, normalize};
 pub use translate::translate;

@@ -1,10 +1,8 @@
 //! The call-by-value calculus that corresponds to βη on CPS terms (1992 sections 2 and 7).
 
-pub(crate) mod moggi;
 mod normalize;
-pub(crate) mod rules;
 
-pub use moggi::MOGGI;
+pub use crate::rules::moggi::MOGGI;
 pub use normalize::{lift_and_flatten, normalize};
 
 use crate::{Rule, Run, Stop, Term, control};

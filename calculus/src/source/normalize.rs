@@ -12,7 +12,7 @@
 //! The result is `C⁻¹` of the image's normal form, so equal terms end in the same term. That is what
 //! turns a decision made in CPS into a proof made of source steps.
 
-use super::rules::passes_on;
+use crate::rules::source::passes_on;
 use crate::{Context, Frame, Kind, Rule, Run, Split, Stop, Term, Theory, Var, app};
 
 /// The normal form of a pure term.

@@ -1,7 +1,20 @@
 //! Kameyama and Hasegawa's axioms for `shift` and `reset`, and the definitions of the other operators.
 //! Each takes its left side to its right. `E` is an evaluation context, and so has no `reset` around its hole.
 
-use crate::{Context, Operator, Split, Term, Var, abort, app, control, lam, reset, shift, var};
+use super::Rule::{self, *};
+use crate::term::{Context, Operator, Split, Term, Var, abort, app, control, lam, reset, shift, var};
+
+/// With `beta_v`, and `eta_v` in the typed theory, the complete set for `shift` and `reset`.
+pub(super) const SHIFT_AXIOMS: &[Rule] = &[BetaHole, ResetValue, ResetLift, ResetShift, ShiftElim, ShiftReset];
+
+/// With the 1992 rules, the complete set for `callcc` and `A`.
+pub(super) const CALLCC_AXIOMS: &[Rule] = &[CallccCurrent, CallccElim, CallccLift, CallccAbort, CallccTail, Abort];
+
+/// Each says what one operator is in terms of another.
+pub(super) const DEFINITIONS: &[Rule] = &[AbortDef, ControlDef, CallccDef, ShiftDef];
+
+/// What a proof may use besides those and the 1992 rules. All follow from the axioms.
+pub(super) const LEMMAS: &[Rule] = &[ResetTail, CL, CR];
 
 /// `(λx.E[x]) M → E[M]`, if `x ∉ FV(E)`. The paper's β_Ω, of which β_id and the 1992 β_Ω are cases.
 pub(crate) fn beta_hole(term: &Term) -> Option<Term> {

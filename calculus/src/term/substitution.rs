@@ -12,7 +12,7 @@ use std::iter;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::vars::Vars;
+use super::vars::Vars;
 use crate::{Kind, Misfit, Term, Var, deep, lam, var};
 
 impl Term {

@@ -3,7 +3,8 @@
 //! The paper prints β_flat with any term as the inner operator. That *wide* form is a true equation, but
 //! CPS conversion respects it only backwards, so the rule here is the *narrow* one, with a variable.
 
-use crate::{Context, Split, Term, Var, app, lam, lambda};
+use super::lambda;
+use crate::term::{Context, Split, Term, Var, app, lam};
 
 /// `(λx.M) V → M[x := V]`
 pub(crate) fn beta_v(term: &Term) -> Option<Term> {
@@ -50,7 +51,7 @@ pub(crate) fn beta_omega(term: &Term) -> Option<Term> {
 }
 
 /// `E` and `y`, if `body` is `E[y x]` and `x ∉ FV(E[y])`.
-pub(super) fn passes_on(x: Var, body: &Split) -> Option<(&Context, Var)> {
+pub(crate) fn passes_on(x: Var, body: &Split) -> Option<(&Context, Var)> {
     let Split::Call(e, operator, operand) = body else { return None };
     let y = operator.as_var()?;
     (operand.as_var() == Some(x) && y != x && !e.has_free(x)).then_some((e, y))

@@ -1,6 +1,6 @@
 //! Sabry and Felleisen's axioms for `callcc` and `A` (1993). Each takes its left side to its right.
 
-use crate::{Context, Frame, Operator, Split, Term, Var, app, callcc, lam, var};
+use crate::term::{Context, Frame, Operator, Split, Term, Var, app, callcc, lam, var};
 
 fn receiver(term: &Term) -> Option<(Var, &Term)> {
     term.operand_of(Operator::Callcc)?.as_lambda()

@@ -11,8 +11,8 @@ use std::cell::OnceCell;
 use std::iter;
 use std::rc::Rc;
 
-use crate::substitution::rename;
-use crate::vars::Vars;
+use super::substitution::rename;
+use super::vars::Vars;
 use crate::{Kind, Operator, Term, Var, app, deep, lam, shift};
 
 /// One construct, named for the part that is missing. Evaluation contexts use only the first two.

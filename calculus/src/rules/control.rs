@@ -2,7 +2,8 @@
 //! may fire anywhere. Two *computation rules* remove it at the root; inside a term they would break
 //! confluence.
 
-use crate::{Operator, Rule, Term, Var, abort, app, control, lam};
+use super::Rule;
+use crate::term::{Operator, Term, Var, abort, app, control, lam};
 
 /// The rules of `→c`.
 pub const REDUCTIONS: &[Rule] = &[Rule::BetaV, Rule::CL, Rule::CR, Rule::AL, Rule::AR];
@@ -49,7 +50,7 @@ pub(crate) fn a_top(program: &Term) -> Option<Term> {
 }
 
 /// `λx.A x`, the continuation of the empty context.
-pub(super) fn halt() -> Term {
+pub(crate) fn halt() -> Term {
     let x = Var::fresh("x");
     lam(x, abort(x))
 }

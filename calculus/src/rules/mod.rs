@@ -2,9 +2,17 @@
 //!
 //! Each rule is stated once, in the module of its calculus, as a function from a redex to its contractum.
 
+mod callcc;
+pub(crate) mod contexts;
+pub(crate) mod control;
+mod delimited;
+mod lambda;
+pub(crate) mod moggi;
+pub(crate) mod source;
+
 use std::fmt;
 
-use crate::{Context, Direction, Frame, Operator, Step, Term, Var, control, delimited, lambda, source};
+use crate::term::{Term, Var};
 
 /// Whether a variable may be assumed to hold a procedure, as `η_v` and `η_w` assume (1992 section 8).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,45 +89,45 @@ rules! { term;
     EtaW       "eta_w"          lambda::eta(term, |x| x == Var::K),
     EtaK       "eta_k"          lambda::eta(term, |x| x != Var::K),
 
-    BetaV      "beta_v"         source::rules::beta_v(term),
-    EtaV       "eta_v"          source::rules::eta_v(term),
-    BetaLift   "beta_lift"      source::rules::beta_lift(term),
-    BetaFlat   "beta_flat"      source::rules::beta_flat(term, |z| z.as_var().is_some()),
-    WideFlat   "wide_beta_flat" source::rules::beta_flat(term, |_| true),
-    BetaId     "beta_id"        source::rules::beta_id(term),
-    BetaOmega  "beta_omega"     source::rules::beta_omega(term),
-    Comp       "comp"           source::moggi::comp(term),
-    Let1       "let.1"          source::moggi::let_1(term),
-    Let2       "let.2"          source::moggi::let_2(term),
+    BetaV      "beta_v"         source::beta_v(term),
+    EtaV       "eta_v"          source::eta_v(term),
+    BetaLift   "beta_lift"      source::beta_lift(term),
+    BetaFlat   "beta_flat"      source::beta_flat(term, |z| z.as_var().is_some()),
+    WideFlat   "wide_beta_flat" source::beta_flat(term, |_| true),
+    BetaId     "beta_id"        source::beta_id(term),
+    BetaOmega  "beta_omega"     source::beta_omega(term),
+    Comp       "comp"           moggi::comp(term),
+    Let1       "let.1"          moggi::let_1(term),
+    Let2       "let.2"          moggi::let_2(term),
 
-    CL         "C_L"            control::rules::c_left(term),
-    CR         "C_R"            control::rules::c_right(term),
-    AL         "A_L"            control::rules::a_left(term),
-    AR         "A_R"            control::rules::a_right(term),
-    CT         "C_T"            control::rules::c_top(term),
-    AT         "A_T"            control::rules::a_top(term),
-    Capture    "capture"        control::contexts::contract(Rule::Capture, term),
-    Resume     "resume"         control::contexts::contract(Rule::Resume, term),
-    Discard    "discard"        control::contexts::contract(Rule::Discard, term),
+    CL         "C_L"            control::c_left(term),
+    CR         "C_R"            control::c_right(term),
+    AL         "A_L"            control::a_left(term),
+    AR         "A_R"            control::a_right(term),
+    CT         "C_T"            control::c_top(term),
+    AT         "A_T"            control::a_top(term),
+    Capture    "capture"        contexts::contract(Rule::Capture, term),
+    Resume     "resume"         contexts::contract(Rule::Resume, term),
+    Discard    "discard"        contexts::contract(Rule::Discard, term),
 
-    BetaHole   "beta_hole"      delimited::rules::beta_hole(term),
-    ResetValue "reset_val"      delimited::rules::reset_value(term),
-    ResetLift  "reset_lift"     delimited::rules::reset_lift(term),
-    ResetShift "reset_S"        delimited::rules::reset_shift(term),
-    ShiftElim  "S_elim"         delimited::rules::shift_elim(term),
-    ShiftReset "S_reset"        delimited::rules::shift_reset(term),
-    ResetTail  "reset_tail"     delimited::rules::reset_tail(term),
-    AbortDef   "A_def"          delimited::rules::abort_def(term),
-    ControlDef "C_def"          delimited::rules::control_def(term),
-    CallccDef  "callcc_def"     delimited::rules::callcc_def(term),
-    ShiftDef   "shift_def"      delimited::rules::shift_def(term),
+    BetaHole   "beta_hole"      delimited::beta_hole(term),
+    ResetValue "reset_val"      delimited::reset_value(term),
+    ResetLift  "reset_lift"     delimited::reset_lift(term),
+    ResetShift "reset_S"        delimited::reset_shift(term),
+    ShiftElim  "S_elim"         delimited::shift_elim(term),
+    ShiftReset "S_reset"        delimited::shift_reset(term),
+    ResetTail  "reset_tail"     delimited::reset_tail(term),
+    AbortDef   "A_def"          delimited::abort_def(term),
+    ControlDef "C_def"          delimited::control_def(term),
+    CallccDef  "callcc_def"     delimited::callcc_def(term),
+    ShiftDef   "shift_def"      delimited::shift_def(term),
 
-    CallccCurrent "C_current"   delimited::callcc::current(term),
-    CallccElim    "C_elim"      delimited::callcc::elim(term),
-    CallccLift    "C_lift"      delimited::callcc::lift(term),
-    CallccAbort   "C_abort"     delimited::callcc::throw(term),
-    CallccTail    "C_tail"      delimited::callcc::tail(term),
-    Abort         "abort"       delimited::callcc::abort(term),
+    CallccCurrent "C_current"   callcc::current(term),
+    CallccElim    "C_elim"      callcc::elim(term),
+    CallccLift    "C_lift"      callcc::lift(term),
+    CallccAbort   "C_abort"     callcc::throw(term),
+    CallccTail    "C_tail"      callcc::tail(term),
+    Abort         "abort"       callcc::abort(term),
 }
 
 impl Rule {
@@ -136,27 +144,6 @@ impl fmt::Display for Rule {
 }
 
 impl Term {
-    /// `→`: everything that one step by one of `rules` makes of this term, leftmost-outermost first.
-    pub fn reducts(&self, rules: &[Rule]) -> Vec<(Rule, Term)> {
-        self.steps(rules).iter().map(|step| (step.rule, step.term())).collect()
-    }
-
-    pub(crate) fn steps(&self, rules: &[Rule]) -> Vec<Step> {
-        let mut reducts = Vec::new();
-        let mut pending = vec![(Context::default(), self)];
-        while let Some((around, term)) = pending.pop() {
-            let is_whole = matches!(around.pop(), None | Some((Frame::Inside(Operator::Reset), _)));
-            for &rule in rules.iter().filter(|rule| is_whole || !rule.is_computation()) {
-                reducts.extend(
-                    rule.contract(term).map(|next| Step::at(around.clone(), rule, Direction::Forward, next)),
-                );
-            }
-            let children = [1, 0].into_iter().filter_map(|index| term.open(index));
-            pending.extend(children.map(|(frame, child)| (around.push(frame), child)));
-        }
-        reducts
-    }
-
     /// A step at the root, by the first of `rules` that applies.
     pub(crate) fn contract(&self, rules: &[Rule]) -> Option<(Rule, Term)> {
         rules.iter().find_map(|&rule| Some((rule, rule.contract(self).next()?)))

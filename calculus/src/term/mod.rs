@@ -7,12 +7,21 @@
 //! A term without a control operator is *pure*; the 1992 paper has only those. Terms are immutable and share
 //! their parts, so cloning one costs nothing. `==` is equality up to the names of bound variables.
 
+mod alpha;
+mod context;
+mod substitution;
+mod variable;
+mod vars;
+
 use std::cell::OnceCell;
 use std::rc::Rc;
 use std::{fmt, iter, mem};
 
-use crate::vars::Vars;
-use crate::{Context, Frame, Var, deep};
+pub use context::{Context, Frame, Split};
+pub use variable::Var;
+
+use crate::deep;
+use vars::Vars;
 
 #[derive(Clone)]
 pub struct Term(Rc<Node>);

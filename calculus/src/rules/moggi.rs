@@ -1,7 +1,8 @@
 //! 1992 Figure 4: Moggi's computational λ-calculus without types, which proves the same equations as
 //! Figure 1 (Theorem 7.3′). It has no normal forms to speak of, since `let.2` can repeat for ever.
 
-use crate::{Context, Frame, Rule, Term, Var, app, lam};
+use super::Rule;
+use crate::term::{Context, Frame, Term, Var, app, lam};
 
 pub const MOGGI: &[Rule] = &[Rule::BetaV, Rule::EtaV, Rule::BetaId, Rule::Comp, Rule::Let1, Rule::Let2];
 
