@@ -68,9 +68,11 @@ impl Dialect {
     pub fn random(rng: &mut Rng) -> Dialect {
         let banned: Vec<&[&str]> = FEATURES.into_iter().filter(|_| rng.below(4) == 0).collect();
         let names = banned.concat();
+        // The leaves for types recur, so with other weights they might never end.
+        let mut is_favoured = |rule: &Rule| rng.below(16) == 0 && rule.makes.name() != Some("type");
         let allowed = GRAMMAR.iter().filter(|rule| !rule.template.mentions(&names));
         let rules =
-            allowed.map(|rule| (rule.weight * if rng.below(16) == 0 { 8 } else { 1 }, rule)).collect();
+            allowed.map(|rule| (rule.weight * if is_favoured(rule) { 8 } else { 1 }, rule)).collect();
         Dialect { rules, choices: RefCell::default(), captures: !banned.contains(&CAPTURES) }
     }
 

@@ -115,3 +115,10 @@ fn a_refused_program_never_runs_and_the_error_says_what_to_do() {
         }
     }
 }
+
+#[test]
+fn a_built_in_name_that_eval_may_define_is_not_said_to_be_defined() {
+    let source = "(import (scheme base) (scheme eval) (scheme repl) (scheme write))
+                  (display (if (null? (cdr (reverse '(1 2)))) (eval 1 (interaction-environment)) 2))";
+    assert_eq!(thence(&["--check-facts", "-"], source).printed(), "2");
+}
