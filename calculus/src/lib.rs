@@ -36,7 +36,10 @@ mod term;
 
 pub use rules::{Rule, Theory};
 pub use run::{Direction, MAX_GROWTH, Run, Step, Stop};
-pub use term::{Context, Frame, Kind, Misfit, Operator, Split, Term, Var, abort, app, callcc, control, lam, reset, shift, var};
+pub use term::{
+    Context, Frame, Kind, Misfit, Operator, Split, Term, Var, abort, app, callcc, control, lam, reset, shift,
+    var,
+};
 
 /// Runs `walk` on a stack that has room for it. Every recursion over a term passes through here.
 fn deep<T>(walk: impl FnOnce() -> T) -> T {

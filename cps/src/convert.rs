@@ -139,7 +139,9 @@ impl Converter<'_> {
                 Kind::Global(global) => {
                     let mut read = Operation::new(Op::Global(*global), [], self.origin(*span));
                     // The cell of a built-in name that may be defined anew is empty until it is.
-                    if !self.tested.contains(&expr) && self.program.globals[*global].sharing != Sharing::Writable {
+                    if !self.tested.contains(&expr)
+                        && self.program.globals[*global].sharing != Sharing::Writable
+                    {
                         read.proven.checks = Checks::INITIALIZED;
                     }
                     return self.perform(read, context);

@@ -15,7 +15,7 @@ const MISTYPED: usize = 90;
 
 /// What captures a continuation.
 const CAPTURES: &[&str] = &["call/cc", "guard", "mark", "reset", "shift"];
-/// An optimizer can do more to a file in which one of these never occurs.
+/// An optimizer can do more to a file in which one of these is never called.
 const FEATURES: [&[&str]; 7] = [
     CAPTURES,
     &["call/cc", "mark"],
@@ -70,9 +70,8 @@ impl Dialect {
         let names = banned.concat();
         // The leaves for types recur, so with other weights they might never end.
         let mut is_favoured = |rule: &Rule| rng.below(16) == 0 && rule.makes.name() != Some("type");
-        let allowed = GRAMMAR.iter().filter(|rule| !rule.template.mentions(&names));
-        let rules =
-            allowed.map(|rule| (rule.weight * if is_favoured(rule) { 8 } else { 1 }, rule)).collect();
+        let allowed = GRAMMAR.iter().filter(|rule| !rule.template.calls(&names));
+        let rules = allowed.map(|rule| (rule.weight * if is_favoured(rule) { 8 } else { 1 }, rule)).collect();
         Dialect { rules, choices: RefCell::default(), captures: !banned.contains(&CAPTURES) }
     }
 

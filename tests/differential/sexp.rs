@@ -131,9 +131,10 @@ impl Sexp {
         })
     }
 
-    pub fn mentions(&self, names: &[&str]) -> bool {
-        self.name().is_some_and(|name| names.contains(&name))
-            || self.items().iter().any(|item| item.mentions(names))
+    /// Whether one of these names is the operator of any part. They may still occur as values.
+    pub fn calls(&self, names: &[&str]) -> bool {
+        self.head().is_some_and(|head| names.contains(&head))
+            || self.items().iter().any(|item| item.calls(names))
     }
 
     pub fn size(&self) -> usize {

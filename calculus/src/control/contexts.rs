@@ -28,4 +28,3 @@ fn evaluate(run: &mut Run, program: &Term) -> Result<Term, Stop> {
         };
     }
 }
-

@@ -5,9 +5,9 @@ mod continuation;
 pub(crate) mod standard;
 mod translate;
 
+pub use crate::rules::control::{ALL_RULES, REDUCTIONS};
 pub use contexts::eval_with_contexts;
 pub use continuation::{continuation_function, is_continuation_free};
-pub use crate::rules::control::{ALL_RULES, REDUCTIONS};
 pub(crate) use standard::unfold;
 pub use standard::{eval, normalize};
 pub use translate::translate;

@@ -14,4 +14,3 @@ pub use convert::convert;
 pub use normalize::normalize;
 pub use program::Program;
 pub use uncps::uncps;
-

@@ -5,10 +5,12 @@ use super::Rule::{self, *};
 use crate::term::{Context, Operator, Split, Term, Var, abort, app, control, lam, reset, shift, var};
 
 /// With `beta_v`, and `eta_v` in the typed theory, the complete set for `shift` and `reset`.
-pub(super) const SHIFT_AXIOMS: &[Rule] = &[BetaHole, ResetValue, ResetLift, ResetShift, ShiftElim, ShiftReset];
+pub(super) const SHIFT_AXIOMS: &[Rule] =
+    &[BetaHole, ResetValue, ResetLift, ResetShift, ShiftElim, ShiftReset];
 
 /// With the 1992 rules, the complete set for `callcc` and `A`.
-pub(super) const CALLCC_AXIOMS: &[Rule] = &[CallccCurrent, CallccElim, CallccLift, CallccAbort, CallccTail, Abort];
+pub(super) const CALLCC_AXIOMS: &[Rule] =
+    &[CallccCurrent, CallccElim, CallccLift, CallccAbort, CallccTail, Abort];
 
 /// Each says what one operator is in terms of another.
 pub(super) const DEFINITIONS: &[Rule] = &[AbortDef, ControlDef, CallccDef, ShiftDef];

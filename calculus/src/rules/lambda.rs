@@ -12,4 +12,3 @@ pub(crate) fn eta(term: &Term, applies_to: fn(Var) -> bool) -> Option<Term> {
     let (m, last) = body.as_apply()?;
     (applies_to(x) && last.as_var() == Some(x) && !m.has_free(x)).then(|| m.clone())
 }
-
