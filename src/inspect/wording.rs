@@ -15,6 +15,8 @@ pub struct Wording<'a> {
     pub span: Span,
     /// Whether it says that it is about the inside of a built-in procedure, whose names it may then use.
     pub is_inside_library: bool,
+    /// Whether it tells of a rewrite, and not of a cost.
+    pub is_rewrite: bool,
 }
 
 impl Wording<'_> {
@@ -32,19 +34,18 @@ impl Wording<'_> {
                 Piece::Value(it) => (self.value(it), Some(it)),
                 Piece::Procedure(it) => (self.procedure(it), Some(it)),
             };
-            // Two things that have one name must not read as one, where one clause sets them side by side.
+            // Two things that have one spelling must not read as one, where a clause sets them side by side.
             let clause = text.rsplit(": ").next().unwrap_or_default();
-            if let Some(it) = mention
-                .filter(|it| it.name.is_some() && clause.contains(&words) && !pieces[..index].contains(piece))
-            {
+            let is_twin = words.starts_with('`') && clause.contains(&words) && !pieces[..index].contains(piece);
+            if let Some(it) = mention.filter(|_| is_twin) {
                 let is_listed = [", ", " or ", " and "].iter().any(|link| text.ends_with(link));
                 let line = it.span.and_then(|span| self.line(span)).filter(|line| !words.ends_with(line));
                 says_little |= !is_listed;
                 words = match (line, piece) {
                     (Some(line), _) => format!("the {words} of {line}"),
-                    _ if is_listed => format!("another {words}"),
+                    _ if is_listed || !self.is_rewrite => format!("another {words}"),
                     (None, Piece::Procedure(_)) => "the procedure of that name".to_owned(),
-                    (None, _) => "the value that it is first given".to_owned(),
+                    (None, _) => "the value that it is given".to_owned(),
                 };
             }
             text += &words;

@@ -2,7 +2,7 @@
 
 use super::Rig;
 use crate::failure::Cause;
-use crate::primitive::Inline::{Path, RecordRef, RecordSet, ValuesRef};
+use crate::primitive::Inline::{InstanceRef, Path, RecordRef, RecordSet, ValuesRef};
 use crate::primitive::{Flow, Regions, Row, eqv};
 use crate::value::View;
 use crate::{Heap, Primitive, Type, Value, printer};
@@ -132,7 +132,7 @@ fn broken_promise(rig: &mut Rig, primitive: Primitive, arguments: &[Value]) -> O
         Err(_) if row.total => Some("it fails"),
         Err(Cause::Error { irritants, .. }) if row.spares_operands() => {
             let is_old = |value: &Value| value.type_of().overlaps(Type::HOLDER) && old.contains(value);
-            let looks_inside = matches!(row.inline, Some(Path(_) | ValuesRef | RecordRef | RecordSet));
+            let looks_inside = matches!(row.inline, Some(Path(_) | ValuesRef | RecordRef | RecordSet | InstanceRef));
             let shown = irritants.iter().any(|it| is_old(it) && !(looks_inside && *it == arguments[0]));
             shown.then_some("it complains of an operand that has the right type")
         }
