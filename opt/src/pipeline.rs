@@ -74,9 +74,9 @@ const O2: &[Step] = &[
     pass!(flatten), // Last, since the other passes know only the usual vectors.
 ];
 
-/// These choose between versions of the same code by tests on how numbers are held. Un-CPS shows the program
-/// without them, so that its arithmetic reads as it was written.
-pub const VERSIONING: &[&str] = &["speculate"];
+/// These choose how numbers are held, or between versions of the same code by tests of that. Un-CPS shows the
+/// program without them, so that its arithmetic reads as it was written.
+pub const VERSIONING: &[&str] = &["speculate", "words", "flatten"];
 
 type Claim = (&'static str, fn(&mut Optimizer, &mut Flow));
 

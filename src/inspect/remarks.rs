@@ -117,7 +117,12 @@ impl Note {
         let called = places.iter().take_while(|place| is_builtin(place)).last();
         let library = called.and_then(|&(_, home)| enclosing(home).last());
         let cause = cause.filter(|&cause| cause != span);
-        let wording = Wording { sources, span, is_inside_library: library.is_some(), is_rewrite: kind == Kind::Applied };
+        let wording = Wording {
+            sources,
+            span,
+            is_inside_library: library.is_some(),
+            is_rewrite: kind == Kind::Applied,
+        };
         let (message, says_little) = wording.message(&message);
         let call =
             places.iter().filter(|place| !is_builtin(place)).skip(1).find_map(|place| wording.line(place.0));

@@ -31,12 +31,17 @@ impl Wording<'_> {
                 Piece::Place(span) => {
                     (self.line(*span).map_or(String::new(), |line| format!(" at {line}")), None)
                 }
+                Piece::Operator(span) => {
+                    let head = span.and_then(|span| head(self.text(span)?));
+                    (head.map_or("this".to_owned(), |head| format!("`{head}`")), None)
+                }
                 Piece::Value(it) => (self.value(it), Some(it)),
                 Piece::Procedure(it) => (self.procedure(it), Some(it)),
             };
             // Two things that have one spelling must not read as one, where a clause sets them side by side.
             let clause = text.rsplit(": ").next().unwrap_or_default();
-            let is_twin = words.starts_with('`') && clause.contains(&words) && !pieces[..index].contains(piece);
+            let is_twin =
+                words.starts_with('`') && clause.contains(&words) && !pieces[..index].contains(piece);
             if let Some(it) = mention.filter(|_| is_twin) {
                 let is_listed = [", ", " or ", " and "].iter().any(|link| text.ends_with(link));
                 let line = it.span.and_then(|span| self.line(span)).filter(|line| !words.ends_with(line));
@@ -100,16 +105,21 @@ impl Wording<'_> {
             .any(|word| word == name.name().as_bytes())
     }
 
-    fn quotation(&self, span: Span) -> Option<String> {
+    fn text(&self, span: Span) -> Option<&str> {
         let text = self.sources.text(span.source).filter(|_| self.sources.is_users(span))?;
-        let text = text.get(span.start as usize..span.end as usize)?;
-        if text.len() <= LONGEST_QUOTATION && !text.contains(['\n', '`']) {
-            return Some(text.to_owned());
-        }
-        let head = text
-            .strip_prefix(['(', '['])?
-            .split(|c: char| c.is_whitespace() || "()[]`".contains(c))
-            .next()?;
-        (1..=LONGEST_QUOTATION).contains(&head.len()).then(|| format!("({head} …)"))
+        text.get(span.start as usize..span.end as usize)
     }
+
+    fn quotation(&self, span: Span) -> Option<String> {
+        let text = self.text(span)?;
+        let is_short = text.len() <= LONGEST_QUOTATION && !text.contains(['\n', '`']);
+        if is_short { Some(text.to_owned()) } else { Some(format!("({} …)", head(text)?)) }
+    }
+}
+
+/// The word with which a form starts.
+fn head(form: &str) -> Option<&str> {
+    let head =
+        form.strip_prefix(['(', '['])?.split(|c: char| c.is_whitespace() || "()[]`".contains(c)).next()?;
+    (1..=LONGEST_QUOTATION).contains(&head.len()).then_some(head)
 }

@@ -63,7 +63,8 @@ fn arithmetic_and_apply_read_as_they_were_written() {
     let source = "(define (fib n) (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2)))))
                   (define (norm p) (sqrt (+ (* 2.0 (car p)) (* (cdr p) (cdr p)))))
                   (define (spread f g items) (call-with-values (lambda () (apply g 1 items)) f))
-                  ((read) fib norm spread)";
+                  (define (mix x) (bitwise-and (* (bitwise-and x #xffffffff) #x9e3779b97f4a7c15) #xffffffffffffffff))
+                  ((read) fib norm spread mix)";
     let text = uncps("-O2", source).split_whitespace().collect::<Vec<_>>().join(" ");
     assert!(text.contains("(call-with-values (lambda () (apply g 1 items)) f)"), "{text}");
     assert!(!text.contains('%') && text.matches("sqrt").count() == 1, "{text}");

@@ -21,6 +21,8 @@ pub enum Piece {
     Procedure(Mention),
     /// Stands for " at line 12", or for nothing if that would not help.
     Place(Span),
+    /// The operator of the form at this place, as the user spells it.
+    Operator(Option<Span>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +50,11 @@ pub(crate) fn describe(program: &Program, atom: impl Into<Atom>) -> String {
 /// The value of the expression at this place.
 pub(super) fn quote(origin: Origin) -> String {
     format!("{MARK}e{}{MARK}", origin.as_u32())
+}
+
+/// See [`Piece::Operator`].
+pub(super) fn operator(origin: Origin) -> String {
+    format!("{MARK}o{}{MARK}", origin.as_u32())
 }
 
 /// See [`Piece::Place`].
@@ -89,6 +96,7 @@ fn marked(program: &Program, mark: &str) -> Option<Piece> {
             let function = program.funs.get(Fun::from_u32(identity))?;
             Piece::Procedure(mention(program.origins.homes[function.home].name, function.origin))
         }
+        "o" => Piece::Operator(users_span(program, origin?)),
         "e" => Piece::Value(mention(None, origin?)),
         _ => users_span(program, origin?).map_or(Piece::Text(String::new()), Piece::Place),
     })

@@ -132,7 +132,8 @@ fn broken_promise(rig: &mut Rig, primitive: Primitive, arguments: &[Value]) -> O
         Err(_) if row.total => Some("it fails"),
         Err(Cause::Error { irritants, .. }) if row.spares_operands() => {
             let is_old = |value: &Value| value.type_of().overlaps(Type::HOLDER) && old.contains(value);
-            let looks_inside = matches!(row.inline, Some(Path(_) | ValuesRef | RecordRef | RecordSet | InstanceRef));
+            let looks_inside =
+                matches!(row.inline, Some(Path(_) | ValuesRef | RecordRef | RecordSet | InstanceRef));
             let shown = irritants.iter().any(|it| is_old(it) && !(looks_inside && *it == arguments[0]));
             shown.then_some("it complains of an operand that has the right type")
         }

@@ -276,7 +276,7 @@ pub fn noun(operation: &Operation) -> &'static str {
     match operation.result_type() {
         Type::PAIR => "a pair",
         Type::LIST => "a list",
-        Type::VECTOR => "a vector",
+        Type::VECTOR | Type::DOUBLES => "a vector",
         Type::RECORD => "a record",
         Type::STRING => "a string",
         Type::BYTEVECTOR => "a bytevector",

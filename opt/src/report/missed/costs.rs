@@ -7,6 +7,7 @@ use thence_runtime::Type;
 use thence_runtime::primitive::{Checks, Inline, Row};
 
 use super::causes::{Cause, Causes, noun};
+use crate::report::words::operator;
 use crate::report::{Log, Rule};
 
 /// A list in a remark names at most so many things.
@@ -202,7 +203,8 @@ impl Costs<'_> {
                     && known != Type::FIXNUM
                     && known != Type::FLONUM =>
                 {
-                    format!("{name} is a {}", if known.overlaps(Type::FIXNUM) { "fixnum" } else { "flonum" })
+                    let usual = known & wanted & (Type::FIXNUM | Type::FLONUM);
+                    format!("{name} is {}", kind(if usual == Type::NONE { wanted } else { usual }))
                 }
                 _ if !known.within(wanted) => format!("{name} is {}", kind(wanted)),
                 _ => continue,
@@ -253,12 +255,13 @@ impl Costs<'_> {
 /// The user never writes the name of an internal primitive.
 fn spelling(operation: &Operation) -> String {
     let name = operation.op.name();
-    if name.starts_with('%') { "this".to_owned() } else { format!("`{name}`") }
+    if name.starts_with('%') { operator(operation.origin) } else { format!("`{name}`") }
 }
 
 fn kind(ty: Type) -> String {
     match ty {
         Type::LIST => "a list".to_owned(),
+        Type::DOUBLES => "a vector".to_owned(),
         Type::CHAR => "a character".to_owned(),
         _ => format!("a {ty:?}").replace('/', " or "),
     }
