@@ -80,7 +80,7 @@ fn what_outlives_an_entry_sees_later_definitions() {
         "(define (f) 1) (define (change!) (set! f (lambda () 2))) (list (f) (begin (change!) (f)))";
     check(assigned, "(1 2)", &[]);
     let unfinished = "(define (f) 1) (begin (f) (car 0) (define (f) 2)) (f) (begin (define (f) 3) (f))";
-    check(unfinished, "1 1 3", &["car"]);
+    check(unfinished, "1 3", &["car"]);
 }
 
 #[test]
