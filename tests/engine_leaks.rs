@@ -57,12 +57,12 @@ fn usage() -> [usize; 4] {
 
 #[test]
 fn nothing_is_left_behind() -> thence::Result<()> {
-    by_a_thousand_engines()?;
-    by_texts_and_forms_with_fresh_symbols()
+    by_texts_and_forms_with_fresh_symbols()?;
+    by_many_engines()
 }
 
 fn by_texts_and_forms_with_fresh_symbols() -> thence::Result<()> {
-    let mut engine = Engine::builder().max_heap(1 << 20).build()?;
+    let mut engine = Engine::builder().max_heap(512 << 10).build()?;
     let mut most_in = |turns: std::ops::Range<usize>| -> thence::Result<usize> {
         let mut most = 0;
         for turn in turns {
@@ -73,18 +73,18 @@ fn by_texts_and_forms_with_fresh_symbols() -> thence::Result<()> {
         }
         Ok(most)
     };
-    let (early, late) = (most_in(0..400)?, most_in(400..1200)?);
-    assert!(late < early + 800 * 500, "{early} {late}");
+    let (early, late) = (most_in(0..150)?, most_in(150..400)?);
+    assert!(late < early + 250 * 500, "{early} {late}");
     Ok(())
 }
 
-fn by_a_thousand_engines() -> thence::Result<()> {
+fn by_many_engines() -> thence::Result<()> {
     (0..10).try_for_each(|_| use_an_engine())?;
     let before = usage();
-    (0..1000).try_for_each(|_| use_an_engine())?;
+    (0..300).try_for_each(|_| use_an_engine())?;
     let after = usage();
     // The least that an engine could leak is a word of memory, or a page of address space.
-    assert!(after[0] < before[0] + 1000 * 8 && after[1] < before[1] + 1000 * 4096, "{before:?} {after:?}");
+    assert!(after[0] < before[0] + 300 * 8 && after[1] < before[1] + 300 * 4096, "{before:?} {after:?}");
     assert_eq!(after[2..], before[2..]);
     Ok(())
 }

@@ -18,7 +18,7 @@ use thence_runtime::abi::{CODE_BYTES, Site};
 use thence_runtime::os::Os;
 use thence_runtime::processor::Stub;
 use thence_runtime::value::Procedure;
-use thence_runtime::{Cell, Limits, Loan, Machine, Sample, Sampler, UnitInfo, Value};
+use thence_runtime::{Cell, Limits, Loan, Runner, Sample, Sampler, UnitInfo, Value};
 
 use crate::compile::{Compiler, Scratch, host_isa};
 use crate::error::JitError;
@@ -34,7 +34,7 @@ const UNIT_BYTES: usize = 512;
 
 /// A machine, and the code that it runs. They are one value so that neither outlives the other.
 pub struct Jit {
-    pub machine: Machine,
+    pub machine: Runner,
     /// Whether loops compiled from now on poll for interrupts.
     pub interruptible: bool,
     /// Whether units loaded from now on stay for good and are listed by [`Jit::code`], as a profile needs.
@@ -61,7 +61,7 @@ struct Loaded {
 
 impl Jit {
     pub fn new(limits: Limits, os: Box<dyn Os>) -> Result<Jit, JitError> {
-        let machine = Machine::new(limits, os).map_err(|_| JitError::NoAddressSpace)?;
+        let machine = Runner::new(limits, os).map_err(|_| JitError::NoAddressSpace)?;
         let mut memory = CodeMemory::new(CODE_BYTES).map_err(|_| JitError::NoAddressSpace)?;
         let stubs = memory.take(Stub::code().len()).ok_or(JitError::CodeFull)?;
         let mut jit = Jit {

@@ -7,13 +7,13 @@ use thence_frontend::{Diagnostic, Evaluator, Frontend, Options, Sources};
 use thence_runtime::os::System;
 use thence_runtime::reader::{Reader, Text};
 use thence_runtime::value::Procedure;
-use thence_runtime::{Limits, Machine, Stop};
+use thence_runtime::{Limits, Runner, Stop};
 
 /// Holds values, and runs nothing.
-struct Idle(Machine);
+struct Idle(Runner);
 
 impl Evaluator for Idle {
-    fn machine(&mut self) -> &mut Machine {
+    fn machine(&mut self) -> &mut Runner {
         &mut self.0
     }
 
@@ -43,7 +43,7 @@ fn libraries() -> Vec<(&'static str, BTreeSet<&'static str>)> {
 #[test]
 fn each_library_exports_exactly_its_names() {
     let mut frontend = frontend();
-    let host = &mut Idle(Machine::new(Limits::default(), Box::new(System::new(Vec::new()))).unwrap());
+    let host = &mut Idle(Runner::new(Limits::default(), Box::new(System::new(Vec::new()))).unwrap());
     for (library, names) in libraries() {
         let text = format!("({library})");
         let sets = Reader::default().read(&mut Text::new(&text, 0), &mut host.0.heap).unwrap().unwrap();

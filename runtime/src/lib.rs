@@ -49,7 +49,7 @@ pub use limits::{Bytes, Limit, Limits};
 pub use machine::{Interrupter, Machine, Stop, Trace};
 pub use number::Number;
 pub use record_type::{RecordNumbering, RecordShape, RecordType};
-pub use run::{Activity, Sample, Sampler};
+pub use run::{Activity, Runner, Sample, Sampler};
 pub use span::{SourceId, Span};
 pub use symbol::{Loan, Symbol};
 pub use types::Type;

@@ -1,9 +1,9 @@
 //! A Scheme value as one word, and all that can be told of it without knowing any kind of object.
 //!
-//! A [`Value`] that points into the heap is valid until the next collection. Only compiled code
-//! starts a collection, never an allocation from Rust, so every value that a primitive receives or
-//! makes stays valid until that primitive returns. Rust code that keeps a value for longer puts it
-//! in a [`Root`](crate::Root). That is the invariant behind each dereference.
+//! A [`Value`] that points into the heap is valid until the next collection. Only a [`Runner`](crate::Runner)
+//! starts one, never an allocation, so every value that a primitive receives or makes stays valid until
+//! that primitive returns. Whoever has the runner puts what it keeps for longer in a [`Root`](crate::Root).
+//! That is the invariant behind each dereference.
 
 #![allow(unsafe_code)]
 

@@ -4,7 +4,7 @@ use thence_backend::{Jit, JitError};
 use thence_frontend::{Diagnostic, Evaluator, Sources};
 use thence_opt::{Level, Log};
 use thence_runtime::value::Procedure;
-use thence_runtime::{Machine, Stop};
+use thence_runtime::{Runner, Stop};
 
 use super::Halt;
 use super::errors::Explainer;
@@ -16,7 +16,7 @@ pub struct Stages<'a> {
 }
 
 impl Evaluator for Stages<'_> {
-    fn machine(&mut self) -> &mut Machine {
+    fn machine(&mut self) -> &mut Runner {
         &mut self.jit.machine
     }
 

@@ -18,7 +18,7 @@ use thence_frontend::{Diagnostic, Expansion, Frontend};
 use thence_opt::Log;
 use thence_runtime::os::Os;
 use thence_runtime::value::Procedure;
-use thence_runtime::{Limits, Machine, Stop, Value};
+use thence_runtime::{Limits, Runner, Stop, Value};
 use thence_verify::Verified;
 
 pub use perf_map::PerfMap;
@@ -87,7 +87,7 @@ impl Engine {
         })
     }
 
-    pub fn machine(&mut self) -> &mut Machine {
+    pub fn machine(&mut self) -> &mut Runner {
         &mut self.jit.machine
     }
 
@@ -197,7 +197,7 @@ impl Engine {
     /// Tidies up after a run that has no more requests.
     pub fn conclude(&mut self, outcome: Result<Value, Stop>) -> Result<Value, Halt> {
         self.ran_out_of_memory = outcome.as_ref().is_err_and(errors::is_exhaustion);
-        let flushed = self.running(Machine::flush_ports).map_err(Diagnostic::error);
+        let flushed = self.running(|machine| machine.flush_ports()).map_err(Diagnostic::error);
         self.machine().reset_dynamic();
         self.definitions.withdraw(&mut self.jit.machine.heap);
         match (outcome.map_err(|stop| self.halt(stop)), flushed) {
@@ -207,7 +207,7 @@ impl Engine {
         }
     }
 
-    fn running<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> T {
+    fn running<T>(&mut self, work: impl FnOnce(&mut Runner) -> T) -> T {
         self.machine().prints_values = self.frontend.prints_values();
         let started = Instant::now();
         let result = work(self.machine());

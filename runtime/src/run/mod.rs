@@ -1,6 +1,6 @@
 //! The way into compiled code, and out of it.
 //!
-//! Rust enters compiled code only through [`Machine::call`] and [`Machine::resume`], and compiled
+//! Rust enters compiled code only through [`Runner::call`] and [`Runner::resume`], and compiled
 //! code never calls back into Scheme through Rust, so no Rust frame is ever captured or unwound.
 
 #![allow(unsafe_code)]
@@ -9,6 +9,7 @@ mod literals;
 mod sampler;
 mod services;
 
+use std::ops::{Deref, DerefMut};
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::fence;
 
@@ -16,11 +17,34 @@ pub use sampler::{Activity, Sample, Sampler};
 
 use crate::abi::{CallInfo, FAILED, Site};
 use crate::frames::Frames;
+use crate::os::Os;
 use crate::processor::{self, Stub};
 use crate::value::{Procedure, Segment};
-use crate::{Machine, Outcome, Stop, Trace, Value};
+use crate::{Limits, Machine, Outcome, Stop, Trace, Value};
 
-impl Machine {
+/// A machine, and the right to run it. Nothing else can start a collection, so code that is lent only
+/// the [`Machine`], as a primitive and the optimizer are, cannot hold a [`Value`] across one.
+pub struct Runner(Machine);
+
+impl Deref for Runner {
+    type Target = Machine;
+
+    fn deref(&self) -> &Machine {
+        &self.0
+    }
+}
+
+impl DerefMut for Runner {
+    fn deref_mut(&mut self) -> &mut Machine {
+        &mut self.0
+    }
+}
+
+impl Runner {
+    pub fn new(limits: Limits, os: Box<dyn Os>) -> Outcome<Runner> {
+        Machine::new(limits, os).map(Runner)
+    }
+
     /// Calls a procedure on an empty stack.
     pub fn call(&mut self, procedure: Procedure, arguments: &[Value]) -> Result<Value, Stop> {
         let count = self.pass_arguments(0, arguments.iter().copied());
@@ -41,7 +65,9 @@ impl Machine {
         // SAFETY: no program is running, so there are no frames.
         unsafe { self.heap.collect(Frames::on_stack(0, 0)) }
     }
+}
 
+impl Machine {
     fn enter(&mut self, stub: Stub, second: Value, first: u64) -> Result<Value, Stop> {
         let mut outcome = self.enter_once(stub, second, first);
         while let Some(error) = self.overflow.take_unhandled() {

@@ -9,14 +9,14 @@ use std::time::Duration;
 
 use thence_ast::Program;
 use thence_runtime::value::Procedure;
-use thence_runtime::{Interrupter, Machine, Stop};
+use thence_runtime::{Interrupter, Runner, Stop};
 
 use crate::report::Diagnostic;
 use crate::source::Sources;
 
 /// The stages after the front end, which the engine lends to it.
 pub trait Evaluator {
-    fn machine(&mut self) -> &mut Machine;
+    fn machine(&mut self) -> &mut Runner;
 
     /// Compiles code for use during expansion, to a procedure of no arguments.
     fn compile(&mut self, program: Program) -> Result<Procedure, Diagnostic>;
