@@ -105,6 +105,17 @@ fn each_pass_fires_and_holds_back() {
 }
 
 #[test]
+fn typed_arithmetic_is_in_line_however_large_its_caller() {
+    let arms: String = (0..80)
+        .map(|n| format!("(({n}) (loop (fxmod (fx+ a {n}) 90) (fl+ x (fixnum->flonum (fxarithmetic-shift-right a 2)))))"))
+        .collect();
+    let source =
+        format!("(import (rnrs)) (display (let loop ((a (read)) (x 0.0)) (case a {arms} (else x))))");
+    let optimized = thence(&["dump", "--stage", "opt", "-"], &source).printed();
+    assert!(!optimized.contains("(call "), "{optimized}");
+}
+
+#[test]
 fn an_early_exit_allocates_nothing() {
     let allocated = |level: &str, rounds: usize| {
         let source = format!(

@@ -38,7 +38,10 @@ const OTHER_NUMBERS: [&str; 8] = [
 /// Whether the rules say more of it than its signature does.
 fn has_rules(row: &Row) -> bool {
     use Inline::*;
-    let is_elsewhere = matches!(row.inline, Some(ReadChar | PeekChar | WriteChar | Dynamic | SetDynamic));
+    let is_elsewhere = matches!(
+        row.inline,
+        Some(ReadChar | PeekChar | WriteChar | Dynamic | SetDynamic | Load(_) | Store(_))
+    );
     let moves = !matches!(row.flow(), Flow::Leaks | Flow::Inspects);
     row.effects.control == Control::Returns && !is_elsewhere && (row.inline.is_some() || moves)
 }

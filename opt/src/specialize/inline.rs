@@ -43,8 +43,7 @@ struct Inliner<'a, 'b> {
 pub(crate) fn run(optimizer: &mut Optimizer) {
     let census = Census::of(optimizer.program);
     let calls = CallGraph::of(optimizer.program, &census);
-    let mut sizes = SecondaryMap::new();
-    census.all_conts().for_each(|(fun, cont)| sizes[fun] += optimizer.program[cont].weight());
+    let sizes = super::typed::sizes(optimizer.program, &census);
     let budget = sizes.values().sum::<usize>() / 2 + SPARE_BUDGET;
     let mut inliner = Inliner { optimizer, census: &census, calls: &calls, sizes, budget };
     calls.groups.iter().flatten().for_each(|&fun| inliner.caller(fun));

@@ -5,4 +5,5 @@ pub mod delimited;
 pub mod inline;
 pub mod peel;
 pub mod speculate;
+mod typed;
 pub mod unroll;

@@ -14,6 +14,9 @@
           fxvector->list list->fxvector
           make-flvector flvector flvector? flvector-length flvector-ref flvector-set! flvector-fill! flvector-copy
           flvector->list list->flvector
+          (rename vector-set! vector-set-fixnum!) (rename make-eq-hashtable make-hash-table) hash-table?
+          (rename hashtable-set! put-hash-table!) (rename hashtable-ref get-hash-table)
+          (rename hashtable-delete! remove-hash-table!) hash-table-for-each hash-table-map
           hashtable-values hashtable-cells make-weak-eq-hashtable make-weak-eqv-hashtable
           (rename make-weak-eq-hashtable make-ephemeron-eq-hashtable)
           (rename make-weak-eqv-hashtable make-ephemeron-eqv-hashtable)
@@ -143,6 +146,8 @@
 
     (define (hashtable-values table) (list->vector (hash-table-values table)))
     (define (hashtable-cells table) (list->vector (hash-table->alist table)))
+
+    (define (hash-table-map table f) (map (lambda (entry) (f (car entry) (cdr entry))) (hash-table->alist table)))
 
     (define make-weak-eq-hashtable
       (optional make-weak-eq-hashtable () ((capacity 0)) (make-hash-table eq? 'weak-keys)))

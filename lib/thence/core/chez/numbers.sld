@@ -1,9 +1,11 @@
 ;;; Chez Scheme's further arithmetic.
 (define-library (thence core chez numbers)
-  (import (thence syntax) (thence primitives) (thence core checks) (thence core typed) (srfi 151)
+  (import (thence syntax) (thence primitives) (thence core checks) (thence core typed) (srfi 27) (srfi 151)
           (prefix (rnrs arithmetic fixnums) r6rs-) (only (rnrs arithmetic flonums) fl=? fl<? fl>? fl<=? fl>=?))
   (export fx+ fx- fx* fx/ fx1+ fx1- fxabs (rename fx/ fxquotient) fxremainder fxmodulo fxsrl fxlogbit? fxlogtest
           fxnonnegative? fxnonpositive? flonum->fixnum nonnegative? nonpositive? bignum? ratnum?
+          fx+/wraparound fx-/wraparound fx*/wraparound fxsll/wraparound (rename r6rs-fxbit-count fxpopcount)
+          fxlogbit0 fxlogbit1 flnonnegative? flnonpositive? random-seed
           isqrt expt-mod sinh cosh tanh logbit0 logbit1 quotient remainder modulo exact->inexact inexact->exact
           integer-length (rename r6rs-fx=? fx=) (rename r6rs-fx<? fx<) (rename r6rs-fx>? fx>)
           (rename r6rs-fx<=? fx<=) (rename r6rs-fx>=? fx>=) (rename fl=? fl=) (rename fl<? fl<) (rename fl>? fl>)
@@ -33,6 +35,30 @@
     (define (fxlogtest a b) (test-fixnums 'fxlogtest (a b) (not (eq? (bitwise-and a b) 0))))
     (define (fxnonnegative? a) (test-fixnums 'fxnonnegative? (a) (>= a 0)))
     (define (fxnonpositive? a) (test-fixnums 'fxnonpositive? (a) (<= a 0)))
+
+    (define (fxlogbit0 index a) (r6rs-fxcopy-bit a index 0))
+    (define (fxlogbit1 index a) (r6rs-fxcopy-bit a index 1))
+    (define (flnonnegative? x) (on-flonums 'flnonnegative? (x) (>= x 0.0)))
+    (define (flnonpositive? x) (on-flonums 'flnonpositive? (x) (<= x 0.0)))
+
+    ;; The fixnum that has the low bits of an integer.
+    (define-syntax wrapped
+      (syntax-rules ()
+        ((_ n) (- (bitwise-and (+ n #x1000000000000000) #x1FFFFFFFFFFFFFFF) #x1000000000000000))))
+
+    (define (fx+/wraparound a b) (on-fixnums 'fx+/wraparound (a b) (wrapped (+ a b))))
+    (define (fx-/wraparound a b) (on-fixnums 'fx-/wraparound (a b) (wrapped (- a b))))
+    (define (fx*/wraparound a b) (on-fixnums 'fx*/wraparound (a b) (wrapped (* a b))))
+
+    (define (fxsll/wraparound a count)
+      (on-fixnums 'fxsll/wraparound (a count)
+        (if (<= 0 count 61) (wrapped (arithmetic-shift a count)) (%expected 'fxsll/wraparound "a count from 0 to 61" count))))
+
+    ;; The seed of `random`. Reading it draws a new one and starts from that, so that setting it again repeats what follows.
+    (define random-seed
+      (case-lambda
+        (() (let ((seed (+ (random-integer #xFFFFFFFF) 1))) (random-seed seed) seed))
+        ((seed) (expect-count 'random-seed seed) (random-source-pseudo-randomize! default-random-source seed 0))))
 
     ;; Shifts zeros in from the left.
     (define (fxsrl a count)
