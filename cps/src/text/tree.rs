@@ -117,6 +117,8 @@ impl Builder for Tree {
             reader::Atom::Boolean(truth) => Datum::Boolean(truth),
             reader::Atom::Integer(n) => Datum::Fixnum(n),
             reader::Atom::Number(number) => Datum::Number(number),
+            reader::Atom::Eof => Datum::Eof,
+            reader::Atom::Unspecified => Datum::Unspecified,
             reader::Atom::Char(c) => Datum::Char(c),
             reader::Atom::Symbol(name) => Datum::Symbol(Symbol::new(name)),
             reader::Atom::String(text) => Datum::String(text.to_owned()),

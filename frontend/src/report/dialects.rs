@@ -35,7 +35,6 @@ const NOTATIONS: &[(&str, &str)] = &[
     ("#:", "there are no keyword objects; a symbol may do"),
     ("#!optional", "for optional arguments, use `case-lambda` or a rest parameter"),
     ("#!rest", "write a rest parameter after a dot, as in (lambda (first . rest) ...)"),
-    ("#!eof", "write (eof-object)"),
 ];
 
 fn ours(table: Table, name: &str) -> Option<&'static str> {

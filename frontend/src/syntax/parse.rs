@@ -215,6 +215,8 @@ impl Builder for Parser<'_> {
             Atom::Boolean(truth) => Datum::Boolean(truth),
             Atom::Integer(n) => Datum::Fixnum(n),
             Atom::Number(number) => Datum::Number(number),
+            Atom::Eof => Datum::Eof,
+            Atom::Unspecified => Datum::Unspecified,
             Atom::Char(c) => Datum::Char(c),
             Atom::String(text) => Datum::String(text.to_owned()),
             Atom::Bytevector(bytes) => Datum::Bytevector(bytes.to_vec()),

@@ -1,5 +1,5 @@
 (define-record-type point (make-point x y) point? (x point-x set-point-x!))
-(define-syntax twice (lambda (form) form))
+(define-syntax twice (syntax-rules))
 (define (shift p)
   (define (amount))
   (twice (set-point-x! p (+ (amount) (point-x p)))))

@@ -9,5 +9,5 @@
 (set! if 1)
 `,@(list 1)
 (define-record-type point (make-point x z) point? (x point-x))
-(define-syntax m (lambda (form) form))
+(define-syntax m (syntax-rules () (m 1)))
 (include "parts/absent.scm")

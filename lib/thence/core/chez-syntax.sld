@@ -1,8 +1,9 @@
 ;;; Chez Scheme's additions to `syntax-case`.
 (define-library (thence core chez-syntax)
-  (import (thence primitives) (thence core syntax))
+  (import (thence primitives) (thence core lists) (thence core syntax))
   (export module import (rename import import-only) alias define-property meta meta-cond fluid-let-syntax
           make-compile-time-value datum with-implicit syntax->list syntax->vector indirect-export
+          implicit-exports eval-when trace-define-syntax
           (rename free-identifier=? literal-identifier=?) (rename syntax->datum syntax-object->datum)
           (rename datum->syntax datum->syntax-object) (rename chez-syntax-error syntax-error))
   (begin
@@ -30,6 +31,25 @@
 
     ;; Whatever an exported macro names is within its reach already.
     (define-syntax indirect-export (syntax-rules () ((_ . names) (begin))))
+    (define-syntax implicit-exports (syntax-rules () ((_ truth) (begin))))
+
+    ;; A file is always run from its source, which is the situation that Chez calls `eval`.
+    (define-syntax eval-when
+      (lambda (form)
+        (syntax-case form ()
+          ((_ situations body ...)
+           (if (memq 'eval (datum situations)) (syntax (begin body ...)) (syntax (begin)))))))
+
+    (define-syntax trace-define-syntax
+      (syntax-rules ()
+        ((_ (name form) body ...) (trace-define-syntax name (lambda (form) body ...)))
+        ((_ name transformer) (define-syntax name (traced 'name transformer)))))
+
+    (define (traced name transformer)
+      (define (show value) (display "|") (write (syntax->datum value)) (newline) value)
+      (lambda (form)
+        (show (list name form))
+        (show (transformer form))))
 
     (define (syntax->list form)
       (syntax-case form ()

@@ -90,6 +90,8 @@ impl Builder for Heap {
             Atom::Boolean(truth) => truth.into(),
             Atom::Integer(n) => Value::fixnum(n).map_or_else(|| self.integer(&n.into()), Ok)?,
             Atom::Number(number) => self.number(&number)?,
+            Atom::Eof => Value::EOF,
+            Atom::Unspecified => Value::UNSPECIFIED,
             Atom::Char(c) => c.into(),
             Atom::Symbol(name) => self.intern(name)?.into(),
             Atom::String(text) => self.string(text)?.into(),

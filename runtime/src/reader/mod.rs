@@ -92,6 +92,9 @@ pub enum Atom<'a> {
     Symbol(&'a str),
     String(&'a str),
     Bytevector(&'a [u8]),
+    /// `#!eof` and `#!void`.
+    Eof,
+    Unspecified,
 }
 
 /// What the reader makes. A datum must stay valid until [`Reader::read`] returns.

@@ -31,6 +31,7 @@ impl Builder for Nodes {
     fn atom(&mut self, atom: Atom<'_>, _: Range<usize>) -> Result<usize, ()> {
         let text = match atom {
             Atom::Boolean(truth) => truth.to_string(),
+            Atom::Eof | Atom::Unspecified => format!("{atom:?}"),
             Atom::Integer(n) => n.to_string(),
             Atom::Number(n) => n.to_string(),
             Atom::Char(c) => format!("#\\{}", c.escape_debug()),

@@ -206,7 +206,9 @@ impl<S: Source> Lexer<'_, S> {
         } else if self.eat('\\') {
             Token::Atom(Atom::Char(self.character(start)?))
         } else if self.eat('!') {
-            return self.directive(start).map(|()| None);
+            return Ok(self.directive(start)?.map(|atom| Lexeme::Token(Token::Atom(atom))));
+        } else if self.eat('{') {
+            return self.generated_name(start).map(Some);
         } else if self.source.peek().is_some_and(|c| c.is_ascii_digit()) {
             self.label(start)?
         } else {
@@ -247,10 +249,10 @@ impl<S: Source> Lexer<'_, S> {
         }
     }
 
-    fn directive(&mut self, start: usize) -> Result<(), ReadError> {
+    fn directive(&mut self, start: usize) -> Result<Option<Atom<'static>>, ReadError> {
         if matches!(self.source.peek(), Some('/' | ' ' | '\t')) {
             self.skip_line();
-            return Ok(());
+            return Ok(None);
         }
         self.text.push_str("#!");
         self.word();
@@ -258,9 +260,24 @@ impl<S: Source> Lexer<'_, S> {
             "#!fold-case" => *self.fold_case = true,
             "#!no-fold-case" => *self.fold_case = false,
             "#!r6rs" | "#!r7rs" | "#!chezscheme" => {}
+            "#!eof" => return Ok(Some(Atom::Eof)),
+            "#!void" => return Ok(Some(Atom::Unspecified)),
             _ => return Err(self.unknown(start)),
         }
-        Ok(())
+        Ok(None)
+    }
+
+    /// Chez Scheme's `#{name unique}`, which is the symbol that `gensym` would spell `name%%unique`.
+    fn generated_name(&mut self, start: usize) -> Result<Lexeme, ReadError> {
+        for ending in ["%%", ""] {
+            self.skip_while(is_space);
+            self.collect_while(|c| !is_delimiter(c) && c != '}');
+            self.text.push_str(ending);
+        }
+        if self.text.ends_with("%%") || !self.eat('}') {
+            return Err(self.fail(Fault::UnknownSyntax("#{".to_owned()), start));
+        }
+        Ok(Lexeme::Symbol)
     }
 
     /// Goes on to the closer after a fault, as [`Lexer::quoted`] does.
