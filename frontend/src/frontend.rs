@@ -14,7 +14,7 @@ use crate::forms::{Expander, Host, Parts};
 use crate::library::{Shelf, load_candidates};
 use crate::link::{Purpose, Shareable};
 use crate::macros::{Evaluator, Objects, Usage};
-use crate::options::{Keep, Options, Print};
+use crate::options::{Options, Print};
 use crate::report::{Budget, Diagnostic, cost};
 use crate::scope::{Binding, Here, Role, Top};
 use crate::source::{File, Sources};
@@ -130,10 +130,7 @@ impl Frontend {
         self.print = options.print;
         self.parts.shelf.program_folder = self.sources().folder(source).to_owned();
         let job = Job { home: self.parts.names.tops.add_script(), purpose: Purpose::Program, options };
-        let mut unit = self.compile(host, &mut None, job, |_| Ok(Text::Source(source)))?;
-        // What is kept for a look may be called with anything, as if by another unit.
-        unit.program.is_program = options.keep == Keep::Reached;
-        Ok(unit)
+        self.compile(host, &mut None, job, |_| Ok(Text::Source(source)))
     }
 
     fn entry_on<'a>(&'a mut self, host: Host<'a>, source: SourceId, options: Options) -> Compiled {

@@ -22,6 +22,8 @@ pub struct Code {
     pub quoted: FxHashMap<Syntax, Literal>,
     /// The global of each cell that says whether a library has run.
     pub progress: FxHashMap<u32, Global>,
+    /// Whether any of its forms does what [`Mentions::holds_objects`] says.
+    pub holds_objects: bool,
     /// What it has found amiss, for the report of its unit.
     pub warnings: Vec<Diagnostic>,
     /// Whether the top-level form in hand is built in, and what it has mentioned so far.

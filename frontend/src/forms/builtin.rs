@@ -37,6 +37,7 @@ impl Expander<'_> {
         let value = self.elsewhere(Here::at(top, time), rank.is_some(), |this| expand(this, name));
         self.constant_types.form_start = start;
         let mentions = std::mem::replace(&mut self.code.mentions, outer);
+        self.code.holds_objects |= mentions.holds_objects;
         Step { target, value, mentions, span, top, time, rank }
     }
 

@@ -10,6 +10,7 @@ use thence_ast::{Expr, Program};
 use thence_runtime::{Cell, Span, Value};
 
 use super::Expander;
+use super::running::Borrowed;
 use crate::emit::Code;
 use crate::link::{Step, link_instance, port_substitutes};
 use crate::macros::Usage;
@@ -123,6 +124,8 @@ impl Expander<'_> {
         let now = recipes.first().map_or(0, |&(_, first)| first.max(self.names.here.time));
         let due = recipes.iter().filter(|&&(_, time)| time <= now || level.role == Role::Library);
         search.pending.extend(due.map(|&(index, _)| Need::Recipe(top, index)));
+        let defined = recipes.first().filter(|_| level.is_script).map(|&(_, time)| time);
+        self.host.borrowed.extend(defined.map(|defined| Borrowed { variable, defined, used: self.names.here.time }));
         if level.role == Role::Library && top != search.own && search.libraries.insert(top) {
             for index in 0..level.recipes.len() {
                 let Recipe { form, time, .. } = self.names.tops[top].recipes[index];

@@ -8,7 +8,7 @@ use thence_runtime::{Datum, ErrorKind, Heap, Loan, Root, Span, Stop, Trace, Valu
 use super::Expander;
 use crate::macros::{Evaluator, Objects, Usage, Watchdog};
 use crate::report::{Diagnostic, Expanded, Reported};
-use crate::scope::{Here, Role, Top};
+use crate::scope::{Here, Role, Time, Top, Variable};
 use crate::source::MacroUse;
 use crate::syntax::{Originals, Syntax};
 
@@ -21,6 +21,15 @@ pub struct Host<'a> {
     pub originals: Option<Rc<Originals>>,
     /// What a transformer raised, if that was the first error of the unit.
     pub raised: Option<Root>,
+    pub borrowed: Vec<Borrowed>,
+}
+
+/// A variable of a script, of which transformers have made a value for themselves.
+pub struct Borrowed {
+    pub variable: Variable,
+    pub defined: Time,
+    /// The time of the form that needed it.
+    pub used: Time,
 }
 
 impl<'a> Host<'a> {

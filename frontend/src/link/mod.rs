@@ -24,7 +24,7 @@ pub use reach::EVALUATION;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use shared::{Builtins, SMALL_FORM, Shareable};
 use shared::{Shared, TINY_PROCEDURE};
-use thence_ast::{Expr, Global, Sharing, Var};
+use thence_ast::{Expr, Global, Kind, Program, Sharing, Var};
 use thence_runtime::{Cell, Held, SourceId, Span};
 pub use warnings::Unbound;
 
@@ -173,6 +173,16 @@ impl Steps {
     /// The time of one of the user's steps.
     pub fn time_of(&self, step: usize) -> Option<Time> {
         self.steps[..self.own_steps].get(step).map(|step| step.time)
+    }
+
+    /// Whether the run uses a variable whose value, or what that holds, may change.
+    pub fn has_state(&self, variable: Variable, program: &Program) -> bool {
+        let Some(step) = self.facts.get(&variable).and_then(|facts| facts.step) else { return false };
+        let is_fixed = matches!(program.exprs[self.steps[step].value].kind, Kind::Literal(_) | Kind::Lambda(_));
+        let mut reached = self.steps.iter().zip(&self.reached).filter(|&(_, &is_reached)| is_reached);
+        (!is_fixed || self.assigns(variable))
+            && (self.exposure == Exposure::Everything
+                || reached.any(|(step, _)| step.mentions.uses.iter().any(|&(used, _)| used == variable)))
     }
 
     pub fn assigns(&self, variable: Variable) -> bool {

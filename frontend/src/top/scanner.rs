@@ -28,18 +28,11 @@ pub struct Scanner<'s, 'a> {
 pub struct Plan {
     /// From this time on, a `load` is left to run time.
     pub joins_until: Option<Time>,
-    pub pause: Pause,
+    /// The unit ends at this time, and the forms after it are compiled when the run gets to them.
+    pub pause: Option<Time>,
+    /// Whether it also ends after the first form that may call anything.
+    pub is_stepwise: bool,
     pub constant_types_until: Option<Time>,
-}
-
-/// Where the unit ends, to have the forms after that compiled when the run gets to them.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Pause {
-    #[default]
-    Never,
-    At(Time),
-    /// After the first form that may call anything.
-    AfterActivity,
 }
 
 /// What scanning has found, and what it has done that a failed unit must undo.
@@ -139,11 +132,8 @@ impl<'s, 'a> Scanner<'s, 'a> {
     }
 
     fn must_pause(&self) -> bool {
-        match self.plan.pause {
-            Pause::Never => false,
-            Pause::At(time) => self.scan.latest_form - self.scan.start >= time,
-            Pause::AfterActivity => self.scan.has_activity,
-        }
+        self.plan.is_stepwise && self.scan.has_activity
+            || self.plan.pause.is_some_and(|time| self.scan.latest_form - self.scan.start >= time)
     }
 
     /// Runs `work`, and lets scanning go on if it fails.

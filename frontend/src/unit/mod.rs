@@ -18,7 +18,7 @@ use crate::options::{Keep, Options};
 use crate::report::{Budget, Diagnostic, Report};
 use crate::scope::{Binding, Here, Role, Target, Top, Variable};
 use crate::syntax::{Originals, Syntax};
-use crate::top::{Init, Pause, Pending, Plan, Scan, Scanner};
+use crate::top::{Init, Pending, Plan, Scan, Scanner};
 
 pub struct Unit {
     pub program: Program,
@@ -105,8 +105,7 @@ impl Compiler<'_, '_> {
         let (fuel, may_revise) = (input.budget.fuel, !job.options.dry && !input.report.has_errors());
         let imports = self.expander.names.tops[job.home].imports.len();
         // Every call in what has been put off may lead to `eval`, so there is no need to try more at once.
-        let pause = if matches!(text, Text::Rest(_)) { Pause::AfterActivity } else { Pause::Never };
-        let mut plan = Plan { pause, ..Plan::default() };
+        let mut plan = Plan { is_stepwise: matches!(text, Text::Rest(_)), ..Plan::default() };
         loop {
             let attempt = self.attempt(job, &text, forms.clone(), plan);
             let revised = self.revised(job, plan, &attempt);
@@ -136,6 +135,7 @@ impl Compiler<'_, '_> {
         expander.names.here = Here::at(home, start);
         (expander.code, expander.unbound) = (expander.macros.new_code(), Default::default());
         expander.constant_types = ConstantTypes::until(plan.constant_types_until.map(|time| start + time));
+        expander.host.borrowed.clear();
         expander.kept_name = if let Keep::Named(name) = options.keep { Some(name) } else { None };
 
         let mut scanner = Scanner::new(expander, home, purpose, options, plan);
@@ -204,12 +204,11 @@ impl Compiler<'_, '_> {
         }
         let is_open =
             steps.exposure() == Exposure::Everything && self.expander.names.tops[job.home].role == Role::Open;
-        if let Some(time) =
-            steps.time_of(hazards.evaluation).filter(|&time| is_open && time < scan.latest_form)
-            && plan.pause == Pause::Never
-        {
-            plan.pause = Pause::At(time + 1 - scan.start);
-        }
+        let evaluation = steps.time_of(hazards.evaluation).filter(|&time| is_open && time < scan.latest_form);
+        // In a script, a transformer and the run must see the same state, so the earlier forms run first.
+        let borrowed = self.expander.host.borrowed.iter().filter(|it| it.defined < it.used && steps.has_state(it.variable, &self.expander.code.program));
+        let pauses = evaluation.map(|time| time + 1).into_iter().chain(borrowed.map(|it| it.used));
+        plan.pause = pauses.map(|time| time - scan.start).chain(plan.pause).min();
         if let Some(time) =
             steps.time_of(hazards.capture).filter(|&time| self.expander.constant_types.are_upset_by(time))
         {
@@ -252,6 +251,8 @@ impl Compiler<'_, '_> {
         self.expander.names.tops[job.home].recipes.clear();
         let Expander { input, code, constant_types, .. } = &mut *self.expander;
         let messages = std::mem::take(&mut input.report).into_messages(&input.sources);
+        // What is kept for a look may be called with anything, and a transformer's objects were made elsewhere.
+        code.program.is_program = job.purpose == Purpose::Program && job.options.keep == Keep::Reached && !code.holds_objects;
         let (program, is_repeatable) =
             (std::mem::take(code).program, constant_types.is_empty() && scan.joins.is_empty());
         if has_errors { Err(messages) } else { Ok(Unit { program, warnings: messages, is_repeatable }) }
