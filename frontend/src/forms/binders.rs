@@ -180,14 +180,7 @@ impl Expander<'_> {
         body: &[Syntax],
         form: Syntax,
     ) -> Expanded<Expr> {
-        let mut later = Vec::new();
-        for &[name, transformer] in bindings {
-            let binding = self.transformer(transformer)?;
-            if recursive { self.bind_to(name, binding)? } else { later.push((name, binding)) }
-        }
-        // The transformers have captured the scope in hand, so they do not see one that is opened now.
-        self.names.here.scopes.open();
-        later.into_iter().try_for_each(|(name, binding)| self.bind_to(name, binding))?;
+        self.local_macros(bindings, recursive)?;
         self.body(body, form)
     }
 

@@ -39,6 +39,7 @@ impl Expander<'_> {
                 it @ (Begin | CondExpand | Include | IncludeCi | SplicingLetSyntax | SplicingLetrecSyntax),
             ) => it,
             Some(it @ (Alias | DefineProperty | Module | ModuleExports)) => it,
+            Some(Within) => return self.scan_within(form, is_first),
             Some(Import) if self.is_local_import(form) => Import,
             Some(Meta) if let Some((head, form)) = self.forms().pair(form) => {
                 return deep(|| self.meta(head, form));
@@ -93,6 +94,9 @@ impl Expander<'_> {
 
     /// Whether a form is a constant or a λ before any macro is expanded.
     pub fn is_plainly_passive(&mut self, form: Syntax) -> bool {
+        if self.keyword_of(form) == Some(Keyword::Within) {
+            return self.inside(form, |this, _, form| Ok(this.is_plainly_passive(form))).unwrap_or(false);
+        }
         self.forms().datum(form).is_some()
             || matches!(self.keyword_of(form), Some(Keyword::Lambda | Keyword::CaseLambda | Keyword::Quote))
     }

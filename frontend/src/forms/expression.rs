@@ -172,6 +172,7 @@ impl Expander<'_> {
                 self.syntax_case(subject, literals, clauses, span)
             }
             (SyntaxRules, _) => self.rules_as_procedure(form),
+            (Within, _) => self.inside(form, |this, _, form| Ok(this.expression(form))),
             (Place, []) => self.place(span),
             (RecordTypeDescriptor | RecordConstructorDescriptor, &[name]) => {
                 self.descriptor(keyword, name).map(|form| self.expression(form))

@@ -120,7 +120,7 @@ impl Expander<'_> {
 
     fn named_after(&mut self, name: Syntax, before: &str, after: &str) -> Expanded<Syntax> {
         let id = self.input.identifier(name)?;
-        let id = self.names.renamings.beside(id, Symbol::new(&format!("{before}{}{after}", id.name)));
+        let id = id.beside(Symbol::new(&format!("{before}{}{after}", id.name)));
         Ok(self.input.forms.name(id, self.span(name)))
     }
 

@@ -67,7 +67,7 @@ impl Expander<'_> {
         let sets: Items = self.forms().items(form).unwrap_or_default().into_iter().skip(1).collect();
         let is_module =
             |set| self.finder().filtered(set).is_ok_and(|it| self.forms().identifier(it.library).is_some());
-        sets.into_iter().any(is_module) || self.names.here.scopes.depth() > 0
+        sets.into_iter().any(is_module) || self.names.here.is_local()
     }
 
     pub(super) fn local_import(&mut self, keyword: Syntax, sets: &[Syntax]) -> Expanded<Scanned> {
@@ -106,7 +106,7 @@ impl Expander<'_> {
                     self.names
                         .tops
                         .provided(&set, name)
-                        .map(|it| (self.names.renamings.beside(context, name), it)),
+                        .map(|it| (context.beside(name), it)),
                 );
             }
         }
@@ -134,7 +134,7 @@ impl Expander<'_> {
                 return Ok(Scanned::Forms(forms.into_iter().map(meta).collect()));
             }
             Scanned::Expression(form) => vec![(Target::Effect, form)],
-            Scanned::Variables(definitions) if self.names.here.scopes.depth() > 0 => definitions,
+            Scanned::Variables(definitions) if self.names.here.is_local() => definitions,
             other => return Ok(other),
         };
         for (target, value) in steps {

@@ -2,16 +2,22 @@
 //!
 //! ~~~text
 //!    (let-syntax ((m rules)) (define x (m)))
-//! => (begin (define-syntax m′ rules) (define x (m′)))
+//! => (%within {m} (define x (m)))
+//! => (define x (%within {m} (m)))
 //! ~~~
+//!
+//! The definitions belong to the body around the form, and their values are expanded later. So each piece
+//! carries the macros with it, and has a scope of its own for them.
 //!
 //! R7RS gives the form a body of its own, which may not end with a definition. So one that does can
 //! only be meant to define its names outside, and no correct program is affected.
 
-use rustc_hash::FxHashMap;
+use thence_runtime::{Datum, deep};
 
 use super::Expander;
-use crate::report::Expanded;
+use super::definition::Scanned;
+use crate::macros::Transformer;
+use crate::report::{Expanded, cost};
 use crate::scope::Binding;
 use crate::syntax::{Id, Items, Keyword, Syntax};
 
@@ -41,28 +47,76 @@ impl Expander<'_> {
         false
     }
 
-    pub(super) fn splice_let_syntax(
-        &mut self,
-        keyword: Keyword,
-        bindings: Syntax,
-        body: &[Syntax],
-    ) -> Expanded<Items> {
-        let (bindings, env, mut renamed) = (self.bindings(bindings)?, self.names.env(), FxHashMap::default());
-        for &[name, _] in &bindings {
-            let id = self.input.identifier(name)?;
-            renamed.insert(id, self.names.renamings.alias(id, env));
-        }
-        let (mut forms, replace) = (Items::new(), &mut |id: Id| renamed.get(&id).copied().unwrap_or(id));
-        for [name, mut rules] in bindings {
-            if matches!(keyword, Keyword::LetrecSyntax | Keyword::SplicingLetrecSyntax) {
-                rules = self.input.substitute(rules, replace)?;
+    /// Makes the macros, and gives the forms of the body, each in their scope.
+    pub(super) fn splice_let_syntax(&mut self, keyword: Keyword, bindings: Syntax, body: &[Syntax]) -> Expanded<Items> {
+        let is_recursive = matches!(keyword, Keyword::LetrecSyntax | Keyword::SplicingLetrecSyntax);
+        let bindings = self.bindings(bindings)?;
+        let macros = self.spliced_scope(|this| this.local_macros(&bindings, is_recursive))?;
+        let number = self.macros.defined.len();
+        self.macros.add(Transformer::Splice(macros.into()));
+        Ok(body.iter().map(|&form| self.within(number, form)).collect())
+    }
+
+    /// Makes macros in a scope that has just been opened, and binds them in one inside that.
+    pub(super) fn local_macros(&mut self, bindings: &[[Syntax; 2]], is_recursive: bool) -> Expanded<Vec<(Id, Binding)>> {
+        let mut macros = Vec::new();
+        for &[name, transformer] in bindings {
+            let binding = self.transformer(transformer)?;
+            macros.push((self.input.identifier(name)?, binding));
+            if is_recursive {
+                self.bind_to(name, binding)?;
             }
-            let operands = [self.input.substitute(name, replace)?, rules];
-            forms.push(self.keyword_form(Keyword::DefineSyntax, &operands, self.span(name)));
         }
-        for &form in body {
-            forms.push(self.input.substitute(form, replace)?);
-        }
-        Ok(forms)
+        // The transformers have captured the scope in hand, so they do not see one that is opened now.
+        self.names.here.scopes.open();
+        bindings.iter().zip(&macros).try_for_each(|(&[name, _], &(_, binding))| self.bind_to(name, binding))?;
+        Ok(macros)
+    }
+
+    fn within(&mut self, number: usize, form: Syntax) -> Syntax {
+        let span = self.span(form);
+        let number = self.input.forms.constant(Datum::Fixnum(number as i64), span);
+        self.keyword_form(Keyword::Within, &[number, form], span)
+    }
+
+    /// Runs `work` in a scope that does not make the forms in it local.
+    fn spliced_scope<T>(&mut self, work: impl FnOnce(&mut Self) -> Expanded<T>) -> Expanded<T> {
+        self.names.here.splices += 1;
+        let result = self.scoped(work);
+        self.names.here.splices -= 1;
+        result
+    }
+
+    /// Takes apart a `%within`, and runs `work` on its number and its form, in the scope of its macros.
+    pub(super) fn inside<T>(&mut self, form: Syntax, work: impl FnOnce(&mut Self, usize, Syntax) -> Expanded<T>) -> Expanded<T> {
+        let [_, number, inner] = self.input.exactly(form, "a form in the scope of macros")?;
+        let Some(&Datum::Fixnum(number)) = self.forms().datum(number) else { return self.input.malformed(Keyword::Within, form) };
+        self.input.descend(form)?;
+        let result = self.spliced_scope(|this| {
+            if let Some(Transformer::Splice(macros)) = this.macros.defined.get(number as usize) {
+                this.input.spend(cost::MATCH * macros.len())?;
+                macros.iter().for_each(|&(id, binding)| _ = this.names.here.scopes.bind(id, binding));
+            }
+            deep(|| work(this, number as usize, inner))
+        })?;
+        self.input.ascend();
+        Ok(result)
+    }
+
+    /// What is left to expand of a form stays in the scope.
+    pub(super) fn scan_within(&mut self, form: Syntax, is_first: bool) -> Expanded<Scanned> {
+        self.inside(form, |this, number, form| {
+            Ok(match this.scan(form, is_first)? {
+                Scanned::Expression(form) if this.keyword_of(form) == Some(Keyword::Import) => Scanned::Expression(form),
+                Scanned::Expression(form) => Scanned::Expression(this.within(number, form)),
+                Scanned::Forms(forms) => Scanned::Forms(forms.into_iter().map(|form| this.within(number, form)).collect()),
+                Scanned::Syntax(name, transformer) => Scanned::Syntax(name, this.within(number, transformer)),
+                Scanned::Variables(mut definitions) => {
+                    definitions.iter_mut().for_each(|(_, value)| *value = this.within(number, *value));
+                    Scanned::Variables(definitions)
+                }
+                bindings @ Scanned::Bindings(_) => bindings,
+            })
+        })
     }
 }

@@ -23,6 +23,9 @@ impl Expander<'_> {
             return Ok(binding);
         }
         let (form, keyword) = self.expand_head(form)?;
+        if keyword == Some(Keyword::Within) {
+            return self.inside(form, |this, _, form| this.transformer(form));
+        }
         if keyword == Some(Keyword::SyntaxRules) {
             let rules = Rules::compile(self.input, self.names, form)?;
             return Ok(self.macros.add(Transformer::Rules(Rc::new(rules))));
@@ -168,7 +171,7 @@ impl Expander<'_> {
                 usage.release(self.heap(origin.span)?);
                 output
             }
-            Transformer::Module(..) => {
+            Transformer::Module(..) | Transformer::Splice(_) => {
                 self.input.error(format!("`{}` is a module, and can only be imported", origin.name), form)
             }
         }

@@ -56,7 +56,7 @@ impl Finder<'_> {
                 };
                 forms
                     .into_iter()
-                    .map(|form| self.input.substitute(form, &mut |id| renamings.beside(head, id.name)))
+                    .map(|form| self.input.substitute(form, &mut |id| head.beside(id.name)))
                     .collect()
             }
         }

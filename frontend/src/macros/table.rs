@@ -38,6 +38,8 @@ pub enum Transformer {
     Rules(Rc<Rules>),
     /// Any other expression, and the place of its definition.
     Expression(State, Env),
+    /// No macro, but those of a `let-syntax` whose forms have been spliced into a body.
+    Splice(Rc<[(Id, Binding)]>),
     /// No macro, but a module: its name, and what it exports.
     Module(Id, Rc<[(Id, Binding)]>),
 }

@@ -171,7 +171,7 @@ impl Compiler<'_> {
         // What a template names may be assigned by the macro's output, in some later unit.
         let top = self.names.here.top;
         let is_rule = matches!(self.source, Source::Rule(_));
-        if !is_rule || self.names.here.scopes.depth() == 0 {
+        if !is_rule || !self.names.here.is_local() {
             self.names.tops[top].named_by_macros.insert(id.name);
         }
         self.names.tops[top].lends_context |= !is_rule;

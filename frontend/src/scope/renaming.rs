@@ -9,7 +9,6 @@
 
 use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
-use thence_runtime::Symbol;
 
 use super::binding::Env;
 use crate::syntax::{Context, Id};
@@ -25,16 +24,7 @@ struct Renaming {
     env: Env,
     /// How many renamings the chain has.
     length: u32,
-    cause: Cause,
-}
-
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Cause {
-    #[default]
-    Macro,
-    Module,
-    /// It only keeps one name apart.
-    Alias,
+    is_module: bool,
 }
 
 /// The renamings of one use of a macro.
@@ -42,12 +32,12 @@ enum Cause {
 pub struct Renamer {
     /// An original, its place, and what it became.
     made: SmallVec<[(Id, Env, Id); 2]>,
-    cause: Cause,
+    is_module: bool,
 }
 
 impl Renamer {
     pub fn of_module() -> Renamer {
-        Renamer { cause: Cause::Module, ..Renamer::default() }
+        Renamer { is_module: true, ..Renamer::default() }
     }
 
     pub fn rename(&mut self, id: Id, env: Env, renamings: &mut Renamings) -> Id {
@@ -57,7 +47,7 @@ impl Renamer {
         {
             return Id { name: id.name, ..renamed };
         }
-        let context = renamings.add(id, env, self.cause);
+        let context = renamings.add(id, env, self.is_module);
         let renamed = Id { name: id.name, marks: marks.unwrap_or(context), context };
         self.made.push((id, env, renamed));
         renamed
@@ -74,15 +64,15 @@ impl Renamings {
         self.0.get(context.index().checked_sub(1)?).copied()
     }
 
-    fn add(&mut self, id: Id, env: Env, cause: Cause) -> Context {
+    fn add(&mut self, id: Id, env: Env, is_module: bool) -> Context {
         let length = self.length(id) as u32 + 1;
-        self.0.push(Renaming { inner: (id.marks, id.context), env, length, cause });
+        self.0.push(Renaming { inner: (id.marks, id.context), env, length, is_module });
         Context::new(self.0.len())
     }
 
     /// An identifier that is like no other, and means what `id` does in `env` unless it is bound.
     pub fn alias(&mut self, id: Id, env: Env) -> Id {
-        let context = self.add(id, env, Cause::Alias);
+        let context = self.add(id, env, false);
         Id { name: id.name, marks: context, context }
     }
 
@@ -92,18 +82,9 @@ impl Renamings {
         Some((Id { name: id.name, marks, context }, env))
     }
 
-    /// The identifier that `name` would be, had it been written beside `id`.
-    pub fn beside(&self, mut id: Id, name: Symbol) -> Id {
-        while let Some(alias) = self.get(id.context).filter(|it| it.cause == Cause::Alias && id.name != name)
-        {
-            (id.marks, id.context) = alias.inner;
-        }
-        Id { name, ..id }
-    }
-
     /// Whether a module has renamed an identifier last.
     pub fn is_in_module(&self, id: Id) -> bool {
-        self.get(id.context).is_some_and(|it| it.cause == Cause::Module)
+        self.get(id.context).is_some_and(|it| it.is_module)
     }
 
     /// How many steps it takes to resolve an identifier.

@@ -27,6 +27,8 @@ pub struct Here {
     pub scopes: OpenScopes,
     /// How many λs enclose it.
     pub lambdas: usize,
+    /// How many of the scopes only hold the macros of a `let-syntax` that is spliced into what surrounds it.
+    pub splices: usize,
 }
 
 /// How many renamings and scopes there were at some moment.
@@ -35,7 +37,12 @@ pub struct NamesMark([usize; 2]);
 
 impl Here {
     pub fn at(top: Top, time: Time) -> Here {
-        Here { top, time, scopes: OpenScopes::default(), lambdas: 0 }
+        Here { top, time, scopes: OpenScopes::default(), lambdas: 0, splices: 0 }
+    }
+
+    /// Whether a definition here would be local.
+    pub fn is_local(&self) -> bool {
+        self.scopes.depth() > self.splices
     }
 }
 

@@ -30,6 +30,11 @@ impl Id {
         Id { name, marks: Context::PLAIN, context: Context::PLAIN }
     }
 
+    /// The identifier that `name` would be, had it been written beside this one.
+    pub fn beside(self, name: Symbol) -> Id {
+        Id { name, ..self }
+    }
+
     pub fn is_plain(self) -> bool {
         self.marks == Context::PLAIN
     }

@@ -97,4 +97,5 @@ keywords! {
     Unsyntax "unsyntax" "expression",
     UnsyntaxSplicing "unsyntax-splicing" "expression",
     When "when" "test expression ...",
+    Within "%within" "macros form",
 }

@@ -80,7 +80,7 @@ impl<'a> Objects<'a> {
         let span = self.span_of(context).unwrap_or(self.usage.places.origin.span);
         let copy = self.opened_copy(Part::Value(datum), &mut |this, part| match part {
             Part::Value(value) if let Some(name) = value.as_symbol() => {
-                let form = this.input.forms.name(this.names.renamings.beside(id, name.pin()), span);
+                let form = this.input.forms.name(id.beside(name.pin()), span);
                 this.value_of(Part::Form(Wrapped { form, wrap }))
             }
             _ => this.value_of(part),
@@ -203,7 +203,7 @@ impl Intake<'_> {
 impl Leaves for Intake<'_> {
     fn leaf(&mut self, value: Value, forms: &mut Forms) -> Option<Syntax> {
         if let Some(name) = value.as_symbol().map(|name| forms.intern(name.name())) {
-            let id = self.usage.meant_by(name, forms, self.names).filter(|_| !self.plain);
+            let id = self.usage.meant_by(name, forms).filter(|_| !self.plain);
             self.stray = self.stray.or(Some(name).filter(|_| id.is_none() && !self.plain));
             return Some(forms.name(id.unwrap_or(Id::plain(name)), self.usage.places.origin.span));
         }

@@ -249,7 +249,7 @@ impl Objects<'_> {
         if let Shape::Identifier(id, wrapped) = self.shape(self.part(value)) {
             return Ok((id, wrapped.wrap));
         }
-        let id = value.as_symbol().and_then(|name| self.usage.meant_by(name, &self.input.forms, self.names));
+        let id = value.as_symbol().and_then(|name| self.usage.meant_by(name, &self.input.forms));
         id.map(|id| (id, Wrap::Input(self.names.here.top)))
             .ok_or_else(|| Refusal::expected(who, "an identifier", value))
     }
@@ -265,8 +265,8 @@ impl Objects<'_> {
 
 impl Usage {
     /// The identifier in the use that a symbol stands for, or else one that might have been written there.
-    pub(super) fn meant_by(&self, name: Symbol, forms: &Forms, names: &Names) -> Option<Id> {
+    pub(super) fn meant_by(&self, name: Symbol, forms: &Forms) -> Option<Id> {
         let written = self.exposed.as_ref()?.symbols.get(&name).and_then(|&form| forms.identifier(form));
-        Some(written.unwrap_or_else(|| names.renamings.beside(self.keyword, name)))
+        Some(written.unwrap_or(self.keyword.beside(name)))
     }
 }
