@@ -94,7 +94,13 @@ impl Explainer<'_> {
             Some(_) => to_text(machine, error.message(), Style::Display),
             None => brief(machine, error.message()),
         };
-        for irritant in error.irritants().cars().take(MAX_IRRITANTS) {
+        let mut irritants: Vec<_> = error.irritants().cars().take(MAX_IRRITANTS).collect();
+        if let (ErrorKind::Syntax, &[who, form, part]) = (error.kind(), &irritants[..]) {
+            let who = who.is_true().then(|| to_text(machine, who, Style::Display) + ": ");
+            message = format!("{}{message}:", who.unwrap_or_default());
+            irritants = vec![if part.is_true() { part } else { form }];
+        }
+        for irritant in irritants {
             message = format!("{message} {}", brief(machine, irritant));
         }
         if error.irritants().cars().nth(MAX_IRRITANTS).is_some() {

@@ -11,7 +11,7 @@ use crate::support::Case;
 const UNREPEATABLE: &[&str] =
     &["-file", "(include", "(load", "current-jiffy", "current-second", "run-process", "random"];
 /// Text that the tester's reader does not know.
-const UNREADABLE: &[&str] = &["#|", "#;", "#!", "#0="];
+const UNREADABLE: &[&str] = &["#'", "#`", "#|", "#;", "#!", "#0="];
 /// Inside these forms, what looks like a call may not be one.
 const NOT_CODE: &[&str] =
     &["quote", "quasiquote", "import", "define-syntax", "let-syntax", "letrec-syntax", "define-record-type"];

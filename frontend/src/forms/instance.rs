@@ -92,7 +92,7 @@ impl Expander<'_> {
     fn needs(&mut self, own: Top) -> Vec<(Need, Step)> {
         let (pending, seen, variables, libraries) = Default::default();
         let (mut search, mut steps) = (Search { own, pending, seen, variables, libraries }, Vec::new());
-        let mut wanted: Vec<_> = self.code.mentions.uses.iter().map(|&(variable, _)| variable).collect();
+        let mut wanted = self.host.note_uses(&self.code.mentions);
         loop {
             if search.pending.is_empty() {
                 wanted.extend(port_substitutes(&self.code, &mut self.names.tops).into_iter().map(|it| it.1));
@@ -101,7 +101,7 @@ impl Expander<'_> {
             let Some(need) = search.pending.pop() else { return steps };
             if search.seen.insert(need) && !self.is_met(need) {
                 let step = self.step_for(need);
-                wanted.extend(step.mentions.uses.iter().map(|&(variable, _)| variable));
+                wanted.extend(self.host.note_uses(&step.mentions));
                 steps.push((need, step));
             }
         }
@@ -125,7 +125,11 @@ impl Expander<'_> {
         let due = recipes.iter().filter(|&&(_, time)| time <= now || level.role == Role::Library);
         search.pending.extend(due.map(|&(index, _)| Need::Recipe(top, index)));
         let defined = recipes.first().filter(|_| level.is_script).map(|&(_, time)| time);
-        self.host.borrowed.extend(defined.map(|defined| Borrowed { variable, defined, used: self.names.here.time }));
+        self.host.borrowed.extend(defined.map(|defined| Borrowed {
+            variable,
+            defined,
+            used: self.names.here.time,
+        }));
         if level.role == Role::Library && top != search.own && search.libraries.insert(top) {
             for index in 0..level.recipes.len() {
                 let Recipe { form, time, .. } = self.names.tops[top].recipes[index];

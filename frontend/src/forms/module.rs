@@ -102,12 +102,7 @@ impl Expander<'_> {
                     }
                 };
             for name in self.names.tops.names_of(&set).into_iter().map(Symbol::new) {
-                bindings.extend(
-                    self.names
-                        .tops
-                        .provided(&set, name)
-                        .map(|it| (context.beside(name), it)),
-                );
+                bindings.extend(self.names.tops.provided(&set, name).map(|it| (context.beside(name), it)));
             }
         }
         Ok(Scanned::Bindings(bindings))

@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
 use thence_runtime::value::Procedure;
 use thence_runtime::{Datum, ErrorKind, Heap, Loan, Root, Span, Stop, Trace, Value};
 
 use super::Expander;
+use crate::emit::{Access, Mentions};
 use crate::macros::{Evaluator, Objects, Usage, Watchdog};
 use crate::report::{Diagnostic, Expanded, Reported};
 use crate::scope::{Here, Role, Time, Top, Variable};
@@ -22,6 +24,8 @@ pub struct Host<'a> {
     /// What a transformer raised, if that was the first error of the unit.
     pub raised: Option<Root>,
     pub borrowed: Vec<Borrowed>,
+    /// The top-level variables that transformers assign.
+    pub assigned: FxHashSet<Variable>,
 }
 
 /// A variable of a script, of which transformers have made a value for themselves.
@@ -39,6 +43,13 @@ impl<'a> Host<'a> {
 
     pub fn heap(&mut self) -> Option<&mut Heap> {
         Some(&mut self.evaluator.as_mut()?.machine().heap)
+    }
+
+    /// The variables that some code of a transformer uses.
+    pub(super) fn note_uses(&mut self, Mentions { uses, .. }: &Mentions) -> Vec<Variable> {
+        let assigned = uses.iter().filter(|(_, usage)| matches!(usage.access, Access::Write(_)));
+        self.assigned.extend(assigned.map(|&(variable, _)| variable));
+        uses.iter().map(|&(variable, _)| variable).collect()
     }
 
     /// The object that a form was made from, if it has an identity and can be kept.

@@ -48,7 +48,12 @@ impl Expander<'_> {
     }
 
     /// Makes the macros, and gives the forms of the body, each in their scope.
-    pub(super) fn splice_let_syntax(&mut self, keyword: Keyword, bindings: Syntax, body: &[Syntax]) -> Expanded<Items> {
+    pub(super) fn splice_let_syntax(
+        &mut self,
+        keyword: Keyword,
+        bindings: Syntax,
+        body: &[Syntax],
+    ) -> Expanded<Items> {
         let is_recursive = matches!(keyword, Keyword::LetrecSyntax | Keyword::SplicingLetrecSyntax);
         let bindings = self.bindings(bindings)?;
         let macros = self.spliced_scope(|this| this.local_macros(&bindings, is_recursive))?;
@@ -58,7 +63,11 @@ impl Expander<'_> {
     }
 
     /// Makes macros in a scope that has just been opened, and binds them in one inside that.
-    pub(super) fn local_macros(&mut self, bindings: &[[Syntax; 2]], is_recursive: bool) -> Expanded<Vec<(Id, Binding)>> {
+    pub(super) fn local_macros(
+        &mut self,
+        bindings: &[[Syntax; 2]],
+        is_recursive: bool,
+    ) -> Expanded<Vec<(Id, Binding)>> {
         let mut macros = Vec::new();
         for &[name, transformer] in bindings {
             let binding = self.transformer(transformer)?;
@@ -69,7 +78,10 @@ impl Expander<'_> {
         }
         // The transformers have captured the scope in hand, so they do not see one that is opened now.
         self.names.here.scopes.open();
-        bindings.iter().zip(&macros).try_for_each(|(&[name, _], &(_, binding))| self.bind_to(name, binding))?;
+        bindings
+            .iter()
+            .zip(&macros)
+            .try_for_each(|(&[name, _], &(_, binding))| self.bind_to(name, binding))?;
         Ok(macros)
     }
 
@@ -88,9 +100,15 @@ impl Expander<'_> {
     }
 
     /// Takes apart a `%within`, and runs `work` on its number and its form, in the scope of its macros.
-    pub(super) fn inside<T>(&mut self, form: Syntax, work: impl FnOnce(&mut Self, usize, Syntax) -> Expanded<T>) -> Expanded<T> {
+    pub(super) fn inside<T>(
+        &mut self,
+        form: Syntax,
+        work: impl FnOnce(&mut Self, usize, Syntax) -> Expanded<T>,
+    ) -> Expanded<T> {
         let [_, number, inner] = self.input.exactly(form, "a form in the scope of macros")?;
-        let Some(&Datum::Fixnum(number)) = self.forms().datum(number) else { return self.input.malformed(Keyword::Within, form) };
+        let Some(&Datum::Fixnum(number)) = self.forms().datum(number) else {
+            return self.input.malformed(Keyword::Within, form);
+        };
         self.input.descend(form)?;
         let result = self.spliced_scope(|this| {
             if let Some(Transformer::Splice(macros)) = this.macros.defined.get(number as usize) {
@@ -107,9 +125,13 @@ impl Expander<'_> {
     pub(super) fn scan_within(&mut self, form: Syntax, is_first: bool) -> Expanded<Scanned> {
         self.inside(form, |this, number, form| {
             Ok(match this.scan(form, is_first)? {
-                Scanned::Expression(form) if this.keyword_of(form) == Some(Keyword::Import) => Scanned::Expression(form),
+                Scanned::Expression(form) if this.keyword_of(form) == Some(Keyword::Import) => {
+                    Scanned::Expression(form)
+                }
                 Scanned::Expression(form) => Scanned::Expression(this.within(number, form)),
-                Scanned::Forms(forms) => Scanned::Forms(forms.into_iter().map(|form| this.within(number, form)).collect()),
+                Scanned::Forms(forms) => {
+                    Scanned::Forms(forms.into_iter().map(|form| this.within(number, form)).collect())
+                }
                 Scanned::Syntax(name, transformer) => Scanned::Syntax(name, this.within(number, transformer)),
                 Scanned::Variables(mut definitions) => {
                     definitions.iter_mut().for_each(|(_, value)| *value = this.within(number, *value));

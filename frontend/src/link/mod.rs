@@ -175,14 +175,19 @@ impl Steps {
         self.steps[..self.own_steps].get(step).map(|step| step.time)
     }
 
-    /// Whether the run uses a variable whose value, or what that holds, may change.
-    pub fn has_state(&self, variable: Variable, program: &Program) -> bool {
-        let Some(step) = self.facts.get(&variable).and_then(|facts| facts.step) else { return false };
-        let is_fixed = matches!(program.exprs[self.steps[step].value].kind, Kind::Literal(_) | Kind::Lambda(_));
+    /// Whether a variable is defined as a constant or a λ, and never assigned.
+    pub fn is_fixed(&self, variable: Variable, program: &Program) -> bool {
+        let step = self.facts.get(&variable).and_then(|facts| facts.step.filter(|_| !facts.assigned));
+        step.is_some_and(|step| {
+            matches!(program.exprs[self.steps[step].value].kind, Kind::Literal(_) | Kind::Lambda(_))
+        })
+    }
+
+    /// Whether the run may use a variable of the unit's own top level.
+    pub fn uses(&self, variable: Variable) -> bool {
         let mut reached = self.steps.iter().zip(&self.reached).filter(|&(_, &is_reached)| is_reached);
-        (!is_fixed || self.assigns(variable))
-            && (self.exposure == Exposure::Everything
-                || reached.any(|(step, _)| step.mentions.uses.iter().any(|&(used, _)| used == variable)))
+        self.exposure == Exposure::Everything
+            || reached.any(|(step, _)| step.mentions.uses.iter().any(|&(used, _)| used == variable))
     }
 
     pub fn assigns(&self, variable: Variable) -> bool {

@@ -41,7 +41,9 @@ impl Renamer {
     }
 
     pub fn rename(&mut self, id: Id, env: Env, renamings: &mut Renamings) -> Id {
-        let mut alike = self.made.iter().rev().filter(|(original, ..)| original.marks == id.marks);
+        let marks = if self.is_module { id.marks } else { renamings.without_modules(id).marks };
+        let original = Id { marks, ..id };
+        let mut alike = self.made.iter().rev().filter(|(other, ..)| other.marks == original.marks);
         let marks = alike.clone().next().map(|(.., renamed)| renamed.marks);
         if let Some(&(.., renamed)) = alike.find(|&&(other, at, _)| other.context == id.context && at == env)
         {
@@ -49,7 +51,7 @@ impl Renamer {
         }
         let context = renamings.add(id, env, self.is_module);
         let renamed = Id { name: id.name, marks: marks.unwrap_or(context), context };
-        self.made.push((id, env, renamed));
+        self.made.push((original, env, renamed));
         renamed
     }
 
@@ -80,6 +82,14 @@ impl Renamings {
     pub fn original(&self, id: Id) -> Option<(Id, Env)> {
         let Renaming { inner: (marks, context), env, .. } = self.get(id.context)?;
         Some((Id { name: id.name, marks, context }, env))
+    }
+
+    /// A module only hides definitions, so it does not keep apart the names in the templates of one macro.
+    pub fn without_modules(&self, mut id: Id) -> Id {
+        while let Some(renaming) = self.get(id.context).filter(|it| it.is_module) {
+            (id.marks, id.context) = renaming.inner;
+        }
+        id
     }
 
     /// Whether a module has renamed an identifier last.

@@ -204,9 +204,13 @@ impl Compiler<'_, '_> {
         }
         let is_open =
             steps.exposure() == Exposure::Everything && self.expander.names.tops[job.home].role == Role::Open;
-        let evaluation = steps.time_of(hazards.evaluation).filter(|&time| is_open && time < scan.latest_form);
+        let evaluation = steps
+            .time_of(hazards.evaluation)
+            .filter(|&time| is_open && !plan.is_stepwise && time < scan.latest_form);
         // In a script, a transformer and the run must see the same state, so the earlier forms run first.
-        let borrowed = self.expander.host.borrowed.iter().filter(|it| it.defined < it.used && steps.has_state(it.variable, &self.expander.code.program));
+        let (host, program) = (&self.expander.host, &self.expander.code.program);
+        let has_state = |it| steps.uses(it) && (host.assigned.contains(&it) || !steps.is_fixed(it, program));
+        let borrowed = host.borrowed.iter().filter(|it| it.defined < it.used && has_state(it.variable));
         let pauses = evaluation.map(|time| time + 1).into_iter().chain(borrowed.map(|it| it.used));
         plan.pause = pauses.map(|time| time - scan.start).chain(plan.pause).min();
         if let Some(time) =
@@ -252,7 +256,8 @@ impl Compiler<'_, '_> {
         let Expander { input, code, constant_types, .. } = &mut *self.expander;
         let messages = std::mem::take(&mut input.report).into_messages(&input.sources);
         // What is kept for a look may be called with anything, and a transformer's objects were made elsewhere.
-        code.program.is_program = job.purpose == Purpose::Program && job.options.keep == Keep::Reached && !code.holds_objects;
+        code.program.is_program =
+            job.purpose == Purpose::Program && job.options.keep == Keep::Reached && !code.holds_objects;
         let (program, is_repeatable) =
             (std::mem::take(code).program, constant_types.is_empty() && scan.joins.is_empty());
         if has_errors { Err(messages) } else { Ok(Unit { program, warnings: messages, is_repeatable }) }

@@ -53,7 +53,8 @@ impl Objects<'_> {
                 Ok(matches!(self.shape(self.part(value)), Shape::Identifier(..)).into())
             }
             ("bound-identifier=?", &[one, other]) => {
-                let key = |(id, wrap)| (id, matches!(wrap, Wrap::Input(_)));
+                let key =
+                    |(id, wrap)| (self.names.renamings.without_modules(id), matches!(wrap, Wrap::Input(_)));
                 Ok((key(self.identifier(who, one)?) == key(self.identifier(who, other)?)).into())
             }
             ("free-identifier=?", &[one, other]) => {

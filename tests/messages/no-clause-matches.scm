@@ -1,0 +1,1 @@
+(syntax-case (list 1 2) () ((a) #'a))
