@@ -31,7 +31,7 @@
   (let* (($p (cons [- T] 1)) ($q (if [- (op choice)] $p (cons 2 [T])))) (set-car! $p 'new) (list (car $q) (cdr $q)))
   (let (($inner (cons 1 [- T])) ($outer (hide (vector 0))))
     (vector-set! $outer 0 $inner)
-    (set-car! (vector-ref $outer 0) [T])
+    (set-car! (vector-ref (hide $outer) 0) [T])
     (list (car $inner) (number? (car $inner))))
   (let (($v (vector 1 2))) (vector-copy! $v 0 (vector [T])) (list (vector-ref $v 0) (number? (vector-ref $v 0))))
   (let* (($tail (list [T] 'end)) ($l (append (list 1) $tail))) (list (cadr $l) (number? (cadr $l))))
