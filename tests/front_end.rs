@@ -297,3 +297,14 @@ fn many_evals_fit_in_a_small_heap() {
             ((= i 10000) (write sum)))";
     assert_eq!(support::run_confined(&["--max-heap", "1M"], script).printed(), "50005000");
 }
+
+#[test]
+fn load_looks_beside_its_caller_after_a_change_of_folder() {
+    let files: [(&str, &[u8]); 4] = [
+        ("main.scm", br#"(current-directory "away") (load "beside.scm") (load "there.scm")"#),
+        ("beside.scm", b"(write 1)"),
+        ("away/there.scm", br#"(include "part.scm")"#),
+        ("away/part.scm", b"(write 2)"),
+    ];
+    assert_eq!(thence_in(&folder("moved", &files), &["main.scm"]).printed(), "12");
+}

@@ -203,9 +203,12 @@ impl Frontend {
         self.parts.names.tops.new_cell()
     }
 
-    /// Where `load` looks for a name: in the working directory, then beside the files that load.
-    pub fn paths_to_load(&self, name: &str) -> Vec<PathBuf> {
-        load_candidates(name, self.later.loading_folders.iter().rev().map(PathBuf::as_path))
+    /// Where `load` looks for a name: in the working directory, then beside the files that load,
+    /// whose paths lead from `start`.
+    pub fn paths_to_load(&self, name: &str, start: &Path) -> Vec<PathBuf> {
+        let folders: Vec<_> =
+            self.later.loading_folders.iter().rev().map(|folder| start.join(folder)).collect();
+        load_candidates(name, folders.iter().map(PathBuf::as_path))
     }
 
     /// Serves the running program a request about syntax objects. Gives `None` if the heap is full.

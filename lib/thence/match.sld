@@ -1,7 +1,8 @@
 ;;; Pattern matching in the style of Wright and Cartwright.
 ;;;
 ;;; A pattern becomes nested tests, and the clauses after it a procedure that is only called to fail. So the
-;;; optimizer makes jumps of the failures, and drops each test that an earlier clause has decided.
+;;; optimizer makes jumps of the failures. A run of clauses for pairs stands under one `pair?`, so it also drops
+;;; their own tests of that.
 ;;;
 ;;; (against value pattern place (then …) else (known …)) is the heart. `value` is a variable, and `place` is
 ;;; the expression that reads it and the start of the call that sets it. `known` are the variables that are
@@ -21,13 +22,48 @@
       (syntax-rules () ((_ new) (syntax-error "match: this part of the value cannot be set"))))
 
     (define-syntax clauses
-      (syntax-rules (=>)
+      (syntax-rules ()
         ((_ value place) (no-match value))
-        ((_ value place (pattern (=> next) first . body) . more)
-         (let ((next (lambda () (clauses value place . more))))
+        ((_ value place . all) (for-pairs value place () all))))
+
+    (define-syntax for-pairs
+      (syntax-rules ()
+        ((_ value place (gathered ...) ((pattern . body) . more))
+         (if-pair pattern
+                  (for-pairs value place (gathered ... (pattern . body)) more)
+                  (after-pairs value place (gathered ...) (pattern . body) . more)))
+        ((_ value place gathered more) (after-pairs value place gathered . more))))
+
+    (define-syntax after-pairs
+      (syntax-rules ()
+        ((_ value place () clause . more) (in-turn value place (clause) (clauses value place . more)))
+        ((_ value place gathered . more)
+         (let ((others (lambda () (clauses value place . more))))
+           (if (pair? value) (in-turn value place gathered (others)) (others))))))
+
+    (define-syntax in-turn
+      (syntax-rules (=>)
+        ((_ value place () else) else)
+        ((_ value place ((pattern (=> next) first . body) . more) else)
+         (let ((next (lambda () (in-turn value place more else))))
            (against value pattern place (run (let () first . body)) (next) ())))
-        ((_ value place (pattern first . body) . more) (clauses value place (pattern (=> next) first . body) . more))
-        ((_ value place clause . more) (syntax-error "match: a clause needs a pattern and a body" clause))))
+        ((_ value place ((pattern first . body) . more) else)
+         (in-turn value place ((pattern (=> next) first . body) . more) else))
+        ((_ value place (clause . more) else) (syntax-error "match: a clause needs a pattern and a body" clause))))
+
+    ;; Whether only a pair can match.
+    (define-syntax if-pair
+      (syntax-rules (*** quote quasiquote unquote unquote-splicing and or not ? = $ @ set! get!)
+        ((_ (quasiquote (unquote p)) yes no) no)
+        ((_ (quasiquote ((unquote-splicing p) . q)) yes no) no)
+        ((_ (quasiquote (p . q)) yes no) (if-pair (head . q) yes no))
+        ((_ (quote . q) yes no) no) ((_ (quasiquote . q) yes no) no) ((_ (and . q) yes no) no)
+        ((_ (or . q) yes no) no) ((_ (not . q) yes no) no) ((_ (? . q) yes no) no) ((_ (= . q) yes no) no)
+        ((_ ($ . q) yes no) no) ((_ (@ . q) yes no) no) ((_ (set! . q) yes no) no) ((_ (get! . q) yes no) no)
+        ((_ (p *** . q) yes no) no)
+        ((_ (p second . q) yes no) (if-ellipsis second no yes))
+        ((_ (p . q) yes no) yes)
+        ((_ other yes no) no)))
 
     (define-syntax no-match (syntax-rules () ((_ value) (%fail 'match "no pattern matches" value))))
 

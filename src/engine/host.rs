@@ -13,6 +13,7 @@
 
 use std::collections::HashMap;
 use std::io::{self, Read};
+use std::path::Path;
 
 use thence_ast::Program;
 use thence_backend::JitError;
@@ -156,17 +157,23 @@ impl Engine {
 
     /// Reads a file as the program sees it, which may have written it.
     fn open(&mut self, name: Value) -> Result<SourceId, Refusal> {
-        let paths = self.frontend.paths_to_load(&name.as_string().ok_or(Refusal::malformed(name))?.to_text());
         let (os, mut bytes) = (&mut self.jit.machine.os, Vec::new());
+        // The program may have left the folder that the compiler's own paths start from.
+        let folders =
+            std::env::current_dir().ok().zip(os.posix().and_then(|posix| posix.real_path(".")).ok());
+        let (start, now) = folders.filter(|(start, now)| start != now).unwrap_or_default();
+        let text = name.as_string().ok_or(Refusal::malformed(name))?.to_text();
+        let (paths, as_built) =
+            (self.frontend.paths_to_load(&text, &start), self.frontend.paths_to_load(&text, Path::new("")));
         let path = paths.iter().find(|path| os.file_exists(&path.to_string_lossy())).unwrap_or(&paths[0]);
         match os
             .open_file(&path.to_string_lossy())
             .and_then(|mut file| fallibly(|| file.read_to_end(&mut bytes)))
         {
-            Ok(_) => Ok(self.frontend.add_file(path, &bytes)),
+            Ok(_) => Ok(self.frontend.add_file(&now.join(path), &bytes)),
             Err(error)
                 if error.kind() == io::ErrorKind::NotFound
-                    && let Some(source) = self.frontend.add_carried(&paths) =>
+                    && let Some(source) = self.frontend.add_carried(&as_built) =>
             {
                 Ok(source)
             }

@@ -25,6 +25,8 @@ pub struct Note {
     pub cause: Option<Span>,
     /// The outermost procedure with a name whose text encloses `span`.
     pub procedure: Option<Home>,
+    /// The procedures whose text encloses `span`, from the innermost.
+    pub homes: Vec<Home>,
     /// The built-in procedure that it is about, if it is not about the user's own code.
     pub library: Option<Home>,
     /// How many rewrites, in as many copies of the code, it stands for.
@@ -133,6 +135,7 @@ impl Note {
             span,
             cause,
             procedure,
+            homes: enclosing(home).collect(),
             library,
             count: 1,
             calls: vec![call],
@@ -188,6 +191,27 @@ impl Note {
             Some(name) => format!("inside `{name}`, {}", self.message),
             None => self.message.clone(),
         }
+    }
+
+    /// The text in pieces, of which every second is code. A backtick inside a name does not end the name.
+    pub fn pieces(&self) -> Vec<String> {
+        let (text, mut pieces) = (self.text(), vec![String::new()]);
+        for (at, c) in text.char_indices() {
+            let is_code = pieces.len() % 2 == 0;
+            let mut after = text[at + c.len_utf8()..].chars();
+            let is_at_edge = match is_code {
+                true => {
+                    after.next().is_none_or(|next| " ,.;:)'".contains(next))
+                        && !pieces[pieces.len() - 1].is_empty()
+                }
+                false => at == 0 || text[..at].ends_with([' ', '(']),
+            };
+            match pieces.last_mut() {
+                Some(piece) if c != '`' || !is_at_edge => piece.push(c),
+                _ => pieces.push(String::new()),
+            }
+        }
+        pieces
     }
 
     /// What an applied rule is in the papers, in CPS and in the source.

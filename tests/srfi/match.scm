@@ -45,5 +45,8 @@
  => #t
  (let ((value 1) (next 2) (rest 3)) (match '(4 5) ((count loop ...) (list value next rest count loop)))) => (1 2 3 4 (5))
  (let ((n 0)) (match (begin (set! n (+ n 1)) 'x) (1 'a) (2 'b) (_ n))) => 1
+ (map (match-lambda ((1 . 2) 'a) ((x) (=> next) (next)) (`(b ,y) y) ((z z) 'c) (`(,@(? null?)) 'd) ((n ...) 'e) ((p . q) 'f) (_ 'g))
+      '((1 . 2) (0) (b 5) (3 3) () (1 2 3) (1 . 3) 7))
+ => (a e 5 c d e f g)
  (complaint (match '(1) (() 0))) => ("match: no pattern matches" (1)))
 (test-end)

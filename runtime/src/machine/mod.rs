@@ -12,6 +12,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use rustc_hash::FxHashMap;
 
 pub use stack::Trace;
+pub(crate) use stack::captured;
 
 use crate::abi::{CallInfo, MANY_ARGUMENTS, State};
 use crate::hash_seed::HashSeed;

@@ -145,7 +145,7 @@ impl Machine {
     }
 }
 
-fn captured(first: Value) -> impl Iterator<Item = Frames> {
+pub(crate) fn captured(first: Value) -> impl Iterator<Item = Frames> {
     // SAFETY: a segment's first field is its parent, or `#f` at the bottom.
     let parent =
         |segment: &Value| Some(unsafe { Value::from_bits(segment.slot(1).read()) }).filter(|v| v.is_true());

@@ -3,7 +3,8 @@
 //! The signal can land on any instruction, even while a frame is half made or the collector is moving
 //! objects. So the handler trusts nothing: it runs on a stack of its own, allocates nothing, and reads
 //! only the [`State`] and the part of Scheme's stack that is in use. A wrong frame pointer costs a
-//! wrong address, which maps to no code. Frames that have been captured are in the heap, and unseen.
+//! wrong address, which maps to no code. Frames that have been captured are in the heap, where it follows
+//! them unless the collector is at work.
 //!
 //! The kernel's processor-time timers tick only every few milliseconds. This one follows the wall
 //! clock, and each sample weighs the processor time that the thread has used since the one before.
@@ -17,7 +18,9 @@ use std::time::Duration;
 use std::{io, mem};
 
 use crate::abi::{CODE_BYTES, CallInfo, Service, Site, State};
+use crate::frames::Frames;
 use crate::layout::WORD;
+use crate::machine::captured;
 use crate::mapping::Mapping;
 use crate::processor::Stub;
 use crate::processor::unwind::{Registers, Unlinked};
@@ -224,6 +227,12 @@ impl Recorder {
                 link = next;
             }
         }
+        let mut complete = !on_stack || link == state.stack_base.get();
+        let is_collecting =
+            served_link.is_some() && matches!(state.served_call.get().target(), Err(Service::Poll));
+        if read(link.wrapping_add(WORD)) == Some(state.underflow_stub.get()) && !is_collecting {
+            complete = self.record_captured(state, first);
+        }
         self.ticks.push(Tick {
             time: mem::take(&mut self.unspent),
             pc,
@@ -231,8 +240,23 @@ impl Recorder {
             serving: served_link.map(|_| state.served_call.get()),
             top: std::array::from_fn(|index| read(sp + index * WORD).unwrap_or(0)),
             returns: first..self.returns.len(),
-            complete: !on_stack || link == state.stack_base.get(),
+            complete,
         });
+    }
+
+    /// Goes on past the return barrier, and tells whether it reached the outermost frame. A segment is whole
+    /// before the state names it.
+    fn record_captured(&mut self, state: &State, first: usize) -> bool {
+        let mut addresses = captured(state.parent.get()).flat_map(Frames::return_addresses);
+        for address in addresses.by_ref().take(MAX_LINKS) {
+            let kept = &self.returns[first..];
+            if kept.len() == MAX_RETURNS {
+                return false;
+            } else if kept.last() != Some(&address) {
+                self.returns.push(address);
+            }
+        }
+        addresses.next().is_none()
     }
 
     /// Makes one sample of each two, in place.

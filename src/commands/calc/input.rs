@@ -8,7 +8,7 @@ use thence_calculus::syntax::{self, Parsed};
 use thence_calculus::{Misfit, Term};
 use thence_runtime::os::Standard;
 
-use super::Failure;
+use super::failure::Failure;
 use crate::commands::output::wants_colour;
 
 pub const STANDARD_INPUT: &str = "-";

@@ -5,6 +5,7 @@
 //! g (f k) a
 //! ~~~
 
+mod failure;
 mod input;
 mod options;
 
@@ -12,12 +13,12 @@ use std::io::{self, BufWriter, Write};
 use std::ops::ControlFlow;
 
 use thence_calculus::cps::{self, Program};
-use thence_calculus::equiv::{self, Direction, Flaw, Verdict};
+use thence_calculus::equiv::{self, Direction, Verdict};
 use thence_calculus::{Rule, Run, Step, Stop, Term, Theory, control, delimited, lambda, source, syntax};
 use thence_runtime::os::Standard;
-use thence_runtime::port::READER_LEFT;
 
-use super::output::{self, tell};
+use super::output;
+use failure::Failure;
 use input::{Input, STANDARD_INPUT};
 use options::{Calculus, Equiv, Machine, Notation, Operation, Steps, Transform};
 
@@ -193,44 +194,4 @@ impl Output {
 
 fn margin(arrow: &str, rule: &str) -> String {
     format!("{arrow:2} {rule:10} ")
-}
-
-enum Failure {
-    WrongCall(String),
-    /// A finished message that shows the place.
-    Malformed(String),
-    Stopped {
-        why: Stop,
-        fuel: u64,
-    },
-    Refuted(Flaw),
-    Output(io::Error),
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Failure {
-        Failure::Output(error)
-    }
-}
-
-impl Failure {
-    fn report(self) -> u8 {
-        let (status, message) = match self {
-            Failure::WrongCall(why) => (2, format!("error: {why}")),
-            Failure::Malformed(message) => (2, message),
-            Failure::Stopped { why: Stop::OutOfFuel, fuel } => (
-                1,
-                format!(
-                    "error: the result is unknown: the fuel ran out; allow more than `--fuel {fuel}` to go on"
-                ),
-            ),
-            Failure::Stopped { why, .. } => (1, format!("error: the result is unknown: {why}")),
-            Failure::Refuted(flaw) => (1, format!("internal error: the proof failed its check: {flaw}")),
-            // The reader has what it wanted, as with `| head`.
-            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return READER_LEFT,
-            Failure::Output(error) => (2, format!("error: cannot write the result: {error}")),
-        };
-        tell(message);
-        status
-    }
 }

@@ -86,9 +86,20 @@ impl Explain {
                 others => format!("{text}`--imports` shows {others} more remarks, on other files\n"),
             });
         };
-        let page = page::html(&mut session.engine, source, &core, program, &notes, only)
+        let page = page::html(&mut session.engine, source, &core, program, &notes, only, &self.filters())
             .map_err(|error| session.status(error.into()))?;
         Destination(path).write(session.engine.frontend.sources(), &page)
+    }
+
+    /// The options that leave remarks out, as they were given.
+    fn filters(&self) -> String {
+        let kind = self
+            .kind
+            .and_then(|kind| kind.to_possible_value())
+            .map(|kind| format!("--kind {}", kind.get_name()));
+        let rules = (!self.rule.is_empty()).then(|| format!("--rule {}", self.rule.join(",")));
+        let only = self.only.as_ref().map(|name| format!("--only {name}"));
+        [kind, rules, only].into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 
     fn admits(&self, note: &Note) -> bool {

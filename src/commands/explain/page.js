@@ -30,45 +30,97 @@ const KEYWORDS = `and apply begin branch call case case-lambda cond define defin
   define-syntax define-values do else guard if import jump lambda let let\\* let-values letcont letfun letrec
   or parameterize set! stop switch syntax-rules unless when`.split(/\s+/).join("|");
 const SCHEME = new RegExp(
-  String.raw`(?<string>"(?:[^"\\]|\\.)*"?)|(?<comment>;.*)|(?<keyword>(?<=\()(?:${KEYWORDS})(?![^\s()]))|` +
+  String.raw`(?<comment>;.*)|(?<keyword>(?<=\()(?:${KEYWORDS})(?![^\s()]))|` +
   String.raw`(?<constant>#\\.[^\s()]*|(?<![^\s()])(?:#[tf]\w*|[-+]?\.?\d[^\s()]*|'[^\s()]+))`, "g");
 const ASSEMBLY =
   /(?<heading>^;; .*)|(?<comment>;.*)|(?<offset>^ *[\da-f]+(?=  ))|(?<keyword>(?<=^.{8})\S+)|(?<label>\bL\d+:?)|(?<constant>\b0x[\da-f]+|\b\d+\b)/g;
 
-function coloured(text, grammar) {
-  if (text.length > LONGEST_LINE) text = text.slice(0, LONGEST_LINE) + "…";
+// What a line starts inside of is CODE, a STRING, or else so many block comments.
+const [CODE, STRING] = [0, -1];
+const EDGES = { code: /#\\.|;.*|#\||\|(?:[^|\\]|\\.)*\||"/g, string: /\\.|"/g, comment: /#\||\|#/g };
+const contextOf = state => (state === CODE ? "code" : state === STRING ? "string" : "comment");
+
+// Cuts a line of Scheme where strings and block comments start and end, and gives the state after it.
+function stretches(text, state) {
+  const parts = [];
+  let start = 0;
+  for (let at = 0; ; ) {
+    const context = contextOf(state);
+    EDGES[context].lastIndex = at;
+    const edge = EDGES[context].exec(text);
+    if (!edge) return { parts: [...parts, [text.slice(start), context]], state };
+    at = edge.index + edge[0].length;
+    state += { '"': context === "code" ? STRING : -STRING, "#|": 1, "|#": -1 }[edge[0]] ?? 0;
+    if (contextOf(state) === context) continue;
+    const end = context === "code" ? edge.index : at;
+    parts.push([text.slice(start, end), context]);
+    start = end;
+  }
+}
+
+function tokens(text, grammar) {
   const parts = [];
   let end = 0;
   for (const match of text.matchAll(grammar)) {
     const kind = Object.keys(match.groups).find(name => match.groups[name] !== undefined);
-    parts.push(text.slice(end, match.index), element("span", kind, match[0]));
+    parts.push([text.slice(end, match.index), ""], [match[0], kind]);
     end = match.index + match[0].length;
   }
-  return element("span", "text", ...parts, text.slice(end));
+  return [...parts, [text.slice(end), ""]];
+}
+
+// The text from `from` up to `to` is marked.
+function coloured(text, grammar, state, [from, to] = [0, 0]) {
+  if (text.length > LONGEST_LINE) text = text.slice(0, LONGEST_LINE) + "…";
+  const parts = (grammar === SCHEME ? stretches(text, state).parts : [[text, "code"]])
+    .flatMap(([part, context]) => (context === "code" ? tokens(part, grammar) : [[part, context]]));
+  let at = 0;
+  const nodes = parts.flatMap(([part, kind]) => {
+    const [start, end] = [from, to].map(place => Math.max(0, place - at));
+    const found = part.slice(start, end);
+    const pieces = found ? [part.slice(0, start), element("mark", "", found), part.slice(end)] : [part];
+    at += part.length;
+    return kind ? [element("span", kind, ...pieces)] : pieces;
+  });
+  return element("span", "text", ...nodes);
 }
 
 // The file and line that each number stands for.
 const places = data.files.flatMap(file => file.lines.map((text, index) => ({ file: file.name, line: index + 1, text })));
 const remarks = new Map();
 data.remarks.forEach(remark => append(remarks, remark.line, remark));
-const notable = number => (remarks.get(number) ?? []).filter(remark => !remark.trivial);
+// The one kind of remark that is shown, if the reader has picked one.
+let shownKind = null;
+const shown = number => (remarks.get(number) ?? []).filter(remark => !shownKind || remark.kind === shownKind);
+const notable = number => shown(number).filter(remark => !remark.trivial);
 
 // The row that is chosen, and the row under the pointer. A pinned choice ignores the pointer.
 let chosen = null;
 let pointed = null;
 let pinned = false;
+// The pane that has the keyboard or last had it, and what Find last found.
+let current = null;
+let found = null;
 
 class Pane {
   constructor(id, title, rows, grammar) {
     Object.assign(this, { id, title, rows, grammar, cursor: 0, counterparts: new Map(), drawn: new Map() });
     rows.forEach((row, index) => row.slice(1).forEach(number => append(this.counterparts, number, index)));
+    let state = CODE;
+    this.states = rows.map(([text], index) => {
+      if (id !== "source") return CODE;
+      const before = places[index].line === 1 ? CODE : state;
+      state = stretches(text, before).state;
+      return before;
+    });
     const widest = rows.reduce((most, row) => Math.max(most, Math.min(row[0].length, LONGEST_LINE)), 0);
     this.sheet = element("div", "sheet");
     Object.assign(this.sheet.style, { height: `${rows.length * ROW}px`, width: `calc(${widest}ch + 120px)` });
     this.view = element("div", "view", this.sheet);
     Object.assign(this.view, { tabIndex: 0, role: "listbox", ariaLabel: title });
+    this.heading = element("b", "", title);
     this.count = element("span");
-    this.section = element("section", "pane", element("h2", "", title, this.count), this.view);
+    this.section = element("section", "pane", element("h2", "", this.heading, this.count), this.view);
     this.section.id = id;
     this.view.addEventListener("scroll", () => this.draw());
     new ResizeObserver(() => this.draw()).observe(this.view);
@@ -100,12 +152,24 @@ class Pane {
     }
     this.drawn = drawn;
     const total = this.rows.length.toLocaleString("en");
-    this.count.textContent = lit.size && chosen.pane !== this ? `${lit.size} of ${total} lines` : `${total} lines`;
+    const follows = chosen && chosen.pane !== this;
+    const isLost = this.section.classList.toggle("lost", Boolean(follows && !lit.size));
+    this.count.textContent = isLost ? "no counterpart" : follows ? `${lit.size} of ${total} lines` : `${total} lines`;
+    if (this === source && data.files.length > 1) {
+      const top = chosenNumber() !== undefined && this.isInView(chosenNumber()) ? chosenNumber() : this.view.scrollTop / ROW;
+      this.heading.textContent = `${this.title}: ${places[Math.min(Math.round(top), places.length - 1)].file}`;
+    }
+  }
+
+  redraw() {
+    this.drawn.clear();
+    this.draw();
   }
 
   row(index) {
     const margin = element("span", "margin");
-    const row = element("div", "row", margin, coloured(this.rows[index][0], this.grammar));
+    const marked = found?.pane === this && found.index === index ? found.range : undefined;
+    const row = element("div", "row", margin, coloured(this.rows[index][0], this.grammar, this.states[index], marked));
     Object.assign(row, { id: `${this.id}-${index}`, role: "option" });
     row.dataset.index = index;
     if (this === source) annotate(row, margin, index);
@@ -138,9 +202,9 @@ class Pane {
   follow(advance) {
     const rows = this.related(chosen);
     if (!rows.length) return;
-    this.cursor = advance
-      ? (rows.find(index => index > this.cursor && !this.isInView(index)) ?? rows[0])
-      : (rows.find(index => this.isInView(index)) ?? rows[0]);
+    const startsBlock = (index, rank) => rows[rank - 1] !== index - 1;
+    const isNext = (index, rank) => index > this.cursor && startsBlock(index, rank);
+    this.cursor = rows.find(advance ? isNext : index => this.isInView(index)) ?? rows[0];
     this.reveal(this.cursor);
     if (chosen.pane !== this) this.slideTo(this.cursor);
   }
@@ -149,14 +213,17 @@ class Pane {
 // Puts a line's number and its remarks in the margins.
 function annotate(row, margin, number) {
   for (const kind of ["applied", "missed"]) {
-    const messages = notable(number).filter(remark => remark.kind === kind).map(remark => remark.message);
+    const messages = notable(number).filter(remark => remark.kind === kind).map(remark => remark.message.join("`"));
     if (!messages.length) continue;
     const badge = element("span", `badge ${kind}`, `${kind === "missed" ? "!" : ""}${messages.length}`);
     badge.title = messages.join("\n");
     margin.append(badge);
   }
   margin.append(element("span", "number", places[number].line));
-  if (data.files.length > 1 && places[number].line === 1) row.append(element("span", "aside", places[number].file));
+  if (data.files.length > 1 && places[number].line === 1) {
+    row.classList.add("first");
+    row.append(element("span", "aside", places[number].file));
+  }
 }
 
 const source = new Pane("source", "Source", places.map((place, number) => [place.text, number]), SCHEME);
@@ -183,18 +250,21 @@ function choose(pane, index, { pin = true, advance = false } = {}) {
 function listRemarks(number) {
   const place = places[number];
   byId("place").textContent = place ? `${place.file}:${place.line}` : "This line comes from no line of the source";
-  const here = (remarks.get(number) ?? []).toSorted((a, b) => a.trivial - b.trivial || b.kind.localeCompare(a.kind));
+  const here = shown(number).toSorted((a, b) => a.trivial - b.trivial || b.kind.localeCompare(a.kind));
   byId("remarks").replaceChildren(...here.map(remarkItem));
-  if (place && !here.length) byId("remarks").append(element("li", "comment", "No remarks on this line."));
+  byId("remarks").scrollTop = 0;
+  if (place && !here.length) byId("remarks").append(element("li", "comment", `No ${shownKind ? `${shownKind} ` : ""}remarks on this line.`));
 }
 
-function remarkItem({ kind, rule, message, theory, count, cause }) {
-  const words = message.split("`").map((text, index) => (index % 2 ? element("code", "", text) : text));
+function remarkItem({ line, kind, rule, message, theory, count, cause }) {
+  const words = message.map((text, index) => (index % 2 ? element("code", "", text) : text));
   const item = element("li", "", element("span", `tag ${kind}`, `${kind} ${rule}`), ...words);
   if (count > 1) item.append(element("span", "detail", `${count} times`));
   if (theory) item.append(element("span", "detail", theory));
   if (cause) {
-    const link = element("button", "detail", `${cause[1]}: line ${places[cause[0]].line}`);
+    const place = places[cause[0]];
+    const where = place.file === places[line].file ? `line ${place.line}` : `${place.file}:${place.line}`;
+    const link = element("button", "detail", `${cause[1]}: ${where}`);
     link.addEventListener("click", () => visit(source, cause[0]));
     item.append(link);
   }
@@ -202,6 +272,8 @@ function remarkItem({ kind, rule, message, theory, count, cause }) {
 }
 
 function visit(pane, index) {
+  if (pane.section.hidden) pane.toggle.click();
+  current = pane;
   pane.view.focus();
   choose(pane, index);
 }
@@ -223,8 +295,8 @@ function onKey(pane, event) {
   const page = Math.max(1, Math.floor(pane.view.clientHeight / ROW) - 1);
   const move = distance => () => choose(pane, pane.cursor + distance);
   const cross = step => () => {
-    const shown = panes.filter(other => !other.section.hidden);
-    const next = shown[shown.indexOf(pane) + step];
+    const open = panes.filter(other => !other.section.hidden);
+    const next = open[open.indexOf(pane) + step];
     if (next) visit(next, next.cursor);
   };
   const slide = step => () => (pane.view.scrollLeft += 80 * step);
@@ -235,7 +307,7 @@ function onKey(pane, event) {
     Enter: () => choose(pane, pane.cursor, { advance: true }),
     n: () => seekRemark(1, () => true),
     p: () => seekRemark(-1, () => true),
-    m: () => seekRemark(1, remark => remark.kind === "missed"),
+    m: () => (shownKind === "applied" && showKind(null), seekRemark(1, remark => remark.kind === "missed")),
     Escape: () => (pinned = false),
     "/": () => (byId("find").focus(), byId("find").select()),
   }[event.key];
@@ -255,24 +327,47 @@ function onPoint(pane, row) {
 }
 
 function onFind(event) {
-  const pane = chosen?.pane ?? source;
+  const pane = current;
   if (event.key === "Escape") pane.view.focus();
   if (event.key !== "Enter") return;
-  const wanted = event.target.value.toLowerCase();
-  const holds = index => pane.rows[index][0].toLowerCase().includes(wanted);
-  const found = search(pane.rows.length, pane.cursor, event.shiftKey ? -1 : 1, holds);
-  event.target.ariaInvalid = found === undefined;
-  if (found !== undefined) choose(pane, found);
+  const wanted = new RegExp(event.target.value.replace(/[^\p{L}\p{N}]/gu, c => `\\u{${c.codePointAt(0).toString(16)}}`), "iu");
+  const index = search(pane.rows.length, pane.cursor, event.shiftKey ? -1 : 1, it => wanted.test(pane.rows[it][0]));
+  const match = pane.rows[index]?.[0].match(wanted);
+  event.target.ariaInvalid = !match;
+  found = match && { pane, index, range: [match.index, match.index + match[0].length] };
+  panes.forEach(other => other.redraw());
+  if (!match) return;
+  choose(pane, index);
+  const [mark, view] = [pane.sheet.querySelector("mark"), pane.view].map(node => node?.getBoundingClientRect());
+  if (mark && (mark.left < view.left + view.width / 4 || mark.right > view.right)) {
+    pane.view.scrollLeft += mark.left - view.left - view.width / 2;
+  }
+}
+
+// Gives the keyboard back to a pane, after a click on a button.
+function refocus() {
+  const pane = [current, ...panes].find(it => !it.section.hidden);
+  pane?.view.focus();
 }
 
 function toggle(pane) {
-  const button = element("button", "", pane.title);
+  const button = (pane.toggle = element("button", "", pane.title));
   button.ariaPressed = true;
   button.addEventListener("click", () => {
     pane.section.hidden = !pane.section.hidden;
     button.ariaPressed = !pane.section.hidden;
+    pane.follow(false);
+    pane.draw();
+    refocus();
   });
   return button;
+}
+
+function showKind(kind) {
+  shownKind = kind;
+  document.querySelectorAll("#sizes button").forEach(button => (button.ariaPressed = button.id === `only-${kind}`));
+  source.redraw();
+  listRemarks(chosenNumber());
 }
 
 function figure(title, ...value) {
@@ -283,6 +378,7 @@ function switchTheme() {
   const root = document.documentElement.dataset;
   const isDark = root.theme ? root.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
   root.theme = isDark ? "light" : "dark";
+  refocus();
 }
 
 document.title = `${data.files[0].name} · thence explain`;
@@ -293,10 +389,15 @@ for (const [key, title] of [["procedures", "procedures"], ["nodes", "CPS nodes"]
 }
 for (const kind of ["applied", "missed"]) {
   const count = data.remarks.reduce((sum, remark) => sum + (remark.kind === kind ? remark.count : 0), 0);
-  byId("sizes").append(figure(kind, element("b", "", count.toLocaleString("en"))));
+  const button = element("button", kind, count.toLocaleString("en"));
+  Object.assign(button, { id: `only-${kind}`, ariaPressed: false, title: `Show only the ${kind} remarks` });
+  button.addEventListener("click", () => (showKind(shownKind === kind ? null : kind), refocus()));
+  byId("sizes").append(figure(kind, button));
 }
+if (data.filters) byId("sizes").append(figure("filtered by", element("code", "", data.filters)));
 for (const pane of panes) {
   const rowOf = event => event.target.closest(".row");
+  pane.view.addEventListener("focus", () => (current = pane));
   pane.view.addEventListener("keydown", event => onKey(pane, event));
   pane.view.addEventListener("mousemove", event => onPoint(pane, rowOf(event)));
   pane.view.addEventListener("mouseleave", () => onPoint(pane, null));
@@ -308,6 +409,7 @@ byId("find").addEventListener("keydown", onFind);
 byId("theme").addEventListener("click", switchTheme);
 
 // `page.html#L12` opens at line 12. Otherwise the page opens at its first remark.
-const start = /^#L(\d+)$/.exec(location.hash)?.[1] - 1;
-visit(source, start >= 0 ? start : (data.remarks.find(remark => !remark.trivial)?.line ?? 0));
+const addressed = () => /^#L(\d+)$/.exec(location.hash)?.[1] - 1;
+addEventListener("hashchange", () => addressed() >= 0 && visit(source, addressed()));
+visit(source, addressed() >= 0 ? addressed() : (data.remarks.find(remark => !remark.trivial)?.line ?? 0));
 pinned = false;

@@ -24,6 +24,7 @@ pub fn html(
     program: Verified,
     notes: &[Note],
     only: Option<Symbol>,
+    filters: &str,
 ) -> Result<String, JitError> {
     let sizes = [sizes(engine, verify(thence_cps::convert(core), None)?)?, sizes(engine, program.clone())?];
     let (mut stages, plain) = (Vec::new(), engine.program_for(Stage::Uncps, thence_cps::convert(core))?);
@@ -42,8 +43,9 @@ pub fn html(
         array(stages.into_iter().map(|lines| array(lines.into_iter().map(|line| text.traced(&line)))));
     let remarks = array(notes.iter().filter_map(|note| text.remark(note)));
     let (level, sizes, files) = (engine.optimizer.level, array(sizes), array(text.files));
+    let filters = json!(filters);
     let data = format!(
-        r#"{{"level":"-{level:?}","sizes":{sizes},"files":{files},"stages":{stages},"remarks":{remarks}}}"#
+        r#"{{"level":"-{level:?}","filters":{filters},"sizes":{sizes},"files":{files},"stages":{stages},"remarks":{remarks}}}"#
     );
     Ok(format!(
         include_str!("page.html"),
@@ -109,7 +111,7 @@ impl SourceText<'_> {
             "line": self.number(note.span)?,
             "kind": note.kind_name(),
             "rule": note.rule.name(),
-            "message": note.text(),
+            "message": note.pieces(),
             "theory": note.theory(),
             "count": note.count,
             "trivial": note.is_trivial(),

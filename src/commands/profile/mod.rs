@@ -16,6 +16,7 @@ use super::options::Options;
 use super::output::{PROGRAM_ERROR, Step, USAGE_ERROR, complain, tell};
 use super::run::Invocation;
 use super::session::Session;
+use crate::engine::Halt;
 use tally::Tally;
 
 #[derive(clap::Args)]
@@ -30,6 +31,16 @@ pub struct Profile {
     options: Options,
     #[command(flatten)]
     program: Invocation,
+}
+
+fn ending_of(halt: &Halt) -> Option<String> {
+    match halt {
+        Halt::Exit(0) => None,
+        Halt::Exit(status) => Some(format!("exited with status {status}")),
+        Halt::Errors(errors) => {
+            errors.iter().find(|it| it.is_error()).map(|it| format!("ended in an error: {}", it.message))
+        }
+    }
 }
 
 impl Profile {
@@ -61,13 +72,16 @@ impl Profile {
         let outcome = session.engine.call_main(main);
         signals::flush_before_ending();
         let samples = session.engine.jit.samples(sampler);
+        let ending = outcome.as_ref().err().and_then(ending_of);
         let outcome = outcome.map(|_| ()).map_err(|halt| session.status(halt));
 
         let tally = Tally::new(&session.engine, source, &samples);
         tell(report::text(&tally).trim_end());
         let sources = session.engine.frontend.sources();
         json.map_or(Ok(()), |json| json.write(sources, &(report::json(&tally) + "\n")))?;
-        html.map_or(Ok(()), |html| html.write(sources, &page::page(file, &tally, &notes)))?;
+        html.map_or(Ok(()), |html| {
+            html.write(sources, &page::page(file, &tally, &notes, ending.as_deref()))
+        })?;
         session.finish();
         if signals::heard_ctrl_c() {
             signals::end_by(SIGINT);

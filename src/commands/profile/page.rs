@@ -15,10 +15,11 @@ const MAX_PROCEDURES: usize = 20;
 /// A procedure or a line of fewer percent is not listed.
 const MIN_PERCENT: f64 = 0.5;
 
-/// The rule and message of each missed remark, by line.
-type Missed<'a> = BTreeMap<Line<'a>, BTreeSet<(&'static str, String)>>;
+/// The rule and the pieces of the message of each missed remark, by its procedure and line.
+type Missed<'a> = BTreeMap<(Routine<'a>, Line<'a>), BTreeSet<(&'static str, Vec<String>)>>;
 
-pub fn page(file: &Path, tally: &Tally, notes: &[Note]) -> String {
+/// The `ending` says how the run ended, if that was not well.
+pub fn page(file: &Path, tally: &Tally, notes: &[Note], ending: Option<&str>) -> String {
     let missed = missed(tally, notes);
     let mut hottest = tally.procedures();
     hottest.retain(|procedure| procedure.own >= MIN_PERCENT);
@@ -30,6 +31,8 @@ pub fn page(file: &Path, tally: &Tally, notes: &[Note]) -> String {
         script = include_str!("page.js"),
         file = escape(&file.to_string_lossy()),
         summary = escape(&summary(tally)),
+        ending =
+            ending.map(|text| format!(r#"<p id="ending">The run {}</p>"#, escape(text))).unwrap_or_default(),
         flame = flame(tally, &hottest),
         cards = cards,
     )
@@ -39,7 +42,10 @@ fn missed<'a>(tally: &Tally<'a>, notes: &[Note]) -> Missed<'a> {
     let mut missed = Missed::new();
     for note in notes.iter().filter(|note| note.kind == thence_opt::Kind::Missed) {
         if let Some(line) = tally.resolver.line(note.span) {
-            missed.entry(line).or_default().insert((note.rule.name(), note.text()));
+            // A closure costs the procedure that makes it, and not its own.
+            let is_made = note.rule == thence_opt::Rule::Closure && note.library.is_none();
+            let routine = tally.resolver.routine(note.homes.iter().copied().skip(is_made.into()));
+            missed.entry((routine, line)).or_default().insert((note.rule.name(), note.pieces()));
         }
     }
     missed
@@ -72,7 +78,7 @@ fn flame(tally: &Tally, hottest: &[Procedure]) -> String {
     html + "</div>"
 }
 
-fn card(rank: usize, procedure: &Procedure, tally: &Tally, missed: &Missed) -> String {
+fn card<'a>(rank: usize, procedure: &Procedure<'a>, tally: &Tally<'a>, missed: &Missed<'a>) -> String {
     let Procedure { routine, own, total } = procedure;
     let mut html = format!(
         r#"<article id="hot-{rank}"><h3><code>{}</code> <small>{}</small></h3><p>{own:.1}% self, {total:.1}% total</p>"#,
@@ -81,12 +87,11 @@ fn card(rank: usize, procedure: &Procedure, tally: &Tally, missed: &Missed) -> S
     );
     let own_lines = tally.lines_by_routine.ranked().into_iter().filter(|((owner, _), _)| owner == routine);
     let mut lines: BTreeMap<Line, f64> = own_lines.map(|((_, line), percent)| (line, percent)).collect();
-    // A remark about the procedure as a whole stands at its first line.
-    if let Some(first) = routine.line {
-        lines.entry(first).or_default();
+    for &(_, line) in missed.keys().filter(|(owner, _)| owner == routine) {
+        lines.entry(line).or_default();
     }
     for (line, percent) in lines {
-        let remarks = missed.get(&line);
+        let remarks = missed.get(&(*routine, line));
         if percent < MIN_PERCENT && remarks.is_none() {
             continue;
         }
@@ -98,7 +103,12 @@ fn card(rank: usize, procedure: &Procedure, tally: &Tally, missed: &Missed) -> S
             escape(line.text),
         );
         for (rule, message) in remarks.into_iter().flatten() {
-            _ = write!(html, r#"<p class="hot-remark"><b>{rule}</b> {}</p>"#, escape(message));
+            let marked = |(index, piece)| match index % 2 {
+                0 => escape(piece).into_owned(),
+                _ => format!("<code>{}</code>", escape(piece)),
+            };
+            let message: String = message.iter().enumerate().map(marked).collect();
+            _ = write!(html, r#"<p class="hot-remark"><b>{rule}</b> {message}</p>"#);
         }
     }
     html + "</article>\n"

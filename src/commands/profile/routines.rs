@@ -98,7 +98,7 @@ impl<'a> Resolver<'a> {
             }
         }
         if !sample.complete {
-            calls.push(bare(Routine::named(Kind::Other, "(deep or captured frames)")));
+            calls.push(bare(Routine::named(Kind::Other, "(frames not seen)")));
         }
         calls
     }
@@ -121,7 +121,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// The routine that some code is part of, given the procedures around it from the innermost.
-    fn routine(&self, homes: impl Iterator<Item = Home>) -> Routine<'a> {
+    pub fn routine(&self, homes: impl Iterator<Item = Home>) -> Routine<'a> {
         let mut homes = homes.filter(|home| home.parent.is_some()).peekable();
         let name = |home: Home| home.name.map_or("lambda", |name| name.name());
         // The helpers inside a built-in procedure mean nothing to its user.
