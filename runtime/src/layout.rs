@@ -83,15 +83,20 @@ pub enum Kind {
     Ephemeron = 0x8F,
     /// A vector of flonums, as bare doubles.
     Doubles = 0x97,
+    /// A record some of whose fields are bare doubles. See [`FLAT_FIELDS_SHIFT`].
+    FlatRecord = 0x9F,
 }
 
 /// So many low bits of a record's type count its fields.
 pub const RECORD_FIELD_BITS: u32 = 12;
 
+/// From this bit on, the header of a flat record has a bit for each field, which is set if that is a double.
+pub const FLAT_FIELDS_SHIFT: u32 = 48;
+
 pub const LENGTH_SHIFT: u32 = PAYLOAD_SHIFT - TAG_BITS;
 
 impl Kind {
-    const ALL: [Kind; 19] = {
+    const ALL: [Kind; 20] = {
         use Kind::*;
         [
             NarrowString,
@@ -113,6 +118,7 @@ impl Kind {
             Segment,
             Ephemeron,
             Doubles,
+            FlatRecord,
         ]
     };
 
@@ -172,7 +178,7 @@ pub fn object_words(header: u64) -> usize {
         Kind::NarrowString | Kind::Bytevector => length.div_ceil(WORD),
         Kind::WideString => length.div_ceil(2),
         Kind::WidenedString => 1,
-        Kind::Record => length % (1 << RECORD_FIELD_BITS),
+        Kind::Record | Kind::FlatRecord => length % (1 << RECORD_FIELD_BITS),
         _ => length,
     }
 }

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
 use crate::Symbol;
-use crate::layout::{Kind, RECORD_FIELD_BITS};
+use crate::layout::{FLAT_FIELDS_SHIFT, Kind, RECORD_FIELD_BITS};
 
 /// The field count in the low bits, then the depth, and a serial number above those.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -125,6 +125,12 @@ impl RecordType {
     /// How many ancestors it has, up to [`Self::MAX_DEPTH`].
     pub fn depth(self) -> usize {
         (self.0 >> Self::DEPTH_SHIFT) as usize & Self::MAX_DEPTH
+    }
+
+    /// The header of its records if these fields are bare doubles, unless that has no room to say so.
+    pub fn flat_header(self, fields: u16) -> Option<u64> {
+        let header = Kind::FlatRecord.header(self.0 as usize);
+        (header >> FLAT_FIELDS_SHIFT == 0).then_some(header | u64::from(fields) << FLAT_FIELDS_SHIFT)
     }
 
     pub(crate) fn serial(self) -> usize {

@@ -6,7 +6,7 @@ use thence_runtime::primitive::Checks;
 
 use crate::certificate::Certificate;
 use crate::facts::{Cell, Fact, Path};
-use crate::rules::{Ledger, Rules, Survey};
+use crate::rules::{Ledger, Rules, Survey, flonum_fields};
 use crate::structure::{Refusal, name};
 
 /// The ledger that changes nothing, and notes the first thing that its certificate does not cover.
@@ -84,6 +84,16 @@ pub fn certified(program: &Program, census: &Census, certificate: &Certificate) 
     let survey = Survey::of(program, census);
     let mut rules = replay(program, &survey, certificate);
     rules.start();
+    if !program.flat_fields.is_empty() {
+        let allowed = flonum_fields(program, census, &survey, certificate);
+        let follows = program
+            .flat_fields
+            .iter()
+            .all(|(literal, fields)| allowed.get(literal).is_some_and(|all| fields & !all == 0));
+        rules
+            .ledger
+            .require(follows, || "a field that may hold more than flonums is held as a double".to_owned());
+    }
     for (fun, cont) in census.all_conts() {
         let held =
             program[cont].bound().map(|var| (program[var].rep, certificate.vars[var], program[var].origin));
@@ -136,6 +146,7 @@ pub fn uncertified(program: &Program, census: &Census) -> Result<(), Refusal> {
     for (fun, cont) in census.all_conts() {
         let continuation = &program[cont];
         let is_modest = program[fun].result == Rep::Tagged
+            && program.flat_fields.is_empty()
             && continuation.bound().all(|var| program[var].rep == Rep::Tagged)
             && continuation.operations().all(|operation| {
                 operation.proven.types.is_empty() && operation.axioms().contains(operation.proven.checks)

@@ -48,6 +48,7 @@ const SIGNS: &[(Type, Sign)] = {
         (Type::COMPLEX, Sign::Header(Kind::Complex)),
         (Type::BYTEVECTOR, Sign::Header(Kind::Bytevector)),
         (Type::RECORD, Sign::Header(Kind::Record)),
+        (Type::RECORD, Sign::Header(Kind::FlatRecord)),
         (Type::PORT, Sign::Header(Kind::Port)),
         (Type::ERROR, Sign::Header(Kind::Error)),
         (Type::BOX, Sign::Header(Kind::Box)),

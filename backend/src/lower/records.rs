@@ -1,6 +1,7 @@
 //! The primitives on records.
 
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use thence_cps::Operation;
 use thence_runtime::layout::*;
@@ -8,8 +9,9 @@ use thence_runtime::primitive::{Checks, Inline};
 use thence_runtime::{Datum, RecordType, Type};
 
 use super::Lowering;
-use super::emit::{PAYLOAD, word_offset};
-use super::operation::Out;
+use super::calls::Values;
+use super::emit::{PAYLOAD, TRUSTED, word_offset};
+use super::operation::{Out, UNSPECIFIED};
 
 /// Turns a record type into the header of its records.
 const TYPE_TO_HEADER: u64 = (RECORD_TYPE_SUBTAG ^ Kind::Record as u8) as u64;
@@ -40,6 +42,10 @@ impl Lowering<'_> {
             None => true,
         };
         if let Some(record_type) = constant.filter(fits) {
+            let fields = self.program.flat_fields_of(operation.arguments[index]);
+            if let Some(header) = record_type.flat_header(fields).filter(|_| fields != 0) {
+                return self.word(header);
+            }
             return self.word(thence_runtime::Value::from(record_type).bits() ^ TYPE_TO_HEADER);
         }
         let record_type = self.checked(operation, index, Type::RECORD_TYPE);
@@ -55,8 +61,13 @@ impl Lowering<'_> {
         if inline == Inline::Record {
             let header =
                 self.record_header(operation, 0, Some((IntCC::Equal, operation.arguments.len() - 1)));
-            let operands = self.operands(operation);
-            return Some(Out::Value(self.allocate(OBJECT_TAG, header, &operands[1..])));
+            let flat = self.program.flat_fields_of(operation.arguments[0]);
+            let form = |index: u32| if flat.unbounded_shr(index) & 1 != 0 { F64 } else { I64 };
+            let fields: Values = (0..)
+                .zip(&operation.arguments[1..])
+                .map(|(index, &atom)| self.atom(atom, form(index)))
+                .collect();
+            return Some(Out::Value(self.allocate(OBJECT_TAG, header, &fields)));
         }
         let record = self.operand(operation, 0);
         if inline == Inline::IsRecord {
@@ -76,9 +87,17 @@ impl Lowering<'_> {
             let fields = Some((IntCC::UnsignedGreaterThan, index));
             self.require_header(record, |lowering| lowering.record_header(operation, 1, fields));
         }
+        let (is_flat, offset) =
+            (self.program.is_on_flat_field(operation), word_offset(OBJECT_TAG, 1 + index));
         Some(match inline {
+            Inline::RecordRef if is_flat => Out::Value(self.ins().load(F64, TRUSTED, record, offset)),
+            _ if is_flat => {
+                let x = self.atom(operation.arguments[4], F64);
+                self.ins().store(TRUSTED, x, record, offset);
+                UNSPECIFIED
+            }
             Inline::RecordRef => Out::Value(self.load(record, OBJECT_TAG, 1 + index)),
-            _ => self.store(operation, 4, record, word_offset(OBJECT_TAG, 1 + index)),
+            _ => self.store(operation, 4, record, offset),
         })
     }
 }

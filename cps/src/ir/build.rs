@@ -14,8 +14,17 @@ impl Program {
     pub fn empty() -> Program {
         let (funs, vars, globals, literals, origins) = Default::default();
         let conts = [Continuation::default()].into_iter().collect();
-        let mut program =
-            Program { funs, conts, vars, globals, literals, origins, main: Fun::from_u32(0), alone: true };
+        let mut program = Program {
+            funs,
+            conts,
+            vars,
+            globals,
+            literals,
+            origins,
+            main: Fun::from_u32(0),
+            alone: true,
+            flat_fields: Default::default(),
+        };
         program.main = program.function_in(HomeId::TOP_LEVEL, Origin::NOWHERE);
         program
     }

@@ -5,9 +5,9 @@
 
 use smallvec::SmallVec;
 use thence_runtime::Type;
-use thence_runtime::primitive::Checks;
+use thence_runtime::primitive::{Checks, Inline};
 
-use super::{Exit, Op, Operation, Program};
+use super::{Atom, Exit, Op, Operation, Program};
 
 /// What is proven about the operands of one operation.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -79,8 +79,22 @@ impl Operation {
 }
 
 impl Program {
+    /// The fields that are bare doubles, in the records of the type that an operand names.
+    pub fn flat_fields_of(&self, record_type: Atom) -> u16 {
+        record_type.as_literal().and_then(|literal| self.flat_fields.get(&literal)).copied().unwrap_or(0)
+    }
+
+    /// Whether an operation reads or stores to such a field.
+    pub fn is_on_flat_field(&self, operation: &Operation) -> bool {
+        matches!(operation.inline(), Some(Inline::RecordRef | Inline::RecordSet))
+            && (self.fixnum(operation.arguments[2])).is_some_and(|index| {
+                self.flat_fields_of(operation.arguments[1]).unbounded_shr(index as u32) & 1 != 0
+            })
+    }
+
     /// Leaves only the axioms.
     pub fn erase_claims(&mut self) {
+        self.flat_fields.clear();
         for continuation in self.conts.values_mut() {
             for operation in continuation.operations_mut() {
                 operation.proven = Proven { checks: operation.axioms(), ..Proven::default() };

@@ -8,6 +8,7 @@ mod origin;
 use std::ops::{Index, IndexMut};
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 pub use thence_ast::{Global, GlobalVariable, Intrinsic, Sharing};
 use thence_runtime::primitive::Checks;
@@ -47,6 +48,8 @@ pub struct Program {
     pub main: Fun,
     /// No other unit runs before it, after it or within it, so all the code there will be is in view.
     pub alone: bool,
+    /// A claim: for some record types, a bit for each field that is held as a bare double.
+    pub flat_fields: FxHashMap<Literal, u16>,
 }
 
 /// A value: something that can be copied or dropped freely.

@@ -10,6 +10,7 @@ use thence_runtime::Type;
 use thence_runtime::primitive::Inline;
 use thence_verify::Certificate;
 use thence_verify::facts::{Fact, Path};
+use thence_verify::rules::flonum_fields;
 
 use crate::context::Optimizer;
 use crate::flow::Flow;
@@ -17,7 +18,20 @@ use crate::report::describe;
 use crate::report::{Log, Rule};
 use thence_cps::analysis::calls::{Transfer, calls_of, transfers};
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer, Flow { census, facts, .. }: &mut Flow) {
+pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer, Flow { census, survey, facts }: &mut Flow) {
+    let mut flat: Vec<_> = flonum_fields(program, census, survey, facts).into_iter().collect();
+    flat.sort_unstable_by_key(|(record_type, _)| record_type.as_u32());
+    for (record_type, fields) in flat {
+        let named = Some(Atom::Literal(record_type));
+        let origin = (census.all_conts().flat_map(|(_, cont)| program[cont].operations()))
+            .find(|it| it.inline() == Some(Inline::Record) && it.record_type() == named)
+            .map_or(Origin::NOWHERE, |maker| maker.origin);
+        let message =
+            || "the fields of this record that hold only flonums keep them as bare doubles".to_owned();
+        if log.rewrite(program, Rule::Flatten, origin, message) {
+            program.flat_fields.insert(record_type, fields);
+        }
+    }
     unbox_results(program, log, census, facts);
     for var in computed(program, census, facts, Rep::Double) {
         let message = || format!("{} is kept as a bare double", describe(program, var));
@@ -45,7 +59,10 @@ fn computed(program: &Program, census: &Census, facts: &Certificate, rep: Rep) -
     let computes = |operation: &Operation| match operation.inline() {
         Some(Inline::OnWords(_) | Inline::MultiplyThen(_)) => rep == Rep::Word,
         inline => {
-            rep == Rep::Double && (operation.computes_on_flonums() || inline == Some(Inline::DoublesRef))
+            rep == Rep::Double
+                && (operation.computes_on_flonums()
+                    || inline == Some(Inline::DoublesRef)
+                    || program.is_on_flat_field(operation))
         }
     };
     // A word that is sure to be a fixnum is better held as one.

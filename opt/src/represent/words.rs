@@ -77,6 +77,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     let all_sites: Vec<Vec<Site>> = funs.iter().map(|&fun| sites(program, &flow, fun)).collect();
     for mut sites in all_sites {
         sites.iter_mut().for_each(|site| divide_by_bits(program, log, site));
+        sites.iter_mut().for_each(|site| skip_ratio(program, log, &census, site));
         let demands = demands(&census, &sites);
         divide_products(program, log, &census, &mut sites);
         let mut changed = FxHashMap::default();
@@ -91,9 +92,10 @@ fn may_shorten_bignum(program: &Program, operation: &Operation) -> bool {
     use Inline::*;
     let types =
         || (0..operation.arguments.len()).map(|index| operation.operand_type(index, &program.literals));
-    matches!(operation.inline(), Some(BitAnd | BitXor | Modulo | Remainder))
+    let is_division = operation.inline() == Some(Divide);
+    (is_division || matches!(operation.inline(), Some(BitAnd | BitXor | Modulo | Remainder)))
         && types().all(|known| known.within(Type::EXACT_INTEGER))
-        && types().any(|known| known.overlaps(Type::BIGNUM))
+        && (is_division || types().any(|known| known.overlaps(Type::BIGNUM)))
 }
 
 /// Each comes after those whose results it uses.
@@ -112,7 +114,7 @@ fn sites(program: &Program, flow: &Flow, fun: Fun) -> Vec<Site> {
                 (
                     Some(
                         Add | Subtract | Multiply | Shift | BitAnd | BitOr | BitXor | Quotient | Remainder
-                        | Modulo,
+                        | Modulo | Divide,
                     ),
                     &[a, b],
                 ) => (operation.primitive().map_or("", |primitive| primitive.row().name), [a, b]),
@@ -168,6 +170,34 @@ fn divide_by_bits(program: &mut Program, log: &mut Log, site: &mut Site) {
         "by a power of two only picks out bits",
     ) {
         site.operands[1] = Fact::of_literal(&program.literals, literal);
+    }
+}
+
+/// `(inexact (/ a b))` needs no ratio if the division of flonums rounds to the same.
+fn skip_ratio(program: &mut Program, log: &mut Log, census: &Census, site: &mut Site) {
+    const EXACT: i64 = 1 << f64::MANTISSA_DIGITS;
+    let (&[dividend, divisor], [a, b]) = (&site.operation.arguments[..], site.operands) else { return };
+    let converts = |statement: &Statement| matches!(statement, Statement::Let(_, it) if it.inline() == Some(Inline::Inexact) && it.arguments[0] == site.var.into());
+    if !site.is(Inline::Divide) || census.var_uses[site.var] != 1 {
+        return;
+    }
+    let Some(index) = program[site.cont].body.iter().position(converts) else { return };
+    let is_within =
+        |fact: Fact, low: i64| fact.is_fixnum() && fact.bounds().0 >= low && fact.bounds().1 <= EXACT;
+    let divisor = match integer(program, divisor).filter(|&n| n > 0 && n.count_ones() == 1) {
+        Some(power) if a.is_word() || a.is_fixnum() => program.literal(Datum::Number((power as f64).into())),
+        _ if is_within(a, -EXACT) && is_within(b, 1) => divisor,
+        _ => return,
+    };
+    if site.rewrite(
+        program,
+        log,
+        "inexact",
+        &[dividend],
+        "divides flonums, since its ratio is only made inexact",
+    ) && let Some(operation) = program[site.cont].operation_at_mut(index)
+    {
+        *operation = Operation::builtin("/", [site.var.into(), divisor], operation.origin);
     }
 }
 
@@ -281,7 +311,11 @@ fn shorten(
         Some(Quotient) if a.is_word() && b.is_word() && b.bounds().0 > 0 => ("%word-quotient", None),
         _ => return,
     };
-    let is_exact = site.result.is_word() && (a.is_word() || !goes_right);
+    // A sum of fixnums is seldom large, and a result that is tested at once has an overflow for its branch.
+    let is_tested =
+        program[site.cont].exit.operation().is_some_and(|test| test.arguments[..] == [site.var.into()]);
+    let is_likely = !on_fixnums || !is_tested && (site.is(Multiply) || site.is(Shift));
+    let is_exact = is_likely && site.result.is_word() && (a.is_word() || !goes_right);
     // Bits that come down from beyond the low word must not be demanded.
     let is_enough = demand
         .is_some_and(|bits| !goes_right || a.is_word() || i64::from(bits) - b.bounds().0 <= u64::BITS.into());

@@ -251,6 +251,8 @@ impl<const MAJOR: bool> Copier<'_, MAJOR> {
                         self.scan_segment(at);
                     } else if kind == Kind::Ephemeron {
                         self.ephemerons.found(at);
+                    } else if kind == Kind::FlatRecord {
+                        at = self.scan_flat_fields(at, word >> FLAT_FIELDS_SHIFT);
                     } else if MAJOR && kind == Kind::Closure {
                         self.mark_unit::<true>(at.add(1).read() as usize);
                     }
@@ -261,6 +263,22 @@ impl<const MAJOR: bool> Copier<'_, MAJOR> {
                 at = at.add(1);
             }
         }
+    }
+
+    /// Visits the fields of a record up to its last bare double, and returns the place of that.
+    #[inline(never)]
+    unsafe fn scan_flat_fields(&mut self, mut at: *mut u64, mut doubles: u64) -> *mut u64 {
+        while doubles != 0 {
+            // SAFETY: the header has a bit only for a field that the record has, and the others are values.
+            unsafe {
+                at = at.add(1);
+                if doubles & 1 == 0 {
+                    self.visit(at);
+                }
+            }
+            doubles >>= 1;
+        }
+        at
     }
 
     #[inline(never)]

@@ -71,6 +71,10 @@ impl Graph for Machine {
         }
     }
 
+    fn bare_part(&self, value: Value, index: usize) -> Option<f64> {
+        value.as_record()?.double(index)
+    }
+
     fn caption(&self, value: Value, index: usize, out: &mut dyn Write) -> fmt::Result {
         value
             .as_record()

@@ -135,6 +135,11 @@ trait Graph {
     /// Prints an atom, or the name of an object.
     fn head(&self, node: Self::Node, style: Style, out: &mut dyn Write) -> fmt::Result;
 
+    /// A part that is no node.
+    fn bare_part(&self, _node: Self::Node, _index: usize) -> Option<f64> {
+        None
+    }
+
     /// Prints what stands before a part of an object.
     fn caption(&self, _node: Self::Node, _index: usize, _out: &mut dyn Write) -> fmt::Result {
         Ok(())
@@ -227,10 +232,13 @@ impl<G: Graph> Printer<'_, G> {
         if index == shape.parts() {
             return self.out.write_char(if is_object { '>' } else { ')' });
         }
-        self.steps.extend([Step::Parts(node, index + 1), Step::Whole(self.graph.part(node, index))]);
+        let bare = if is_object { self.graph.bare_part(node, index) } else { None };
+        self.steps.push(Step::Parts(node, index + 1));
+        self.steps.extend(bare.is_none().then(|| Step::Whole(self.graph.part(node, index))));
         if is_object || index > 0 {
             self.out.write_char(' ')?;
         }
-        self.graph.caption(node, index, self.out)
+        self.graph.caption(node, index, self.out)?;
+        bare.map_or(Ok(()), |x| write!(self.out, "{}", crate::Number::Flonum(x)))
     }
 }

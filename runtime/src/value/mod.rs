@@ -87,7 +87,7 @@ impl Value {
             Kind::PositiveBignum | Kind::NegativeBignum => View::Bignum(Bignum(self)),
             Kind::Ratio => View::Ratio(Ratio(self)),
             Kind::Complex => View::Complex(Complex(self)),
-            Kind::Record => View::Record(Record(self)),
+            Kind::Record | Kind::FlatRecord => View::Record(Record(self)),
             Kind::Box => View::Location(Location(self)),
             Kind::Tuple => View::Tuple(Tuple(self)),
             Kind::Error => View::Error(ErrorObject(self)),

@@ -11,7 +11,7 @@ view!(Pair, as_pair, |value| value.tag() == PAIR_TAG);
 view!(Vector, as_vector, |value| value.tag() == VECTOR_TAG);
 view!(Procedure, as_procedure, |value| value.tag() == PROCEDURE_TAG);
 view!(Bytevector, as_bytevector, |value| value.is_object(Kind::Bytevector));
-view!(Record, as_record, |value| value.is_object(Kind::Record));
+view!(Record, as_record, |value| (value.is_object(Kind::Record) || value.is_object(Kind::FlatRecord)));
 view!(
     /// The box that holds an assigned variable.
     Location,
@@ -237,12 +237,25 @@ impl Procedure {
 impl Record {
     #[inline]
     pub fn record_type(self) -> RecordType {
-        RecordType::from_payload(self.0.header() >> PAYLOAD_SHIFT)
+        RecordType::from_payload((self.0.header() ^ self.flat_fields() << FLAT_FIELDS_SHIFT) >> PAYLOAD_SHIFT)
     }
 
     #[inline]
+    fn flat_fields(self) -> u64 {
+        if self.0.header() as u8 == Kind::FlatRecord as u8 { self.0.header() >> FLAT_FIELDS_SHIFT } else { 0 }
+    }
+
+    /// The field, if it is a bare double. Only compiled code and the printer ever meet one.
+    #[inline]
+    pub fn double(self, index: usize) -> Option<f64> {
+        let is_flat = self.flat_fields().unbounded_shr(index as u32) & 1 != 0;
+        is_flat.then(|| f64::from_bits(self.0.fields()[index].get().bits()))
+    }
+
+    /// A field that is a bare double is no value, and reads as unspecified.
+    #[inline]
     pub fn get(self, index: usize) -> Value {
-        self.0.fields()[index].get()
+        if self.double(index).is_some() { Value::UNSPECIFIED } else { self.0.fields()[index].get() }
     }
 
     #[inline]

@@ -168,6 +168,20 @@
             (define ($f $n) (do (($i 0 (+ $i 1))) (([- (op last)] $i $n) $g) (set! $g [int $g int $i small])))
             [program $f (-> small int) $g int]))
 
+(rule flo
+  @8 (inexact (/ (bitwise-and [int] [- (datum mask)]) [- (op scale)])))
+(leaf (op scale) 4294967296 18446744073709551616 8 1000 (+ 1 (bitwise-and [int] 255)) [(datum divisor)])
+
+;; A record with flonums on both sides of another field, which is kept and stored to.
+(rule program
+  @1 (begin (define-record-type $type ($make a b c) $is (a $a $set-a) (b $b) (c $c))
+            (define $g ($make 1e300 (list 1) -0.0))
+            (drive (lambda ($x $y)
+                     (let (($r ($make (inexact (abs $x)) (list $y $g) (* 0.5 ($a $g)))))
+                       ($set-a (if [bool $x flo] $r $g) (+ ($c $r) (abs [flo $x flo])))
+                       (list ($a $r) ($c $r) (car ($b $r)) ($is $y) ($a (cadr ($b $r))))))
+                   '[- (input (many flo T))])))
+
 ;; A vector or a field that only flonums enter, unless a hole is mistyped.
 (rule flo
   @25 (let (($v (make-vector 3 [- (datum flo)])))

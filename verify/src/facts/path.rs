@@ -5,7 +5,7 @@ use thence_cps::Var;
 use super::{Fact, Orders};
 
 /// Only so many are remembered, the latest ones, which keeps the walk linear.
-const MEMORY: usize = 24;
+const MEMORY: usize = 28;
 
 #[derive(Clone, Debug, Default)]
 pub struct Path {

@@ -6,12 +6,14 @@
 pub mod arithmetic;
 mod calls;
 mod claims;
+mod fields;
 mod objects;
 mod operations;
 mod survey;
 
 use thence_cps::*;
 
+pub use fields::flonum_fields;
 pub use survey::Survey;
 
 use crate::facts::{Cell, Fact, Order, Path, Size, Source};
@@ -64,6 +66,10 @@ impl<L: Ledger> Rules<'_, L> {
                     if result.is_none() {
                         return;
                     }
+                    let is_spent = |old: Var| {
+                        self.survey.used_once.contains(old) && operation.arguments.contains(&old.into())
+                    };
+                    path.facts.retain(|entry| !is_spent(entry.0));
                     path.rebind(*var);
                     self.ledger.define(*var, result);
                 }

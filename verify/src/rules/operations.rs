@@ -172,6 +172,12 @@ impl<L: Ledger> Rules<'_, L> {
         match inline {
             MakeDoubles => Some(Fact::of(Type::DOUBLES).at_least_long(operands[0].bounds().0)),
             Doubles => Some(Fact::of(Type::DOUBLES).at_least_long(operands.len() as i64)),
+            VectorLength | BytevectorLength
+                if let Some(Datum::Vector(_) | Datum::Bytevector(_)) =
+                    self.program.datum(operation.arguments[0]) =>
+            {
+                Some(Fact::range(operands[0].least_length, operands[0].least_length))
+            }
             VectorLength | StringLength | BytevectorLength | DoublesLength => {
                 Some(Fact::range(operands[0].least_length, MAX_LENGTH))
             }

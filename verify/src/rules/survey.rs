@@ -10,6 +10,8 @@ use crate::facts::{MAX_LENGTH, Size};
 pub struct Survey {
     /// The functions that some code mentions.
     pub(super) reached: EntitySet<Fun>,
+    /// The variables that are mentioned once, so that a path need not keep what that use shows.
+    pub(super) used_once: EntitySet<Var>,
     /// The size of each variable whose definition gives it in terms of an earlier one.
     sizes: SecondaryMap<Var, Size>,
     /// The variables that hold a length, or one that is moved by a constant.
@@ -17,6 +19,10 @@ pub struct Survey {
     /// Whether a record of a constant type is made, read and stored to only by operations that name that
     /// type. Its fields can then be followed wherever the record goes, so records need no sources.
     pub(super) records_are_closed: bool,
+    /// Whether some primitive may ask a record for its type.
+    pub(super) records_are_examined: bool,
+    /// The constants that are parts of others.
+    pub(super) nested: EntitySet<Literal>,
     /// Whether some code may take the irritants out of an error object, and so get at what a primitive
     /// has complained of.
     pub(super) errors_are_opened: bool,
@@ -26,11 +32,15 @@ impl Survey {
     pub fn of(program: &Program, census: &Census) -> Survey {
         let mut survey = Survey {
             reached: EntitySet::new(),
+            used_once: EntitySet::new(),
             sizes: SecondaryMap::new(),
             lengths: EntitySet::new(),
             records_are_closed: program.alone,
+            records_are_examined: false,
+            nested: EntitySet::new(),
             errors_are_opened: !program.alone,
         };
+        survey.used_once.extend(census.var_uses.iter().filter(|&(_, &uses)| uses == 1).map(|(var, _)| var));
         survey.reached.extend(census.funs.iter().copied());
         let (mut new_types, mut variable_types, mut literals) = (EntitySet::new(), Vec::new(), Vec::new());
         for (_, cont) in census.all_conts() {
@@ -62,13 +72,18 @@ impl Survey {
         while let Some(literal) = pending.pop() {
             match &pool[literal] {
                 _ if !seen.insert(literal) => {}
-                Datum::Pair(car, cdr) => pending.extend([car, cdr]),
-                Datum::Vector(items) => pending.extend(items),
+                &Datum::Pair(car, cdr) => self.take_apart(&[car, cdr], &mut pending),
+                Datum::Vector(items) => self.take_apart(items, &mut pending),
                 Datum::Primitive(primitive) => self.may_run(*primitive),
                 Datum::Held(_) => self.may_run_anything(),
                 _ => {}
             }
         }
+    }
+
+    fn take_apart(&mut self, parts: &[Literal], pending: &mut Vec<Literal>) {
+        self.nested.extend(parts.iter().copied());
+        pending.extend(parts);
     }
 
     fn may_run_anything(&mut self) {
@@ -107,6 +122,7 @@ impl Survey {
             self.may_run_anything();
         }
         let (parameters, result) = (row.signature.parameters(), row.signature.result);
+        self.records_are_examined |= parameters.contains(&Type::RECORD);
         if row.flow() != Flow::Inspects {
             self.records_are_closed &=
                 !parameters.contains(&Type::RECORD) && !parameters.contains(&Type::RECORD_TYPE);

@@ -93,6 +93,13 @@ impl<'a> Tight<'a> {
         if size > LONG || yields || lap.blocks.iter().any(|block| matches!(block.code.exit, Exit::Call(_))) {
             return None;
         }
+        // Beside a call into the runtime, the checks are nothing.
+        if lap.operations().any(|(.., it)| {
+            it.primitive().is_some() && matches!(it.inline(), None | Some(Inline::MakeVector))
+        }) && integers.iter().all(|var| !masks.inputs.contains_key(var))
+        {
+            return None;
+        }
         let (indices, door, tested, computed, gains) = Default::default();
         let mut tight = Tight { program, lap, masks, integers, indices, door, tested, computed, gains };
         tight.find_indices();
@@ -164,6 +171,9 @@ impl<'a> Tight<'a> {
     /// Tests that an index plus a constant is below the length of a sequence.
     fn require_below(&mut self, index: Atom, plus: i64, object: Atom, length: &'static str) {
         let mut room = self.compute(Operation::builtin(length, [object], Origin::NOWHERE), None);
+        if plus < 0 && index == room.into() {
+            return;
+        }
         if !matches!(plus, -1 | 0) {
             let plus = self.number(plus);
             room = self.compute(Operation::builtin("-", [room.into(), plus], Origin::NOWHERE), None);
@@ -313,10 +323,13 @@ impl<'a> Tight<'a> {
                         .then_some(operation.origin),
                 );
                 let is_hoisted = self.door.hoisted.contains_key(&var);
-                if let Some(atom) = at_door.filter(|_| {
-                    is_first
-                        && (known != wanted || predicate == SMALL && !counters.has_limit(var) || is_hoisted)
-                }) {
+                let may_overflow =
+                    matches!(operation.inline(), Some(Inline::Add | Inline::Subtract | Inline::Multiply))
+                        && !operation.skips(Checks::OVERFLOW)
+                        && !counters.has_limit(var);
+                let is_due = is_first && (known != wanted || is_hoisted)
+                    || known == wanted && predicate == SMALL && may_overflow;
+                if let Some(atom) = at_door.filter(|_| is_due) {
                     self.require(atom, predicate);
                     self.door.settled.extend((wanted == Type::FIXNUM).then_some(var));
                     self.door
