@@ -162,8 +162,14 @@
       (do (($i 0 (+ $i 1)) ($x [- int] ([- (op divide)] (+ (* $x [- int $x int]) [- int]) [- int]))) ((= $i 3) $x))
       (do (($i 0 (+ $i 1)) ($x [- int] (modulo (* $x [- (datum factor)]) [- (datum mask)]))) ((= $i 3) $x)))
 
-;; A loop that reads and assigns a global.
+;; A global that serves as a size, perhaps after it has been read, and a loop that reads and assigns one.
 (rule program
+  @1 (begin (define $n (hide 2))
+            (define ($f $x) [R $x T $n small])
+            (show (if [- bool] ($f [- T]) $n))
+            (define $v (make-vector $n 0.5))
+            [program $f (-> T R) $n small $v (vector flo)])
+     (begin (define $n (hide 3)) (define $v (make-vector $n 0.5)) [program $n small $v (vector flo)])
   @2 (begin (define $g (hide [- int]))
             (define ($f $n) (do (($i 0 (+ $i 1))) (([- (op last)] $i $n) $g) (set! $g [int $g int $i small])))
             [program $f (-> small int) $g int]))

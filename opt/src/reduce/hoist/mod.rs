@@ -8,7 +8,9 @@
 //! A global that the loop assigns goes round as a parameter too. The stores stay, since a handler may
 //! look. `speculate` can then test these values once, and hoist what depends on them.
 
-use cranelift_entity::SecondaryMap;
+mod sizes;
+mod starts;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::*;
 use thence_runtime::primitive::{Checks, Control};
@@ -16,12 +18,14 @@ use thence_runtime::primitive::{Checks, Control};
 use crate::context::Optimizer;
 use crate::edit::{Substitution, copy_of, repair};
 use crate::report::Rule;
+use starts::Starts;
 
 /// More would only be spilled.
 const MAX_GLOBALS: usize = 8;
 
 pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     let census = Census::of(program);
+    sizes::delay_stores(program, log, &census);
     let (mut starts, mut hoists) = (None, Vec::new());
     for &fun in &census.funs {
         let reads =
@@ -142,57 +146,4 @@ fn replace_reads(
         }
     }
     is_assigned
-}
-
-/// How far the main function has got before each other can run. The front end vouches for a read only
-/// where it stands, and a loop may start although it never gets there.
-struct Starts {
-    dominators: Dominators,
-    /// The first continuation of the main function that stores to each global.
-    stores: FxHashMap<Global, usize>,
-    /// For each function, one whose statements have all run before it is first mentioned, if one has.
-    passed: SecondaryMap<Fun, Option<Option<usize>>>,
-}
-
-impl Starts {
-    fn of(program: &Program, census: &Census) -> Starts {
-        let graph = Graph::of(program, program[program.main].clauses[0].entry);
-        let (dominators, mut stores, mut pending) = (graph.dominators(), FxHashMap::default(), Vec::new());
-        for (position, &cont) in graph.conts.iter().enumerate() {
-            let earlier = (position > 0).then(|| dominators.parents[position]);
-            for (_, operation) in program[cont].lets() {
-                if let Op::SetGlobal(global) = operation.op {
-                    stores.entry(global).or_insert(position);
-                }
-                pending.extend(operation.arguments.iter().filter_map(|atom| Some((atom.as_fun()?, earlier))));
-            }
-            program[cont]
-                .exit
-                .for_each_atom(|atom| pending.extend(atom.as_fun().map(|fun| (fun, Some(position)))));
-        }
-        let mut passed: SecondaryMap<Fun, Option<Option<usize>>> = SecondaryMap::new();
-        // The earliest first, so that few are visited twice.
-        pending.reverse();
-        while let Some((fun, place)) = pending.pop() {
-            let both = passed[fun].map_or(place, |old| old.zip(place).map(|(a, b)| dominators.common(a, b)));
-            if passed[fun].replace(both) != Some(both) {
-                for &cont in &census.conts[fun] {
-                    program[cont].for_each_atom(|atom| pending.extend(atom.as_fun().map(|fun| (fun, both))));
-                }
-            }
-        }
-        Starts { dominators, stores, passed }
-    }
-
-    /// The place is a position in the main function, or else another function.
-    fn is_initialized(&self, global: Global, place: Result<usize, Fun>) -> bool {
-        let passed = place.map_or_else(
-            |fun| self.passed[fun].flatten(),
-            |position| Some(self.dominators.parents[position]),
-        );
-        self.stores
-            .get(&global)
-            .zip(passed)
-            .is_some_and(|(&store, passed)| self.dominators.common(store, passed) == store)
-    }
 }
