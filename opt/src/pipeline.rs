@@ -70,7 +70,7 @@ const O2: &[Step] = &[
     pass!(common), // Before types, so that what a test shows about a field holds for its next read.
     INFER,
     Then(&pass!(speculate), &[pass!(arguments), pass!(shrink), INFER]),
-    Then(&pass!(words), TIDY),
+    pass!(words),
     pass!(flatten), // Last, since the other passes know only the usual vectors.
 ];
 

@@ -118,10 +118,7 @@ impl Checker<'_> {
     fn function(&mut self, fun: Fun) -> Checked {
         let outer = std::mem::replace(&mut self.fun, fun);
         self.at = Origin::NOWHERE;
-        require!(
-            matches!(self.program[fun].result, Rep::Tagged | Rep::Double),
-            "a result is tagged or a double"
-        );
+        require!(self.program[fun].result != Rep::Immediate, "a result is tagged or bare");
         for &clause in &self.program[fun].clauses {
             let (graph, count) =
                 (Graph::of(self.program, clause.entry), self.program[clause.entry].parameters.len());

@@ -251,12 +251,13 @@ impl Lowering<'_> {
             return self.emit_tail_call(callee, &arguments);
         }
 
-        let unboxed = known.is_some_and(|code| self.program[code.fun].result.is_bare());
-        let form = Some(if unboxed { F64 } else { I64 });
+        let rep = known.map_or(Rep::Tagged, |code| self.program[code.fun].result);
+        let form = Some(if rep == Rep::Double { F64 } else { I64 });
         let result = self.with_roots(|lowering| lowering.emit_call(callee, CallConv::Tail, &arguments, form));
         let (result, to) = (result.expect("a procedure has a result"), flow.body.graph.position(call.next));
         let parameter = flow.body.blocks[to].parameters[0];
-        let result = self.result_for(parameter, Out::Value(result));
+        let result =
+            self.result_for(parameter, if rep == Rep::Word { Out::Word(result) } else { Out::Value(result) });
         if flow.body.graph.is_loop_header(to) {
             self.define(parameter, result);
             self.jump(flow, from, call.next, &[parameter.into()]);

@@ -172,7 +172,10 @@ impl Lowering<'_> {
             let is_byte = self.equals(excess, 0);
             self.require(is_byte);
         }
-        let byte = self.ins().ushr_imm_u(value, SHIFT);
+        let byte = match self.program.fixnum(operation.arguments[2]) {
+            Some(n) => self.word(n as u64),
+            None => self.untag_fixnum(value),
+        };
         self.ins().istore8(TRUSTED, byte, address, offset);
         UNSPECIFIED
     }

@@ -300,7 +300,7 @@ impl Lowering<'_> {
 
     /// Polls while a result that has no variable is the only thing alive.
     pub(super) fn poll_result(&mut self, result: Value) -> Value {
-        let is_root = self.builder.func.dfg.value_type(result) == I64;
+        let is_root = !self.program[self.code.fun].result.is_bare();
         if is_root {
             self.store_slot(0, result);
         }

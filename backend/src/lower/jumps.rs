@@ -8,7 +8,8 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
-use thence_cps::{Atom, Cont, Operation, Switch, Var};
+use thence_cps::{Atom, Cont, Operation, Rep, Switch, Var};
+use thence_runtime::Type;
 use thence_runtime::layout::{PAYLOAD_SHIFT, TAG_BITS, TAG_MASK};
 
 use super::Lowering;
@@ -122,7 +123,10 @@ impl Lowering<'_> {
 
     pub(super) fn jump(&mut self, flow: &mut Flow, from: usize, target: Cont, arguments: &[Atom]) {
         if target == Cont::RETURN {
-            let result = self.atom(arguments[0], self.result_form());
+            let result = match self.program[self.code.fun].result {
+                Rep::Word => self.low_word(arguments[0], Type::EXACT_INTEGER),
+                _ => self.atom(arguments[0], self.result_form()),
+            };
             return self.leave(result);
         }
         let to = flow.body.graph.position(target);
@@ -313,7 +317,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn result_form(&self) -> ir::Type {
-        if self.program[self.code.fun].result.is_bare() { F64 } else { I64 }
+        if self.program[self.code.fun].result == Rep::Double { F64 } else { I64 }
     }
 
     fn leave(&mut self, result: Value) {

@@ -81,7 +81,7 @@ impl Lowering<'_> {
     }
 
     /// The low bits of an atom that is an exact integer, and of this type.
-    fn low_word(&mut self, atom: Atom, known: Type) -> Value {
+    pub(super) fn low_word(&mut self, atom: Atom, known: Type) -> Value {
         if let Some(n) = self.integer_literal(atom) {
             return self.word(n as u64);
         }
@@ -239,12 +239,21 @@ impl Lowering<'_> {
         if arguments.iter().any(|&atom| atom.as_var().is_none() && self.word_literal(atom).is_none()) {
             return None;
         }
-        if (0..arguments.len()).all(|index| self.operand_type(operation, index) == Type::FIXNUM) {
+        let only_divides =
+            self.word_literal(arguments[1]) == Some(1) && self.word_literal(arguments[2]) == Some(0);
+        let may_be_small = |index: usize| {
+            !self.is_bare_word(arguments[index]) && self.operand_type(operation, index).overlaps(Type::FIXNUM)
+        };
+        if !only_divides
+            && (0..3).all(may_be_small)
+            && self.operand_type(operation, 3) == Type::FIXNUM
+            && may_be_small(3)
+        {
             return Some(Out::Value(self.multiply_fixnums_then(division, operation)));
         }
         let [a, b, c, m] = self.natural_operands(operation);
         let divisor = self.word_literal(arguments[3]);
-        if self.word_literal(arguments[1]) != Some(1) || self.word_literal(arguments[2]) != Some(0) {
+        if !only_divides {
             return Some(Out::Word(self.long_remainder(operation, [a, b, c, m])));
         }
         let quotient = self.divide_words(a, m, divisor);
@@ -295,14 +304,24 @@ impl Lowering<'_> {
         )
     }
 
-    /// As the plain operations, unless they overflow.
+    /// As the plain operations, unless they overflow or meet a bignum. The divisor is a fixnum.
     fn multiply_fixnums_then(&mut self, division: Inline, operation: &Operation) -> Value {
         let (operands, arguments) = (self.operands(operation), &operation.arguments);
-        let factor = self.word_operand(operation, 1);
+        let factor = match self.program.fixnum(arguments[1]) {
+            Some(n) => self.word(n as u64),
+            None => self.untag_fixnum(operands[1]),
+        };
         let (mut sum, mut overflow) = self.ins().smul_overflow(operands[0], factor);
         if self.program.fixnum(arguments[2]) != Some(0) {
             let (total, again) = self.ins().sadd_overflow(sum, operands[2]);
             (sum, overflow) = (total, self.ins().bor(overflow, again));
+        }
+        for index in
+            (0..3).filter(|&index| self.operand_type(operation, index) != Type::FIXNUM).collect::<Vec<_>>()
+        {
+            let tag = self.ins().band_imm_s(operands[index], TAG_MASK as i64);
+            let tag = self.ins().ireduce(I8, tag);
+            overflow = self.ins().bor(overflow, tag);
         }
         let long = |it: &mut Self| {
             let words = it.natural_operands(operation);

@@ -1,5 +1,5 @@
 //! Representations: flonums that are computed travel as bare doubles, through joins, known calls and
-//! results, and so do words as bare words, but for results. Variables that never point into the heap are not roots.
+//! results, and so do words as bare words. Variables that never point into the heap are not roots.
 //!
 //! Expects the final facts, and keeps them true of the continuations that it adds.
 
@@ -32,17 +32,19 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer, Flow { census,
             program.flat_fields.insert(record_type, fields);
         }
     }
-    unbox_results(program, log, census, facts);
-    for var in computed(program, census, facts, Rep::Double) {
-        let message = || format!("{} is kept as a bare double", describe(program, var));
-        if log.rewrite(program, Rule::Unbox, program[var].origin, message) {
-            program[var].rep = Rep::Double;
-        }
-    }
-    for var in computed(program, census, facts, Rep::Word) {
-        let message = || format!("{} is kept as a bare word", describe(program, var));
-        if log.rewrite(program, Rule::Unbox, program[var].origin, message) {
-            program[var].rep = Rep::Word;
+    let has_words = |fun: Fun| computes_in(program, census, fun, Rep::Word);
+    let reps = if census.funs.iter().copied().any(has_words) {
+        &[Rep::Double, Rep::Word][..]
+    } else {
+        &[Rep::Double]
+    };
+    for &rep in reps {
+        unbox_results(program, log, census, facts, rep);
+        for var in computed(program, census, facts, rep) {
+            let message = || format!("{} is kept as a bare {}", describe(program, var), &rep.suffix()[1..]);
+            if log.rewrite(program, Rule::Unbox, program[var].origin, message) {
+                program[var].rep = rep;
+            }
         }
     }
     let message = || "the collector need not see the variables that never point into the heap".to_owned();
@@ -53,29 +55,28 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer, Flow { census,
     }
 }
 
+/// Whether an operation has its result in this bare form first.
+fn computes(program: &Program, operation: &Operation, rep: Rep) -> bool {
+    match operation.inline() {
+        Some(Inline::OnWords(_) | Inline::MultiplyThen(_)) => rep == Rep::Word,
+        Some(Inline::DoublesRef) => rep == Rep::Double,
+        _ => rep == Rep::Double && (operation.computes_on_flonums() || program.is_on_flat_field(operation)),
+    }
+}
+
+fn computes_in(program: &Program, census: &Census, fun: Fun, rep: Rep) -> bool {
+    census.conts[fun].iter().any(|&cont| program[cont].operations().any(|it| computes(program, it, rep)))
+}
+
+/// A word that is sure to be a fixnum is better held as one.
+fn suits(fact: Fact, rep: Rep) -> bool {
+    if rep == Rep::Word { fact.is_word() && fact.ty.overlaps(Type::BIGNUM) } else { fact.ty == Type::FLONUM }
+}
+
 /// The flonums or the words that come from arithmetic on some path. One that is only ever loaded and stored is
 /// better left tagged.
 fn computed(program: &Program, census: &Census, facts: &Certificate, rep: Rep) -> Vec<Var> {
-    let computes = |operation: &Operation| match operation.inline() {
-        Some(Inline::OnWords(_) | Inline::MultiplyThen(_)) => rep == Rep::Word,
-        inline => {
-            rep == Rep::Double
-                && (operation.computes_on_flonums()
-                    || inline == Some(Inline::DoublesRef)
-                    || program.is_on_flat_field(operation))
-        }
-    };
-    // A word that is sure to be a fixnum is better held as one.
-    let suits = |fact: Fact| {
-        if rep == Rep::Word {
-            fact.is_word() && fact.ty.overlaps(Type::BIGNUM)
-        } else {
-            fact.ty == Type::FLONUM
-        }
-    };
-    if rep == Rep::Word && !census.all_conts().any(|(_, cont)| program[cont].operations().any(computes)) {
-        return Vec::new();
-    }
+    let computes = |operation: &Operation| computes(program, operation, rep);
     let (mut flows, mut pending) = (FxHashMap::<Var, Vec<Var>>::default(), Vec::new());
     for (_, cont) in census.all_conts() {
         pending.extend(program[cont].lets().filter(|(_, operation)| computes(operation)).map(|(var, _)| var));
@@ -98,7 +99,7 @@ fn computed(program: &Program, census: &Census, facts: &Certificate, rep: Rep) -
     }
     let (mut seen, mut found) = (EntitySet::new(), Vec::new());
     while let Some(var) = pending.pop() {
-        if suits(facts.vars[var]) && seen.insert(var) {
+        if suits(facts.vars[var], rep) && seen.insert(var) {
             found.push(var);
             pending.extend(flows.remove(&var).unwrap_or_default());
         }
@@ -107,16 +108,20 @@ fn computed(program: &Program, census: &Census, facts: &Certificate, rep: Rep) -
 }
 
 /// Functions that are linked by tail calls share one representation of their result. A tail call into
-/// them from outside waits for the double and tags it, which adds one frame, as none leads back out.
-fn unbox_results(program: &mut Program, log: &mut Log, census: &Census, facts: &mut Certificate) {
+/// them from outside waits for the result and tags it, which adds one frame, as none leads back out.
+fn unbox_results(program: &mut Program, log: &mut Log, census: &Census, facts: &mut Certificate, rep: Rep) {
     let mut tail_callers: FxHashMap<Option<Fun>, Vec<(Fun, Cont)>> = FxHashMap::default();
     for &caller in &census.funs {
         for (cont, call) in calls_of(program, census, caller).filter(|(_, call)| call.next == Cont::RETURN) {
             tail_callers.entry(program.plain_callee(call)).or_default().push((caller, cont));
         }
     }
-    let (mut chosen, mut excluded): (Vec<Fun>, Vec<Fun>) =
-        census.funs.iter().partition(|&&fun| census.is_known(fun) && facts.result(fun).ty == Type::FLONUM);
+    let (mut chosen, mut excluded): (Vec<Fun>, Vec<Fun>) = census.funs.iter().partition(|&&fun| {
+        // A word that is only passed on would be made into a bignum again.
+        census.is_known(fun)
+            && suits(facts.result(fun), rep)
+            && (rep == Rep::Double || computes_in(program, census, fun, rep))
+    });
     let mut is_tagged = EntitySet::new();
     is_tagged.extend(excluded.iter().copied());
     let callers = |callee: Option<Fun>| tail_callers.get(&callee).into_iter().flatten().copied();
@@ -131,9 +136,9 @@ fn unbox_results(program: &mut Program, log: &mut Log, census: &Census, facts: &
         return;
     }
     for fun in chosen {
-        let message = || format!("{} returns a bare double", describe(program, fun));
+        let message = || format!("{} returns a bare {}", describe(program, fun), &rep.suffix()[1..]);
         if log.rewrite(program, Rule::Unbox, program[fun].origin, message) {
-            program[fun].result = Rep::Double;
+            program[fun].result = rep;
         }
         for (caller, cont) in callers(Some(fun)).filter(|&(caller, _)| is_tagged.contains(caller)) {
             let next = program.await_result(cont);

@@ -20,7 +20,6 @@ use thence_verify::facts::Fact;
 use thence_verify::replay;
 
 use crate::context::Optimizer;
-use crate::edit::copy_of;
 use crate::flow::Flow;
 use crate::report::{Log, Rule};
 
@@ -79,10 +78,15 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
         sites.iter_mut().for_each(|site| divide_by_bits(program, log, site));
         sites.iter_mut().for_each(|site| skip_ratio(program, log, &census, site));
         let demands = demands(&census, &sites);
-        divide_products(program, log, &census, &mut sites);
+        let (gone, conts) = divide_products(program, log, &census, &mut sites);
         let mut changed = FxHashMap::default();
         for site in &mut sites {
             shorten(program, log, site, demands.get(&site.var).copied(), &mut changed);
+        }
+        for cont in conts {
+            program[cont]
+                .body
+                .retain(|statement| !matches!(statement, Statement::Let(var, _) if gone.contains(var)));
         }
     }
 }
@@ -236,11 +240,17 @@ fn demands(census: &Census, sites: &[Site]) -> FxHashMap<Var, u32> {
     demands
 }
 
-/// Rewrites `(modulo (+ (* a b) c) m)`, in which the sum or the product may be missing.
-fn divide_products(program: &mut Program, log: &mut Log, census: &Census, sites: &mut Vec<Site>) {
+/// Rewrites `(modulo (+ (* a b) c) m)`, in which the sum or the product may be missing. Returns their
+/// variables, which nothing uses any more, and the continuations that bind those.
+fn divide_products(
+    program: &mut Program,
+    log: &mut Log,
+    census: &Census,
+    sites: &mut Vec<Site>,
+) -> (FxHashSet<Var>, FxHashSet<Cont>) {
     let places: FxHashMap<Atom, usize> =
         sites.iter().enumerate().map(|(place, site)| (site.var.into(), place)).collect();
-    let mut gone = FxHashSet::default();
+    let (mut gone, mut conts) = (FxHashSet::default(), FxHashSet::default());
     for place in 0..sites.len() {
         let name = match sites[place].operation.inline() {
             _ if sites[place].operands[0].is_fixnum() => continue,
@@ -266,7 +276,7 @@ fn divide_products(program: &mut Program, log: &mut Log, census: &Census, sites:
             None if sites[place].operands[0].is_word() => (Vec::new(), [dividend, one, zero, divisor]),
             None => continue,
         };
-        let parts: Vec<_> = parts.iter().map(|site| (site.cont, site.index, site.var)).collect();
+        let parts: Vec<_> = parts.iter().map(|site| (site.cont, site.var)).collect();
         if sites[place].rewrite(
             program,
             log,
@@ -274,13 +284,14 @@ fn divide_products(program: &mut Program, log: &mut Log, census: &Census, sites:
             &operands,
             "divides in machine words, so no bignum is made for it",
         ) {
-            for (cont, index, var) in parts {
-                program[cont].body[index] = Statement::Let(var, copy_of(zero, Origin::NOWHERE));
+            for (cont, var) in parts {
+                conts.insert(cont);
                 gone.insert(var);
             }
         }
     }
     sites.retain(|site| !gone.contains(&site.var));
+    (gone, conts)
 }
 
 /// Does the operation on fixnums that wrap round, or on words, if that gives all that is demanded.

@@ -1,6 +1,6 @@
 ;; Once `n` has served as a length it is a fixnum, and the function need not test that.
 ;; passes: hoist,checks
-;; makes: m.2:fixnum
+;; makes: :fixnum
 ;; prints: 4
 (letfun main (k)
   (letfun next (k) (let m (global n !initialized)) (let r (+ m 1)) (jump k r))
