@@ -10,8 +10,6 @@
   (jump k r))
 ;; =>
 ;; (letfun main (k)
-;;   (let p.1 (values 0))
-;;   (let s.2 (values 0))
-;;   (let r.3 (%multiply-modulo 1000000000000000 1000000000000003 11 1000000000000001))
-;;   (let _.4 (display r.3))
-;;   (jump k r.3))
+;;   (let r.1 (%multiply-modulo 1000000000000000 1000000000000003 11 1000000000000001))
+;;   (let _.2 (display r.1))
+;;   (jump k r.1))
