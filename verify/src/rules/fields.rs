@@ -26,7 +26,9 @@ pub fn flonum_fields(
             .filter(|&index| facts.cell(Cell::Part(source, index)).ty == Type::FLONUM)
             .map(|index| 1 << index)
             .sum();
+        // A parent, or a uid, would let code test for the type without naming it.
         let is_alone = record_type.depth() == 0
+            && record_type.shape().traits().uid.is_none()
             && !survey.nested.contains(literal)
             && facts.cell(Cell::Leaked(source)).is_none();
         if fields != 0 && is_alone && record_type.flat_header(fields).is_some() {
