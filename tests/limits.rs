@@ -81,6 +81,10 @@ fn symbols_and_code_that_nothing_holds_take_no_room() {
         )
     };
     prints(&["--max-heap=4M"], &evaluations("begin"), "0");
+    let sequences = "(define (f x) x)
+        (do ((i 0 (+ i 1))) ((= i 60)) (eval `(begin (f 1) (f ',(make-vector 10000 i)))))
+        (write (eval '(begin (f (eval '(define-syntax later (syntax-rules () ((_) 7))))) (later))))";
+    prints(&["--max-heap=2M"], sequences, "7");
     stops(&["--max-heap=4M"], &evaluations("cons"), &["the heap is full"]);
 }
 

@@ -22,7 +22,7 @@ const RAISE: &str = "pass-to-handler";
 /// The one that it goes on to if the handler returns.
 const RETURNED: &str = "handler-returned";
 /// Those of `(thence core eval)` that lead to a form. Its caller's frame says as much.
-const EVALUATING: [&str; 3] = ["eval", "run-form", "run-as"];
+const EVALUATING: [&str; 4] = ["eval", "evaluate", "run-form", "run-as"];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Frame {

@@ -1,7 +1,7 @@
 //! What a running program asks of the engine through `%host`: to compile further units.
 //!
 //! ~~~text
-//! (eval form environment)       a thunk that runs the form
+//! (eval form environment)       a thunk that runs the form, or #f for a `begin` to be taken apart
 //! (load file environment)       a thunk that runs the file
 //! (continue number #f)          a thunk that runs the rest of a file, after a `load` or an `eval` in it
 //! (environment sets open?)      a pair of a number and a thunk or #f, which instantiates libraries
@@ -88,6 +88,9 @@ impl Engine {
             "eval" => {
                 let environment = self.environment(detail).ok_or_else(malformed)?;
                 let unit = self.expand(|frontend| frontend.eval(subject, environment));
+                if unit.as_ref().is_ok_and(|unit| unit.is_sequence) {
+                    return Ok(Value::FALSE);
+                }
                 self.thunk(unit, Engine::compile).and_then(|thunk| self.after_sharing(thunk))
             }
             "load" => {

@@ -17,7 +17,7 @@ use crate::link::{Builtins, Exposure, Hazards, Linked, Linker, Purpose, SMALL_FO
 use crate::options::{Keep, Options};
 use crate::report::{Budget, Diagnostic, Report};
 use crate::scope::{Binding, Here, Role, Target, Top, Variable};
-use crate::syntax::{Originals, Syntax};
+use crate::syntax::{Keyword, Originals, Syntax};
 use crate::top::{Init, Pending, Plan, Scan, Scanner};
 
 pub struct Unit {
@@ -25,6 +25,9 @@ pub struct Unit {
     pub warnings: Vec<Diagnostic>,
     /// Whether running it again is as good as compiling it again.
     pub is_repeatable: bool,
+    /// It is empty, and stands for a `begin` given to `eval` whose forms must be evaluated one by one. To put
+    /// the later ones off instead would keep them for good.
+    pub is_sequence: bool,
 }
 
 /// A unit, or else all its errors, with its warnings among them.
@@ -119,6 +122,11 @@ impl Compiler<'_, '_> {
             self.roll_back(job.home, &attempt.scan, imports);
             self.expander.forget_raised();
             (self.expander.input.report, self.expander.input.budget) = (Report::default(), Budget::new(fuel));
+            if matches!(text, Text::Value(form, _) if revised.pause != plan.pause && self.is_sequence(job.home, form))
+            {
+                let (program, warnings) = Default::default();
+                return Ok(Unit { program, warnings, is_repeatable: false, is_sequence: true });
+            }
             plan = revised;
         }
     }
@@ -188,6 +196,13 @@ impl Compiler<'_, '_> {
             if self.later.evaluates { Powers::ALL } else { Powers::MEETS_FILES | Powers::CAPTURES };
         let hazards = self.linker(&mut steps).hazards(inherited);
         Attempt { scan, steps, hazards }
+    }
+
+    fn is_sequence(&mut self, home: Top, form: Syntax) -> bool {
+        let expander = &mut *self.expander;
+        expander.names.here = Here::at(home, expander.names.tops.clock);
+        let head = expander.forms().pair(form).map(|(head, _)| head);
+        head.and_then(|head| expander.binding_of(head)) == Some(Binding::Keyword(Keyword::Begin))
     }
 
     fn linker<'l>(&'l mut self, steps: &'l mut Steps) -> Linker<'l> {
@@ -260,7 +275,11 @@ impl Compiler<'_, '_> {
             job.purpose == Purpose::Program && job.options.keep == Keep::Reached && !code.holds_objects;
         let (program, is_repeatable) =
             (std::mem::take(code).program, constant_types.is_empty() && scan.joins.is_empty());
-        if has_errors { Err(messages) } else { Ok(Unit { program, warnings: messages, is_repeatable }) }
+        if has_errors {
+            Err(messages)
+        } else {
+            Ok(Unit { program, warnings: messages, is_repeatable, is_sequence: false })
+        }
     }
 
     /// The tests that each file which has joined the unit is still as it was. Where nothing has run yet,

@@ -24,9 +24,15 @@
 
     (define eval
       (case-lambda
-        ((form) (run-form (ask 'eval form #f)))
-        ((form environment)
-         (run-form (ask 'eval form (checked-number 'eval environment))))))
+        ((form) (evaluate form #f))
+        ((form environment) (evaluate form (checked-number 'eval environment)))))
+
+    (define (evaluate form number)
+      (let ((thunk (ask 'eval form number)))
+        (if thunk
+            (run-form thunk)
+            (do ((forms (cdr form) (cdr forms))) ((null? (cdr forms)) (evaluate (car forms) number))
+              (evaluate (car forms) number)))))
 
     ;; Each turn of a recursion through `eval` is compiled, so the stack would take hours to fill. The key 1
     ;; among the parameters has the depth and the continuation of the innermost form that is being run. A
