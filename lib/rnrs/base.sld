@@ -60,7 +60,7 @@
     (define (expt base power)
       (when (and (eq? base 0) (number? power) (negative? (real-part power)))
         (raise (%make-error 'restriction 'expt "zero has no such power:" (list power) #f)))
-      (primitive-expt base power))
+      (if (and (eq? power 0) (number? base)) 1 (primitive-expt base power)))
 
     ;; Every flonum has 53 bits, so a width below that would read back as another number.
     (define number->string

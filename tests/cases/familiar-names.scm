@@ -5,6 +5,7 @@
 (show (node-left (make-node 1 2)) (kar (kons 3 4)))
 (show ((λ (n) (1+ n)) 1) empty (fx+ 1 2 3) (andmap odd? '(1 3)) (fold-left cons 0 '(1 2)) (list-head '(1 2 3) 2))
 (show (remove odd? '(1 2 3)) (map + '(1 2) '(1)) (exact-round 2.5) (except-last-pair '(1 2)) (symbol-append 'a 'b))
+(show (inc (dec 1)) (string-pad-left "7" 3) (list-search-positive '(2 3) odd?) (number->string 255 16))
 (define depth 0)
 (show (fluid-let ((depth 1)) depth) depth (with-output-to-string (lambda () (write-line #u8(1)))))
 (define (own) (list (rec 1) (box 2) (parent 3) datum))

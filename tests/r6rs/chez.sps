@@ -19,6 +19,7 @@
 (test-equal (list (most-negative-fixnum) -2 0) (list (fx+/wraparound (most-positive-fixnum) 1) (fx*/wraparound (most-positive-fixnum) 2)
                                                     (fxsll/wraparound 2 60)))
 (test-assert (let* ((seed (random-seed)) (first (random 1000000))) (random-seed seed) (= first (random 1000000))))
+(test-equal '("FF" 1) (list (number->string 255 16) (expt 0.0 0)))
 (define depth 0)
 (test-equal '(1 0) (let ((inside (call/1cc (lambda (k) (fluid-let ((depth 1)) (k depth)))))) (list inside depth)))
 (test-equal 6 ((rec f (lambda (n) (if (zero? n) 1 (* n (f (- n 1)))))) 3))

@@ -3,18 +3,18 @@
   (import (thence syntax) (thence primitives) (thence core checks) (thence core control) (thence core eval)
           (thence core lists) (thence core list-folds) (thence core list-shapes) (thence core tables)
           (only (rnrs lists) fold-left) (only (thence core chez data) gensym)
-          (only (srfi 13) string-contains))
-  (export (rename lambda λ) named-lambda empty (rename null? empty?) identity cube (rename load load-relative)
+          (only (srfi 13) string-contains string-pad string-pad-right))
+  (export (rename lambda λ) named-lambda empty (rename null? empty?) identity inc dec cube (rename load load-relative)
           (rename call-with-values with-values) user-initial-environment
           (rename user-initial-environment system-global-environment) (rename interaction-environment nearest-repl/environment)
           floor->exact ceiling->exact round->exact truncate->exact (rename floor->exact exact-floor)
           (rename ceiling->exact exact-ceiling) (rename round->exact exact-round) exact-rational?
           exact-nonnegative-integer? (rename floor-quotient integer-floor) (rename bitwise-and bit-and)
           (rename bitwise-ior bit-or) (rename bitwise-xor bit-xor) (rename not false?) sublist except-last-pair
-          reduce-left make-initialized-list make-initialized-vector vector-head vector-tail subvector vector-grow
+          reduce-left list-search-positive make-initialized-list make-initialized-vector vector-head vector-tail subvector vector-grow
           subvector->list del-assq del-assv del-assoc symbol<? symbol-append
           (rename gensym generate-uninterned-symbol) (rename string->symbol intern) string-head string-tail
-          string-search-forward char->digit digit->char write-line call-with-output-string write-to-string
+          string-search-forward (rename string-pad string-pad-left) string-pad-right char-ascii? char->digit digit->char write-line call-with-output-string write-to-string
           condition/report-string (rename error-object-message condition/message)
           make-equal-hash-table make-strong-eqv-hash-table (rename make-strong-eqv-hash-table make-eq-hash-table)
           (rename make-strong-eqv-hash-table make-eqv-hash-table) (rename hash-table-set! hash-table/put!)
@@ -29,6 +29,8 @@
     (define (identity value) value)
     (define user-initial-environment (interaction-environment))
 
+    (define (inc z) (+ z 1))
+    (define (dec z) (- z 1))
     (define (cube z) (* z z z))
     (define (floor->exact x) (exact (floor x)))
     (define (ceiling->exact x) (exact (ceiling x)))
@@ -40,6 +42,7 @@
     (define (sublist items start end) (list-tail (take items end) start))
     (define (except-last-pair items) (drop-right items 1))
     (define (reduce-left f initial items) (if (null? items) initial (fold-left f (car items) (cdr items))))
+    (define (list-search-positive items wanted?) (find wanted? items))
     (define (make-initialized-list count f) (list-tabulate count f))
     (define (del-assq key entries) (alist-delete key entries eq?))
     (define (del-assv key entries) (alist-delete key entries eqv?))
@@ -61,6 +64,8 @@
 
     (define string-search-forward
       (optional string-search-forward (wanted text) ((start 0)) (string-contains text wanted start)))
+
+    (define (char-ascii? char) (char<=? char #\delete))
 
     (define char->digit
       (optional char->digit (char) ((radix 10)) (string->number (string char) radix)))

@@ -1,11 +1,12 @@
 ;;; Chez Scheme's further arithmetic.
 (define-library (thence core chez numbers)
   (import (thence syntax) (thence primitives) (thence core checks) (thence core typed) (srfi 27) (srfi 151)
+          (prefix (only (rnrs base) number->string) r6rs-)
           (prefix (rnrs arithmetic fixnums) r6rs-) (only (rnrs arithmetic flonums) fl=? fl<? fl>? fl<=? fl>=?))
   (export fx+ fx- fx* fx/ fx1+ fx1- fxabs (rename fx/ fxquotient) fxremainder fxmodulo fxsrl fxlogbit? fxlogtest
           fxnonnegative? fxnonpositive? flonum->fixnum nonnegative? nonpositive? bignum? ratnum?
           fx+/wraparound fx-/wraparound fx*/wraparound fxsll/wraparound (rename r6rs-fxbit-count fxpopcount)
-          fxlogbit0 fxlogbit1 flnonnegative? flnonpositive? random-seed
+          fxlogbit0 fxlogbit1 flnonnegative? flnonpositive? random-seed number->string
           isqrt expt-mod sinh cosh tanh logbit0 logbit1 quotient remainder modulo exact->inexact inexact->exact
           integer-length (rename r6rs-fx=? fx=) (rename r6rs-fx<? fx<) (rename r6rs-fx>? fx>)
           (rename r6rs-fx<=? fx<=) (rename r6rs-fx>=? fx>=) (rename fl=? fl=) (rename fl<? fl<) (rename fl>? fl>)
@@ -44,7 +45,8 @@
     ;; The fixnum that has the low bits of an integer.
     (define-syntax wrapped
       (syntax-rules ()
-        ((_ n) (- (bitwise-and (+ n #x1000000000000000) #x1FFFFFFFFFFFFFFF) #x1000000000000000))))
+        ((_ n) (let* ((bits (bitwise-and n #x1FFFFFFFFFFFFFFF)) (low (bitwise-and bits #xFFFFFFFFFFFFFFF)))
+                 (if (eq? (arithmetic-shift bits -60) 0) low (+ low -1152921504606846976))))))
 
     (define (fx+/wraparound a b) (on-fixnums 'fx+/wraparound (a b) (wrapped (+ a b))))
     (define (fx-/wraparound a b) (on-fixnums 'fx-/wraparound (a b) (wrapped (- a b))))
@@ -68,6 +70,13 @@
     (define (flonum->fixnum x)
       (let ((n (on-flonums 'flonum->fixnum (x) (exact (truncate x)))))
         (if (%fixnum? n) n (%expected 'flonum->fixnum "a flonum within the range of fixnums" x))))
+
+    ;; Its digits above 9 are capitals.
+    (define number->string
+      (case-lambda
+        ((z) (r6rs-number->string z))
+        ((z radix) (let ((text (r6rs-number->string z radix))) (if (and (exact? z) (real? z)) (string-upcase text) text)))
+        ((z radix precision) (r6rs-number->string z radix precision))))
 
     (define (nonnegative? x) (>= x 0))
     (define (nonpositive? x) (<= x 0))
