@@ -128,7 +128,7 @@ impl Engine {
         }
         let Some(unit) = self.expand(|frontend| frontend.continue_with(number)) else { return Ok(None) };
         let is_repeatable = unit.as_ref().is_ok_and(|unit| unit.is_repeatable);
-        let thunk = self.thunk(unit, Engine::compile)?;
+        let thunk = self.thunk(unit, Engine::compile).and_then(|thunk| self.after_sharing(thunk))?;
         self.requests.rests.extend(is_repeatable.then(|| (number, self.jit.machine.heap.root(thunk))));
         Ok(Some(thunk))
     }

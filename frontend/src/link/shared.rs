@@ -1,4 +1,4 @@
-//! The built-in procedures that small forms given to `eval` share.
+//! The built-in procedures that small forms share: those given to `eval`, and those that had to wait for it.
 //!
 //! A unit has its own copy of each built-in procedure that it reaches, for the optimizer to work on. For a
 //! small form that is most of the cost. So one that is copied a second time is compiled by itself, and such

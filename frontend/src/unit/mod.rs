@@ -181,8 +181,8 @@ impl Compiler<'_, '_> {
         let muting = scanner.scan.lacks_imports.then(|| scanner.expander.input.report.mute());
         let (steps, scan) = (scanner.expand_steps(), scanner.scan);
         let mut steps = Steps::new(steps, home, purpose, options, matches!(text, Text::Rest(_)));
-        let is_small =
-            matches!(text, Text::Value(..)) && self.expander.code.program.exprs.len() <= SMALL_FORM;
+        let is_small = matches!(text, Text::Value(..) | Text::Rest(_))
+            && self.expander.code.program.exprs.len() <= SMALL_FORM;
         steps.shared = is_small.then(|| Rc::clone(&self.later.builtins.shared));
         while let Some(variable) = self.linker(&mut steps).next_missing() {
             let is_assigned =
