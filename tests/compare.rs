@@ -138,7 +138,7 @@ fn each_kind_of_observation_can_differ() {
 fn a_rewrite_inside_a_loaded_file_is_found() {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("wrap.scm"), WRAP).unwrap();
-    let source = "(load (string-append \"wrap\" \".scm\")) (eval '(is-wrapped?))";
+    let source = "(load (string-append \"wrap\" \".scm\")) (eval '(procedure? (wrap 3)))";
     let report = compare_in(folder.path(), &["--assume-typed"], source, "").output;
     assert!(report.contains("[eta_w]") && report.contains("wrap.scm:1:18"), "{report}");
 }
