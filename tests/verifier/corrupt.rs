@@ -124,9 +124,11 @@ impl Targets {
             _ => (fun, *rng.pick(&self.census.conts[fun])?),
         };
         let stranger = *rng.pick(&program[other].bound().collect::<Vec<_>>())?;
+        let is_around = Binders::of(program, &self.census).enclosing(fun).any(|outer| outer == other_fun);
         match (rng.below(6), &mut program[cont]) {
             (0, Continuation { exit: Exit::Jump(_, arguments), .. }) => arguments.pop().map(drop),
-            (1, Continuation { exit: Exit::Call(call), .. }) if other_fun != fun => {
+            // Any other function might lose its last mention so, and rightly give up its continuations.
+            (1, Continuation { exit: Exit::Call(call), .. }) if other_fun != fun && is_around => {
                 replace(&mut call.next, other)
             }
             (2, Continuation { body, .. }) => {
@@ -136,9 +138,7 @@ impl Targets {
             _ => {
                 let is_hidden = match other_fun == fun {
                     true => other != cont && is_reached_without(program, fun, cont, other),
-                    false => {
-                        Binders::of(program, &self.census).enclosing(fun).all(|outer| outer != other_fun)
-                    }
+                    false => !is_around,
                 };
                 let victim = Atom::Var(*rng.pick(&operands(&program[cont])).filter(|_| is_hidden)?);
                 program[cont]
