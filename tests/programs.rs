@@ -21,6 +21,25 @@ fn kernels_print_what_their_twins_do() {
     }
 }
 
+#[test]
+fn abstract_programs_print_what_their_twins_do() {
+    for path in ["bench/abstraction", "bench/abstraction/held-out"].into_iter().flat_map(programs_in) {
+        let expected = path.with_extension("").with_extension("small.out");
+        Case::small(path, expected).check(&["--check-facts"]);
+    }
+}
+
+#[test]
+fn abstractions_leave_nothing_to_allocate() {
+    let names = "curried dictionaries generators lenses lists maybe objects parser point-free state-monad \
+                 transducers unfolds vectors";
+    for name in names.split(' ') {
+        let path = format!("bench/abstraction/{name}.abstract.scm");
+        let allocated = |size: &str| thence(&["--stats=json", &path], size).stat("allocated_bytes");
+        assert_eq!(allocated("2"), allocated("200"), "{name}");
+    }
+}
+
 /// These are so large that they would not end if their cost grew faster than their job.
 #[test]
 fn large_jobs() {

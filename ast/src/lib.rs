@@ -78,7 +78,8 @@ pub enum Kind {
     Literal(Literal),
     Local(Var),
     /// What the cell holds, with no check: the undefined value if nothing was stored yet. Where
-    /// that can be, this is the direct operand of the check, or the key of a `Case` that looks for it.
+    /// that can be, this is the direct operand of the check, or the key of a `Case` that looks for it,
+    /// or is bound by a `Let` to a variable that is.
     Global(Global),
     SetGlobal(Global, Expr),
     Lambda(Lambda),

@@ -27,7 +27,8 @@ const PIECE_LENGTH: usize = 64;
 
 pub fn convert(source: &ast::Program) -> Program {
     let (globals, literals) = (source.globals.clone(), source.literals.clone());
-    let mut program = Program { globals, literals, alone: source.is_program, ..Program::empty() };
+    let free_cell = source.globals.values().map(|global| global.cell.0 + 1).max().unwrap_or(0);
+    let mut program = Program { globals, literals, free_cell, alone: source.is_program, ..Program::empty() };
     let main = program.main;
     let (mut uses, mut tested) = (SecondaryMap::new(), FxHashSet::default());
     let primitive = |expr: Expr| match source.exprs[expr].kind {
@@ -54,6 +55,15 @@ pub fn convert(source: &ast::Program) -> Program {
                 tested.extend(operands.first());
             }
             _ => {}
+        }
+    }
+    let tested_vars: FxHashSet<ast::Var> = tested
+        .iter()
+        .filter_map(|&key| if let Kind::Local(var) = source.exprs[key].kind { Some(var) } else { None })
+        .collect();
+    for node in source.exprs.values() {
+        if let Kind::Let(bindings, _) = &node.kind {
+            tested.extend(bindings.iter().filter(|(var, _)| tested_vars.contains(var)).map(|&(_, value)| value));
         }
     }
     let atoms = SecondaryMap::with_default(Atom::UNSPECIFIED);

@@ -83,6 +83,11 @@ impl Frontend {
         self.later.is_shared
     }
 
+    /// How many cells are taken. The optimizer may take more, for globals of its own.
+    pub fn cells_taken(&mut self) -> &mut u32 {
+        &mut self.parts.names.tops.cells
+    }
+
     pub fn read(&mut self, path: &Path) -> io::Result<SourceId> {
         Ok(self.add_file(path, &fallibly(|| fs::read(path))?))
     }

@@ -32,4 +32,6 @@ pub(crate) struct Optimizer<'a> {
     pub log: &'a mut Log,
     pub machine: &'a mut Machine,
     pub options: &'a Options,
+    /// How many more operations specialization may copy, most of which fold away.
+    pub copying_budget: usize,
 }

@@ -14,6 +14,7 @@ mod reduce;
 mod report;
 mod represent;
 mod specialize;
+mod sweep;
 
 pub use context::{Level, Options};
 pub use pipeline::{certify, optimize};

@@ -11,6 +11,9 @@ use crate::report::Log;
 use crate::represent::*;
 use crate::specialize::*;
 
+/// Specialization may copy about as much as there is, and so many operations more.
+const SPARE_COPYING: usize = 5000;
+
 enum Step {
     Pass(&'static str, fn(&mut Optimizer)),
     /// Runs the steps until they rewrite nothing, or so many times.
@@ -51,21 +54,47 @@ const SIMPLIFY: Step = Repeat(
     ],
 );
 
-/// Inlining turns escaping functions into known ones, which opens the way for more.
-const INLINE: Step =
-    Repeat(3, &[Then(&pass!(inline), &[pass!(shrink), SIMPLIFY]), Then(&pass!(control), &[SIMPLIFY])]);
+const SPECIALIZE: Step = Step::Pass("specialize", shapes::run);
+
+/// Shrinking, with the parameters that have turned out to be constant.
+const SETTLE: &[Step] = &[pass!(shrink), Then(&pass!(arguments), &[pass!(shrink)]), pass!(prune)];
+
+/// Each of these leaves objects that the other can take apart.
+const DISSOLVE: Step = Repeat(4, &[Then(&pass!(aggregates), SETTLE), Then(&pass!(thread), SETTLE)]);
+
+/// Each brings makers and users together, or turns escaping functions into known ones, for the others.
+const UNFOLD: Step = Repeat(
+    4,
+    &[Then(
+        &Repeat(
+            1,
+            &[pass!(arity), pass!(inline), SPECIALIZE, pass!(control), Then(&pass!(thread), &[SPECIALIZE])],
+        ),
+        &[SIMPLIFY],
+    )],
+);
 
 const O2: &[Step] = &[
     pass!(shrink),
+    // First, while loops are still functions that can be unrolled. Each closure that becomes a constant
+    // opens the way for more.
+    pass!(globals),
+    SPECIALIZE,
+    pass!(prune),
+    Repeat(4, &[Then(&pass!(globals), &[SPECIALIZE, pass!(prune)])]),
     SIMPLIFY,
-    INLINE,
-    Then(&pass!(delimited), &[pass!(shrink), SIMPLIFY, INLINE]),
+    UNFOLD,
+    Then(&pass!(delimited), &[SPECIALIZE, SIMPLIFY, UNFOLD]),
+    Then(&pass!(closures), &[pass!(prune), UNFOLD]), // For what could not be unfolded.
+    Then(&pass!(fuse), SETTLE), // Once procedures are inlined, and before recursions are peeled.
     Then(&Step::Pass("control", control::specialize), &[pass!(prune), SIMPLIFY]),
     Then(&pass!(peel), TIDY),
     Then(&Step::Pass("loops", loops::run_everywhere), &[pass!(arguments)]),
     Then(&pass!(unroll), TIDY),
     Then(&pass!(boxes), &[pass!(arguments), pass!(shrink)]),
-    Then(&pass!(aggregates), TIDY),
+    DISSOLVE,
+    Repeat(2, &[Then(&pass!(open), &[pass!(shrink), DISSOLVE])]),
+    pass!(sink),
     pass!(hoist),
     pass!(common), // Before types, so that what a test shows about a field holds for its next read.
     INFER,
@@ -110,7 +139,8 @@ pub fn optimize(
     log: &mut Log,
     machine: &mut Machine,
 ) -> Option<Certificate> {
-    let mut optimizer = Optimizer { program, log, machine, options };
+    let copying_budget = program.conts.len() + SPARE_COPYING;
+    let mut optimizer = Optimizer { program, log, machine, options, copying_budget };
     match (&options.passes, options.level) {
         (Some(names), _) => {
             optimizer.program.erase_claims();

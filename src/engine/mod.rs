@@ -118,8 +118,10 @@ impl Engine {
     }
 
     pub fn optimize_cps(&mut self, mut program: thence_cps::Program) -> Result<Verified, JitError> {
+        program.free_cell = program.free_cell.max(*self.frontend.cells_taken());
         let certificate =
             thence_opt::optimize(&mut program, &self.optimizer, &mut self.log, &mut self.jit.machine);
+        *self.frontend.cells_taken() = program.free_cell;
         if self.log.remarks.is_some() && self.log.fuel == Some(self.log.rewrites) {
             self.last_fuelled.get_or_insert_with(|| program.clone());
         }

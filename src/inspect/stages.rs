@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::fmt::Write;
 
 use thence_backend::JitError;
-use thence_cps::{Census, Fun, GlobalVariable, Op, Operation, Origin, Printer, Program, Sharing, Statement};
+use thence_cps::{Census, Fun, Op, Operation, Origin, Printer, Program, Sharing, Statement};
 use thence_opt::pipeline::VERSIONING;
-use thence_runtime::{Cell, SourceId, Span, Symbol};
+use thence_runtime::{SourceId, Span, Symbol};
 use thence_uncps as uncps;
 use thence_verify::{Verified, verify};
 
@@ -201,8 +201,7 @@ fn has_same(program: &Program, core: &thence_ast::Program, name: Symbol) -> bool
 
 /// Stores each function with this name in a global as soon as it is made.
 fn preserve(program: &mut Program, name: Symbol) {
-    let cell = Cell(Cell::LIMIT - 1);
-    let global = program.globals.push(GlobalVariable { name, cell, sharing: Sharing::Writable });
+    let global = program.new_global(name, Sharing::Writable);
     for cont in program.nest_of(program.main).into_iter().flat_map(|(_, conts)| conts) {
         let funs: Vec<Fun> =
             program[cont].funs().filter(|&fun| program.home(fun).name == Some(name)).collect();

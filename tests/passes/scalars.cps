@@ -11,11 +11,11 @@
   (letcont j6 ()
     (branch (even? i.3:fixnum) j8 j9))
   (letcont j8 ()
-    (let t.5 (quotient !divisor !sign i.3:fixnum 2))
-    (jump j10 t.5 0))
+    (let half.5 (quotient !divisor !sign i.3:fixnum 2))
+    (jump j10 half.5 0))
   (letcont j9 ()
-    (let t.6 (quotient !divisor !sign i.3:fixnum 2))
-    (jump j10 t.6 1))
+    (let half.6 (quotient !divisor !sign i.3:fixnum 2))
+    (jump j10 half.6 1))
   (letcont j10 (half.7 odd.8)
     (let t.9 (+ sum.4:fixnum half.7:fixnum))
     (branch (%fixnum? t.9:fixnum/bignum) j11 j12))
@@ -40,11 +40,11 @@
   (letcont j18 () :cold
     (branch (even? i.1:fixnum) j19 j20))
   (letcont j19 () :cold
-    (let t.15 (quotient !divisor !sign i.1:fixnum 2))
-    (jump j21 t.15 0))
+    (let half.15 (quotient !divisor !sign i.1:fixnum 2))
+    (jump j21 half.15 0))
   (letcont j20 () :cold
-    (let t.16 (quotient !divisor !sign i.1:fixnum 2))
-    (jump j21 t.16 1))
+    (let half.16 (quotient !divisor !sign i.1:fixnum 2))
+    (jump j21 half.16 1))
   (letcont j21 (half.17 odd.18) :cold
     (let t.19 (+ sum.2:bignum half.17:fixnum))
     (jump j16 i.1 t.19 odd.18))

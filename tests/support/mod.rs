@@ -109,24 +109,27 @@ impl Case {
 
     /// The benchmarks, each at the size that its `;; small:` line gives.
     pub fn benchmarks() -> Vec<Case> {
-        Case::small("bench")
+        Case::small_in("bench")
     }
 
     /// The same, of the loops that have twins in C.
     pub fn kernels() -> Vec<Case> {
-        Case::small("bench/kernels")
+        Case::small_in("bench/kernels")
     }
 
-    fn small(folder: &str) -> Vec<Case> {
+    fn small_in(folder: &str) -> Vec<Case> {
         let case = |path: PathBuf| {
-            let source = std::fs::read_to_string(&path).unwrap();
-            let input = source.lines().find_map(|line| line.strip_prefix(";; small:")).unwrap().to_owned();
-            let name = path.file_stem().unwrap().to_str().unwrap();
-            let expected =
-                std::fs::read_to_string(path.with_file_name(format!("expected/{name}.small.out"))).unwrap();
-            Case { path, input, expected }
+            let expected = format!("{folder}/expected/{}.small.out", path.file_stem().unwrap().display());
+            Case::small(path, expected)
         };
         programs_in(folder).into_iter().map(case).collect()
+    }
+
+    /// A program at the size that its `;; small:` line gives, with the file that holds its output for that.
+    pub fn small(path: PathBuf, expected: impl AsRef<Path>) -> Case {
+        let source = std::fs::read_to_string(&path).unwrap();
+        let input = source.lines().find_map(|line| line.strip_prefix(";; small:")).unwrap().to_owned();
+        Case { path, input, expected: std::fs::read_to_string(expected).unwrap() }
     }
 
     #[track_caller]

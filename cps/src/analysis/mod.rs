@@ -11,6 +11,7 @@ mod liveness;
 mod mutation;
 mod reentry;
 mod size;
+mod statics;
 
 pub use binders::Binders;
 pub use census::{Census, FunUses};
@@ -19,3 +20,4 @@ pub use graph::{Dominators, Graph, components};
 pub use liveness::live_in;
 pub use mutation::Mutation;
 pub use reentry::Reentry;
+pub use statics::Statics;

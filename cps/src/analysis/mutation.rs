@@ -15,7 +15,7 @@ pub struct Mutation {
     /// What some code may store to, in any object.
     written: Regions,
     /// The fields that are stored to by their type and index.
-    fields: FxHashSet<(Atom, Atom)>,
+    fields: FxHashSet<(Atom, Option<i64>)>,
     /// Whether other units may store to anything.
     is_open: bool,
 }
@@ -27,23 +27,23 @@ impl Mutation {
         for (_, cont) in census.all_conts() {
             for operation in program[cont].operations() {
                 let exposed = operation.arguments.iter().skip(usize::from(operation.is_inspection()));
-                exposed.for_each(|&atom| mutation.expose(atom, program));
+                exposed.for_each(|&atom| mutation.mention(atom, program));
                 if operation.inline() == Some(Inline::RecordSet) && program.names_its_fields(operation) {
-                    mutation.fields.insert((operation.arguments[1], operation.arguments[2]));
+                    mutation.fields.insert((operation.arguments[1], program.fixnum(operation.arguments[2])));
                 } else if let Some(primitive) = operation.primitive() {
                     mutation.may_run(primitive);
                 }
             }
             if program[cont].exit.operation().is_none() {
-                program[cont].exit.for_each_atom(|atom| mutation.expose(atom, program));
+                program[cont].exit.for_each_atom(|atom| mutation.mention(atom, program));
             }
         }
         mutation
     }
 
-    fn expose(&mut self, atom: Atom, program: &Program) {
+    fn mention(&mut self, atom: Atom, program: &Program) {
         match (atom, program.datum(atom)) {
-            (Atom::Var(var), _) => _ = self.exposed.insert(var),
+            (Atom::Var(var), _) => self.expose(var),
             (_, Some(&Datum::Primitive(primitive))) => self.may_run(primitive),
             _ => {}
         }
@@ -51,6 +51,10 @@ impl Mutation {
 
     fn may_run(&mut self, primitive: Primitive) {
         self.written = self.written.or(primitive.row().effects.writes);
+    }
+
+    pub fn expose(&mut self, var: Var) {
+        self.exposed.insert(var);
     }
 
     pub fn is_exposed(&self, var: Var) -> bool {
@@ -64,20 +68,25 @@ impl Mutation {
         }
     }
 
-    /// Whether no code stores to what this operation reads.
-    pub fn is_constant(&self, access: &Operation, program: &Program) -> bool {
-        let effects = access.effects();
-        let is_spared = !self.is_open
-            && access.is_inspection()
-            && !self.written.overlaps(effects.reads)
-            && (access.inline() != Some(Inline::RecordRef)
-                || program.names_its_fields(access)
-                    && !self.fields.contains(&(access.arguments[1], access.arguments[2])));
-        effects.is_pure() || is_spared
+    /// Whether no code stores to the part of an object that this operand of its constructor gave it.
+    pub fn is_frozen(&self, program: &Program, made: &Operation, position: usize) -> bool {
+        let region = match made.inline() {
+            Some(Inline::Values) => return true,
+            Some(Inline::Cons) if position == 0 => Regions::CAR,
+            Some(Inline::Cons) => Regions::CDR,
+            Some(Inline::List) => Regions::PAIR,
+            Some(Inline::Vector) => Regions::ELEMENT,
+            Some(Inline::Record) if program.names_its_fields(made) => {
+                return self.spares(Regions::FIELD)
+                    && !self.fields.contains(&(made.arguments[0], Some(position as i64 - 1)));
+            }
+            _ => return false,
+        };
+        self.spares(region)
     }
 
-    /// Whether `access` reads from a new object what its constructor put there.
-    pub fn holds(&self, object: Var, access: &Operation, program: &Program) -> bool {
-        !self.exposed.contains(object) || self.is_constant(access, program)
+    /// Whether no code stores to these regions, other than to a record's field by its type and index.
+    pub fn spares(&self, regions: Regions) -> bool {
+        !self.is_open && !self.written.overlaps(regions)
     }
 }

@@ -2,7 +2,7 @@
 
 use smallvec::smallvec;
 use thence_runtime::primitive::Inline;
-use thence_runtime::{Datum, Literal, Primitive, Type};
+use thence_runtime::{Cell, Datum, Literal, Primitive, Symbol, Type};
 
 use super::*;
 
@@ -24,6 +24,7 @@ impl Program {
             main: Fun::from_u32(0),
             alone: true,
             flat_fields: Default::default(),
+            free_cell: 0,
         };
         program.main = program.function_in(HomeId::TOP_LEVEL, Origin::NOWHERE);
         program
@@ -49,6 +50,11 @@ impl Program {
 
     pub fn temporary(&mut self) -> Var {
         self.vars.push(Variable::default())
+    }
+
+    pub fn new_global(&mut self, name: Symbol, sharing: Sharing) -> Global {
+        self.free_cell += 1;
+        self.globals.push(GlobalVariable { name, cell: Cell(self.free_cell - 1), sharing })
     }
 
     /// A new variable with the name and origin of an old one.
@@ -87,6 +93,13 @@ impl Program {
     pub fn bind(&mut self, body: &mut Vec<Statement>, operation: Operation) -> Atom {
         let var = self.temporary();
         body.push(Statement::Let(var, operation));
+        var.into()
+    }
+
+    /// The same, at the end of a continuation's statements.
+    pub fn append(&mut self, cont: Cont, operation: Operation) -> Atom {
+        let var = self.temporary();
+        self[cont].body.push(Statement::Let(var, operation));
         var.into()
     }
 

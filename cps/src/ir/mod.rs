@@ -2,6 +2,7 @@
 
 mod build;
 mod claims;
+mod objects;
 mod operation;
 mod origin;
 
@@ -16,6 +17,7 @@ use thence_runtime::{Arity, Datum, Literal, Literals, Symbol};
 
 pub use build::Application;
 pub use claims::{Proven, Rep};
+pub use objects::Inspection;
 pub use operation::{Op, Operation};
 pub use origin::{Home, HomeId, Origin, Origins, Place};
 
@@ -50,6 +52,8 @@ pub struct Program {
     pub alone: bool,
     /// A claim: for some record types, a bit for each field that is held as a bare double.
     pub flat_fields: FxHashMap<Literal, u16>,
+    /// No unit has a global in a cell from this one on.
+    pub free_cell: u32,
 }
 
 /// A value: something that can be copied or dropped freely.
@@ -345,6 +349,11 @@ impl Continuation {
 impl Program {
     pub fn home(&self, fun: Fun) -> &Home {
         &self.origins.homes[self[fun].home]
+    }
+
+    /// Whether this is a built-in that passes know by its meaning. It has to keep its parameters.
+    pub fn is_operator(&self, fun: Fun) -> bool {
+        self.home(fun).intrinsic.is_some()
     }
 
     /// Whether this is one of the procedures of a record type, which have no text to point at.

@@ -45,6 +45,12 @@ impl Operation {
         Operation::new(Op::Primitive(Primitive::builtin(name)), arguments, origin)
     }
 
+    /// A read of a global that is sure to have been given its value.
+    pub fn initialized_global(global: Global, origin: Origin) -> Operation {
+        let proven = Proven { checks: Checks::INITIALIZED, ..Proven::default() };
+        Operation { proven, ..Operation::new(Op::Global(global), [], origin) }
+    }
+
     pub fn primitive(&self) -> Option<Primitive> {
         if let Op::Primitive(primitive) = self.op { Some(primitive) } else { None }
     }

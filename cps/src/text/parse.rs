@@ -35,6 +35,7 @@ pub fn parse(text: &str, source: SourceId) -> Result<Program, ParseError> {
             call.code = Some(fun);
         }
     }
+    parser.program.free_cell = parser.program.globals.len() as u32;
     Ok(parser.program)
 }
 

@@ -44,7 +44,7 @@ pub struct Tops {
     /// The time of the latest top-level form.
     pub clock: Time,
     /// How many cells are taken.
-    cells: u32,
+    pub cells: u32,
     /// The libraries that have been imported, by name.
     pub libraries: FxHashMap<String, Exports>,
     /// What a script sees, the preferred first.

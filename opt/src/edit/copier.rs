@@ -30,6 +30,12 @@ impl Copier {
         copies[0]
     }
 
+    /// One clause, as a plain function. If it has a rest list, that is its last parameter.
+    pub fn clause(&mut self, program: &mut Program, fun: Fun, clause: Clause) -> Fun {
+        let alone = program.function_like(fun, clause.entry);
+        self.function(program, alone)
+    }
+
     /// As `function`, but the copy's plain calls of the original become calls of itself.
     pub fn recursive_function(&mut self, program: &mut Program, fun: Fun) -> Fun {
         let calls_itself = |&cont: &Cont| matches!(&program[cont].exit, Exit::Call(call) if program.plain_callee(call) == Some(fun));

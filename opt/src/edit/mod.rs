@@ -1,9 +1,13 @@
 //! The tools that passes edit a program with.
 
+mod blocks;
 mod copier;
 mod place;
 mod rename;
+mod top;
 
+pub use blocks::{cut, duplicate};
 pub use copier::Copier;
 pub use place::{bind_beside, call_copy};
-pub use rename::{Substitution, copy_of, repair};
+pub use rename::{Substitution, copy_of, repair, replace_within};
+pub use top::{NewGlobals, move_to_top_level};

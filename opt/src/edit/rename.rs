@@ -30,6 +30,13 @@ impl Substitution {
     }
 }
 
+/// Replaces atoms throughout a function and those inside it.
+pub fn replace_within(program: &mut Program, fun: Fun, replacements: &FxHashMap<Atom, Atom>) {
+    for cont in program.nest_of(fun).into_iter().flat_map(|(_, conts)| conts) {
+        program[cont].for_each_atom_mut(|atom| *atom = replacements.get(atom).copied().unwrap_or(*atom));
+    }
+}
+
 /// An operation that only names a value, which shrinking removes.
 pub fn copy_of(atom: Atom, origin: Origin) -> Operation {
     Operation::builtin("values", [atom], origin)

@@ -53,8 +53,7 @@ fn parameters(program: &Program, census: &Census) -> Vec<Parameter> {
     let (mut parameters, mut index) = (Vec::new(), FxHashMap::default());
     for (_, cont) in census.all_conts() {
         let exit = &program[cont].exit;
-        // A control operator keeps its operand, so that the passes which know it still do.
-        let is_operator = |fun: Fun| program[fun].pinned && program.home(fun).intrinsic.is_some();
+        let is_operator = |fun: Fun| program.is_operator(fun);
         let calls_operator =
             matches!(exit, Exit::Call(call) if call.callee.as_fun().is_some_and(is_operator));
         for transfer in transfers(program, census, exit) {

@@ -50,6 +50,8 @@ rules! {
     ConstantArgument "constant_argument" None;
     Seal "seal" None;
     Specialize "specialize" None;
+    Fusion "fusion" None;
+    Defunctionalize "defunctionalize" None;
     ScalarReplacement "scalar_replacement" None;
     CommonExpression "common_expression" None;
     Hoist "hoist" None;

@@ -3,7 +3,9 @@
 pub mod aggregates;
 pub mod boxes;
 pub mod checks;
+pub mod closures;
 pub mod direct;
 pub mod flatten;
+pub mod sink;
 pub mod unbox;
 pub mod words;

@@ -1,16 +1,14 @@
-//! Inlining and specialization, within a budget.
+//! Inlining, by size and within a budget.
 //!
 //! ~~~text
 //!    (call f j x)   =>   (letfun f' (k x) body of f) (call f' j x)
 //! ~~~
 //!
 //! The pass only copies the callee to the call, which is β_w. Shrinking then finds the copy used once, and
-//! inlines it. A recursive function that is given a known procedure, and passes it on unchanged, is copied
-//! too, with that procedure in place of the parameter. Callees are done before their callers.
+//! inlines it. Callees are done before their callers, so a size is what the callee has come to.
 
 use cranelift_entity::SecondaryMap;
 use thence_cps::*;
-use thence_runtime::Datum;
 
 use crate::context::Optimizer;
 use crate::edit::Copier;
@@ -24,8 +22,8 @@ const TRIVIAL_SIZE: usize = 3;
 const SMALL_SIZE: usize = 10;
 /// The limit for a call in a loop or in a recursive function.
 const HOT_SIZE: usize = 28;
-/// The limit for a call that passes a known procedure which the callee calls.
-const HIGHER_ORDER_SIZE: usize = 90;
+/// The same, if the callee returns a new object, which the caller may never need to make.
+const HOT_MAKER_SIZE: usize = 60;
 /// No function grows past this by anything but trivial inlining.
 const MAX_CALLER_SIZE: usize = 400;
 /// One run adds at most half the program's size, and this much.
@@ -84,13 +82,11 @@ impl Inliner<'_, '_> {
             return;
         }
         let size = self.sizes[callee];
-        let procedures =
-            if size <= HIGHER_ORDER_SIZE { procedure_arguments(program, &call, callee) } else { Vec::new() };
-        let specializes = is_recursive && !procedures.is_empty() && !self.calls.together(caller, callee);
-        let limit = if procedures.is_empty() { limit } else { HIGHER_ORDER_SIZE };
+        let makes = || self.census.conts[callee].iter().any(|&cont| returns_new_object(&program[cont]));
+        let limit = if limit == HOT_SIZE && size > limit && makes() { HOT_MAKER_SIZE } else { limit };
         let name = || describe(program, callee);
         let objection = match () {
-            _ if is_recursive && !specializes && (size > SMALL_SIZE || mentions_itself(program, callee)) => {
+            _ if is_recursive && (size > SMALL_SIZE || mentions_itself(program, callee)) => {
                 "it is recursive".to_owned()
             }
             _ if size > limit => format!("its size is {size}, and the limit here is {limit}"),
@@ -105,22 +101,12 @@ impl Inliner<'_, '_> {
                 format!("{} was not inlined: {objection}", name())
             });
         }
-        let specialty = procedures.first().filter(|_| specializes).map(|&(_, procedure)| procedure);
-        let rule = if specializes { Rule::Specialize } else { Rule::BetaW };
-        let message = || match specialty {
-            Some(procedure) => format!("made a copy of {} for {}", name(), describe(program, procedure)),
-            None => format!("copied {} to this call", name()),
-        };
-        if !log.rewrite(program, rule, call.origin, message) {
+        if !log.rewrite(program, Rule::BetaW, call.origin, || format!("copied {} to this call", name())) {
             return;
         }
         self.budget = self.budget.saturating_sub(size.saturating_sub(TRIVIAL_SIZE));
         self.sizes[caller] += size.saturating_sub(2);
-        let copy = if specializes {
-            specialized(program, callee, &procedures)
-        } else {
-            Copier::default().function(program, callee)
-        };
+        let copy = Copier::default().function(program, callee);
         call_copy(program, cont, copy);
     }
 }
@@ -133,33 +119,7 @@ fn mentions_itself(program: &Program, fun: Fun) -> bool {
     mentioned
 }
 
-/// The parameters that this call binds to known procedures, which the callee calls or passes on, and
-/// which its calls to itself leave as they are.
-fn procedure_arguments(program: &Program, call: &Call, callee: Fun) -> Vec<(Var, Atom)> {
-    let is_procedure =
-        |atom: Atom| atom.as_fun().is_some() || matches!(program.datum(atom), Some(Datum::Primitive(_)));
-    if !call.arguments.iter().any(|&atom| is_procedure(atom)) {
-        return Vec::new();
-    }
-    let conts: Vec<Cont> = program.nest_of(callee).into_iter().flat_map(|(_, conts)| conts).collect();
-    let calls = || conts.iter().filter_map(|&cont| call_at(program, cont));
-    let parameters = program[program[callee].clauses[0].entry].parameters.iter().copied();
-    let pairs = parameters.zip(call.arguments.iter().copied()).enumerate();
-    let useful = pairs.filter(|&(index, (var, atom))| {
-        let own = || calls().filter(|call| program.plain_callee(call) == Some(callee));
-        let passes = |call: &Call| {
-            call.callee != callee.into()
-                && call.callee.as_fun().is_some()
-                && call.arguments.contains(&var.into())
-        };
-        is_procedure(atom)
-            && calls().any(|call| call.callee == var.into() || passes(call))
-            && own().all(|call| call.arguments[index] == var.into())
-    });
-    useful.map(|(_, pair)| pair).collect()
-}
-
-fn specialized(program: &mut Program, original: Fun, procedures: &[(Var, Atom)]) -> Fun {
-    let atoms = procedures.iter().map(|&(var, atom)| (var.into(), atom)).collect();
-    Copier { atoms, ..Copier::default() }.recursive_function(program, original)
+fn returns_new_object(continuation: &Continuation) -> bool {
+    let Exit::Jump(Cont::RETURN, values) = &continuation.exit else { return false };
+    continuation.lets().any(|(var, made)| values[0] == var.into() && made.is_constructor())
 }

@@ -1,10 +1,9 @@
 //! The papers' four rules, as they apply to exits, and known branches.
 
 use thence_cps::*;
-use thence_runtime::primitive::{Checks, Inline};
 use thence_runtime::{Datum, Literal, Type};
 
-use super::{Context, Shrinker};
+use super::{Advisor, Context, Sweep};
 use crate::report::Rule;
 use crate::report::describe;
 
@@ -15,21 +14,27 @@ const TINY_SIZE: u32 = 12;
 /// Past this depth even a tiny one does, or a long chain of them would become one huge function.
 const MAX_TINY_DEPTH: u32 = 32;
 
-impl Shrinker<'_> {
+impl Sweep<'_> {
     /// Rewrites an exit whose parts are resolved. `Ok` is a continuation whose code comes next.
     pub(super) fn exit(
         &mut self,
         mut exit: Exit,
         context: Context,
         body: &mut Vec<Statement>,
+        advisor: &mut dyn Advisor,
     ) -> Result<Cont, Exit> {
         loop {
+            if let Exit::Branch(test, _) = &mut exit {
+                advisor.operation(self, None, test);
+            }
             let rewritten = match &exit {
                 Exit::Jump(target, arguments) if self.beta_w(*target, arguments) => return Ok(*target),
                 Exit::Jump(target, arguments) => self.thread(*target, arguments, body),
                 Exit::Call(call) => match self.beta_k(call, context) {
                     Some(entry) => return Ok(entry),
-                    None => self.known_operator(call, body),
+                    None => {
+                        self.known_operator(call, body).or_else(|| advisor.call(self, call, context, body))
+                    }
                 },
                 Exit::Branch(test, targets) => self.known_branch(test, *targets, body),
                 Exit::Switch(switch) => self.known_switch(switch),
@@ -131,7 +136,6 @@ impl Shrinker<'_> {
         if !self.log.rewrite(self.program, Rule::BetaK, call.origin, || format!("inlined {}", name())) {
             return None;
         }
-        self.inlined.insert(fun);
         self.census.fun_uses[context.owner].size += uses.size;
         self.recount_cont(call.next, uses.returns, 1);
         self.contexts[entry] = Some(Context {
@@ -139,6 +143,7 @@ impl Shrinker<'_> {
             returns_to: call.next,
             call: call.origin,
             depth: context.depth + 1,
+            mark: self.marks[fun].max(context.mark),
         });
         self.enter(entry, &call.arguments).then_some(entry)
     }
@@ -269,7 +274,10 @@ impl Shrinker<'_> {
 
     fn known_switch(&mut self, switch: &Switch) -> Option<Exit> {
         let key = self.program.datum(switch.key).filter(|datum| !matches!(datum, Datum::Held(_)));
-        if key.is_none() && !switch.arms.is_empty() {
+        if key.is_none()
+            && !switch.arms.is_empty()
+            && self.type_of(switch.key).overlaps(Type::IMMEDIATE | Type::SYMBOL)
+        {
             return None;
         }
         let arm = switch.arms.iter().find(|&&(literal, _)| switch.key == Atom::Literal(literal));
@@ -277,93 +285,5 @@ impl Shrinker<'_> {
         self.log
             .rewrite(self.program, Rule::KnownBranch, switch.origin, message)
             .then(|| Exit::jump(arm.map_or(switch.otherwise, |arm| arm.1), []))
-    }
-
-    /// A call of what has turned out to be a primitive, or with values that have turned out to be known.
-    fn known_operator(&mut self, call: &Call, body: &mut Vec<Statement>) -> Option<Exit> {
-        if call.spread == Some(Spread::Values) {
-            return self.known_values(call, body);
-        }
-        let Some(&Datum::Primitive(primitive)) =
-            self.program.datum(call.callee).filter(|_| call.spread.is_none())
-        else {
-            return None;
-        };
-        let message = || format!("applied the primitive `{primitive:?}` directly");
-        if primitive.row().effects.needs_frame()
-            || !primitive.row().signature.arity.accepts(call.arguments.len())
-            || !self.log.rewrite(self.program, Rule::BetaK, call.origin, message)
-        {
-            return None;
-        }
-        let first_new = body.len();
-        let application = self.program.apply_primitive(body, primitive, &call.arguments, call.origin);
-        for statement in &body[first_new..] {
-            if let Statement::Let(var, _) = statement {
-                self.census.var_uses[*var] = 1;
-            }
-        }
-        Some(match application {
-            Application::Value(value) => Exit::jump(call.next, [value]),
-            Application::Operation(operation) => Exit::jump(call.next, [self.name(operation, body)]),
-            Application::Stop(operation) => Exit::Stop(operation),
-            Application::Call(..) => unreachable!("only control primitives and wrong counts stay calls"),
-        })
-    }
-
-    fn known_values(&mut self, call: &Call, body: &mut Vec<Statement>) -> Option<Exit> {
-        let &[values] = &call.arguments[..] else { return None };
-        let tuple = values
-            .as_var()
-            .and_then(|var| self.constructors.get(&var))
-            .filter(|made| made.inline() == Some(Inline::Values));
-        let known = tuple.map(|tuple| tuple.arguments.clone());
-        let consumer = call.callee.as_fun().and_then(|fun| Some((fun, self.program.plain_entry(fun)?)));
-        let message = || "passed several values as arguments, one by one".to_owned();
-        if known.is_none() && consumer.is_none()
-            || !self.log.rewrite(self.program, Rule::KnownConstructor, call.origin, message)
-        {
-            return None;
-        }
-        let arguments = match (known, consumer) {
-            (None, Some((fun, entry))) => {
-                self.unpack(values, fun, self.program[entry].parameters.len(), call.origin, body)
-            }
-            (known, _) => {
-                let arguments = known.unwrap_or_default();
-                arguments.iter().for_each(|&atom| self.recount(atom, 1, 0));
-                arguments
-            }
-        };
-        Some(Exit::Call(Call { arguments, spread: None, ..call.clone() }))
-    }
-
-    fn unpack(
-        &mut self,
-        values: Atom,
-        consumer: Fun,
-        count: usize,
-        origin: Origin,
-        body: &mut Vec<Statement>,
-    ) -> Atoms {
-        let name = self.program.home(consumer).run_time_name().map_or(Datum::Boolean(false), Datum::Symbol);
-        let check = [values, self.program.index_literal(count), self.program.literal(name)];
-        self.recount(values, count as u32, 0);
-        self.name(Operation::builtin("%expect-values", check, origin), body);
-        let mut element = |index: usize| {
-            let mut operation =
-                Operation::builtin("%values-ref", [values, self.program.index_literal(index)], origin);
-            operation.proven = Proven { types: [Type::TUPLE].into_iter().collect(), checks: Checks::COUNT };
-            self.name(operation, body)
-        };
-        if count == 1 { [values].into_iter().collect() } else { (0..count).map(&mut element).collect() }
-    }
-
-    /// Binds an operation to a new variable, which will be used once.
-    fn name(&mut self, operation: Operation, body: &mut Vec<Statement>) -> Atom {
-        let var = self.program.temporary();
-        self.census.var_uses[var] = 1;
-        self.bind_operation(var, operation, body);
-        self.resolve(var.into())
     }
 }

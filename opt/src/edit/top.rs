@@ -1,0 +1,67 @@
+//! Adds to the top level: functions that need nothing of their scope, and globals.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use thence_cps::*;
+use thence_runtime::{Cell, Symbol};
+
+/// Binds these functions, which must be closed, where all code sees them, and no longer where they were.
+pub fn move_to_top_level(program: &mut Program, census: &Census, funs: &FxHashSet<Fun>) {
+    for (_, cont) in census.all_conts() {
+        for statement in &mut program[cont].body {
+            if let Statement::Funs(group) = statement {
+                group.retain(|fun| !funs.contains(fun));
+            }
+        }
+    }
+    let mut funs: Vec<Fun> = funs.iter().copied().collect();
+    funs.sort_unstable();
+    let entry = program[program.main].clauses[0].entry;
+    match program[entry].body.first_mut() {
+        Some(Statement::Funs(group)) => group.extend(funs),
+        _ => program[entry].body.insert(0, Statement::Funs(funs)),
+    }
+}
+
+/// Globals for variables that are bound only once in a run.
+#[derive(Default)]
+pub struct NewGlobals(FxHashMap<Var, Global>);
+
+impl NewGlobals {
+    /// Half of the cells are left for the variables that programs define.
+    pub fn has_room(program: &Program, count: usize) -> bool {
+        count == 0 || program.free_cell as usize + count < Cell::LIMIT as usize / 2
+    }
+
+    pub fn holding(&mut self, program: &mut Program, var: Var) -> Global {
+        *self.0.entry(var).or_insert_with(|| {
+            program.new_global(program[var].name.unwrap_or(Symbol::new("part")), Sharing::Private)
+        })
+    }
+
+    /// Stores each variable as soon as it is bound.
+    pub fn store(self, program: &mut Program) {
+        if self.0.is_empty() {
+            return;
+        }
+        for (_, cont) in Census::of(program).all_conts() {
+            if !program[cont].bound().any(|var| self.0.contains_key(&var)) {
+                continue;
+            }
+            let (parameters, old) =
+                (program[cont].parameters.clone(), std::mem::take(&mut program[cont].body));
+            let mut body = Vec::new();
+            let mut store = |var: Var, body: &mut Vec<Statement>| {
+                if let Some(&global) = self.0.get(&var) {
+                    program.bind(body, Operation::new(Op::SetGlobal(global), [var.into()], Origin::NOWHERE));
+                }
+            };
+            parameters.into_iter().for_each(|var| store(var, &mut body));
+            for statement in old {
+                let bound = if let Statement::Let(var, _) = statement { Some(var) } else { None };
+                body.push(statement);
+                bound.into_iter().for_each(|var| store(var, &mut body));
+            }
+            program[cont].body = body;
+        }
+    }
+}

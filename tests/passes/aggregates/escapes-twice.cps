@@ -1,0 +1,28 @@
+;; Two turns keep the same pair, so it must stay one object.
+;; keeps: (cons
+;; prints: #t
+(letfun main (k)
+  (let start (cons 0 1))
+  (let seen (make-vector 2 #f))
+  (jump loop start 0)
+  (letcont loop (p i) (let a (car p)) (branch (< i 2) turn done))
+  (letcont turn () (let stored (vector-set! seen i p)) (let next (+ i 1)) (jump loop p next))
+  (letcont done () (let x (vector-ref seen 0)) (let y (vector-ref seen 1)) (let same (eq? x y)) (let _ (display same)) (jump k a)))
+;; =>
+;; (letfun main (k)
+;;   (let start.1 (cons 0 1))
+;;   (let seen.2 (make-vector 2 #f))
+;;   (jump j1 start.1 0)
+;;   (letcont j1 (p.3 i.4)
+;;     (let a.5 (car p.3))
+;;     (branch (< i.4 2) j2 j3))
+;;   (letcont j2 ()
+;;     (let stored.6 (vector-set! seen.2 i.4 p.3))
+;;     (let next.7 (+ i.4 1))
+;;     (jump j1 p.3 next.7))
+;;   (letcont j3 ()
+;;     (let x.8 (vector-ref seen.2 0))
+;;     (let y.9 (vector-ref seen.2 1))
+;;     (let same.10 (eq? x.8 y.9))
+;;     (let _.11 (display same.10))
+;;     (jump k a.5)))

@@ -1,0 +1,28 @@
+;; Each turn makes another closure, and the first is still called after the second is made.
+;; keeps: (global add
+;; prints: 0
+(letfun main (k)
+  (jump loop 0 #f)
+  (letcont loop (n earlier)
+    (letfun f (k) (jump k n))
+    (let _ (set-global! add f))
+    (branch (zero? n) again done))
+  (letcont again () (let g (global add !initialized)) (jump loop 1 g))
+  (letcont done () (call earlier j))
+  (letcont j (a) (let shown (display a)) (jump k a)))
+;; =>
+;; (letfun main (k)
+;;   (jump j1 0 #f)
+;;   (letcont j1 (n.1 earlier.2)
+;;     (letfun f.3 (k)
+;;       (jump k n.1))
+;;     (let _.4 (set-global! add f.3))
+;;     (branch (zero? n.1) j2 j3))
+;;   (letcont j2 ()
+;;     (let g.5 (global add !initialized))
+;;     (jump j1 1 g.5))
+;;   (letcont j3 ()
+;;     (call earlier.2 j4))
+;;   (letcont j4 (a.6)
+;;     (let shown.7 (display a.6))
+;;     (jump k a.6)))

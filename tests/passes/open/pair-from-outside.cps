@@ -1,0 +1,31 @@
+;; After the first turn the pair is always new, so the loop carries its parts.
+;; passes: open,shrink,aggregates,shrink,prune
+;; drops: (cons
+;; prints: 21
+(letfun main (k)
+  (let start (list-copy '(0 . 1)))
+  (jump loop start)
+  (letcont loop (p) (let a (car p)) (branch (> a 20) done turn))
+  (letcont turn () (let b (cdr p)) (let c (+ a b)) (let q (cons b c)) (jump loop q))
+  (letcont done () (let _ (display a)) (jump k a)))
+;; =>
+;; (letfun main (k)
+;;   (let start.1 (list-copy '(0 . 1)))
+;;   (let a.2 (car start.1))
+;;   (branch (> a.2 20) j1 j2)
+;;   (letcont j1 ()
+;;     (jump j3 a.2))
+;;   (letcont j2 ()
+;;     (let b.3 (cdr start.1))
+;;     (let c.4 (+ a.2 b.3))
+;;     (jump j4 b.3 c.4))
+;;   (letcont j4 (a.5 b.6)
+;;     (branch (> a.5 20) j5 j6))
+;;   (letcont j5 ()
+;;     (jump j3 a.5))
+;;   (letcont j3 (a.7)
+;;     (let _.8 (display a.7))
+;;     (jump k a.7))
+;;   (letcont j6 ()
+;;     (let c.9 (+ a.5 b.6))
+;;     (jump j4 b.6 c.9)))

@@ -1,0 +1,25 @@
+;; Each pair is needed whole, so a copy would gain nothing.
+;; keeps: (car
+;; prints: 21
+(letfun main (k)
+  (let start (list-copy '(0 . 1)))
+  (jump loop start)
+  (letcont loop (p) (let a (car p)) (branch (> a 20) done turn))
+  (letcont turn () (let b (cdr p)) (let c (+ a b)) (let q (cons b c)) (let same (eq? p q)) (jump loop q))
+  (letcont done () (let _ (display a)) (jump k a)))
+;; =>
+;; (letfun main (k)
+;;   (let start.1 (list-copy '(0 . 1)))
+;;   (jump j1 start.1)
+;;   (letcont j1 (p.2)
+;;     (let a.3 (car p.2))
+;;     (branch (> a.3 20) j2 j3))
+;;   (letcont j2 ()
+;;     (let _.4 (display a.3))
+;;     (jump k a.3))
+;;   (letcont j3 ()
+;;     (let b.5 (cdr p.2))
+;;     (let c.6 (+ a.3 b.5))
+;;     (let q.7 (cons b.5 c.6))
+;;     (let same.8 (eq? p.2 q.7))
+;;     (jump j1 q.7)))

@@ -1,0 +1,25 @@
+;; The procedure is another on each turn, so none can be built in.
+;; keeps: (call f
+;; prints: -5
+(letfun main (k)
+  (letfun swap (k f g n)
+    (branch (zero? n) done more)
+    (letcont done () (call f k 5))
+    (letcont more () (let m (- n 1)) (call swap k g f m)))
+  (let three (string->number "3"))
+  (call swap j (primitive +) (primitive -) three)
+  (letcont j (a) (let _ (display a)) (jump k a)))
+;; =>
+;; (letfun main (k)
+;;   (letfun swap.1 (k f.2 g.3 n.4)
+;;     (branch (zero? n.4) j1 j2)
+;;     (letcont j1 ()
+;;       (call f.2 k 5))
+;;     (letcont j2 ()
+;;       (let m.5 (- n.4 1))
+;;       (call swap.1 k g.3 f.2 m.5)))
+;;   (let three.6 (string->number "3"))
+;;   (call swap.1 j3 (primitive +) (primitive -) three.6)
+;;   (letcont j3 (a.7)
+;;     (let _.8 (display a.7))
+;;     (jump k a.7)))
