@@ -150,3 +150,11 @@ fn delimited_control_compiles_away() {
         assert!(!thence(&["dump", "--stage", "opt", file], "").printed().contains("%restart"), "{file}");
     }
 }
+
+#[test]
+fn a_generator_that_a_loop_consumes_allocates_nothing_for_each_step() {
+    for file in ["bench/delimited/range.shift.scm", "bench/delimited/lists.shift.scm"] {
+        let allocated = |rounds: &str| thence(&["--stats=json", file], rounds).stat("allocated_bytes");
+        assert_eq!(allocated("100"), allocated("1"), "{file}");
+    }
+}

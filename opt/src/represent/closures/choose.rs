@@ -20,7 +20,7 @@ const MAX_TARGETS: usize = 4;
 const TINY_SIZE: u32 = 16;
 /// A larger procedure would not be inlined, which is where the gain is.
 const MAX_SIZE: u32 = 90;
-const MAX_CAPTURED: usize = 8;
+pub const MAX_CAPTURED: usize = 8;
 
 /// The functions that an atom may be a closure of, if they are known.
 pub fn reaching(flow: &Flow, atom: Atom) -> Vec<Fun> {

@@ -12,6 +12,7 @@
 //! reaches could tell: such a record prints as the procedure did, and `procedure?` is taught to know it.
 
 mod choose;
+mod lift;
 mod rewrite;
 
 use rustc_hash::FxHashMap;
@@ -29,6 +30,9 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     }
     let mut flow = Flow::of(program);
     let hot = Choice::of(program, &flow, &repeated).hot;
+    if lift::producers(program, log, &flow.census, &hot) {
+        flow = Flow::of(program);
+    }
     if choose::set_apart(program, log, &flow.census, &hot) {
         flow = Flow::of(program);
     }
