@@ -184,7 +184,8 @@ fn header(operators: &[Operator]) -> String {
 }
 
 /// Reads the compiler's CPS as a source term, and the library's operators as the calculus's. Several
-/// parameters are taken one at a time. It fails on a recursion or a primitive.
+/// parameters are taken one at a time. It fails on a recursion, a primitive, or an operator
+/// that has been given its operand for good.
 struct DirectReader<'a> {
     program: &'a ir::Program,
     vars: HashMap<ir::Var, Var>,
@@ -232,7 +233,7 @@ impl DirectReader<'_> {
             let callee = self.value(call.callee)?;
             return self.applied(callee, &call.arguments);
         };
-        let (operand, k) = (self.value(call.arguments[0])?, Var::fresh("k"));
+        let (operand, k) = (self.value(*call.arguments.first()?)?, Var::fresh("k"));
         Some(match intrinsic {
             Intrinsic::CallCc => Operator::Callcc.of(operand),
             Intrinsic::Control => Operator::Control.of(operand),

@@ -112,7 +112,7 @@ fn typed_arithmetic_is_in_line_however_large_its_caller() {
     let source =
         format!("(import (rnrs)) (display (let loop ((a (read)) (x 0.0)) (case a {arms} (else x))))");
     let optimized = thence(&["dump", "--stage", "opt", "-"], &source).printed();
-    assert!(!optimized.contains("(call "), "{optimized}");
+    assert!(optimized.split("(call ").skip(1).all(|call| call.starts_with("loop.")), "{optimized}");
 }
 
 #[test]

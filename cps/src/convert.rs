@@ -63,7 +63,9 @@ pub fn convert(source: &ast::Program) -> Program {
         .collect();
     for node in source.exprs.values() {
         if let Kind::Let(bindings, _) = &node.kind {
-            tested.extend(bindings.iter().filter(|(var, _)| tested_vars.contains(var)).map(|&(_, value)| value));
+            tested.extend(
+                bindings.iter().filter(|(var, _)| tested_vars.contains(var)).map(|&(_, value)| value),
+            );
         }
     }
     let atoms = SecondaryMap::with_default(Atom::UNSPECIFIED);

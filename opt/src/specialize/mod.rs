@@ -10,5 +10,4 @@ pub mod peel;
 pub mod shapes;
 pub mod speculate;
 pub mod thread;
-mod typed;
 pub mod unroll;

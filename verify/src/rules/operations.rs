@@ -96,6 +96,15 @@ impl<L: Ledger> Rules<'_, L> {
             return Fact::NONE;
         }
         let operands = self.facts(&operation.arguments, path);
+        if matches!(row.inline, Some(Inline::Eq | Inline::Eqv | Inline::Equal))
+            && operands.iter().all(|fact| fact.ty.overlaps(Type::PROCEDURE))
+        {
+            // Closures that could behave differently have to stay distinct, so none may lose what it captures.
+            let sources = operands.iter().flat_map(|fact| fact.sources.members());
+            for fun in sources.filter_map(|source| source.fun()) {
+                self.leak(&Fact::closure_of(fun));
+            }
+        }
         let moved = self.move_operands(var, operation, &operands);
         let computed = row.inline.and_then(|inline| {
             let (inline, operands) = match operation.arguments[..] {

@@ -7,6 +7,8 @@
 //! The pass only copies the callee to the call, which is β_w. Shrinking then finds the copy used once, and
 //! inlines it. Callees are done before their callers, so a size is what the callee has come to.
 
+mod typed;
+
 use cranelift_entity::SecondaryMap;
 use thence_cps::*;
 
@@ -41,7 +43,7 @@ struct Inliner<'a, 'b> {
 pub(crate) fn run(optimizer: &mut Optimizer) {
     let census = Census::of(optimizer.program);
     let calls = CallGraph::of(optimizer.program, &census);
-    let sizes = super::typed::sizes(optimizer.program, &census);
+    let sizes = typed::sizes(optimizer.program, &census);
     let budget = sizes.values().sum::<usize>() / 2 + SPARE_BUDGET;
     let mut inliner = Inliner { optimizer, census: &census, calls: &calls, sizes, budget };
     calls.groups.iter().flatten().for_each(|&fun| inliner.caller(fun));
