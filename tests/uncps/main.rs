@@ -19,6 +19,12 @@ fn round_trip(case: &Case, level: &str) {
     let name = case.path.to_str().unwrap().replace('/', "-");
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("uncps{level}-{name}"));
     std::fs::write(&path, text).unwrap();
+    // A program may keep its data in a folder of its own name.
+    let (data, link) = (case.path.with_extension(""), path.with_extension(""));
+    if data.is_dir() {
+        _ = std::fs::remove_file(&link);
+        std::os::unix::fs::symlink(data.canonicalize().unwrap(), link).unwrap();
+    }
     Case { path, input: case.input.clone(), expected: case.expected.clone() }.check(&["-O0"]);
 }
 
