@@ -446,11 +446,11 @@ fn long_forms_give_code_in_proportion() {
         },
     ];
     for form in forms {
-        let [small, large] = [300, 1200].map(|size| {
+        let [small, large] = [600, 1200].map(|size| {
             let outcome = run_confined(&["--stats=json"], &format!("{OPAQUE} {}", form(size)));
             assert_eq!(outcome.output, size.to_string(), "{}", outcome.errors);
             outcome.stat("code_bytes")
         });
-        assert!(large < 6 * small, "{}: {small}, then {large}", form(1));
+        assert!(large < 3 * small, "{}: {small}, then {large}", form(1));
     }
 }

@@ -23,7 +23,8 @@
 
 (define (observe value)
   (cond ((and (output-port? value) (textual-port? value)) (get-output-string value))
-        ((and (input-port? value) (textual-port? value) (input-port-open? value)) (read-line value))
+        ((and (input-port? value) (textual-port? value) (input-port-open? value))
+         (guard (e ((error-object? e) (error-object-message e))) (read-line value)))
         ((and (vector? value) (> (vector-length value) 1000))
          (list (vector-length value) (vector-ref value 0) (vector-ref value (- (vector-length value) 1))))
         (else value)))

@@ -101,7 +101,7 @@ impl Lowering<'_> {
     fn change_case(&mut self, operation: &Operation, index: usize, case: Case) -> Value {
         let (c, traits) = self.traits(operation, index);
         let moved = self.ins().rotr_imm_u(traits, (i64::from(case.shift()) - PAYLOAD).rem_euclid(64));
-        let difference = self.ins().band_imm_u(moved, i64::from(u16::MAX) << PAYLOAD);
+        let difference = self.ins().band_imm_u(moved, i64::from(case.mask()) << PAYLOAD);
         self.ins().bxor(c, difference)
     }
 

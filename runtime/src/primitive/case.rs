@@ -13,8 +13,8 @@ use icu_properties::{CodePointMapData, CodePointSetData};
 use crate::value::{Chars, Str};
 use crate::{Heap, Outcome};
 
-/// One word about a character, or zero if nothing is known yet. For each [`Case`] it has sixteen bits, in
-/// which the character differs from its simple mapping: none leads to another plane.
+/// One word about a character, or zero if nothing is known yet. For each [`Case`] it has the bits in
+/// which the character differs from its simple mapping.
 #[derive(Clone, Copy)]
 pub struct Traits(u64);
 
@@ -31,7 +31,7 @@ pub fn traits(c: char) -> Traits {
 
 impl Traits {
     /// Where the four bits of a digit's value are.
-    pub const DIGIT_SHIFT: u32 = 48;
+    pub const DIGIT_SHIFT: u32 = 59;
     pub const NUMERIC: u64 = 1 << 52;
     pub const ALPHABETIC: u64 = 1 << 53;
     pub const UPPER: u64 = 1 << 54;
@@ -77,7 +77,7 @@ impl Traits {
         ];
         let mappings = [(Case::Upper, upper), (Case::Lower, lower), (Case::Folded, folded)];
         let word = (classes.into_iter().filter_map(|(bits, holds)| holds.then_some(bits)))
-            .chain(mappings.map(|(case, other)| u64::from(c as u16 ^ other as u16) << case.shift()))
+            .chain(mappings.map(|(case, other)| u64::from(c as u32 ^ other as u32) << case.shift()))
             .fold(Traits::KNOWN, |word, bits| word | bits);
         TRAITS[c as usize].store(word, Relaxed);
         Traits(word)
@@ -97,9 +97,14 @@ impl Case {
         self as u32 * u16::BITS
     }
 
+    /// Only folding ever leads to another plane.
+    pub const fn mask(self) -> u32 {
+        if matches!(self, Case::Folded) { 0xF_FFFF } else { 0xFFFF }
+    }
+
     #[inline]
     pub fn of_char(self, c: char) -> char {
-        char::from_u32(u32::from(c) ^ u32::from((traits(c).0 >> self.shift()) as u16)).unwrap_or(c)
+        char::from_u32(u32::from(c) ^ ((traits(c).0 >> self.shift()) as u32 & self.mask())).unwrap_or(c)
     }
 
     #[inline]
@@ -169,11 +174,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn no_simple_mapping_leads_to_another_plane() {
+    fn each_simple_mapping_fits_its_bits() {
         let case = CaseMapper::new();
         for c in '\0'..=char::MAX {
             let mapped = [case.simple_uppercase(c), case.simple_lowercase(c), case.simple_fold(c)];
-            assert!(mapped.iter().all(|&other| (other as u32 ^ c as u32) >> u16::BITS == 0), "{c:?}");
+            for (case, other) in [Case::Upper, Case::Lower, Case::Folded].into_iter().zip(mapped) {
+                assert_eq!((other as u32 ^ c as u32) & !case.mask(), 0, "{c:?}");
+            }
         }
     }
 }

@@ -11,19 +11,19 @@ fn lists() {
          (append '() 5) => 5
          (append '(1) '() '(2 3) 4) => (1 2 3 . 4)
          (eq? #0='(3) (cdr (append '(1) #0#))) => #t
-         (append '(1 . 2) '()) => General append: expected a list, found (1 . 2)
-         (append '(0 . #0=(1 2 . #0#)) '()) => General append: expected a list, found (0 . #0=(1 2 . #0#))
+         (append '(1 . 2) '()) => Assertion append: expected a list, found (1 . 2)
+         (append '(0 . #0=(1 2 . #0#)) '()) => Assertion append: expected a list, found (0 . #0=(1 2 . #0#))
          (reverse '(1 (2 3) 4)) => (4 (2 3) 1)
-         (reverse '#0=(1 . #0#)) => General reverse: expected a list, found #0=(1 . #0#)
-         (length '#0=(1 2 3 . #0#)) => General length: expected a list, found #0=(1 2 3 . #0#)
+         (reverse '#0=(1 . #0#)) => Assertion reverse: expected a list, found #0=(1 . #0#)
+         (length '#0=(1 2 3 . #0#)) => Assertion length: expected a list, found #0=(1 2 3 . #0#)
          (list? '#0=(1 . #0#)) => #f
          (list-copy '(1 2 . 3)) => (1 2 . 3)
-         (list-copy '#0=(1 . #0#)) => General list-copy: expected a list, found #0=(1 . #0#)
+         (list-copy '#0=(1 . #0#)) => Assertion list-copy: expected a list, found #0=(1 . #0#)
          (begin #0=(make-list 3 0) (list-set! #0# 2 1) #0#) => (0 0 1)
-         (list-set! (list 1 2) 2 0) => General list-set!: index out of range for length 2: 2
+         (list-set! (list 1 2) 2 0) => Assertion list-set!: index out of range for length 2: 2
          (cadadr '(1 (2 3))) => 3
-         (caddr '(1 2)) => General caddr: expected a pair whose cddr is a pair, found (1 2)
-         (caadr '(1 2)) => General caadr: expected a pair whose cadr is a pair, found (1 2)",
+         (caddr '(1 2)) => Assertion caddr: expected a pair whose cddr is a pair, found (1 2)
+         (caadr '(1 2)) => Assertion caadr: expected a pair whose cadr is a pair, found (1 2)",
     );
 }
 
@@ -31,20 +31,20 @@ fn lists() {
 fn vectors_and_bytevectors() {
     Rig::new().check(
         r#"(vector->list #(1 2 3) 1) => (2 3)
-           (vector-copy #(1 2 3) 2 1) => General vector-copy: the start is after the end: 2 1
-           (vector-copy #(1 2 3) 4) => General vector-copy: index out of range for length 3: 4
-           (vector-ref #(1) 1) => General vector-ref: index out of range for length 1: 1
+           (vector-copy #(1 2 3) 2 1) => Assertion vector-copy: the start is after the end: 2 1
+           (vector-copy #(1 2 3) 4) => Assertion vector-copy: index out of range for length 3: 4
+           (vector-ref #(1) 1) => Assertion vector-ref: index out of range for length 1: 1
            (vector-append #(1) #() #(2 3)) => #(1 2 3)
            (begin #0=(vector 1 2 3 4) (vector-copy! #0# 1 #0# 0 3) #0#) => #(1 1 2 3)
            (begin #0=(vector 1 2 3 4) (vector-copy! #0# 0 #0# 1) #0#) => #(2 3 4 4)
-           (vector-copy! #(1 2) 1 #(1 2)) => General vector-copy!: no room for 2 elements in length 2, from index 1
+           (vector-copy! #(1 2) 1 #(1 2)) => Assertion vector-copy!: no room for 2 elements in length 2, from index 1
            (begin #0=(make-vector 3) (vector-fill! #0# 'a 1 2) #0#) => #(0 a 0)
-           (bytevector 256) => General bytevector: expected a byte, found 256
+           (bytevector 256) => Assertion bytevector: expected a byte, found 256
            (bytevector-append #u8(1) #u8() #u8(2 3)) => #u8(1 2 3)
            (begin #0=(bytevector 1 2 3) (bytevector-copy! #0# 1 #0# 0 2) #0#) => #u8(1 1 2)
            (string->utf8 "aéλ" 1) => #u8(195 169 206 187)
            (utf8->string #u8(97 195 169 206 187) 1) => "éλ"
-           (utf8->string #u8(97 98 195) 1) => General utf8->string: invalid UTF-8 at index 2"#,
+           (utf8->string #u8(97 98 195) 1) => Assertion utf8->string: invalid UTF-8 at index 2"#,
     );
 }
 
@@ -56,14 +56,14 @@ fn text() {
            (list (string=? #0=(substring "λab" 1 3) "ab") (equal? "ab" #0#) (string<? "aa" #0# "b")) => (#t #t #t)
            (begin #0=(string-copy "abcd") (string-copy! #0# 1 "xλy" 1) #0#) => "aλyd"
            (list->string '(#\a #\λ #\b)) => "aλb"
-           (list->string '(#\a 1)) => General list->string: expected a character, found 1
+           (list->string '(#\a 1)) => Assertion list->string: expected a character, found 1
            (vector->string #(#\a #\b #\c) 1 2) => "b"
            (list (string-upcase "straße") (string-downcase "ΟΔΟΣ") (string-foldcase "ΟΔΟΣ")) => ("STRASSE" "οδος" "οδοσ")
            (list (string-ci=? "Straße" "STRASSE") (string-ci<? "a" "B" "c") (string-ci<? "_" "A")) => (#t #t #t)
            (list (char-upcase #\ß) (char-upcase #\ÿ) (char-foldcase #\ς) (char-downcase #\İ)) => (#\ß #\Ÿ #\σ #\i)
            (list (digit-value #\x664) (digit-value #\x1D7E3) (digit-value #\²) (digit-value #\a)) => (4 1 #f #f)
            (list (char-numeric? #\½) (char<? #\a #\b #\b) (char<=? #\a #\b #\b)) => (#f #f #t)
-           (integer->char 55296) => General integer->char: expected a Unicode scalar value, found 55296
+           (integer->char 55296) => Assertion integer->char: expected a Unicode scalar value, found 55296
            (eq? 'λ (string->symbol "λ")) => #t"#,
     );
 }
@@ -92,7 +92,7 @@ fn notation() {
            (begin #0=(open-output-string) (write-shared '(#1=(1) #1# #()) #0#) (get-output-string #0#)) => "(#0=(1) #0# #())"
            (begin #0=(open-output-string) (display '#1=("a" #\b |c d| . #1#) #0#) (get-output-string #0#)) => "#0=(a b c d . #0#)"
            (begin #0=(open-output-string) (write #0# #0#) (get-output-string #0#)) => "#<textual output port>"
-           (%record (%make-record-type '<point> '(x y %z)) 1 "2" 3) => #<point x: 1 y: "2">
+           (%record (%make-record-type '<point> '(x y %z)) 1 "2" 3) => #<point x: 1 y: "2" %z: 3>
            (begin #0=(%make-record-type 'node '(next)) #1=(%record #0# 0) (%record-set! #1# #0# 0 'set #1#) #1#) => #0=#<node next: #0#>
            (list (values 1 2) (eof-object)) => (#<values 1 2> #<eof>)"##,
     );

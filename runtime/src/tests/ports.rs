@@ -22,11 +22,11 @@ fn ports_in_memory() {
            (read (open-input-string "(1")) => Read read: the input ends inside a list, with no closing `)`
            (list (peek-u8 #0=(open-input-bytevector #u8(1 2 3))) (read-u8 #0#) (read-bytevector 1000000000000 #0#) (read-u8 #0#)) => (1 1 #u8(2 3) #<eof>)
            (list (read-bytevector! #0=(bytevector 0 0 0 0) (open-input-bytevector #u8(1 2)) 1) #0#) => (2 #u8(0 1 2 0))
-           (read-char (open-input-bytevector #u8(1))) => General read-char: expected an open textual input port, found #<binary input port>
-           (write-u8 1 (open-output-string)) => General write-u8: expected an open binary output port, found #<textual output port>
-           (begin #0=(open-output-string) (close-port #0#) (newline #0#)) => General newline: expected an open textual output port, found #<closed textual output port>
+           (read-char (open-input-bytevector #u8(1))) => Assertion read-char: expected an open textual input port, found #<binary input port>
+           (write-u8 1 (open-output-string)) => Assertion write-u8: expected an open binary output port, found #<textual output port>
+           (begin #0=(open-output-string) (close-port #0#) (newline #0#)) => Assertion newline: expected an open textual output port, found #<closed textual output port>
            (begin #0=(open-output-string) (write-string "aéb" #0# 1) (close-port #0#) (get-output-string #0#)) => "éb"
-           (close-input-port (open-output-string)) => General close-input-port: expected an input port, found #<textual output port>"##,
+           (close-input-port (open-output-string)) => Assertion close-input-port: expected an input port, found #<textual output port>"##,
     );
 }
 
@@ -105,7 +105,7 @@ fn other_encodings_are_read_by_their_mark_or_their_name() {
            (read-char) => File read-char: could not read standard input: it has bytes that are not UTF-16LE
            (begin #0=(open-binary-output-file "f") (write-bytevector #u8(99 233 128) #0#) (close-port #0#) 0) => 0
            (read-line (open-input-file "f" "windows-1252")) => "cé€"
-           (open-input-file "f" "klingon") => General open-input-file: expected the name of an encoding, found "klingon""#,
+           (open-input-file "f" "klingon") => Assertion open-input-file: expected the name of an encoding, found "klingon""#,
     );
 }
 
