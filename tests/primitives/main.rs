@@ -30,7 +30,7 @@ const REACHING_OUTSIDE: [&str; 2] = ["(srfi 170)", "(thence process)"];
 /// Of the internal primitives, these do that, end the program or take over its handling of errors.
 const LEFT_OUT_INTERNAL: &str = "%open-file %open-for-writing %adopt-descriptor %set-file-times %spawn %abort %restart %set-raise! %wrong-code";
 /// A name with one of these words may answer differently each time, and only has to survive.
-const UNREPEATABLE: &str = "random current- runtime processor-time delete-file test- identity eq-hash %hash %json-text %capture %apply %dynamic %parameter-key gensym uninterned real-time cpu-time open-file- -output-file -output-to-file";
+const UNREPEATABLE: &str = "random current- runtime processor-time delete-file test- identity eq-hash %hash %json-text %make-pattern-cache %capture %apply %dynamic %parameter-key gensym uninterned real-time cpu-time open-file- -output-file -output-to-file";
 /// These rightly take for ever, or fill the heap, when given a huge count.
 const COUNTING: &str = "iota ideque-tabulate";
 

@@ -79,7 +79,7 @@ fn a_line_that_ends_with_a_return_does_not_wait() {
 fn bytes_that_are_not_text_are_an_error_that_reading_gets_past() {
     let error = |name: &str, line, byte, offset| {
         format!(
-            "File {name}: standard input is not UTF-8 text: on line {line} it has the byte #x{byte}, at offset \
+            "Decoding {name}: standard input is not UTF-8 text: on line {line} it has the byte #x{byte}, at offset \
              {offset}; save it as UTF-8, or give its encoding to open-input-file"
         )
     };
