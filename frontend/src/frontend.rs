@@ -191,6 +191,7 @@ impl Frontend {
         }
         expander.shelf.is_closed = false;
         expander.forget_raised();
+        expander.show_printed();
         if let Some((originals, heap)) =
             expander.host.originals.take().and_then(Rc::into_inner).zip(expander.host.heap())
         {

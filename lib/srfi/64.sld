@@ -24,12 +24,13 @@
 
     (define (test-runner-get) (runner-for 'test-runner-get))
 
-    ;; The runner that `test-begin` installed for want of one, and that the last `test-end` removes.
+    ;; The runner that `test-begin` installed for want of one. After its last `test-end` it stays current, since
+    ;; programs read its counts then, but it gives way to the next `test-begin`.
     (define installed #f)
 
     (define test-begin
       (optional test-begin (name) ((size #f))
-        (unless (current)
+        (when (or (not (current)) (and (eq? (current) installed) (null? (groups installed))))
           (set! installed (test-runner-create))
           (current installed))
         (let ((runner (current)))
@@ -58,8 +59,7 @@
           (set-skips! runner (group-skips group))
           (set-failures! runner (group-failures group))
           (when (null? (groups runner))
-            ((test-runner-on-final runner) runner)
-            (when (eq? runner installed) (current #f))))))
+            ((test-runner-on-final runner) runner)))))
 
     (define (run-group name body)
       (let ((runner (current)))

@@ -1,10 +1,11 @@
 ;;; Pattern matching in the style of Wright and Cartwright.
 ;;;
-;;; A pattern becomes nested tests, and the clauses after it a procedure that is only called to fail. So the
-;;; optimizer makes jumps of the failures. A run of clauses for pairs stands under one `pair?`, so it also drops
-;;; their own tests of that.
+;;; The clauses are the rows of a matrix, with a column for each part of the value that has been read. A run of
+;;; rows that begin with the same test shares it, and the reads after it (Augustsson, "Compiling Pattern Matching",
+;;; 1985). What comes after a run is a procedure that is only called to fail, so the optimizer makes a jump of it.
+;;; No code is copied, and predicates run in the order in which they are written.
 ;;;
-;;; (against value pattern place (then …) else (known …)) is the heart. `value` is a variable, and `place` is
+;;; (against value pattern place (then …) else (known …)) matches one pattern. `value` is a variable, and `place` is
 ;;; the expression that reads it and the start of the call that sets it. `known` are the variables that are
 ;;; bound so far, and on success the form (then … (known …)) goes on with those that are bound by then.
 (define-library (thence match)
@@ -23,47 +24,79 @@
 
     (define-syntax clauses
       (syntax-rules ()
-        ((_ value place) (no-match value))
-        ((_ value place . all) (for-pairs value place () all))))
+        ((_ value place (pattern . body) ...) (rows ((value place)) (((pattern) () body) ...) (no-match value)))
+        ((_ value place . all) (syntax-error "match: a clause needs a pattern and a body" . all))))
 
-    (define-syntax for-pairs
+    ;; A column is (value place). A row is (patterns ((value name place) …) body), with the names that it has passed.
+    (define-syntax rows
       (syntax-rules ()
-        ((_ value place (gathered ...) ((pattern . body) . more))
-         (if-pair pattern
-                  (for-pairs value place (gathered ... (pattern . body)) more)
-                  (after-pairs value place (gathered ...) (pattern . body) . more)))
-        ((_ value place gathered more) (after-pairs value place gathered . more))))
+        ((_ columns () else) else)
+        ((_ columns (row) else) (alone columns row () else))
+        ((_ () (row . more) else) (alone () row more else))
+        ((_ columns (((p . ps) . rest) . more) else) (classify p (begin-run columns ((p . ps) . rest) more else)))))
 
-    (define-syntax after-pairs
-      (syntax-rules ()
-        ((_ value place () clause . more) (in-turn value place (clause) (clauses value place . more)))
-        ((_ value place gathered . more)
-         (let ((others (lambda () (clauses value place . more))))
-           (if (pair? value) (in-turn value place gathered (others)) (others))))))
-
-    (define-syntax in-turn
+    (define-syntax alone
       (syntax-rules (=>)
-        ((_ value place () else) else)
-        ((_ value place ((pattern (=> next) first . body) . more) else)
-         (let ((next (lambda () (in-turn value place more else))))
-           (against value pattern place (run (let () first . body)) (next) ())))
-        ((_ value place ((pattern first . body) . more) else)
-         (in-turn value place ((pattern (=> next) first . body) . more) else))
-        ((_ value place (clause . more) else) (syntax-error "match: a clause needs a pattern and a body" clause))))
+        ((_ ((v place) ...) ((p ...) (passed ...) ((=> next) first . body)) more else)
+         (let ((next (lambda () (rows ((v place) ...) more else))))
+           (each (passed ... (v p place) ...) (run (let () first . body)) (next) ())))
+        ((_ columns (ps passed (first . body)) more else) (alone columns (ps passed ((=> next) first . body)) more else))
+        ((_ . all) (syntax-error "match: a clause needs a pattern and a body"))))
 
-    ;; Whether only a pair can match.
-    (define-syntax if-pair
-      (syntax-rules (*** quote quasiquote unquote unquote-splicing and or not ? = $ @ set! get!)
-        ((_ (quasiquote (unquote p)) yes no) no)
-        ((_ (quasiquote ((unquote-splicing p) . q)) yes no) no)
-        ((_ (quasiquote (p . q)) yes no) (if-pair (head . q) yes no))
-        ((_ (quote . q) yes no) no) ((_ (quasiquote . q) yes no) no) ((_ (and . q) yes no) no)
-        ((_ (or . q) yes no) no) ((_ (not . q) yes no) no) ((_ (? . q) yes no) no) ((_ (= . q) yes no) no)
-        ((_ ($ . q) yes no) no) ((_ (@ . q) yes no) no) ((_ (set! . q) yes no) no) ((_ (get! . q) yes no) no)
-        ((_ (p *** . q) yes no) no)
-        ((_ (p second . q) yes no) (if-ellipsis second no yes))
-        ((_ (p . q) yes no) yes)
-        ((_ other yes no) no)))
+    ;; Gives `next` the first test of a pattern, if it is one that rows can share.
+    (define-syntax classify
+      (syntax-rules ::: (_ ... *** quote quasiquote quasi and or not ? = $ @ set! get!)
+        ((m _ (next :::)) (next ::: ("name" _)))
+        ((m () (next :::)) (next ::: ("key" ())))
+        ((m (quote datum) (next :::)) (%if-eqv datum datum (next ::: ("key" datum)) (next ::: #f)))
+        ((m (quasiquote p) next) (classify (quasi () p) next))
+        ((m (quasi depth p) next) (unquoted depth p (classify-for next)))
+        ((m (and . q) (next :::)) (next ::: #f)) ((m (or . q) (next :::)) (next ::: #f))
+        ((m (not . q) (next :::)) (next ::: #f)) ((m (? . q) (next :::)) (next ::: #f))
+        ((m (= . q) (next :::)) (next ::: #f)) ((m ($ . q) (next :::)) (next ::: #f))
+        ((m (@ . q) (next :::)) (next ::: #f)) ((m (set! . q) (next :::)) (next ::: #f))
+        ((m (get! . q) (next :::)) (next ::: #f)) ((m (p *** . q) (next :::)) (next ::: #f))
+        ((m #(p :::) (next :::)) (next ::: #f)) ((m ... (next :::)) (next ::: #f))
+        ((m (p second . q) (next :::)) (if-ellipsis second (next ::: #f) (next ::: ("pair" p (second . q)))))
+        ((m (p . q) (next :::)) (next ::: ("pair" p q)))
+        ((m atom (next :::)) (if-new atom () (next ::: ("name" atom)) (classify 'atom (next :::))))))
+
+    (define-syntax classify-for (syntax-rules () ((_ next pattern) (classify pattern next))))
+
+    (define-syntax begin-run
+      (syntax-rules ()
+        ((_ columns row more else #f) (alone columns row more else))
+        ((_ columns row more else test) (join test columns () row more else test))))
+
+    (define-syntax gather
+      (syntax-rules ()
+        ((_ test columns run () else) (shared test columns run else))
+        ((_ test columns run (((p . ps) . rest) . more) else)
+         (classify p (join test columns run ((p . ps) . rest) more else)))))
+
+    ;; Adds a row to the run, less its first test, if that is the same. Otherwise the run ends.
+    (define-syntax join
+      (syntax-rules ()
+        ((_ ("pair" . any) columns (run ...) ((p . ps) . rest) more else ("pair" head tail))
+         (gather ("pair") columns (run ... ((head tail . ps) . rest)) more else))
+        ((_ ("name" . any) ((v place) . columns) (run ...) ((p . ps) (passed ...) body) more else ("name" name))
+         (gather ("name") ((v place) . columns) (run ... (ps (passed ... (v name place)) body)) more else))
+        ((_ ("key" key) columns (run ...) ((p . ps) . rest) more else ("key" other))
+         (%if-eqv key other
+                  (gather ("key" key) columns (run ... (ps . rest)) more else)
+                  (join ("key" key) columns (run ...) ((p . ps) . rest) more else #f)))
+        ((_ test columns run row more else other)
+         (let ((others (lambda () (rows columns (row . more) else)))) (shared test columns run (others))))))
+
+    (define-syntax shared
+      (syntax-rules ()
+        ((_ ("name") (column . columns) run else) (rows columns run else))
+        ((_ ("key" key) ((v place) . columns) run else) (if (eqv? v 'key) (rows columns run else) else))
+        ((_ ("pair") ((v place) . columns) run else)
+         (if (pair? v)
+             (let ((head (car v)) (tail (cdr v)))
+               (rows ((head ((car v) (set-car! v))) (tail ((cdr v) (set-cdr! v))) . columns) run else))
+             else))))
 
     (define-syntax no-match (syntax-rules () ((_ value) (%fail 'match "no pattern matches" value))))
 

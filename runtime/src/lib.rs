@@ -46,7 +46,7 @@ pub use datum::{Datum, Literal, Literals};
 pub use failure::{Arity, ErrorKind, Failure, Outcome, RECEIVER, public_name};
 pub use heap::{Heap, HeapStats, Held, Root, UnitInfo};
 pub use limits::{Bytes, Limit, Limits};
-pub use machine::{Interrupter, Machine, Stop, Trace};
+pub use machine::{HeldMark, HeldOutput, Interrupter, Machine, Stop, Trace};
 pub use number::Number;
 pub use record_type::{RecordNumbering, RecordShape, RecordType};
 pub use run::{Activity, Runner, Sample, Sampler};

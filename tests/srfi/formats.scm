@@ -1,4 +1,4 @@
-(import (scheme base) (scheme generator) (srfi 28) (srfi 180) (thence csv) (srfi 64) (support))
+(import (scheme base) (scheme generator) (srfi 28) (only (srfi 130) string-split) (srfi 180) (thence csv) (srfi 64) (support))
 (define (written write! . items)
   (let ((port (open-output-string))) (for-each (lambda (item) (write! item port)) items) (get-output-string port)))
 (define (json text) (json-read (open-input-string text)))
@@ -17,6 +17,13 @@
  (json-fold cons (lambda (s) '()) length (lambda (s) '()) reverse '() (open-input-string "{\"a\":[7,8]}")) => (("a" 2))
  (complaint (json "[1,\n 2,\n ]")) => ("json-read: line 3, at offset 9: trailing commas are not allowed")
  (map (lambda (text) (refused? (lambda () (json text)))) '("[1" "\"a" "01x]" "{\"a\" 1}" "[1e999]" "tru")) => (#t #t #t #t #t #t)
+ (map (lambda (text) (cadr (string-split (car (complaint (json text))) ": " 'infix 1)))
+      '("{a: 1}" "[1 2]" "[\"\\x\"]" "[\"\\ud800\"]" "[1.]" "[-]" "[nul]" "{\"a\":1]" "[\"a\nb\"]" "[1"))
+ => ("line 1, at offset 1: expected a key in double quotes, found `a`" "line 1, at offset 3: expected `,` or `]`, found `2`"
+     "line 1, at offset 2: this is no escape sequence" "line 1, at offset 2: this is only half of a surrogate pair"
+     "line 1, at offset 1: this is no number" "line 1, at offset 1: this is no number" "line 1, at offset 1: expected `null`"
+     "line 1, at offset 6: expected `,` or `}`, found `]`" "line 1, at offset 3: the line ends inside a string"
+     "line 1, at offset 2: the text ends too soon")
  (complaint (json (make-string 10001 #\[))) => ("json-read: line 1, at offset 10000: the text is nested more than 10000 deep")
  (parameterize ((json-nesting-depth-limit 2)) (list (json "[[]]") (refused? (lambda () (json "[[[]]]"))))) => (#(#()) #t)
  (parameterize ((json-number-of-character-limit 3)) (refused? (lambda () (json-read (circular-generator #\1))))) => #t

@@ -3,12 +3,12 @@
 //! Clauses are expanded in order and then nested from the last, so their number costs no stack.
 
 use thence_ast::{Clause, Expr, Kind, Var};
-use thence_runtime::{Literal, Span};
+use thence_runtime::{Datum, Literal, Span};
 
 use super::Expander;
 use crate::emit::Layer;
 use crate::report::Expanded;
-use crate::syntax::{Keyword, Syntax};
+use crate::syntax::{Form, Items, Keyword, Syntax};
 
 /// A test, the variable that keeps its value if the consequent needs it, and the consequent.
 struct Choice {
@@ -111,7 +111,15 @@ impl Expander<'_> {
         }
     }
 
-    pub(super) fn case(&mut self, key: Syntax, clauses: &[Syntax], span: Span) -> Expanded<Expr> {
+    /// The form of Chez Scheme compares `by_equal`. There and in a script, one datum needs no parentheses.
+    pub(super) fn case(
+        &mut self,
+        key: Syntax,
+        clauses: &[Syntax],
+        by_equal: bool,
+        span: Span,
+    ) -> Expanded<Expr> {
+        let takes_bare = by_equal || self.names.tops[self.names.here.top].is_script;
         let (key, mut kept) = (self.expression(key), None);
         let (mut arms, mut otherwise) = (Vec::new(), None);
         for (index, &clause) in clauses.iter().enumerate() {
@@ -122,30 +130,76 @@ impl Expander<'_> {
                     return this.input.expected(CLAUSE, clause);
                 };
                 let is_else = this.is_else(data, body, index + 1 == clauses.len(), clause)?;
-                let data = (!is_else)
-                    .then(|| this.input.list(data, "a list of data, as (1 2) or (red)"))
-                    .transpose()?;
+                let data = match this.forms().form(data) {
+                    _ if is_else => None,
+                    Form::Identifier(_) | Form::Constant(_) if takes_bare => Some(Items::from_slice(&[data])),
+                    _ => Some(this.input.list(data, "a list of data, as (1 2) or (red)")?),
+                };
                 let passes = body.first().is_some_and(|&first| this.is_keyword(first, Keyword::Arrow));
                 let value = passes.then(|| *kept.get_or_insert_with(|| this.code.temporary("key", span)));
                 let consequent = this.consequent(body, value, clause)?;
                 match data {
-                    Some(data) => arms.push((this.case_literals(&data), consequent)),
+                    Some(data) => {
+                        arms.push((data.iter().map(|&datum| this.literal_of(datum)).collect(), consequent))
+                    }
                     None => otherwise = Some(consequent),
                 }
                 Ok(())
             });
         }
         let otherwise = otherwise.unwrap_or_else(|| self.code.unspecified(span));
-        let tested = kept.map_or(key, |kept| self.code.local(kept, span));
+        let (mut arms, mut compounds): (Vec<(Vec<Literal>, Expr)>, _) = (arms, Vec::new());
+        for (index, (literals, _)) in arms.iter_mut().enumerate() {
+            // No key is `eqv?` to a string or a list that is written in a clause.
+            let others = literals.extract_if(.., |&mut it| !self.code.program.literals[it].is_atom());
+            compounds.extend(others.map(|literal| (literal, index)).filter(|_| by_equal));
+        }
+        let tested = if compounds.is_empty() {
+            kept.map_or(key, |kept| self.code.local(kept, span))
+        } else {
+            let kept = *kept.get_or_insert_with(|| self.code.temporary("key", span));
+            self.arm_number(kept, &mut arms, compounds, span)
+        };
         let choice = self.code.program.add(Kind::Case(tested, arms, otherwise), span);
         Ok(self.code.wrap(vec![Layer::Let(kept.map(|kept| (kept, key)).into_iter().collect())], choice, span))
     }
 
-    /// No key is `eqv?` to a string or a list that is written in a clause.
-    fn case_literals(&mut self, data: &[Syntax]) -> Vec<Literal> {
-        let mut literals: Vec<_> = data.iter().map(|&datum| self.literal_of(datum)).collect();
-        literals.retain(|&literal| self.code.program.literals[literal].is_atom());
-        literals
+    /// Finds the number of the arm that has a datum `equal?` to the key, and has the arms look for their numbers.
+    fn arm_number(
+        &mut self,
+        key: Var,
+        arms: &mut [(Vec<Literal>, Expr)],
+        compounds: Vec<(Literal, usize)>,
+        span: Span,
+    ) -> Expr {
+        let code = &mut self.code;
+        let numbers: Vec<_> =
+            (0..arms.len()).map(|it| code.program.literals.add(Datum::Fixnum(it as i64))).collect();
+        let renumber = |((atoms, _), &number): (&mut (Vec<Literal>, Expr), &Literal)| {
+            (std::mem::replace(atoms, vec![number]), code.literal(number, span))
+        };
+        let by_atom = arms.iter_mut().zip(&numbers).map(renumber).collect();
+        let last = Kind::Case(code.local(key, span), by_atom, code.literal(Literal::FALSE, span));
+        let last = code.program.add(last, span);
+        compounds.into_iter().rfold(last, |rest, (datum, arm)| {
+            let operands = vec![code.local(key, span), code.literal(datum, span)];
+            let test = Kind::If(
+                code.primitive_call("equal?", operands, span),
+                code.literal(numbers[arm], span),
+                rest,
+            );
+            code.program.add(test, span)
+        })
+    }
+
+    /// Whether `case` would take two forms, as data, for the same.
+    pub(super) fn are_eqv(&self, one: Syntax, other: Syntax) -> bool {
+        let forms = self.forms();
+        match (forms.form(one), forms.form(other)) {
+            (Form::Null, Form::Null) => true,
+            (Form::Identifier(one), Form::Identifier(other)) => one.name == other.name,
+            _ => forms.datum(one).is_some_and(|datum| datum.is_atom() && Some(datum) == forms.datum(other)),
+        }
     }
 
     pub(super) fn guard(&mut self, handler: Syntax, body: &[Syntax], form: Syntax) -> Expanded<Expr> {

@@ -4,7 +4,7 @@ use thence_runtime::{Datum, Span, Symbol, deep};
 
 use super::Expander;
 use crate::report::{Expanded, cost};
-use crate::scope::{Binding, Env, Role, Target};
+use crate::scope::{Binding, Env, HIDDEN, Role, Target, barrier};
 use crate::syntax::{Form, Id, Items, Keyword, Syntax};
 
 /// The most parts of a failed definition that are searched for names.
@@ -38,9 +38,9 @@ impl Expander<'_> {
             Some(
                 it @ (Begin | CondExpand | Include | IncludeCi | SplicingLetSyntax | SplicingLetrecSyntax),
             ) => it,
-            Some(it @ (Alias | DefineProperty | Module | ModuleExports)) => it,
+            Some(it @ (Alias | DefineProperty | Export | Module | ModuleExports)) => it,
             Some(Within) => return self.scan_within(form, is_first),
-            Some(Import) if self.is_local_import(form) => Import,
+            Some(it @ (Import | ImportOnly)) if self.is_local_import(form) => it,
             Some(Meta) if let Some((head, form)) = self.forms().pair(form) => {
                 return deep(|| self.meta(head, form));
             }
@@ -60,9 +60,18 @@ impl Expander<'_> {
             (Alias, &[name, original]) => self.alias(name, original)?,
             (DefineProperty, &[name, key, value]) => self.define_property(name, key, value)?,
             (Module, _) => self.module(&operands, form)?,
-            (ModuleExports, &[name, ref pairs @ ..]) => self.module_exports(name, pairs)?,
-            (Import, _) if let Some((keyword, _)) = self.forms().pair(form) => {
-                self.local_import(keyword, &operands)?
+            (ModuleExports, &[name, number, ref pairs @ ..]) => self.module_exports(name, number, pairs)?,
+            (Export, specs) => self.export(specs)?,
+            (Import | ImportOnly, _) if let Some((head, _)) = self.forms().pair(form) => {
+                let head = self.input.identifier(head)?;
+                let hiding = (keyword == ImportOnly).then(|| (barrier(head), HIDDEN));
+                Scanned::Bindings(hiding.into_iter().chain(self.local_import(head, &operands)?).collect())
+            }
+            (DefineSyntax, &[head, ref body @ ..])
+                if let Some((name, formals)) = self.forms().pair(head).filter(|_| !body.is_empty())
+                    && self.forms().length(formals) == Some(1) =>
+            {
+                Scanned::Syntax(name, self.lambda_form(formals, body, self.span(form)))
             }
             (DefineSyntax, &[name, transformer]) => Scanned::Syntax(name, transformer),
             (DefineValues, &[formals, value]) => {

@@ -153,7 +153,15 @@ impl Expander<'_> {
             (And, tests) => Ok(self.and(tests, span)),
             (Or, tests) => Ok(self.or(tests, span)),
             (Cond, clauses) => self.cond(clauses, false, span),
-            (Case, &[key, ref clauses @ ..]) => self.case(key, clauses, span),
+            (Case | EqualCase, &[key, ref clauses @ ..]) => {
+                self.case(key, clauses, keyword == EqualCase, span)
+            }
+            (IfEqv, &[one, other, consequent, alternative]) => {
+                let chosen = if self.are_eqv(one, other) { consequent } else { alternative };
+                Ok(self.expression(chosen))
+            }
+            (Primitive, &[name] | &[_, name]) => self.chez_primitive(name),
+            (Hidden, _) if let Some((head, _)) = self.forms().pair(form) => self.try_expression(head),
             (Guard, &[handler, ref body @ ..]) if !body.is_empty() => self.guard(handler, body, form),
             (Lambda, &[formals, ref body @ ..]) if !body.is_empty() => self.lambda(formals, body, form),
             (CaseLambda, clauses) => self.case_lambda(clauses, span),
@@ -188,7 +196,10 @@ impl Expander<'_> {
         use Keyword::*;
         let place = match keyword {
             Define | DefineValues | DefineSyntax | DefineRecordType | DefineInheritingType
-            | DefineProperty | Alias | Meta | Module | Import => "at the top level or directly in a body",
+            | DefineProperty | Alias | Meta | Module | Import | ImportOnly => {
+                "at the top level or directly in a body"
+            }
+            Export => "among the definitions of a library or a module",
             DefineLibrary | Library | Share => "at the top level",
             Unquote | UnquoteSplicing => "inside a quasiquotation",
             Unsyntax | UnsyntaxSplicing => "inside `quasisyntax`",
@@ -224,7 +235,12 @@ impl Expander<'_> {
     /// The fault is in the use of the macro whose template says so.
     fn syntax_error(&mut self, message: Syntax, irritants: &[Syntax], form: Syntax) -> Expanded<Expr> {
         let Some(message) = self.forms().string(message) else {
-            return self.input.malformed(Keyword::SyntaxError, form);
+            if !self.names.tops[self.names.here.top].is_script {
+                return self.input.malformed(Keyword::SyntaxError, form);
+            }
+            // In Chez Scheme it is a procedure, which takes the form first.
+            let operands = self.expressions(&[&[message], irritants].concat());
+            return self.support_call("chez-syntax-error", operands, self.span(form));
         };
         let words = std::iter::once(message.to_owned())
             .chain(irritants.iter().take(20).map(|&it| self.forms().brief(it)));

@@ -58,12 +58,15 @@ impl Expander<'_> {
         own: Top,
         usage: Span,
     ) -> Expanded<(Program, Vec<Need>)> {
-        let mut needs = Vec::new();
-        let (code, value) = self.apart(|this| {
+        let (mut needs, printed) = (Vec::new(), self.printed_so_far());
+        let gathered = self.apart(|this| {
             this.code = code;
             needs = this.needs(own);
             Ok(value)
-        })?;
+        });
+        // These steps are expanded for the program too.
+        self.unprint(printed);
+        let (code, value) = gathered?;
         // A macro that one of these steps uses may have had some of them run meanwhile.
         needs.retain(|&(need, _)| !self.is_met(need));
         needs.sort_by_key(|(need, step)| {

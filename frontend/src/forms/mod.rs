@@ -22,10 +22,12 @@ mod transformer;
 
 use builtin::Builtins;
 pub use definition::Scanned;
+use module::Offers;
+pub use module::{Exporter, Offer};
 pub use record::ConstantTypes;
 pub use running::Host;
 use thence_index::Index;
-use thence_runtime::{Span, Symbol};
+use thence_runtime::{HeldOutput, Span, Symbol};
 
 use crate::emit::Code;
 use crate::library::{Finder, Shelf};
@@ -42,6 +44,9 @@ pub struct Parts {
     pub macros: Macros,
     pub shelf: Shelf,
     builtins: Builtins,
+    offers: Offers,
+    /// What transformers have printed, once one has run.
+    printed: Option<HeldOutput>,
 }
 
 pub struct Expander<'a> {
@@ -50,6 +55,8 @@ pub struct Expander<'a> {
     pub macros: &'a mut Macros,
     pub shelf: &'a mut Shelf,
     builtins: &'a mut Builtins,
+    pub offers: &'a mut Offers,
+    printed: &'a mut Option<HeldOutput>,
     pub host: Host<'a>,
 
     /// The code that is being made: the unit's, or for a while that of a transformer.
@@ -62,18 +69,31 @@ pub struct Expander<'a> {
 
 impl Parts {
     pub fn new(index: Index, shelf: Shelf) -> Parts {
-        let (input, macros, builtins) = Default::default();
-        Parts { input, names: Names::new(index), macros, shelf, builtins }
+        let (input, macros, builtins, offers, printed) = Default::default();
+        Parts { input, names: Names::new(index), macros, shelf, builtins, offers, printed }
     }
 }
 
 impl<'a> Expander<'a> {
     pub fn new(
-        Parts { input, names, macros, shelf, builtins }: &'a mut Parts,
+        Parts { input, names, macros, shelf, builtins, offers, printed }: &'a mut Parts,
         host: Host<'a>,
     ) -> Expander<'a> {
         let (code, unbound, constant_types, kept_name) = Default::default();
-        Expander { input, names, macros, shelf, builtins, host, code, unbound, constant_types, kept_name }
+        Expander {
+            input,
+            names,
+            macros,
+            shelf,
+            builtins,
+            offers,
+            printed,
+            host,
+            code,
+            unbound,
+            constant_types,
+            kept_name,
+        }
     }
 
     pub fn forms(&self) -> &Forms {

@@ -4,19 +4,21 @@ use thence_ast::{Binder, Expr, Kind, Sharing, Var};
 use thence_runtime::{Datum, Literal, Primitive, Span, Symbol};
 
 use super::Expander;
+use super::module::CHEZ;
 use crate::emit::{Access, Powers, Use};
 use crate::link::Unbound;
 use crate::report::{Diagnostic, Expanded};
-use crate::scope::{Binding, Local, Macro, Meaning, Role, Variable, nearest};
+use crate::scope::{Binding, HIDDEN, Local, Macro, Meaning, Role, Variable, nearest};
 use crate::syntax::{Id, Syntax};
 
 /// The libraries that define what special forms expand into, where that is no primitive.
-const SUPPORT: [&str; 5] = [
+const SUPPORT: [&str; 6] = [
     "(thence core control)",
     "(thence core eval)",
     "(thence core lazy)",
     "(thence core syntax)",
     "(scheme base)",
+    "(thence core chez-syntax)",
 ];
 
 impl Expander<'_> {
@@ -52,6 +54,7 @@ impl Expander<'_> {
     pub(super) fn reference(&mut self, id: Id, access: Access, form: Syntax) -> Expanded<Expr> {
         let (span, name, assigns) = (self.span(form), id.name, matches!(access, Access::Write(_)));
         let fault = match self.names.resolve(id) {
+            Meaning::Defined(HIDDEN) => "is hidden by `import-only`",
             meaning if meaning.binding().is_some_and(Binding::is_syntax) && assigns => {
                 "is syntax, and cannot be assigned"
             }
@@ -160,6 +163,16 @@ impl Expander<'_> {
         let binding = self.support(name, span)?;
         let operator = self.use_binding(binding, Access::Read, span);
         Ok(self.code.program.add(Kind::Call(operator, operands), span))
+    }
+
+    /// `($primitive name)`, which is read from `#%name`, is what `(chezscheme)` has under that name.
+    pub(super) fn chez_primitive(&mut self, name: Syntax) -> Expanded<Expr> {
+        let (spelling, tops) = (self.input.spelling(name)?, &mut self.names.tops);
+        let target = tops.public_library(CHEZ).and_then(|chez| tops.index.export(chez, spelling.name()));
+        match target.and_then(|target| tops.builtin(target)).filter(|it| !it.is_syntax()) {
+            Some(binding) => Ok(self.use_binding(binding, Access::Read, self.span(name))),
+            None => self.input.error(format!("{CHEZ} has no procedure `{spelling}`"), name),
+        }
     }
 
     pub fn support(&mut self, name: &'static str, span: Span) -> Expanded<Binding> {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 use thence_runtime::value::Procedure;
-use thence_runtime::{Datum, ErrorKind, Heap, Loan, Root, Span, Stop, Trace, Value};
+use thence_runtime::{Datum, ErrorKind, Heap, HeldMark, HeldOutput, Loan, Root, Span, Stop, Trace, Value};
 
 use super::Expander;
 use crate::emit::{Access, Mentions};
@@ -81,6 +81,25 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// A form may be expanded more than once. What its transformers print is held back, to be shown only once.
+    pub fn printed_so_far(&mut self) -> HeldMark {
+        self.printed
+            .as_ref()
+            .zip(self.host.heap())
+            .map(|(printed, heap)| printed.mark(heap))
+            .unwrap_or_default()
+    }
+
+    pub fn unprint(&mut self, since: HeldMark) {
+        self.printed.iter().zip(self.host.heap()).for_each(|(printed, heap)| printed.forget(since, heap));
+    }
+
+    pub fn show_printed(&mut self) {
+        if let (Some(printed), Some(evaluator)) = (&self.printed, &mut self.host.evaluator) {
+            printed.pass_on(evaluator.machine());
+        }
+    }
+
     /// Calls a procedure, out of reach of the handlers of any program that is waiting for this unit.
     pub(super) fn run(
         &mut self,
@@ -93,8 +112,11 @@ impl<'a> Expander<'a> {
             (origin.map_or(self.input.budget.form, |it| it.span), self.input.report.failures());
         // A transformer may keep any symbol that it sees.
         self.input.forms.loan.take().into_iter().for_each(Loan::pin_all);
-        let machine = self.evaluator(span)?.machine();
+        self.evaluator(span)?;
+        let machine = self.host.evaluator.as_mut().ok_or(Reported)?.machine();
         let (outer, interrupter) = (machine.leave_dynamic(), machine.interrupter());
+        *self.printed = self.printed.take().or_else(|| HeldOutput::new(machine).ok());
+        self.printed.iter().for_each(|printed| printed.make_current(machine));
         self.host.watchdog.get_or_insert_with(|| Watchdog::new(interrupter.clone())).begin();
         let mut outcome = self.evaluator(span)?.machine().call(procedure, arguments);
         while let Err(Stop::Suspended { stack, request }) = outcome

@@ -125,7 +125,9 @@ impl Expander<'_> {
     pub(super) fn scan_within(&mut self, form: Syntax, is_first: bool) -> Expanded<Scanned> {
         self.inside(form, |this, number, form| {
             Ok(match this.scan(form, is_first)? {
-                Scanned::Expression(form) if this.keyword_of(form) == Some(Keyword::Import) => {
+                Scanned::Expression(form)
+                    if matches!(this.keyword_of(form), Some(Keyword::Import | Keyword::ImportOnly)) =>
+                {
                     Scanned::Expression(form)
                 }
                 Scanned::Expression(form) => Scanned::Expression(this.within(number, form)),

@@ -50,7 +50,7 @@ impl Finder<'_> {
                 // What a module includes belongs to it.
                 let Some(head) = head
                     .and_then(|it| self.input.forms.identifier(it))
-                    .filter(|&it| renamings.is_in_module(it))
+                    .filter(|&it| renamings.module_of(it).is_some())
                 else {
                     return Ok(forms);
                 };

@@ -75,9 +75,12 @@ impl Finder<'_> {
         let name = Name::of(self.input, filtered.library)?;
         match self.names.tops.libraries.get(&name.text).cloned().or_else(|| self.builtin_library(&name)) {
             Some(exports) => self.import_set(filtered, exports),
-            None => self
-                .input
-                .error(format!("the library {} must first be imported at the top level", name.text), form),
+            None if self.library_exists(filtered.library)? => {
+                let message = format!("the library {} must first be imported at the top level", name.text);
+                self.shelf.unscanned.push((self.names.here.top, name.text, filtered.library));
+                self.input.error(message, form)
+            }
+            None => self.missing_library(&name, filtered.library),
         }
     }
 

@@ -15,7 +15,7 @@ pub use name::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_runtime::fallibly;
 
-use crate::scope::Names;
+use crate::scope::{Names, Top};
 use crate::syntax::{Input, Syntax};
 
 /// Where libraries are looked for, and those that have been found.
@@ -28,6 +28,8 @@ pub struct Shelf {
     /// Of the unit in hand: the files that it has read, and the libraries that it has found in them.
     files: FxHashSet<PathBuf>,
     found: Vec<String>,
+    /// The libraries that bodies have wanted and nothing has scanned, each with the top level of its body.
+    pub unscanned: Vec<(Top, String, Syntax)>,
     /// The files that an executable carries, which come before those on the disk.
     pub carried: FxHashMap<PathBuf, String>,
     /// Whether the disk is not to be looked at, so that a carried program means what it did.

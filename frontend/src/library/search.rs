@@ -15,7 +15,7 @@ const INTERNAL: &str = "(thence internal)";
 const ENDINGS: [&str; 6] = ["sld", "scm", "thence.sls", "sls", "chezscheme.sls", "ss"];
 
 impl Finder<'_> {
-    pub(super) fn library_exists(&mut self, form: Syntax) -> Expanded<bool> {
+    pub fn library_exists(&mut self, form: Syntax) -> Expanded<bool> {
         let name = Name::of(self.input, form)?;
         Ok(self.builtin_library(&name).is_some() || self.declaration(&name, form)?.is_some())
     }

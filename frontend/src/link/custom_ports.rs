@@ -12,10 +12,12 @@ use crate::emit::Code;
 use crate::scope::{Binding, Tops, Variable};
 
 const SUBSTITUTES: &str = "(thence core any-ports)";
+/// It applies the primitives only to the runtime's ports that lie under custom ones.
+const CUSTOM_PORTS: &str = "(thence core custom-ports)";
 
 /// To be called for each built-in definition that is needed.
 pub fn note_custom_ports(variable: Variable, tops: &mut Tops) {
-    tops.has_custom_ports |= tops.name_in("(thence core custom-ports)", variable) == Some("%custom-port");
+    tops.has_custom_ports |= tops.name_in(CUSTOM_PORTS, variable) == Some("%custom-port");
 }
 
 /// The primitives that some code names so far, each with the variable that takes its place.
@@ -31,18 +33,20 @@ pub fn port_substitutes(code: &Code, tops: &mut Tops) -> Vec<(Literal, Variable)
     code.program.literals.iter().filter_map(substitute).collect()
 }
 
-/// The text of the substitutes themselves, if any of these steps defines one.
-pub(super) fn own_source(steps: &[Step], tops: &Tops) -> Option<SourceId> {
-    let is_own = |step: &&Step| step.target.names().iter().any(|&it| tops.name_in(SUBSTITUTES, it).is_some());
-    steps.iter().find(is_own).map(|step| step.span.source)
+/// The texts that keep their primitives, as far as these steps come from them.
+pub(super) fn own_source(steps: &[Step], tops: &Tops) -> [Option<SourceId>; 2] {
+    [SUBSTITUTES, CUSTOM_PORTS].map(|library| {
+        let is_own = |step: &&Step| step.target.names().iter().any(|&it| tops.name_in(library, it).is_some());
+        steps.iter().find(is_own).map(|step| step.span.source)
+    })
 }
 
-/// Puts each reference in the place of its primitive, except in that text.
-pub(super) fn substitute(code: &mut Code, references: &FxHashMap<Literal, Kind>, own: Option<SourceId>) {
+/// Puts each reference in the place of its primitive, except in those texts.
+pub(super) fn substitute(code: &mut Code, references: &FxHashMap<Literal, Kind>, own: [Option<SourceId>; 2]) {
     if references.is_empty() {
         return;
     }
-    for node in code.program.exprs.values_mut().filter(|node| Some(node.span.source) != own) {
+    for node in code.program.exprs.values_mut().filter(|node| !own.contains(&Some(node.span.source))) {
         if let Kind::Literal(literal) = node.kind
             && let Some(reference) = references.get(&literal)
         {

@@ -71,7 +71,7 @@ impl Tops {
 
 /// The libraries of R7RS and the SRFIs are suggested before those that gather the names of a dialect.
 fn preference(library: &str) -> usize {
-    ["(scheme r5rs)", "(rnrs", "(chezscheme)"]
+    ["(scheme r5rs)", "(rnrs", "(chezscheme)", "(scheme)"]
         .iter()
         .position(|it| library.starts_with(it))
         .map_or(0, |at| at + 1)

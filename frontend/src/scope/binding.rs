@@ -7,6 +7,7 @@ use crate::id;
 use crate::syntax::Keyword;
 
 id!(Top);
+id!(Module);
 id!(
     /// A top-level variable.
     Variable

@@ -4,13 +4,27 @@
 //! bindings, which makes a look-up independent of how deep the scopes are. A scope gets an identity only
 //! when a macro or a template captures it, and such a scope keeps its bindings when it ends, since a
 //! transformer may hold an identifier for longer than that.
+//!
+//! `import-only` binds a *barrier*, which stands for every name with its marks that the scope does not bind.
+
+use std::sync::LazyLock;
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use thence_runtime::Symbol;
 
 use super::binding::{Binding, Scope};
-use crate::syntax::Id;
+use crate::syntax::{Id, Keyword};
+
+/// What a name means behind a barrier.
+pub const HIDDEN: Binding = Binding::Keyword(Keyword::Hidden);
+
+/// The identifier to bind as [`HIDDEN`], to hide all that were written beside this one.
+pub fn barrier(id: Id) -> Id {
+    static NAME: LazyLock<Symbol> = LazyLock::new(|| Symbol::new(Keyword::Hidden.name()));
+    id.beside(*NAME)
+}
 
 #[derive(Default)]
 pub struct OpenScopes {
@@ -19,6 +33,7 @@ pub struct OpenScopes {
     starts: Vec<usize>,
     /// Those of the outermost scopes, as far as any has been captured.
     identities: Vec<Scope>,
+    has_barriers: bool,
 }
 
 #[derive(Default)]
@@ -65,6 +80,7 @@ impl OpenScopes {
         let earlier = stack.last().filter(|&&(at, _)| at == depth).map(|&(_, earlier)| earlier);
         stack.push((depth, binding));
         self.bound.push(id);
+        self.has_barriers |= binding == HIDDEN;
         earlier
     }
 
@@ -80,8 +96,13 @@ impl OpenScopes {
 
     /// Looks in the outermost `depth` of the open scopes.
     pub fn find(&self, id: Id, depth: usize) -> Option<Binding> {
-        let stack = self.stacks.get(&id)?;
-        stack[..stack.partition_point(|&(at, _)| at <= depth)].last().map(|&(_, binding)| binding)
+        let innermost = |id| {
+            let stack = self.stacks.get(&id)?;
+            stack[..stack.partition_point(|&(at, _)| at <= depth)].last().copied()
+        };
+        let barrier = self.has_barriers.then(|| innermost(barrier(id))).flatten();
+        // Of two at one depth this takes the later.
+        barrier.into_iter().chain(innermost(id)).max_by_key(|&(at, _)| at).map(|(_, binding)| binding)
     }
 
     /// Looks in a captured scope and in those around it.
@@ -91,7 +112,7 @@ impl OpenScopes {
             if self.is_open(scope, captured) {
                 return self.find(id, *depth).map(Found::Open);
             }
-            if let Some(&binding) = bindings.get(&id) {
+            if let Some(&binding) = bindings.get(&id).or_else(|| bindings.get(&barrier(id))) {
                 return Some(Found::Ended(binding));
             }
             scope = (*parent)?;

@@ -9,8 +9,9 @@ mod resolve;
 mod tops;
 
 pub use advice::nearest;
-pub use binding::{Binding, Env, Local, Macro, Matched, Meaning, Scope, Time, Top, Variable};
+pub use binding::{Binding, Env, Local, Macro, Matched, Meaning, Module, Scope, Time, Top, Variable};
 pub use imports::{Exports, Filter, ImportSet};
+pub use local::{HIDDEN, barrier};
 pub use renaming::Renamer;
 pub use resolve::{Here, Names};
 pub use tops::{Recipe, Role, Target, TopVariable, Tops};

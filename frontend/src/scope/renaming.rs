@@ -10,7 +10,7 @@
 use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 
-use super::binding::Env;
+use super::binding::{Env, Module};
 use crate::syntax::{Context, Id};
 
 /// Context `n` is entry `n - 1`, since the plain one has no renaming.
@@ -24,7 +24,7 @@ struct Renaming {
     env: Env,
     /// How many renamings the chain has.
     length: u32,
-    is_module: bool,
+    module: Option<Module>,
 }
 
 /// The renamings of one use of a macro.
@@ -32,16 +32,16 @@ struct Renaming {
 pub struct Renamer {
     /// An original, its place, and what it became.
     made: SmallVec<[(Id, Env, Id); 2]>,
-    is_module: bool,
+    module: Option<Module>,
 }
 
 impl Renamer {
-    pub fn of_module() -> Renamer {
-        Renamer { is_module: true, ..Renamer::default() }
+    pub fn of_module(module: Module) -> Renamer {
+        Renamer { module: Some(module), ..Renamer::default() }
     }
 
     pub fn rename(&mut self, id: Id, env: Env, renamings: &mut Renamings) -> Id {
-        let marks = if self.is_module { id.marks } else { renamings.without_modules(id).marks };
+        let marks = if self.module.is_some() { id.marks } else { renamings.without_modules(id).marks };
         let original = Id { marks, ..id };
         let mut alike = self.made.iter().rev().filter(|(other, ..)| other.marks == original.marks);
         let marks = alike.clone().next().map(|(.., renamed)| renamed.marks);
@@ -49,7 +49,7 @@ impl Renamer {
         {
             return Id { name: id.name, ..renamed };
         }
-        let context = renamings.add(id, env, self.is_module);
+        let context = renamings.add(id, env, self.module);
         let renamed = Id { name: id.name, marks: marks.unwrap_or(context), context };
         self.made.push((original, env, renamed));
         renamed
@@ -66,15 +66,15 @@ impl Renamings {
         self.0.get(context.index().checked_sub(1)?).copied()
     }
 
-    fn add(&mut self, id: Id, env: Env, is_module: bool) -> Context {
+    fn add(&mut self, id: Id, env: Env, module: Option<Module>) -> Context {
         let length = self.length(id) as u32 + 1;
-        self.0.push(Renaming { inner: (id.marks, id.context), env, length, is_module });
+        self.0.push(Renaming { inner: (id.marks, id.context), env, length, module });
         Context::new(self.0.len())
     }
 
     /// An identifier that is like no other, and means what `id` does in `env` unless it is bound.
     pub fn alias(&mut self, id: Id, env: Env) -> Id {
-        let context = self.add(id, env, false);
+        let context = self.add(id, env, None);
         Id { name: id.name, marks: context, context }
     }
 
@@ -86,15 +86,20 @@ impl Renamings {
 
     /// A module only hides definitions, so it does not keep apart the names in the templates of one macro.
     pub fn without_modules(&self, mut id: Id) -> Id {
-        while let Some(renaming) = self.get(id.context).filter(|it| it.is_module) {
+        while let Some(renaming) = self.get(id.context).filter(|it| it.module.is_some()) {
             (id.marks, id.context) = renaming.inner;
         }
         id
     }
 
-    /// Whether a module has renamed an identifier last.
-    pub fn is_in_module(&self, id: Id) -> bool {
-        self.get(id.context).is_some_and(|it| it.is_module)
+    /// The module that has renamed an identifier last.
+    pub fn module_of(&self, id: Id) -> Option<Module> {
+        self.get(id.context)?.module
+    }
+
+    /// An identity that no living module has, if something is then renamed.
+    pub fn next_module(&self) -> Module {
+        Module::new(self.0.len())
     }
 
     /// How many steps it takes to resolve an identifier.

@@ -5,7 +5,7 @@ use thence_runtime::Symbol;
 
 use super::binding::{Binding, Env, Meaning, Scope, Time, Top};
 use super::imports::{Exports, ImportSet};
-use super::local::{CapturedScopes, Found, OpenScopes};
+use super::local::{CapturedScopes, Found, HIDDEN, OpenScopes, barrier};
 use super::renaming::Renamings;
 use super::tops::{Role, Tops};
 use crate::report::Diagnostic;
@@ -99,6 +99,11 @@ impl Names {
             }
             if let Some(meaning) = self.defined(id, env.top) {
                 return meaning;
+            }
+            if self.renamings.module_of(id).is_some()
+                && self.tops[env.top].definitions.contains_key(&barrier(id))
+            {
+                return Meaning::Defined(HIDDEN);
             }
             let Some(original) = self.renamings.original(id) else { break };
             (id, env) = original;

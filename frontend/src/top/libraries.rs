@@ -8,13 +8,14 @@ use rustc_hash::FxHashMap;
 use thence_runtime::{Symbol, deep};
 
 use super::pending::Pending;
-use super::scanner::{Init, Scanner};
+use super::scanner::{Init, Need, Scanner};
+use crate::forms::{Exporter, Offer};
 use crate::library::Name;
 use crate::link::Purpose;
 use crate::options::{Keep, Print};
 use crate::report::{Diagnostic, Expanded, Reported, cost};
 use crate::scope::{Binding, Exports, Role, Target};
-use crate::syntax::{Items, Keyword, Syntax};
+use crate::syntax::{Id, Items, Keyword, Syntax};
 
 #[derive(Default)]
 struct Declarations {
@@ -71,6 +72,20 @@ impl Scanner<'_, '_> {
             self.check_version(&name, form)?;
         }
         Ok(exports)
+    }
+
+    /// Scans the libraries that bodies in the top level in hand are known to import, as soon as they can be found.
+    pub(super) fn scan_needed(&mut self) {
+        for index in 0..self.needs.len() {
+            let Need { importer, name, form } = &self.needs[index];
+            let (form, is_new) = (*form, !self.expander.names.tops.libraries.contains_key(name));
+            if is_new && importer.as_ref() == self.scan.loading.last() {
+                self.recovering(|this| match this.expander.finder().library_exists(form)? {
+                    true => this.library(form, true).map(drop),
+                    false => Ok(()),
+                });
+            }
+        }
     }
 
     fn new_library(&mut self, name: &Name, form: Syntax) -> Expanded<Exports> {
@@ -163,45 +178,35 @@ impl Scanner<'_, '_> {
     }
 
     fn exports(&mut self, specs: &[Syntax]) -> FxHashMap<Symbol, Binding> {
+        let listed =
+            specs.iter().filter_map(|&spec| self.recovering(|this| this.expander.offered_names(spec)));
+        let (mut offers, own): (Vec<_>, _) = (listed.flatten().collect(), Exporter::Library(self.top()));
+        offers.extend(self.expander.offers.remove(&own).into_iter().flatten());
         let mut exports = FxHashMap::default();
-        for &spec in specs {
-            for [inner, outer] in self.recovering(|this| this.exported_names(spec)).unwrap_or_default() {
-                self.recovering(|this| {
-                    let (outer, binding) = (this.expander.input.spelling(outer)?, this.exported(inner)?);
-                    match exports.insert(outer, binding) {
-                        Some(other) if other != binding => {
-                            this.expander.input.error(format!("`{outer}` is exported twice"), spec)
-                        }
-                        _ => Ok(()),
-                    }
-                });
-            }
+        for (Id { name, .. }, offer) in offers {
+            self.recovering(|this| {
+                let (binding, span) = match offer {
+                    Offer::Name(inner) => (this.exported(inner)?, this.expander.span(inner)),
+                    Offer::Imported(binding) => (binding, this.expander.input.budget.form),
+                };
+                if exports.insert(name, binding).is_some_and(|other| other != binding) {
+                    return this
+                        .expander
+                        .input
+                        .fail(Diagnostic::error(format!("`{name}` is exported twice")).at(span));
+                }
+                if let Binding::Variable(variable) = binding {
+                    this.expander.names.tops.variables[variable].exported = true;
+                }
+                Ok(())
+            });
         }
         exports
-    }
-
-    /// Each name inside the library, with the one that it has outside. R6RS writes several in one `rename`.
-    fn exported_names(&mut self, spec: Syntax) -> Expanded<Vec<[Syntax; 2]>> {
-        let input = &mut *self.expander.input;
-        match input.forms.headed(spec).as_ref().map(|(head, names)| (*head, &names[..])) {
-            Some(("rename", &[inner, outer])) if input.forms.pair(inner).is_none() => {
-                Ok(vec![[inner, outer]])
-            }
-            Some(("rename", pairs)) if pairs.iter().all(|&pair| input.forms.pair(pair).is_some()) => {
-                pairs.iter().map(|&pair| input.exactly(pair, "a renaming, as (inner outer)")).collect()
-            }
-            Some(_) => input.expected("a name, or (rename inner outer)", spec),
-            None => Ok(vec![[spec, spec]]),
-        }
     }
 
     fn exported(&mut self, form: Syntax) -> Expanded<Binding> {
         let name = self.expander.input.spelling(form)?;
         match self.expander.binding_of(form) {
-            Some(Binding::Variable(variable)) => {
-                self.expander.names.tops.variables[variable].exported = true;
-                Ok(Binding::Variable(variable))
-            }
             Some(binding) => Ok(binding),
             None if self.scan.lacks_imports => Err(Reported),
             None => {

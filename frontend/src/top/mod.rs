@@ -7,4 +7,4 @@ mod pending;
 mod scanner;
 
 pub use pending::Pending;
-pub use scanner::{Init, Plan, Scan, Scanner};
+pub use scanner::{Init, Need, Plan, Scan, Scanner};

@@ -20,6 +20,7 @@ pub struct Scanner<'s, 'a> {
     pub purpose: Purpose,
     pub options: Options,
     pub plan: Plan,
+    pub needs: &'s [Need],
     pub scan: Scan,
 }
 
@@ -33,6 +34,14 @@ pub struct Plan {
     /// Whether it also ends after the first form that may call anything.
     pub is_stepwise: bool,
     pub constant_types_until: Option<Time>,
+}
+
+/// A library that a body imports. That shows only during expansion, so the unit is then compiled again.
+pub struct Need {
+    /// The library that has the body, unless the unit's own top level does.
+    pub importer: Option<String>,
+    pub name: String,
+    pub form: Syntax,
 }
 
 /// What scanning has found, and what it has done that a failed unit must undo.
@@ -93,7 +102,7 @@ impl<'s, 'a> Scanner<'s, 'a> {
         home: Top,
         purpose: Purpose,
         options: Options,
-        plan: Plan,
+        (plan, needs): (Plan, &'s [Need]),
     ) -> Self {
         let (start, may_be_program) = (expander.names.tops.clock, purpose == Purpose::Program);
         Scanner {
@@ -102,6 +111,7 @@ impl<'s, 'a> Scanner<'s, 'a> {
             purpose,
             options,
             plan,
+            needs,
             scan: Scan { start, may_be_program, ..Scan::default() },
         }
     }
@@ -113,6 +123,7 @@ impl<'s, 'a> Scanner<'s, 'a> {
     /// Scans the forms of a file or of a library's body. It stops at a `%share`, and gives that.
     pub fn scan_forms(&mut self, pending: &mut Pending) -> Option<Syntax> {
         while !pending.is_empty() && !self.expander.input.report.is_abandoned() {
+            self.scan_needed();
             self.expander.names.tick();
             if self.top() == self.home {
                 self.scan.latest_form = self.expander.names.here.time;
@@ -160,7 +171,7 @@ impl<'s, 'a> Scanner<'s, 'a> {
             }
             Scanned::Expression(form) => match self.declaration_keyword(form) {
                 Some(Keyword::Share) => return Ok(Some(form)),
-                Some(Keyword::Import) => self.top_import(form, could_be_program)?,
+                Some(Keyword::Import | Keyword::ImportOnly) => self.top_import(form, could_be_program)?,
                 Some(keyword) => {
                     self.scan.may_be_program |= could_be_program;
                     match keyword {
@@ -210,7 +221,7 @@ impl<'s, 'a> Scanner<'s, 'a> {
             _ => self
                 .expander
                 .keyword_of(form)
-                .filter(|it| matches!(it, Import | DefineLibrary | Library | Share)),
+                .filter(|it| matches!(it, Import | ImportOnly | DefineLibrary | Library | Share)),
         }
     }
 

@@ -16,9 +16,9 @@ use crate::forms::{ConstantTypes, Expander};
 use crate::link::{Builtins, Exposure, Hazards, Linked, Linker, Purpose, SMALL_FORM, Steps};
 use crate::options::{Keep, Options};
 use crate::report::{Budget, Diagnostic, Report};
-use crate::scope::{Binding, Here, Role, Target, Top, Variable};
+use crate::scope::{Binding, Exports, Here, Role, Target, Top, Variable};
 use crate::syntax::{Keyword, Originals, Syntax};
-use crate::top::{Init, Pending, Plan, Scan, Scanner};
+use crate::top::{Init, Need, Pending, Plan, Scan, Scanner};
 
 pub struct Unit {
     pub program: Program,
@@ -105,14 +105,18 @@ impl Compiler<'_, '_> {
             Text::Rest(ref forms) => forms.clone(),
             Text::Imports(_) | Text::Support(_) | Text::Builtin(_) => Pending::default(),
         };
-        let (fuel, may_revise) = (input.budget.fuel, !job.options.dry && !input.report.has_errors());
+        let (fuel, may_retry) = (input.budget.fuel, !input.report.has_errors());
         let imports = self.expander.names.tops[job.home].imports.len();
         // Every call in what has been put off may lead to `eval`, so there is no need to try more at once.
         let mut plan = Plan { is_stepwise: matches!(text, Text::Rest(_)), ..Plan::default() };
+        let (mut needs, printed) = (Vec::new(), self.expander.printed_so_far());
         loop {
-            let attempt = self.attempt(job, &text, forms.clone(), plan);
-            let revised = self.revised(job, plan, &attempt);
-            if revised == plan || !may_revise {
+            let attempt = self.attempt(job, &text, forms.clone(), (plan, &needs));
+            // An attempt that has lacked a library does not show what the unit does.
+            let needs_more = self.add_needs(&mut needs);
+            let revised =
+                if needs_more || job.options.dry { plan } else { self.revised(job, plan, &attempt) };
+            if revised == plan && !needs_more || !may_retry {
                 return self.finish(
                     Job { options: Options { expansion_limit: fuel, ..job.options }, ..job },
                     attempt,
@@ -121,6 +125,7 @@ impl Compiler<'_, '_> {
             }
             self.roll_back(job.home, &attempt.scan, imports);
             self.expander.forget_raised();
+            self.expander.unprint(printed);
             (self.expander.input.report, self.expander.input.budget) = (Report::default(), Budget::new(fuel));
             if matches!(text, Text::Value(form, _) if revised.pause != plan.pause && self.is_sequence(job.home, form))
             {
@@ -136,13 +141,13 @@ impl Compiler<'_, '_> {
         Job { home, purpose, options }: Job,
         text: &Text,
         mut forms: Pending,
-        plan: Plan,
+        plan: (Plan, &[Need]),
     ) -> Attempt {
         let expander = &mut *self.expander;
         let start = expander.names.tops.clock;
         expander.names.here = Here::at(home, start);
         (expander.code, expander.unbound) = (expander.macros.new_code(), Default::default());
-        expander.constant_types = ConstantTypes::until(plan.constant_types_until.map(|time| start + time));
+        expander.constant_types = ConstantTypes::until(plan.0.constant_types_until.map(|time| start + time));
         expander.host.borrowed.clear();
         expander.kept_name = if let Keep::Named(name) = options.keep { Some(name) } else { None };
 
@@ -196,6 +201,20 @@ impl Compiler<'_, '_> {
             if self.later.evaluates { Powers::ALL } else { Powers::MEETS_FILES | Powers::CAPTURES };
         let hazards = self.linker(&mut steps).hazards(inherited);
         Attempt { scan, steps, hazards }
+    }
+
+    /// Adds the libraries that the latest attempt has lacked, and tells whether any is new.
+    fn add_needs(&mut self, needs: &mut Vec<Need>) -> bool {
+        let (before, libraries) = (needs.len(), &self.expander.names.tops.libraries);
+        for (top, name, form) in self.expander.shelf.unscanned.drain(..) {
+            let importer =
+                libraries.iter().find(|(_, it)| matches!(it, Exports::User(own, _) if *own == top));
+            let importer = importer.map(|(name, _)| name.clone());
+            if !needs.iter().any(|need| need.importer == importer && need.name == name) {
+                needs.push(Need { importer, name, form });
+            }
+        }
+        needs.len() > before
     }
 
     fn is_sequence(&mut self, home: Top, form: Syntax) -> bool {

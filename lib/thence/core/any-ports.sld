@@ -82,11 +82,17 @@
 
     ;; Takes characters until it has `count`, or has taken one that `ends?`, which is left out.
     (define (characters port count ends?)
-      (let loop ((taken '()) (left count))
-        (let ((char (and (not (eq? left 0)) (next-char port #f))))
-          (cond ((and (eof-object? char) (null? taken)) (next-char port #t))
-                ((and (char? char) (not (ends? (next-char port #t)))) (loop (cons char taken) (- left 1)))
-                (else (list->string (reverse taken)))))))
+      (let ((taken (open-output-string)))
+        (let loop ((left count))
+          (let* ((plain (next-plain port left))
+                 (left (- left (string-length plain)))
+                 (char (and (positive? left) (next-char port #f))))
+            (plain-write-string plain taken)
+            (cond ((and (eof-object? char) (= left count)) (next-char port #t))
+                  ((and (char? char) (not (ends? (next-char port #t)))) (plain-write-char char taken) (loop (- left 1)))
+                  (else (get-output-string taken)))))))
+
+    (define endless 1152921504606846975)
 
     (define read-string
       (on-port read-string plain-read-string #t #t (count port)
@@ -94,14 +100,14 @@
 
     (define read-line
       (on-port read-line plain-read-line #t #t (port)
-        (characters port -1
+        (characters port endless
                     (lambda (char)
                       (when (and (eqv? char #\return) (eqv? (next-char port #f) #\newline)) (next-char port #t))
                       (or (eqv? char #\newline) (eqv? char #\return))))))
 
     (define %read-to-linefeed
       (on-port %read-to-linefeed plain-%read-to-linefeed #t #t (port)
-        (characters port -1 (lambda (char) (eqv? char #\newline)))))
+        (characters port endless (lambda (char) (eqv? char #\newline)))))
 
     (define read
       (on-port read plain-read #t #t (port)

@@ -1,7 +1,8 @@
 ;;; Chez Scheme's additions to `syntax-case`.
 (define-library (thence core chez-syntax)
   (import (thence primitives) (thence core lists) (thence core syntax))
-  (export module import (rename import import-only) alias define-property meta meta-cond fluid-let-syntax
+  (export module import import-only export $primitive (rename %equal-case case)
+          alias define-property meta meta-cond fluid-let-syntax
           make-compile-time-value datum with-implicit syntax->list syntax->vector indirect-export
           implicit-exports eval-when trace-define-syntax
           (rename free-identifier=? literal-identifier=?) (rename syntax->datum syntax-object->datum)

@@ -46,10 +46,11 @@
                     close! port))
 
     ;; A textual port that takes the place of a binary one.
-    (define (with-transcoder port new)
-      (set-open! port #f)
-      (port-of (id port) #t (reader port) (writer port) (teller port) (seeker port) (closer port) (base port) new
-               (buffer port) (start port) (end port) (ended? port) #t #f))
+    (define (with-transcoder binary new)
+      (let ((port (if (custom-port? binary) binary (wrapping binary (lambda () (close-port binary))))))
+        (set-open! port #f)
+        (port-of (id port) #t (reader port) (writer port) (teller port) (seeker port) (closer port) (base port) new
+                 (buffer port) (start port) (end port) (ended? port) #t #f)))
 
     (define (expect-open who port text? input?)
       (unless (and (open? port) (eq? text? (textual? port)) (if input? (reader port) (writer port)))

@@ -20,12 +20,19 @@
           (rename make-strong-eqv-hash-table make-eqv-hash-table) (rename hash-table-set! hash-table/put!)
           (rename hash-table-ref/default hash-table/get) (rename hash-table-delete! hash-table/remove!)
           (rename hash-table-size hash-table/count) (rename hash-table-keys hash-table/key-list)
-          (rename hash-table-values hash-table/datum-list) 2d-put! 2d-get real-time-clock)
+          (rename hash-table-values hash-table/datum-list) 2d-put! 2d-get real-time-clock
+          (rename define define-integrable) unspecific (rename call/cc call-with-escape-continuation) load-option)
   (begin
     (define-syntax named-lambda
       (syntax-rules () ((_ (name . parameters) . body) (let ((name (lambda parameters . body))) name))))
 
     (define empty '())
+    (define unspecific (if #f #f))
+
+    ;; What these would load is always there.
+    (define (load-option name)
+      (unless (memq name '(format hash-table)) (%fail 'load-option "Thence does not have the option" name)))
+
     (define (identity value) value)
     (define user-initial-environment (interaction-environment))
 

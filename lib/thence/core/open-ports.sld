@@ -29,9 +29,7 @@
       (expect 'transcoded-port transcoder? "a transcoder" transcoder)
       (unless (and (binary-port? port) (or (input-port-open? port) (output-port-open? port)))
         (%expected 'transcoded-port "an open binary port" port))
-      (with-transcoder (if (custom-port? port) port (wrapping port (lambda () (close-port port)))) transcoder))
-
-    (define (transcoded port transcoder) (if transcoder (transcoded-port port transcoder) port))
+      (transcoded port transcoder))
 
     ;;; Files
 
@@ -45,13 +43,13 @@
 
     (define open-file-input-port
       (opening open-file-input-port (name options mode transcoder)
-        (if (eq? transcoder (native-transcoder))
+        (if (and transcoder (native? transcoder))
             (open-input-file name)
             (transcoded (open-binary-input-file name) transcoder))))
 
     (define (output-file who name options mode transcoder)
       (%reclaim-descriptors)
-      (if (eq? transcoder (native-transcoder))
+      (if (and transcoder (native? transcoder))
           (%open-for-writing who name #t (cons mode options))
           (transcoded (%open-for-writing who name #f (cons mode options)) transcoder)))
 
@@ -75,10 +73,12 @@
 
     (define open-bytevector-input-port
       (optional open-bytevector-input-port (bytes) ((transcoder #f))
+        (expect-transcoder 'open-bytevector-input-port transcoder)
         (transcoded (open-input-bytevector bytes) transcoder)))
 
     (define open-bytevector-output-port
       (optional open-bytevector-output-port () ((transcoder #f))
+        (expect-transcoder 'open-bytevector-output-port transcoder)
         (let ((port (open-output-bytevector)))
           (values (transcoded port transcoder)
                   (lambda () (let ((bytes (get-output-bytevector port))) (%clear-output! port) bytes))))))

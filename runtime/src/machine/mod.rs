@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+mod held;
 mod overflow;
 mod stack;
 
@@ -11,6 +12,7 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use rustc_hash::FxHashMap;
 
+pub use held::{HeldMark, HeldOutput};
 pub use stack::Trace;
 pub(crate) use stack::captured;
 

@@ -10,7 +10,8 @@ impl Input<'_> {
     /// The next datum, or the end-of-file object.
     pub fn datum(&mut self, heap: &mut Heap) -> Outcome<Value> {
         let mut reader = std::mem::take(&mut self.inlet.reader);
-        let mut characters = Characters { input: self, next_size: 0, consumed: 0, failure: None };
+        let mut characters =
+            Characters { input: self, next_size: 0, consumed: 0, is_in_comment: false, failure: None };
         let result = reader.read(&mut characters, heap);
         let failure = characters.failure;
         self.inlet.reader = reader;
@@ -33,6 +34,7 @@ struct Characters<'a, 'port> {
     input: &'a mut Input<'port>,
     next_size: usize,
     consumed: usize,
+    is_in_comment: bool,
     failure: Option<Failure>,
 }
 
@@ -43,8 +45,15 @@ impl Characters<'_, '_> {
             return None;
         }
         // The reader's own memory grows with the text, which may be endless.
-        let next =
-            if self.consumed > self.input.limit { Err(Failure::heap_full()) } else { self.input.peek_char() };
+        let next = if self.consumed > self.input.limit {
+            Err(Failure::heap_full())
+        } else if self.is_in_comment {
+            let replaced =
+                |(c, bytes): (Option<char>, &[u8])| (c.unwrap_or(char::REPLACEMENT_CHARACTER), bytes.len());
+            self.input.peek_undecoded().map(|next| next.map(replaced))
+        } else {
+            self.input.peek_char()
+        };
         let (c, size) = next.map_err(|failure| self.failure = Some(failure)).ok()??;
         self.next_size = size;
         Some(c)
@@ -73,6 +82,10 @@ impl Source for Characters<'_, '_> {
         let size = ascii_run(self.input.unread(), wanted);
         self.consumed += size;
         str::from_utf8(self.input.take(size)).unwrap_or_default()
+    }
+
+    fn set_in_comment(&mut self, is_in_comment: bool) {
+        self.is_in_comment = is_in_comment;
     }
 
     fn position(&self) -> usize {

@@ -99,6 +99,19 @@ impl Port {
         self.window.output.open(Some(content), usize::MAX);
     }
 
+    /// An output port in memory that takes both text and bytes, as the standard ones do.
+    pub(crate) fn gathering() -> Port {
+        let mut port = Port::new(None, None, None);
+        port.write_memory(Content::Text);
+        port.content = None;
+        port
+    }
+
+    /// Drops what such a port has gathered after its first bytes.
+    pub(crate) fn keep_first(&mut self, size: usize) {
+        (self.window.output.position, self.furthest) = (self.window.output.position.min(size), 0);
+    }
+
     /// Makes a port in memory blank. Any other is left to be dropped.
     fn recycle(&mut self) -> bool {
         let is_plain = self.inlet.as_ref().is_none_or(|inlet| inlet.source.is_none());

@@ -33,6 +33,9 @@ pub trait Source {
         ""
     }
 
+    /// Says whether a comment is being passed, in which bytes need not be characters.
+    fn set_in_comment(&mut self, _: bool) {}
+
     /// Where the next character starts, in any unit. The reader only hands it on.
     fn position(&self) -> usize;
 }

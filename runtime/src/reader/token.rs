@@ -7,6 +7,9 @@ use icu_casemap::CaseMapper;
 use super::{Atom, Fault, ReadError, Source};
 use crate::number::Number;
 
+/// What Chez Scheme reads `#%car` as. The level in `#3%car` is dropped, since all code is safe.
+const PRIMITIVE: &str = "$primitive";
+
 pub const CHARACTER_NAMES: &[(&str, char)] = &[
     ("alarm", '\x07'),
     ("backspace", '\x08'),
@@ -201,6 +204,8 @@ impl<S: Source> Lexer<'_, S> {
             Token::Abbreviation("quasisyntax")
         } else if self.eat(',') {
             Token::Abbreviation(if self.eat('@') { "unsyntax-splicing" } else { "unsyntax" })
+        } else if self.eat('%') {
+            Token::Abbreviation(PRIMITIVE)
         } else if self.eat('|') {
             return self.block_comment(start).map(|()| None);
         } else if self.eat('\\') {
@@ -242,6 +247,7 @@ impl<S: Source> Lexer<'_, S> {
         match self.text[1..].parse() {
             Ok(label) if self.eat('=') => Ok(Token::Label(label)),
             Ok(label) if self.eat('#') => Ok(Token::Reference(label)),
+            Ok(2 | 3) if self.eat('%') => Ok(Token::Abbreviation(PRIMITIVE)),
             _ => {
                 self.word();
                 Err(self.unknown(start))
@@ -410,6 +416,7 @@ impl<S: Source> Lexer<'_, S> {
 
     fn block_comment(&mut self, start: usize) -> Result<(), ReadError> {
         let (opener, mut depth) = (start..self.source.position(), 1_usize);
+        self.source.set_in_comment(true);
         while depth > 0 {
             match self.take() {
                 None => return Err(Fault::Unterminated("a block comment").at(opener)),
@@ -418,6 +425,7 @@ impl<S: Source> Lexer<'_, S> {
                 Some(_) => {}
             }
         }
+        self.source.set_in_comment(false);
         Ok(())
     }
 
@@ -431,7 +439,9 @@ impl<S: Source> Lexer<'_, S> {
     }
 
     fn skip_line(&mut self) -> Option<Lexeme> {
+        self.source.set_in_comment(true);
         self.skip_while(|c| c != '\n' && c != '\r');
+        self.source.set_in_comment(false);
         None
     }
 

@@ -4,6 +4,8 @@
           (only (thence core format) formatter) (thence core lists) (rnrs conditions))
   (export format printf fprintf fluid-let rec record-case (rename cond exclusive-cond) (rename call/cc call/1cc) define-values
           make-parameter parameterize include errorf assertion-violationf warning warningf display-condition
+          (rename make-parameter make-thread-parameter) (rename begin pariah) (rename uninterrupted critical-section)
+          (rename uninterrupted with-interrupts-disabled) assert-unreachable abort trace untrace
           trace-lambda trace-let trace-define eval (rename eval interpret) load interaction-environment
           scheme-environment top-level-bound? top-level-value set-top-level-value! define-top-level-value)
   (begin
@@ -31,6 +33,13 @@
         ((_ items ((key ...) parameters . body) . clauses)
          (if (memv (car items) '(key ...)) (apply (lambda parameters . body) (cdr items)) (record-case items . clauses)))
         ((_ items (key . rest) . clauses) (record-case items ((key) . rest) . clauses))))
+
+    ;; No timer and no other thread can interrupt a program.
+    (define-syntax uninterrupted (syntax-rules () ((_ . body) (let () . body))))
+
+    (define abort (optional abort () ((status 255)) (emergency-exit status)))
+
+    (define (assert-unreachable) (%fail 'assert-unreachable "this was reached"))
 
     ;;; Formatting and errors
 
@@ -85,6 +94,20 @@
         (let-values ((results (parameterize ((trace-depth (+ (trace-depth) 1))) (apply procedure arguments))))
           (show results)
           (apply values results))))
+
+    ;; Pairs of each procedure that `trace` has made and its original.
+    (define originals '())
+
+    (define (original procedure) (cond ((assq procedure originals) => cdr) (else procedure)))
+
+    (define (newly-traced name procedure)
+      (expect-procedure 'trace procedure)
+      (let ((made (traced name (original procedure))))
+        (set! originals (cons (cons made (original procedure)) originals))
+        made))
+
+    (define-syntax trace (syntax-rules () ((_ name ...) (begin (set! name (newly-traced 'name name)) ... '(name ...)))))
+    (define-syntax untrace (syntax-rules () ((_ name ...) (begin (set! name (original name)) ... '(name ...)))))
 
     (define-syntax trace-lambda
       (syntax-rules () ((_ name parameters . body) (traced 'name (lambda parameters . body)))))

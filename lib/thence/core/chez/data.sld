@@ -7,7 +7,8 @@
   (export atom? (rename for-all andmap) (rename exists ormap) (rename cons* list*) make-list list-copy iota enumerate
           (rename take list-head) last-pair append! reverse! (rename remq remq!) (rename remv remv!)
           (rename remove remove!) subst substv substq sort (rename sort sort!) merge (rename merge merge!)
-          vector-copy vector-append bytevector string-copy! substring-fill! char-
+          (rename subst subst!) (rename substv substv!) (rename substq substq!) vector-set/copy string-truncate!
+          bytevector-truncate! vector-copy vector-append bytevector string-copy! substring-fill! char-
           gensym gensym? gensym->unique-string (rename gensym string->uninterned-symbol)
           putprop getprop remprop property-list box box? unbox set-box!
           make-fxvector fxvector fxvector? fxvector-length fxvector-ref fxvector-set! fxvector-fill! fxvector-copy
@@ -63,6 +64,10 @@
       (primitive-string-copy! target at source start (+ start count)))
 
     (define (substring-fill! text start end char) (string-fill! text char start end))
+
+    (define (string-truncate! text size) (substring text 0 size))
+    (define (bytevector-truncate! bytes size) (bytevector-copy bytes 0 size))
+    (define (vector-set/copy items index item) (let ((copy (vector-copy items))) (vector-set! copy index item) copy))
 
     (define (char- a b) (- (char->integer a) (char->integer b)))
 

@@ -7,7 +7,8 @@
           fxnonnegative? fxnonpositive? flonum->fixnum nonnegative? nonpositive? bignum? ratnum?
           fx+/wraparound fx-/wraparound fx*/wraparound fxsll/wraparound (rename r6rs-fxbit-count fxpopcount)
           fxlogbit0 fxlogbit1 flnonnegative? flnonpositive? random-seed number->string
-          isqrt expt-mod sinh cosh tanh logbit0 logbit1 quotient remainder modulo exact->inexact inexact->exact
+          isqrt expt-mod sinh cosh tanh asinh acosh atanh magnitude-squared conjugate
+          logbit0 logbit1 quotient remainder modulo exact->inexact inexact->exact
           integer-length (rename r6rs-fx=? fx=) (rename r6rs-fx<? fx<) (rename r6rs-fx>? fx>)
           (rename r6rs-fx<=? fx<=) (rename r6rs-fx>=? fx>=) (rename fl=? fl=) (rename fl<? fl<) (rename fl>? fl>)
           (rename fl<=? fl<=) (rename fl>=? fl>=) (rename r6rs-fxarithmetic-shift-left fxsll)
@@ -92,6 +93,21 @@
            (power power (arithmetic-shift power -1))
            (result (modulo 1 modulus) (if (odd? power) (modulo (* result base) modulus) result)))
           ((zero? power) result)))
+
+    (define (magnitude-squared z) (+ (square (real-part z)) (square (imag-part z))))
+    (define (conjugate z) (make-rectangular (real-part z) (- (imag-part z))))
+
+    ;; The logarithm of 1 + z, with the rounding of that sum made good.
+    (define (log-of-next z)
+      (let ((sum (+ 1 z))) (cond ((= sum 1) z) ((infinite? sum) (log sum)) (else (* (log sum) (/ z (- sum 1)))))))
+
+    (define (asinh z)
+      (cond ((negative? (real-part z)) (- (asinh (- z))))
+            ((> (magnitude z) 1e150) (+ (log z) (log 2)))
+            (else (log-of-next (+ z (/ (* z z) (+ 1 (sqrt (+ 1 (* z z))))))))))
+
+    (define (acosh z) (* 2 (log (+ (sqrt (/ (+ z 1) 2)) (sqrt (/ (- z 1) 2))))))
+    (define (atanh z) (/ (- (log-of-next z) (log-of-next (- z))) 2))
 
     (define (cosh z) (/ (+ (exp z) (exp (- z))) 2))
 

@@ -3,7 +3,7 @@
 (define-library (thence core chez structures)
   (import (thence syntax) (thence primitives) (thence core lists) (thence core syntax)
           (only (thence core chez-syntax) syntax->list))
-  (export define-structure define-record)
+  (export define-structure define-record (rename record-type-descriptor type-descriptor))
   (begin
     (define-syntax define-structure
       (syntax-rules ()

@@ -1,0 +1,10 @@
+; Fault: what a transformer prints is shown again when its use is expanded for a second time.
+(library (noisy) (export say helper) (import (rnrs))
+  (define-syntax say (lambda (form) (display (cadr (syntax->datum form))) (newline) #'1))
+  (define (helper) (say "in a helper")))
+(import (rnrs) (rnrs eval) (only (chezscheme) interaction-environment) (noisy))
+(define-syntax helped (lambda (form) (helper)))
+(define one (helped))
+(eval '(define two 2) (interaction-environment))
+(display (+ one two (say "after eval")))
+(newline)
