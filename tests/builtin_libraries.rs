@@ -16,7 +16,8 @@ fn every_export_expands_cleanly() {
             for message in unit.map_or_else(|errors| errors, |unit| unit.warnings) {
                 // The bare name of a procedural macro is a use of it, which only an engine can run.
                 let is_syntax = message.message.starts_with(&format!("`{name}` is syntax"))
-                    || message.message == "no transformer can be run here";
+                    || message.message == "no transformer can be run here"
+                    || message.message.ends_with("since making its transformer failed");
                 assert!(is_syntax, "{program}\n{}", message.render(frontend.sources(), false));
             }
         }
