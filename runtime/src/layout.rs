@@ -173,14 +173,24 @@ pub const fn is_pointer(word: u64) -> bool {
 /// The size of an object in words, its header included.
 #[inline(always)]
 pub fn object_words(header: u64) -> usize {
-    let length = (header >> PAYLOAD_SHIFT) as usize;
-    1 + match Kind::of(header) {
-        Kind::NarrowString | Kind::Bytevector => length.div_ceil(WORD),
-        Kind::WideString => length.div_ceil(2),
-        Kind::WidenedString => 1,
-        Kind::Record | Kind::FlatRecord => length % (1 << RECORD_FIELD_BITS),
-        _ => length,
-    }
+    /// For each kind, the bits of the payload that count, what is added to them, and how far that is shifted.
+    /// A branch on the kind would often be mispredicted in the collector.
+    const RULES: [(usize, u8, u8); 32] = {
+        let (mut rules, mut index) = ([(usize::MAX, 0, 0); 32], 0);
+        while index < Kind::ALL.len() {
+            rules[index] = match Kind::ALL[index] {
+                Kind::NarrowString | Kind::Bytevector => (usize::MAX, 7, 3),
+                Kind::WideString => (usize::MAX, 1, 1),
+                Kind::WidenedString => (0, 1, 0),
+                Kind::Record | Kind::FlatRecord => ((1 << RECORD_FIELD_BITS) - 1, 0, 0),
+                _ => rules[index],
+            };
+            index += 1;
+        }
+        rules
+    };
+    let (mask, addend, shift) = RULES[usize::from(header as u8 >> TAG_BITS)];
+    1 + ((((header >> PAYLOAD_SHIFT) as usize & mask) + usize::from(addend)) >> shift)
 }
 
 /// A segment's header, parent and address come before its frames.
@@ -194,5 +204,5 @@ pub const REGION_BITS: u32 = 28;
 /// bytes between two comparisons.
 pub const ALLOCATION_SLACK: usize = 64 << 10;
 
-/// An object with a header and this many words or more is never moved.
+/// An object with a header and this many words or more is made in the old space.
 pub const LARGE_WORDS: usize = 16 << 10;

@@ -62,18 +62,18 @@ impl Limits {
         Limit { bytes, flag: self.names_flags.then_some("--max-stack") }
     }
 
-    /// By default a third of the memory, or half of what `ulimit` leaves: a major
-    /// collection maps the old space twice.
+    /// By default a third of the memory, or half of what `ulimit` leaves, since the old space reserves twice its limit.
     pub(crate) fn heap(&self) -> Limit {
-        let default = || {
-            let reserved = self.stack().bytes.saturating_add(1 << REGION_BITS);
-            let left = |resource, host| allowance(resource).saturating_sub(reserved).saturating_sub(host);
-            let space =
-                left(Resource::As, CODE_BYTES + HOST_BYTES).min(left(Resource::Data, HOST_DATA_BYTES));
-            (*MEMORY / 3).min((space / 2).max(64 << 20)) >> 20 << 20
-        };
+        let default = || (*MEMORY / 3).min(self.heap_addresses() / 2) >> 20 << 20;
         let bytes = self.heap_bytes.unwrap_or_else(default).clamp(256 << 10, 1 << 44);
         Limit { bytes, flag: self.names_flags.then_some("--max-heap") }
+    }
+
+    /// What `ulimit` leaves for the old space.
+    pub(crate) fn heap_addresses(&self) -> usize {
+        let reserved = self.stack().bytes.saturating_add(1 << REGION_BITS);
+        let left = |resource, host| allowance(resource).saturating_sub(reserved).saturating_sub(host);
+        left(Resource::As, CODE_BYTES + HOST_BYTES).min(left(Resource::Data, HOST_DATA_BYTES)).max(128 << 20)
     }
 }
 

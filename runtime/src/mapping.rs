@@ -35,9 +35,7 @@ impl Mapping {
         });
         low.or_else(|| {
             let mut mapping = Mapping::new(2 * bytes)?;
-            let start = mapping.start().next_multiple_of(bytes);
-            drop(Mapping(mapping.start()..start));
-            mapping.0.start = start;
+            mapping.start_at(mapping.start().next_multiple_of(bytes));
             mapping.truncate(bytes);
             Some(mapping)
         })
@@ -57,8 +55,22 @@ impl Mapping {
         self.0.clone()
     }
 
+    /// Gives back all before an address, which starts a page.
+    pub fn start_at(&mut self, address: usize) {
+        let start = address.clamp(self.start(), self.end());
+        drop(Mapping(self.start()..start));
+        self.0.start = start;
+    }
+
+    /// Gives back the memory at these offsets, which start pages, and keeps its addresses. It then holds zeroes.
+    pub fn discard(&mut self, offsets: Range<usize>) {
+        let [start, end] = [offsets.start, offsets.end].map(|offset| (self.start() + offset).min(self.end()));
+        // SAFETY: the range is ours, and its owner has finished with what is there.
+        _ = unsafe { madvise(start as *mut _, end - start, Advice::LinuxDontNeed) };
+    }
+
     /// Gives back all but the first `bytes`.
-    pub fn truncate(&mut self, bytes: usize) {
+    fn truncate(&mut self, bytes: usize) {
         let end = (self.start() + bytes.next_multiple_of(page_size())).min(self.end());
         drop(Mapping(end..self.end()));
         self.0.end = end;

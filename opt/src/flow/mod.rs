@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use thence_cps::*;
 use thence_verify::Certificate;
-use thence_verify::facts::{Cell, Fact, Order, Path, Size};
+use thence_verify::facts::{Cell, Fact, Order, Path, Size, Source};
 use thence_verify::rules::{Ledger, Rules, Survey};
 
 /// A fact may grow so many times before its range is widened.
@@ -75,6 +75,8 @@ struct Solver {
     vars: SecondaryMap<Var, Watch>,
     cells: FxHashMap<Cell, (Fact, Watch)>,
     subscriptions: FxHashSet<(Cell, u32)>,
+    /// The parts of each source that hold objects which have not leaked with it yet.
+    holders: FxHashMap<Source, SmallVec<[u32; 2]>>,
     ranks: SecondaryMap<Cont, u32>,
     pending: BTreeSet<u32>,
     current: u32,
@@ -110,6 +112,30 @@ impl Solver {
                 self.write(Cell::Leaked(source), Fact::ANY);
             }
         }
+    }
+
+    /// What an object holds leaks with it. The walk would find that too, but only for one more link of a chain
+    /// each time, and a long list is made in one continuation.
+    fn leak_contents(&mut self, source: Source) {
+        let mut leaked = vec![source];
+        while let Some(source) = leaked.pop() {
+            for part in self.holders.remove(&source).unwrap_or_default() {
+                let sources = self.cells[&Cell::Part(source, part)].0.sources;
+                let members = sources.members().iter().copied();
+                leaked.extend(members.filter(|&held| self.grow_cell(Cell::Leaked(held), &Fact::ANY).0.is_none()));
+            }
+        }
+    }
+
+    /// Returns what the cell held before, and what it holds now.
+    fn grow_cell(&mut self, cell: Cell, fact: &Fact) -> (Fact, Fact) {
+        let (held, watch) = self.cells.entry(cell).or_default();
+        let before = *held;
+        if let Some(after) = watch.grown(&before, fact, true) {
+            *held = after;
+            self.pending.extend(&watch.readers);
+        }
+        (before, *held)
     }
 
     fn grow_variable(&mut self, var: Var, fact: Fact, is_parameter: bool) {
@@ -156,13 +182,14 @@ impl Ledger for Solver {
     }
 
     fn write(&mut self, cell: Cell, fact: Fact) {
-        let (held, watch) = self.cells.entry(cell).or_default();
-        let before = *held;
-        if let Some(after) = watch.grown(&before, &fact, true) {
-            *held = after;
-            self.pending.extend(&watch.readers);
+        let (before, after) = self.grow_cell(cell, &fact);
+        match cell {
+            Cell::Leaked(source) if before.is_none() && !after.is_none() => self.leak_contents(source),
+            Cell::Part(source, part) if before.sources.members().is_empty() && !after.sources.members().is_empty() => {
+                self.holders.entry(source).or_default().push(part)
+            }
+            _ => {}
         }
-        let after = *held;
         self.leak_lost_sources(&after, [&before, &fact]);
     }
 

@@ -6,9 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Heap;
-use super::collect::copy_of;
 use crate::Value;
-use crate::layout::TAG_MASK;
 
 /// About what an entry takes outside the heap.
 const ENTRY_BYTES: usize = 32;
@@ -32,21 +30,13 @@ impl Heap {
         }
         number
     }
+}
 
-    /// Runs once the survivors are copied and marked, while the spaces that they left are still mapped.
-    pub(super) fn follow_identities(&mut self, major: bool) {
-        let young = std::mem::take(&mut self.identities.young);
-        let old = if major { std::mem::take(&mut self.identities.old) } else { FxHashMap::default() };
-        for (object, number) in young.into_iter().chain(old) {
-            if let Some(object) = copy_of(object).or_else(|| self.stays(object).then_some(object)) {
-                self.identities.old.insert(object, number);
-            }
-        }
-    }
-
-    fn stays(&self, object: Value) -> bool {
-        let address = (object.bits() & !TAG_MASK) as usize;
-        self.large.get(&address).is_some_and(|large| large.marked)
-            || self.units.containing(address).is_some_and(|(unit, _)| unit.marked.get())
+impl Identities {
+    /// Files each number under what its object has become, if that is alive.
+    pub fn follow(&mut self, major: bool, fate: impl Fn(Value) -> Option<Value>) {
+        let young = std::mem::take(&mut self.young);
+        let old = if major { std::mem::take(&mut self.old) } else { FxHashMap::default() };
+        self.old.extend(young.into_iter().chain(old).filter_map(|(object, number)| Some((fate(object)?, number))));
     }
 }

@@ -1,12 +1,10 @@
 //! The heap: a precise, generational, moving collector and the spaces that it manages.
 //!
-//! | Space     | Holds                                         | Reclaimed by                 |
-//! |-----------|-----------------------------------------------|------------------------------|
-//! | nursery   | new objects, by bumping a pointer             | copying survivors to `old`   |
-//! | overflow  | new objects, if one primitive fills the nursery | the next collection, a major one |
-//! | old       | whatever survived once                        | copying to a fresh mapping   |
-//! | large     | objects of [`LARGE_WORDS`] or more            | marking, in a major collection |
-//! | units     | compiled code, its literals and closed procedures | marking, in a major collection |
+//! | Space   | Holds                                             | Reclaimed by                   |
+//! |---------|---------------------------------------------------|--------------------------------|
+//! | nursery | new objects, by bumping a pointer                 | copying survivors to `old`     |
+//! | old     | whatever survived once, objects of [`LARGE_WORDS`] or more, and what a primitive makes once it has filled the nursery | sliding, in a major collection |
+//! | units   | compiled code, its literals and closed procedures | marking, in a major collection |
 //!
 //! Allocation never collects. Past the limit it only asks for a poll, and compiled code collects at
 //! its next one. So neither Rust code nor a slow path of compiled code has to expect objects to move.
@@ -16,6 +14,10 @@
 mod collect;
 mod ephemerons;
 mod identities;
+mod major;
+mod marks;
+mod minor;
+mod old;
 mod policy;
 mod remembered;
 mod resources;
@@ -27,8 +29,6 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use rustc_hash::FxHashMap;
-
 pub use resources::Resource;
 pub use roots::{Held, Root};
 pub use units::UnitInfo;
@@ -36,8 +36,10 @@ pub use units::UnitInfo;
 use crate::abi::State;
 use crate::layout::*;
 use crate::mapping::{HUGE_PAGE, Mapping, prefer_huge_pages};
-use crate::{Cell, Failure, Limit, Outcome, Value, fallibly};
+use crate::{Cell, Failure, Limit, Limits, Outcome, Value};
 use identities::Identities;
+use marks::Marks;
+use old::Old;
 use policy::Policy;
 use remembered::Remembered;
 use resources::Resources;
@@ -48,7 +50,9 @@ use units::Units;
 const REGION_BYTES: usize = 1 << REGION_BITS;
 /// The nursery starts with a few small pages, so that a short program does not clear a huge one.
 const NURSERY_OFFSET: usize = Cell(Cell::LIMIT).offset().next_multiple_of(HUGE_PAGE) - HUGE_PAGE / 8;
-const OVERFLOW_CHUNK_BYTES: usize = 32 << 20;
+/// A primitive may go so far past the end of the nursery. What it makes after that is all but sure to be alive at
+/// the next poll, so it goes to the old space at once.
+const OVERSHOOT_BYTES: usize = LARGE_WORDS * WORD;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct HeapStats {
@@ -57,44 +61,7 @@ pub struct HeapStats {
     pub collections: u64,
     pub major_collections: u64,
     pub time: Duration,
-}
-
-/// A mapping that fills from its start.
-#[derive(Default)]
-struct Space {
-    mapping: Mapping,
-    used: usize,
-}
-
-impl Space {
-    fn new(bytes: usize) -> Outcome<Space> {
-        let mapping = Mapping::new(bytes).ok_or_else(Failure::heap_full)?;
-        prefer_huge_pages(mapping.start() + HUGE_PAGE / 2..mapping.end());
-        Ok(Space { mapping, used: 0 })
-    }
-
-    fn next(&self) -> usize {
-        self.mapping.start() + self.used
-    }
-
-    fn room(&self) -> usize {
-        self.mapping.end() - self.next()
-    }
-}
-
-fn bump(chunks: &mut Vec<Space>, bytes: usize) -> Outcome<*mut u64> {
-    if chunks.last().is_none_or(|chunk| chunk.room() < bytes) {
-        chunks.push(Space::new(bytes.max(OVERFLOW_CHUNK_BYTES))?);
-    }
-    let last = chunks.len() - 1;
-    chunks[last].used += bytes;
-    Ok((chunks[last].next() - bytes) as *mut u64)
-}
-
-struct Large {
-    /// Owns the memory. Its length stays zero, since the words are not initialized through it.
-    words: Vec<u64>,
-    marked: bool,
+    pub longest_pause: Duration,
 }
 
 pub struct Heap {
@@ -103,10 +70,10 @@ pub struct Heap {
     state: *const State,
     /// Rust allocates in line up to here. Zero while it makes the objects of a unit.
     nursery_end: usize,
-    overflow: Vec<Space>,
-    old: Space,
-    large: FxHashMap<usize, Large>,
-    large_bytes: usize,
+    old: Old,
+    marks: Marks,
+    /// How many major collections have moved old objects.
+    compactions: u64,
     units: Units,
     symbols: Symbols,
     cell_count: u32,
@@ -124,19 +91,19 @@ pub struct Heap {
 }
 
 impl Heap {
-    pub(crate) fn new(limit: Limit, stress: bool) -> Outcome<Heap> {
+    pub(crate) fn new(limits: Limits) -> Outcome<Heap> {
+        let limit = limits.heap();
         let region = Mapping::aligned(REGION_BYTES).ok_or_else(Failure::heap_full)?;
         prefer_huge_pages(region.start() + NURSERY_OFFSET..region.end());
-        let policy = Policy::new(limit.bytes, stress);
+        let policy = Policy::new(limit.bytes, limits.stress);
         let mut heap = Heap {
             // A state of zeroes is valid: its values are fixnums.
             state: region.start() as *const State,
             region: Arc::new(region),
             nursery_end: 0,
-            overflow: Vec::new(),
-            old: Space::new(policy.old_capacity(0))?,
-            large: FxHashMap::default(),
-            large_bytes: 0,
+            old: Old::new(limit.bytes, limits.heap_addresses()),
+            marks: Marks::default(),
+            compactions: 0,
             units: Units::new(),
             symbols: Symbols::default(),
             cell_count: 0,
@@ -178,10 +145,6 @@ impl Heap {
         self.state().heap_pointer.get() - self.nursery_start()
     }
 
-    fn overflow_used(&self) -> usize {
-        self.overflow.iter().map(|chunk| chunk.used).sum()
-    }
-
     fn reset_nursery(&mut self) {
         self.nursery_end = self.nursery_start() + self.policy.nursery_bytes;
         self.state().heap_pointer.set(self.nursery_start());
@@ -208,14 +171,18 @@ impl Heap {
     }
 
     pub fn stats(&self) -> HeapStats {
-        let fresh = self.nursery_used() + self.overflow_used();
-        HeapStats { allocated_bytes: self.stats.allocated_bytes + fresh as u64, ..self.stats }
+        HeapStats { allocated_bytes: self.stats.allocated_bytes + self.nursery_used() as u64, ..self.stats }
     }
 
-    /// How many collections there have been, and how many of those were major.
+    /// Starts the record of pauses again from this one, and returns the longest so far.
+    pub fn replace_longest_pause(&mut self, pause: Duration) -> Duration {
+        std::mem::replace(&mut self.stats.longest_pause, pause)
+    }
+
+    /// How many collections there have been, and how many of those have moved old objects.
     #[inline]
     pub(crate) fn collections(&self) -> (u64, u64) {
-        (self.stats.collections, self.stats.major_collections)
+        (self.stats.collections, self.compactions)
     }
 
     pub fn limit(&self) -> Limit {
@@ -296,37 +263,43 @@ impl Heap {
         }
         self.state().request_poll();
         let start = self.state().heap_pointer.get();
-        if self.nursery_used() + self.overflow.len() * OVERFLOW_CHUNK_BYTES > self.policy.limit {
-            return Err(Failure::heap_full());
-        }
-        if start + bytes <= self.region.end() - 2 * ALLOCATION_SLACK {
+        if start + bytes <= self.nursery_end + OVERSHOOT_BYTES {
             self.state().heap_pointer.set(start + bytes);
             return Ok(start as *mut u64);
         }
-        // The write barrier does not know these chunks to be young, so only a major collection is safe.
-        self.needs_major = true;
-        bump(&mut self.overflow, bytes)
+        let address = self.allocate_old(bytes)?;
+        self.remembered.add_objects(address as usize..address as usize + bytes);
+        Ok(address)
     }
 
+    /// The caller sees to the write barrier.
     #[cold]
     fn allocate_large(&mut self, header: u64) -> Outcome<*mut u64> {
-        let count = object_words(header);
+        let bytes = object_words(header) * WORD;
         if self.nursery_end == 0 {
-            return self.allocate_past_limit(count * WORD);
+            return self.units.allocate(bytes / WORD);
         }
-        let mut words: Vec<u64> = Vec::new();
-        if self.recent_pressure > self.policy.limit || fallibly(|| words.try_reserve_exact(count)).is_err() {
+        let address = self.allocate_old(bytes)?;
+        if Kind::of(header) == Kind::Segment {
+            self.remembered.add_objects(address as usize..address as usize + bytes);
+        }
+        Ok(address)
+    }
+
+    #[inline]
+    fn allocate_old(&mut self, bytes: usize) -> Outcome<*mut u64> {
+        if self.old.room() < bytes {
+            self.old.reserve()?;
+        }
+        if self.old.room() < bytes || self.recent_pressure > self.policy.limit {
+            self.request_major_collection();
             return Err(Failure::heap_full());
         }
-        let address = words.as_mut_ptr();
-        prefer_huge_pages(address as usize..address as usize + count * WORD);
-        self.large.insert(address as usize, Large { words, marked: false });
-        self.large_bytes += count * WORD;
-        self.stats.allocated_bytes += (count * WORD) as u64;
-        self.add_pressure(count * WORD);
-        // The remembered set has no way to describe frames.
-        self.needs_major |= Kind::of(header) == Kind::Segment;
-        Ok(address)
+        let address = self.old.next();
+        self.old.end_at(address + bytes);
+        self.stats.allocated_bytes += bytes as u64;
+        self.add_pressure(bytes);
+        Ok(address as *mut u64)
     }
 }
 

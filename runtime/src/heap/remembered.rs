@@ -7,6 +7,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use super::Heap;
+use super::collect::Tracer;
 use crate::abi::State;
 use crate::layout::WORD;
 use crate::mapping::Mapping;
@@ -20,18 +21,33 @@ pub struct Remembered {
     buffer: Mapping,
     /// Runs of slots, and whatever did not fit in the buffer.
     ranges: Vec<Range<usize>>,
+    /// Runs of whole objects that were made in the old space. Constructors have no barrier.
+    objects: Vec<Range<usize>>,
 }
 
 impl Remembered {
     pub fn new() -> Outcome<Remembered> {
         let buffer = Mapping::new(BUFFER_SLOTS * WORD).ok_or_else(Failure::heap_full)?;
-        Ok(Remembered { buffer, ranges: Vec::new() })
+        Ok(Remembered { buffer, ranges: Vec::new(), objects: Vec::new() })
     }
 
     pub fn clear(&mut self, state: &State) {
         state.remembered_next.set(self.buffer.start() + WORD);
         state.remembered_end.set(self.buffer.end());
         self.ranges.clear();
+        self.objects.clear();
+    }
+
+    #[inline]
+    pub fn add_objects(&mut self, objects: Range<usize>) {
+        match self.objects.last_mut() {
+            Some(last) if last.end == objects.start => last.end = objects.end,
+            _ => self.objects.push(objects),
+        }
+    }
+
+    pub fn unscanned_bytes(&self) -> usize {
+        self.objects.iter().map(Range::len).sum()
     }
 
     fn buffered(&self, state: &State) -> impl Iterator<Item = usize> + use<> {
@@ -40,10 +56,20 @@ impl Remembered {
         (self.buffer.start() + WORD..state.remembered_next.get()).step_by(WORD).map(read)
     }
 
-    pub fn for_each_slot(&self, state: &State, mut visit: impl FnMut(*mut u64)) {
-        self.buffered(state).for_each(|slot| visit(slot as *mut u64));
-        for range in &self.ranges {
-            range.clone().step_by(WORD).for_each(|slot| visit(slot as *mut u64));
+    /// Visits each slot, some of them more than once.
+    ///
+    /// # Safety
+    /// Nothing old may have moved since the log was cleared.
+    pub(super) unsafe fn trace<'heap>(&self, state: &State, tracer: &mut impl Tracer<'heap>) {
+        // SAFETY: the slots hold values, and the objects were filled before the poll.
+        unsafe {
+            self.buffered(state).for_each(|slot| tracer.visit(slot as *mut u64));
+            for range in &self.ranges {
+                range.clone().step_by(WORD).for_each(|slot| tracer.visit(slot as *mut u64));
+            }
+            for objects in &self.objects {
+                tracer.scan(objects.start as *mut u64, |_| objects.end as *mut u64);
+            }
         }
     }
 }

@@ -3,7 +3,6 @@
 use std::any::Any;
 
 use super::Heap;
-use super::collect::copy_of;
 use crate::Value;
 
 pub trait Resource: Any {
@@ -36,9 +35,9 @@ impl Resources {
         self.all().map(Resource::footprint).sum()
     }
 
-    /// Follows each object to its copy, and drops the resources of those that have none.
-    pub fn follow(&mut self, major: bool) {
-        let follow = |object: &mut Value| copy_of(*object).map(|copy| *object = copy).is_some();
+    /// Follows each object to what it has become, and drops the resources of those that are dead.
+    pub fn follow(&mut self, major: bool, fate: impl Fn(Value) -> Option<Value>) {
+        let follow = |object: &mut Value| fate(*object).map(|moved| *object = moved).is_some();
         if major {
             self.old.retain_mut(|(object, _)| follow(object));
         }

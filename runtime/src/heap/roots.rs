@@ -3,7 +3,7 @@
 use std::cell::Cell as Shared;
 use std::hash::{Hash, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
 use super::Heap;
 use crate::{Cell, Outcome, Value};
@@ -32,38 +32,43 @@ impl Hash for Held {
 
 #[derive(Default)]
 pub struct Roots {
-    values: Vec<Value>,
+    values: Vec<Shared<Value>>,
     free: Vec<usize>,
-    held: Vec<Weak<AtomicU64>>,
+    held: Vec<Arc<AtomicU64>>,
 }
 
 impl Roots {
-    pub fn for_each(&mut self, mut visit: impl FnMut(*mut u64)) {
-        self.values.iter_mut().for_each(|root| visit(std::ptr::from_mut(root).cast()));
-        self.held.retain(|held| held.upgrade().map(|held| visit(held.as_ptr())).is_some());
+    pub fn for_each(&self, mut visit: impl FnMut(*mut u64)) {
+        self.values.iter().for_each(|root| visit(root.as_ptr().cast()));
+        self.held.iter().for_each(|held| visit(held.as_ptr()));
+    }
+
+    /// Lets go of what the compiler no longer holds.
+    pub fn prune(&mut self) {
+        self.held.retain(|held| Arc::strong_count(held) > 1);
     }
 }
 
 impl Heap {
     pub fn root(&mut self, value: Value) -> Root {
         let index = self.roots.free.pop().unwrap_or(self.roots.values.len());
-        self.roots.values.resize(self.roots.values.len().max(index + 1), Value::FALSE);
-        self.roots.values[index] = value;
+        self.roots.values.resize(self.roots.values.len().max(index + 1), Value::FALSE.into());
+        self.roots.values[index].set(value);
         Root(index)
     }
 
     pub fn rooted(&self, root: &Root) -> Value {
-        self.roots.values[root.0]
+        self.roots.values[root.0].get()
     }
 
     pub fn release(&mut self, root: Root) -> Value {
         self.roots.free.push(root.0);
-        std::mem::replace(&mut self.roots.values[root.0], Value::FALSE)
+        self.roots.values[root.0].replace(Value::FALSE)
     }
 
     pub fn hold(&mut self, value: Value) -> Outcome<Held> {
         let held = Arc::new(AtomicU64::new(value.bits()));
-        self.roots.held.push(Arc::downgrade(&held));
+        self.roots.held.push(Arc::clone(&held));
         self.add_pressure(size_of::<[usize; 4]>());
         Ok(Held(held))
     }

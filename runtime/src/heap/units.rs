@@ -113,6 +113,15 @@ impl Units {
         Ok(chunk.as_mut_ptr().wrapping_add(chunk.len() - words))
     }
 
+    pub fn marked(&self) -> impl Iterator<Item = &Unit> {
+        self.all.values().filter(|unit| unit.marked.get())
+    }
+
+    /// For a major collection that gives up.
+    pub fn unmark(&self) {
+        self.all.iter().for_each(|(&key, unit)| unit.marked.set(key == PERMANENT));
+    }
+
     /// Frees the units that a major collection has not marked.
     pub fn sweep(&mut self) {
         let dead = self.dead.get_or_insert_default();

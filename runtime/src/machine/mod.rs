@@ -101,7 +101,7 @@ impl Interrupter {
 impl Machine {
     /// Fails if the address space for the heap or the stack cannot be had.
     pub fn new(limits: Limits, mut os: Box<dyn Os>) -> Outcome<Machine> {
-        let mut heap = Heap::new(limits.heap(), limits.stress)?;
+        let mut heap = Heap::new(limits)?;
         let stack = Stack::new(limits.stack(), &mut heap).ok_or_else(Failure::heap_full)?;
         let (console, [input, output, error]) = Console::new(&mut heap, &mut *os)?;
         let (null, none) = (Value::NULL, Value::FALSE);

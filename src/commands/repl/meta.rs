@@ -1,5 +1,6 @@
 //! The commands that begin with a comma.
 
+use std::time::Duration;
 use std::fmt::Write;
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -129,8 +130,12 @@ impl Evaluator {
 
     fn time(&mut self, form: &str) -> Flow {
         let before = self.session.engine.stats();
+        self.session.engine.jit.machine.heap.replace_longest_pause(Duration::ZERO);
         let outcome = self.evaluate(form.as_bytes())?;
-        tell(self.session.engine.stats().since(&before).figures().to_string().trim_end());
+        let spent = self.session.engine.stats().since(&before);
+        let longest = before.heap.longest_pause.max(spent.heap.longest_pause);
+        self.session.engine.jit.machine.heap.replace_longest_pause(longest);
+        tell(spent.figures().to_string().trim_end());
         Continue(outcome)
     }
 }

@@ -1,7 +1,7 @@
 //! The storage of a hash table: entries in the order of their insertion, and chains through them.
 //!
 //! ~~~text
-//! store   ::= #(entries used count skipped buckets kind salt moving collections major-collections)
+//! store   ::= #(entries used count skipped buckets kind salt moving collections compactions)
 //! entries ::= #(key value link …)       a link is #f once its entry is deleted
 //! link    ::= code × 2³⁰ + next         entries count from 1, so 0 ends a chain
 //! buckets ::= the first entry of each chain, in four bytes
@@ -38,10 +38,10 @@ pub enum Slot {
     Moving,
     /// The heap's counts when the addresses were last right, or when a weak table was last swept.
     Collections,
-    MajorCollections,
+    Compactions,
 }
 
-const SLOTS: usize = Slot::MajorCollections as usize + 1;
+const SLOTS: usize = Slot::Compactions as usize + 1;
 const ENTRY_WORDS: usize = 3;
 const BUCKETS_PER_ENTRY: usize = 2;
 const FIRST_CAPACITY: usize = 4;
@@ -347,21 +347,21 @@ impl Store {
     /// Files anew the keys that may have moved. `code_of` answers for those that go by their address.
     #[inline]
     pub fn follow_moves(self, heap: &mut Heap, code_of: impl Fn(Value) -> Option<Code>) {
-        let (all, major) = heap.collections();
-        let [all, major] = [all, major].map(|count| Value::index(count as usize));
+        let (all, compactions) = heap.collections();
+        let [all, compactions] = [all, compactions].map(|count| Value::index(count as usize));
         if self.get(Slot::Collections) == all {
             return;
         }
         if let Some(oldest) = self.moving() {
             match oldest {
-                _ if self.get(Slot::MajorCollections) != major => self.refile(heap, 1, code_of),
+                _ if self.get(Slot::Compactions) != compactions => self.refile(heap, 1, code_of),
                 0 => {}
                 _ => self.refile(heap, oldest, code_of),
             }
             self.set(heap, Slot::Moving, Value::index(0));
         }
         self.set(heap, Slot::Collections, all);
-        self.set(heap, Slot::MajorCollections, major);
+        self.set(heap, Slot::Compactions, compactions);
     }
 
     #[cold]
