@@ -50,7 +50,16 @@ fn runs_that_agree_give_a_table_and_no_echo() {
     let names: Vec<&str> = report.output.lines().map(|line| line.get(..15).unwrap_or(line).trim()).collect();
     assert_eq!(
         names[3..],
-        ["compile time", "run time", "collector time", "longest pause", "allocated", "collections", "CPS nodes", "code size"]
+        [
+            "compile time",
+            "run time",
+            "collector time",
+            "longest pause",
+            "allocated",
+            "collections",
+            "CPS nodes",
+            "code size"
+        ]
     );
     assert!(report.output.starts_with("-O0 and -O1 agree.\n") && !report.printed().contains("secret"));
 }

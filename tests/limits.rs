@@ -68,6 +68,24 @@ fn gigabytes_of_garbage_fit_in_a_small_heap() {
 }
 
 #[test]
+fn a_major_collection_needs_no_second_space() {
+    let source = r#"
+        (define (peak-megabytes)
+          (with-input-from-file "/proc/self/status"
+            (lambda () (let find () (if (eq? (read) 'VmHWM:) (quotient (read) 1024) (begin (read-line) (find)))))))
+        (define before (peak-megabytes))
+        (define kept (make-vector 128000 #f))
+        (do ((i 0 (+ i 1))) ((= i 500000)) (vector-set! kept (modulo i 128000) (make-vector 127 i)))
+        (write (list (vector-ref (vector-ref kept 0) 0) (< (- (peak-megabytes) before) 230)))"#;
+    let outcome = run_confined(&["--stats=json"], source);
+    assert!(outcome.stat("major_collections") > 4);
+    let stats: serde_json::Value = serde_json::from_str(&outcome.errors).unwrap();
+    let [longest, all] = ["max_pause_ms", "gc_ms"].map(|name| stats[name].as_f64().unwrap());
+    assert!(0.0 < longest && longest < all);
+    assert_eq!(outcome.printed(), "(384000 #t)");
+}
+
+#[test]
 fn symbols_and_code_that_nothing_holds_take_no_room() {
     let symbols =
         "(write (do ((i 0 (+ i 1)) (n 0 (if (eq? (string->symbol (number->string i)) '|77|) (+ n 1) n)))

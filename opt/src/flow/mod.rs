@@ -122,7 +122,9 @@ impl Solver {
             for part in self.holders.remove(&source).unwrap_or_default() {
                 let sources = self.cells[&Cell::Part(source, part)].0.sources;
                 let members = sources.members().iter().copied();
-                leaked.extend(members.filter(|&held| self.grow_cell(Cell::Leaked(held), &Fact::ANY).0.is_none()));
+                leaked.extend(
+                    members.filter(|&held| self.grow_cell(Cell::Leaked(held), &Fact::ANY).0.is_none()),
+                );
             }
         }
     }
@@ -185,7 +187,9 @@ impl Ledger for Solver {
         let (before, after) = self.grow_cell(cell, &fact);
         match cell {
             Cell::Leaked(source) if before.is_none() && !after.is_none() => self.leak_contents(source),
-            Cell::Part(source, part) if before.sources.members().is_empty() && !after.sources.members().is_empty() => {
+            Cell::Part(source, part)
+                if before.sources.members().is_empty() && !after.sources.members().is_empty() =>
+            {
                 self.holders.entry(source).or_default().push(part)
             }
             _ => {}

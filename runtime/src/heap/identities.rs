@@ -37,6 +37,8 @@ impl Identities {
     pub fn follow(&mut self, major: bool, fate: impl Fn(Value) -> Option<Value>) {
         let young = std::mem::take(&mut self.young);
         let old = if major { std::mem::take(&mut self.old) } else { FxHashMap::default() };
-        self.old.extend(young.into_iter().chain(old).filter_map(|(object, number)| Some((fate(object)?, number))));
+        self.old.extend(
+            young.into_iter().chain(old).filter_map(|(object, number)| Some((fate(object)?, number))),
+        );
     }
 }

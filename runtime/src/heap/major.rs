@@ -133,7 +133,9 @@ impl Heap {
 fn is_unreached(marks: &Marks, units: &Units, word: u64) -> bool {
     match marks.extent.index(word) {
         Some(index) => !marks.has(index),
-        None => is_pointer(word) && units.containing(word as usize).is_some_and(|(unit, _)| !unit.marked.get()),
+        None => {
+            is_pointer(word) && units.containing(word as usize).is_some_and(|(unit, _)| !unit.marked.get())
+        }
     }
 }
 

@@ -23,7 +23,13 @@ pub struct Extent {
 impl Extent {
     pub fn new(old: Range<usize>, young: Range<usize>) -> Extent {
         let first_young = (old.len() / WORD).next_multiple_of(BLOCK);
-        Extent { old: old.start, old_bytes: old.len(), young: young.start, young_bytes: young.len(), first_young }
+        Extent {
+            old: old.start,
+            old_bytes: old.len(),
+            young: young.start,
+            young_bytes: young.len(),
+            first_young,
+        }
     }
 
     /// The number of the first word of a value's object, if that is in either space.
@@ -39,7 +45,8 @@ impl Extent {
 
     #[inline]
     pub fn address(self, index: usize) -> *mut u64 {
-        let (start, first) = if index < self.first_young { (self.old, 0) } else { (self.young, self.first_young) };
+        let (start, first) =
+            if index < self.first_young { (self.old, 0) } else { (self.young, self.first_young) };
         (start + (index - first) * WORD) as *mut u64
     }
 

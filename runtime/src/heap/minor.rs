@@ -16,7 +16,8 @@ impl Heap {
     pub(super) unsafe fn collect_young(&mut self, stack: Frames) {
         let start = self.old.next() as *mut u64;
         let (nursery, table) = (self.state_address(), &self.units.table);
-        let mut copier = Copier { scanned: start, next: start, nursery, table, ephemerons: Ephemerons::default() };
+        let mut copier =
+            Copier { scanned: start, next: start, nursery, table, ephemerons: Ephemerons::default() };
         // SAFETY: the caller's promise.
         let from_roots = unsafe {
             self.trace_roots(&mut copier, stack);

@@ -2,8 +2,8 @@
 
 use std::cell::Cell as Shared;
 use std::hash::{Hash, Hasher};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Heap;
 use crate::{Cell, Outcome, Value};

@@ -1,8 +1,8 @@
 //! The commands that begin with a comma.
 
-use std::time::Duration;
 use std::fmt::Write;
 use std::ops::ControlFlow::{Break, Continue};
+use std::time::Duration;
 
 use clap::ValueEnum;
 use thence_ast::{Kind, Program};
