@@ -221,8 +221,9 @@ fn libraries_may_be_written_as_in_r6rs() {
         library("b", "chez"),
         library("c", "chez"),
         library("d", "ss"),
+        "##core#inline".to_owned(),
     ];
-    let paths = ["a.thence.sls", "a.sls", "b.sls", "b.chezscheme.sls", "c.chezscheme.sls", "d.ss"];
+    let paths = ["a.thence.sls", "a.sls", "b.sls", "b.chezscheme.sls", "c.chezscheme.sls", "d.ss", "b.scm"];
     let files: Vec<_> = paths.into_iter().zip(texts.iter().map(String::as_bytes)).collect();
     let program = r"(import (scheme write) (only (scheme base) quote list) (only (srfi :1 lists) iota) (srfi :8)
                             (a (1)) (b (or (2) (1 (>= 2)))) (library (c ())) (for (d) expand (meta 2)))
@@ -239,6 +240,7 @@ fn a_lang_line_selects_a_language_or_names_the_cause() {
         run(&[], "; an exercise\n#lang sicp\n(display (stream-car (cons-stream true 2)))").printed(),
         "#t"
     );
+    assert_eq!(run(&[], "#lang planet neil/sicp\n(display (inc 1))").printed(), "2");
     assert_eq!(run(&[], "#lang r5rs\n(DISPLAY 'Word)").printed(), "word");
     assert_eq!(run(&[], "#lang r7rs\n(import (scheme write)) (display 1)").printed(), "1");
     let refused = run(&[], "#lang racket/base\n(display 1)");

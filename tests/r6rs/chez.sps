@@ -29,6 +29,8 @@
 (test-approximate 6 (+ (sinh (asinh -2)) (cosh (acosh 7.5)) (tanh (atanh 0.5))) 1e-12)
 (define (twice n) (* n 2))
 (test-equal "|(twice 1)\n|2\n" (with-output-to-string (lambda () (trace twice) (twice 1) (untrace twice) (twice 2))))
+(define-syntax kind (syntax-rules () ((_ a) (identifier? #'a) 'name) ((_ a ...) 'other)))
+(test-equal '(name other) (list (kind x) (kind 1)))
 (define depth 0)
 (test-equal '(1 0) (let ((inside (call/1cc (lambda (k) (fluid-let ((depth 1)) (k depth)))))) (list inside depth)))
 (test-equal 6 ((rec f (lambda (n) (if (zero? n) 1 (* n (f (- n 1)))))) 3))

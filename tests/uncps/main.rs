@@ -84,6 +84,18 @@ fn a_program_that_evaluates_survives_two_trips() {
 }
 
 #[test]
+fn the_optimizers_record_types_are_not_shared() {
+    let source = "(import (scheme base) (scheme write) (scheme eval))
+        (define (steps n)
+          (if (= n 0) '() (cons (if (odd? n) (lambda (x) (+ x n)) (lambda (x) (* x n))) (steps (- n 1)))))
+        (define (through all x) (if (null? all) x (through (cdr all) ((car all) x))))
+        (display (through (steps (eval 3 (environment '(scheme base)))) 1))";
+    let text = uncps("-O2", source);
+    assert!(text.contains("(%make-record-type 'procedure"), "{text}");
+    assert_eq!(run(&[], &text).printed(), "9");
+}
+
+#[test]
 fn sharing_is_checked() {
     for (form, complaint) in [
         (r#"(%share "a" "(define x 1)" ((y x 0)) ())"#, "something of the original's"),

@@ -44,7 +44,15 @@ impl Finder<'_> {
             {
                 continue;
             }
-            let mut pending = self.read_file(&path, false, cause)?;
+            // Such a file is often what an R6RS library of the same name includes, and may be for any Scheme.
+            let is_part = path.extension().is_some_and(|it| it == "scm")
+                && ENDINGS[2..].iter().any(|ending| self.shelf.has_file(&path.with_extension(ending)));
+            let mut pending = match self.shelf.read(&path).ok().filter(|_| is_part) {
+                Some(bytes) => self
+                    .with_file(&path, &bytes, cause, |this, it| this.input.parse_if_clean(it))?
+                    .unwrap_or_default(),
+                None => self.read_file(&path, false, cause)?,
+            };
             while let Some(form) = pending.pop() {
                 match self.input.forms.headed(form).as_ref().map(|(head, operands)| (*head, &operands[..])) {
                     Some(("cond-expand", clauses)) => pending.extend(self.cond_expand(clauses)?),

@@ -84,11 +84,18 @@ impl<'a> Parser<'a> {
 
     /// A fault in the reader's own words.
     fn plain(&self, error: &ReadError) -> Diagnostic {
+        let line = self.file.text.get(error.place.start..).and_then(|rest| rest.lines().next());
+        let message = match line.and_then(|line| line.strip_prefix("#lang ")?.split_whitespace().next()) {
+            Some(name) if !LANGUAGES.contains(&name) => {
+                format!("this file is in Racket's language `{name}`, which Thence cannot run")
+            }
+            _ => error.to_string(),
+        };
         let advice = match &error.fault {
             Fault::UnknownSyntax(token) => dialects::advice_for_notation(token),
             _ => None,
         };
-        Diagnostic::error(error.to_string()).at(self.span(error.place.clone())).help(advice)
+        Diagnostic::error(message).at(self.span(error.place.clone())).help(advice)
     }
 
     /// `after` is where the last complete form ended.
@@ -190,6 +197,7 @@ fn language_line(text: &str) -> Option<(&'static str, usize)> {
         rest = rest.split_once('\n')?.1.trim_start();
     }
     let rest = rest.strip_prefix("#lang ")?.trim_start_matches(' ');
+    let rest = rest.strip_prefix("planet neil/").unwrap_or(rest);
     let name = rest.split(char::is_whitespace).next()?;
     let language = LANGUAGES.into_iter().find(|&known| known == name)?;
     Some((language, text.len() - rest.len() + name.len()))

@@ -2,6 +2,7 @@
 (define-library (thence core chez-syntax)
   (import (thence primitives) (thence core lists) (thence core syntax))
   (export module import import-only export $primitive (rename %equal-case case)
+          (rename chez-syntax-rules syntax-rules)
           alias define-property meta meta-cond fluid-let-syntax
           make-compile-time-value datum with-implicit syntax->list syntax->vector indirect-export
           implicit-exports eval-when trace-define-syntax
@@ -9,6 +10,16 @@
           (rename datum->syntax datum->syntax-object) (rename chez-syntax-error syntax-error))
   (begin
     (define-syntax datum (syntax-rules () ((_ template) (syntax->datum (syntax template)))))
+
+    ;; A rule may have a fender between its pattern and its template.
+    (define-syntax chez-syntax-rules (syntax-rules () ((_ . all) (with-fenders all . all))))
+
+    (define-syntax with-fenders
+      (syntax-rules ()
+        ((_ all literals (pattern template) ...) (syntax-rules . all))
+        ((_ all (literal ...) ((keyword . pattern) fender ... template) ...)
+         (lambda (form) (syntax-case form (literal ...) ((_ . pattern) fender ... (syntax template)) ...)))
+        ((_ all . other) (syntax-rules . all))))
 
     (define-syntax with-implicit
       (syntax-rules ()
