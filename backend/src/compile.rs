@@ -19,6 +19,7 @@ use crate::error::JitError;
 use crate::first_order::{Code, Unit};
 use crate::image::Assumptions;
 use crate::lower::{Lowered, Target, lower};
+use crate::processor::CHECK_REFERENCE;
 
 const MAX_THREADS: usize = 4;
 /// A thread is worth starting for so many statements.
@@ -131,13 +132,8 @@ impl Compiler<'_> {
         if let Some(count) = code.fixed_count() {
             let (prefix, offset) = arity_check(count as u8);
             bytes.extend(prefix);
-            let target = Ok(Target::Stub(Stub::WrongCount));
-            references.push(Reference {
-                offset: offset as u32,
-                kind: Reloc::X86CallPCRel4,
-                target,
-                addend: -4,
-            });
+            let (target, (kind, addend)) = (Ok(Target::Stub(Stub::WrongCount)), CHECK_REFERENCE);
+            references.push(Reference { offset: offset as u32, kind, target, addend });
         }
         let start = bytes.len() as u32;
         bytes.extend(buffer.data());

@@ -3,7 +3,7 @@
 use std::{fmt, io};
 
 use thence_runtime::Bytes;
-use thence_runtime::abi::CODE_BYTES;
+use thence_runtime::processor::CODE_BYTES;
 use thence_verify::Refusal;
 
 #[derive(Debug)]

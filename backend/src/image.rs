@@ -14,6 +14,8 @@ use thence_cps::{Origin, Origins};
 use thence_runtime::abi::{Frame, ProcedureInfo, Site};
 use thence_runtime::{Datum, Literal, Symbol, stored};
 
+use crate::processor::RELOCATIONS;
+
 /// Each function starts at a multiple of this.
 pub const CODE_ALIGNMENT: usize = 16;
 
@@ -142,17 +144,12 @@ impl<'de> Deserialize<'de> for LazyOrigins {
 mod kind {
     use super::*;
 
-    const KINDS: [Reloc; 6] = {
-        use Reloc::*;
-        [Abs8, X86PCRel4, X86CallPCRel4, Arm64Call, Aarch64AdrPrelPgHi21, Aarch64AddAbsLo12Nc]
-    };
-
     pub fn serialize<S: Serializer>(kind: &Reloc, to: S) -> Result<S::Ok, S::Error> {
-        KINDS.iter().position(|it| it == kind).ok_or_else(|| ser::Error::custom(kind))?.serialize(to)
+        RELOCATIONS.iter().position(|it| it == kind).ok_or_else(|| ser::Error::custom(kind))?.serialize(to)
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Reloc, D::Error> {
-        KINDS.get(usize::deserialize(from)?).copied().ok_or_else(|| de::Error::custom("no such relocation"))
+        RELOCATIONS.get(usize::deserialize(from)?).copied().ok_or_else(|| de::Error::custom("no such relocation"))
     }
 }
 

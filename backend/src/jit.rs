@@ -14,9 +14,9 @@ use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, ModuleError, ModuleReloc, ModuleRelocTarget, default_libcall_names};
 use thence_cps::{Fun, Origin, Origins};
-use thence_runtime::abi::{CODE_BYTES, Site};
+use thence_runtime::abi::Site;
 use thence_runtime::os::Os;
-use thence_runtime::processor::Stub;
+use thence_runtime::processor::{CODE_BYTES, Stub};
 use thence_runtime::value::Procedure;
 use thence_runtime::{Cell, Limits, Loan, Runner, Sample, Sampler, UnitInfo, Value};
 
@@ -209,7 +209,8 @@ impl Jit {
         relocations: &[Relocation],
         statics: &[Value],
     ) -> Result<(), JitError> {
-        // SAFETY: the block is of our memory, and the machine is stopped unless it is sealed below.
+        assert!(code.len() <= block.len(), "a block is taken for the code that fills it");
+        // SAFETY: the block is of our memory, the code fits it, and the machine is stopped unless it is sealed below.
         let [first, again] = [(); 2].map(|()| unsafe { Block::new(block.clone()) });
         let filled = self.define(first, block.start, code, relocations, statics);
         self.unsealed.extend(filled.is_err().then_some(again));

@@ -19,6 +19,7 @@ mod liveness;
 mod lower;
 mod memory;
 mod print;
+mod processor;
 
 pub use close::close;
 pub use error::JitError;

@@ -13,6 +13,7 @@ use std::ops::Range;
 use cranelift_jit::{BranchProtection, JITMemoryKind, JITMemoryProvider};
 use cranelift_module::{ModuleError, ModuleResult};
 use rustix::mm::{self, MapFlags, MprotectFlags, ProtFlags};
+use thence_runtime::processor::flush_code;
 
 use crate::image::CODE_ALIGNMENT;
 
@@ -90,7 +91,8 @@ pub struct Block(Range<usize>);
 
 impl Block {
     /// # Safety
-    /// The addresses must be those of a [`CodeMemory`], whose code does not run until the block is sealed.
+    /// The addresses must be those of a [`CodeMemory`], whose code does not run until the block is sealed. They
+    /// must have room for the definition.
     pub unsafe fn new(addresses: Range<usize>) -> Block {
         Block(addresses)
     }
@@ -107,14 +109,16 @@ impl Block {
 }
 
 impl JITMemoryProvider for Block {
-    fn allocate(&mut self, size: usize, _: u64, _: JITMemoryKind) -> io::Result<*mut u8> {
-        assert!(size <= self.0.len(), "a block is taken for the code that fills it");
+    /// The size includes a veneer for each call, which is written only if the call cannot reach. All of ours can.
+    fn allocate(&mut self, _: usize, _: u64, _: JITMemoryKind) -> io::Result<*mut u8> {
         self.protect(MprotectFlags::WRITE).map(|()| self.0.start as *mut u8)
     }
 
     unsafe fn free_memory(&mut self) {}
 
     fn finalize(&mut self, _: BranchProtection) -> ModuleResult<()> {
+        // SAFETY: the block has just been made readable and filled.
+        flush_code(unsafe { std::slice::from_raw_parts(self.0.start as *const u8, self.0.len()) });
         self.seal().map_err(|err| ModuleError::Allocation { err })
     }
 }

@@ -24,9 +24,6 @@ pub const MANY_ARGUMENTS: usize = 255;
 /// [`Stub::Capture`] copies up to so many bytes of frames by itself.
 pub const MAX_QUICK_CAPTURE_BYTES: usize = 256;
 
-/// The size of the address range that holds compiled code.
-pub const CODE_BYTES: usize = 256 << 20;
-
 /// Returned from Rust in place of a value. After a service, `State::result` is then the object to raise,
 /// or this again to stop.
 pub(crate) const FAILED: Value = Value::immediate(CONSTANT_SUBTAG, 0xFF);

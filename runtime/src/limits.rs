@@ -6,7 +6,7 @@ use std::{fmt, fs};
 
 use rustix::process::{Resource, getrlimit};
 
-use crate::abi::CODE_BYTES;
+use crate::processor::CODE_BYTES;
 use crate::layout::REGION_BITS;
 
 /// Address space left to the compiler, its threads and the C allocator.

@@ -1,7 +1,7 @@
-//! Machine code as x86-64 assembly, with labels for jumps and names for callees and constants.
+//! Machine code as assembly, with labels for jumps and names for callees and constants.
 //!
 //! Cranelift puts jump tables and constants among the instructions. Each comes after the instruction
-//! that refers to it relative to `rip`, so one sweep can tell them from code.
+//! that refers to it, so one sweep can tell them from code.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,9 +9,11 @@ use capstone::prelude::*;
 use rustc_hash::FxHashMap;
 use thence_cps::Origin;
 use thence_runtime::abi::State;
+use thence_runtime::layout::WORD;
 
 use super::{Lines, Names};
 use crate::compile::{Compiled, Compiler};
+use crate::processor::{Mention, Place, assembly, number, split_last};
 
 const MOST_PADDING: usize = 32;
 const HOLE: &str = "@";
@@ -30,13 +32,13 @@ struct Sweep<'a> {
     /// The callee that the field at each offset refers to.
     callees: BTreeMap<usize, String>,
     labels: BTreeSet<usize>,
-    /// Where data starts, and whether it is a jump table.
-    data: FxHashMap<usize, bool>,
+    /// Where data starts, and of what kind.
+    data: FxHashMap<usize, Place>,
     items: Vec<Item>,
 }
 
 pub fn lines(compiler: &Compiler, compiled: &Compiled, names: &Names) -> CsResult<Lines> {
-    let capstone = Capstone::new().x86().mode(arch::x86::ArchMode::Mode64).build()?;
+    let capstone = assembly::disassembler()?;
     let callees = compiled.references.iter().map(|reference| {
         let name = reference.target.map_or_else(|libcall| libcall.to_string(), |target| names.target(target));
         (reference.offset as usize, name)
@@ -46,8 +48,8 @@ pub fn lines(compiler: &Compiler, compiled: &Compiled, names: &Names) -> CsResul
     let mut offset = 0;
     while offset < compiled.bytes.len() {
         offset = match sweep.data.get(&offset) {
-            Some(true) => sweep.jump_table(offset),
-            Some(false) => sweep.bytes(offset, 8),
+            Some(Place::JumpTable) => sweep.jump_table(offset),
+            Some(_) => sweep.constant(offset),
             None => sweep.instruction(&capstone, offset)?,
         };
     }
@@ -63,25 +65,22 @@ impl Sweep<'_> {
             return Ok(start);
         }
         let decoded = capstone.disasm_count(bytes, offset as u64, 1)?;
-        let Some(instruction) = decoded.first() else { return Ok(self.bytes(offset, 1)) };
+        let Some(instruction) = decoded.first() else {
+            return Ok(self.bytes(offset, assembly::SHORTEST_INSTRUCTION));
+        };
         let (mnemonic, end) = (instruction.mnemonic().unwrap_or_default(), offset + instruction.len());
-        let text = instruction.op_str().unwrap_or_default().replace("qword ptr ", "");
-        let registers = &text[..text.rfind(' ').map_or(0, |space| space + 1)];
-        let relative =
-            text.split_once("[rip").and_then(|(before, rest)| Some((before, rest.split_once(']')?)));
-        let (operands, target) = match (self.callees.range(offset..end).next(), relative) {
-            (Some((_, callee)), _) => (format!("{}{callee}", relative.map_or(registers, |it| it.0)), None),
-            (None, Some((before, (distance, after))))
-                if let Some(distance) =
-                    number(distance.trim_matches([' ', '+'])).or(distance.is_empty().then_some(0)) =>
-            {
-                self.data.insert(end + distance as usize, mnemonic == "lea");
-                (format!("{before}[{HOLE}]{after}"), Some(end + distance as usize))
+        let text = assembly::tidy(instruction.op_str().unwrap_or_default());
+        let (registers, last) = split_last(&text);
+        let (operands, target) = match (self.callees.range(offset..end).next(), assembly::mention(mnemonic, &text, end)) {
+            (Some((_, callee)), mention) => (format!("{}{callee}", mention.map_or(registers, |it| it.before)), None),
+            (None, Some(Mention { before, offset, place: Place::Code, .. })) => (format!("{before}{HOLE}"), Some(offset)),
+            (None, Some(Mention { before, offset, after, place })) => {
+                self.data.insert(offset, place);
+                (format!("{before}[{HOLE}]{after}"), Some(offset))
             }
-            _ => match number(&text[registers.len()..]) {
-                Some(target) if mnemonic.starts_with('j') => (HOLE.to_owned(), Some(target as usize)),
-                Some(bits) if let Some(name) = self.state_field(bits) => (format!("{registers}{name}"), None),
-                _ => (text.clone(), None),
+            (None, None) => match number(last).and_then(|bits| self.state_field(bits)) {
+                Some(name) => (format!("{registers}{name}"), None),
+                None => (text.clone(), None),
             },
         };
         self.labels.extend(target);
@@ -106,16 +105,25 @@ impl Sweep<'_> {
             });
             offset += entry.len();
         }
-        if offset == start { self.bytes(start, 8) } else { offset }
+        if offset == start { self.constant(start) } else { offset }
+    }
+
+    /// Constants go on until the next label.
+    fn constant(&mut self, offset: usize) -> usize {
+        let end = self.bytes(offset, WORD);
+        if let Some((callee, item)) = self.callees.get(&offset).zip(self.items.last_mut()) {
+            (item.mnemonic, item.operands) = (".quad".into(), callee.clone());
+        }
+        if !self.labels.contains(&end) {
+            self.data.insert(end, Place::Constant);
+        }
+        end
     }
 
     fn bytes(&mut self, offset: usize, most: usize) -> usize {
         let bytes = &self.compiled.bytes[offset..(offset + most).min(self.compiled.bytes.len())];
         let operands = bytes.iter().map(|byte| format!("{byte:#04x}")).collect::<Vec<_>>().join(", ");
         self.items.push(Item { offset, mnemonic: ".byte".into(), operands, target: None });
-        if most > 1 {
-            self.data.entry(offset + bytes.len()).or_insert(false);
-        }
         offset + bytes.len()
     }
 
@@ -136,7 +144,7 @@ impl Sweep<'_> {
             let operands =
                 target.map_or(operands.clone(), |it| operands.replace(HOLE, &format!("L{}", numbers[&it])));
             let constant =
-                operands.rsplit(' ').next().and_then(number).and_then(|bits| names.constants.get(&bits));
+                number(split_last(&operands).1).and_then(|bits| names.constants.get(&bits));
             let comment = constant.map_or(String::new(), |text| format!("  ; {text}"));
             lines.push((
                 format!("{offset:6x}  {mnemonic:<7} {operands}{comment}").trim_end().to_owned(),
@@ -145,8 +153,4 @@ impl Sweep<'_> {
         }
         lines
     }
-}
-
-fn number(text: &str) -> Option<u64> {
-    text.strip_prefix("0x").map_or_else(|| text.parse().ok(), |digits| u64::from_str_radix(digits, 16).ok())
 }

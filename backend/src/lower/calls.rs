@@ -22,9 +22,9 @@ use super::operation::Out;
 use super::{Lowering, Target};
 use crate::first_order::{Body, Code, Convention};
 use crate::image::Referent;
+use crate::processor::{DOUBLE_REGISTERS, WORD_REGISTERS};
 
-const WORD_REGISTERS: usize = REGISTER_ARGUMENTS + 2;
-const DOUBLE_REGISTERS: usize = 8;
+const _: () = assert!(WORD_REGISTERS == 2 + REGISTER_ARGUMENTS, "the info and the closure come first");
 
 pub type Values = SmallVec<[Value; 8]>;
 

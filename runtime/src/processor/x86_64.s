@@ -1,4 +1,4 @@
-// The stubs that `x86_64.rs` declares and describes. It also supplies the names in braces.
+// The stubs that `stubs.rs` declares and describes. It also supplies the names in braces.
 
     .macro stub name
         .p2align 4

@@ -17,13 +17,12 @@ use std::sync::atomic::{Ordering::SeqCst, compiler_fence};
 use std::time::Duration;
 use std::{io, mem};
 
-use crate::abi::{CODE_BYTES, CallInfo, Service, Site, State};
+use crate::abi::{CallInfo, Service, Site, State};
 use crate::frames::Frames;
 use crate::layout::WORD;
 use crate::machine::captured;
 use crate::mapping::Mapping;
-use crate::processor::Stub;
-use crate::processor::unwind::{Registers, Unlinked};
+use crate::processor::{self, CODE_BYTES, Registers, Stub, Unlinked};
 use crate::{Machine, Primitive};
 
 const PERIOD: Duration = Duration::from_millis(1);
@@ -69,7 +68,7 @@ struct Tick {
     pc: usize,
     on_stack: bool,
     serving: Option<CallInfo>,
-    top: [usize; Unlinked::WORDS],
+    unlinked: Unlinked,
     returns: Range<usize>,
     complete: bool,
 }
@@ -181,12 +180,12 @@ extern "C" fn on_signal(_: libc::c_int, _: *mut libc::siginfo_t, context: *mut l
     // SAFETY: while the pointer is set only this handler uses it, and signals are blocked meanwhile.
     if let Some(recorder) = unsafe { RECORDER.get().as_mut() } {
         // SAFETY: the kernel passes the context that it interrupted.
-        recorder.tick(Registers::of(unsafe { &*context }));
+        recorder.tick(unsafe { &*context });
     }
 }
 
 impl Recorder {
-    fn tick(&mut self, registers: Registers) {
+    fn tick(&mut self, context: &libc::ucontext_t) {
         let now = processor_time();
         let used = now.saturating_sub(mem::replace(&mut self.clock, now));
         // A thread that waits for input is woken for each signal, which is not the program's doing.
@@ -198,11 +197,12 @@ impl Recorder {
             while self.ticks.len() == TICKS || self.returns.len() + MAX_RETURNS > RETURNS {
                 self.thin();
             }
-            self.record(registers);
+            self.record(context);
         }
     }
 
-    fn record(&mut self, Registers { pc, sp, fp }: Registers) {
+    fn record(&mut self, context: &libc::ucontext_t) {
+        let Registers { pc, sp, fp } = processor::registers(context);
         // SAFETY: the region starts with the state, which only the interrupted thread writes to.
         let state = unsafe { &*(self.region.start() as *const State) };
         let (on_stack, end) = (self.stack.range().contains(&sp), self.stack.end());
@@ -238,7 +238,7 @@ impl Recorder {
             pc,
             on_stack,
             serving: served_link.map(|_| state.served_call.get()),
-            top: std::array::from_fn(|index| read(sp + index * WORD).unwrap_or(0)),
+            unlinked: processor::unlinked(context, read),
             returns: first..self.returns.len(),
             complete,
         });
@@ -296,14 +296,14 @@ impl Tick {
         let stub = Stub::containing(self.pc, stubs);
         let (activity, site) = self.activity(stub, code.contains(&self.pc));
         let unlinked = match stub {
-            Some(stub) => Unlinked::in_stub(stub),
+            Some(stub) => processor::unlinked_in_stub(stub),
             // SAFETY: the instruction was running, and the caller says that it is still there.
-            None if code.contains(&self.pc) => unsafe { Unlinked::at(self.pc) },
-            None => Unlinked::NOWHERE,
+            None if code.contains(&self.pc) => unsafe { processor::unlinked_at(self.pc) },
+            None => 0..0,
         };
-        let unlinked = self.top[unlinked.0].iter().find(|address| code.contains(address));
         let restoring = matches!(stub, Some(Stub::Resume | Stub::Underflow));
         let linked = if restoring { &[] } else { &returns[self.returns.clone()] };
+        let unlinked = self.unlinked[unlinked].iter().find(|&it| code.contains(it) && linked.first() != Some(it));
         let calls = unlinked.into_iter().chain(linked).map(|address| address.wrapping_sub(1));
         let addresses = [self.pc].into_iter().chain(calls).filter(|address| code.contains(address)).collect();
         Sample { time: self.time, activity, site, addresses, complete: self.complete && !restoring }
@@ -336,7 +336,7 @@ mod tests {
             pc: index,
             on_stack: true,
             serving: None,
-            top: Default::default(),
+            unlinked: Default::default(),
             returns: 2 * index..2 * index + 2,
             complete: true,
         };
