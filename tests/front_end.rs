@@ -173,19 +173,22 @@ fn a_load_sees_what_changed_while_the_program_waited() {
 }
 
 #[test]
-fn a_joined_file_is_checked_when_its_load_is_reached() {
-    let root =
-        folder("checked", &[("main.scm", b"(display 1) (load \"part.scm\")"), ("part.scm", b"(display 2)")]);
-    fs::write(
-        root.join("compiled.scm"),
-        thence_in(&root, &["dump", "--stage", "uncps", "main.scm"]).printed(),
-    )
-    .unwrap();
-    assert_eq!(thence_in(&root, &["compiled.scm"]).printed(), "12");
-    fs::write(root.join("part.scm"), "(display 3)").unwrap();
-    let outcome = thence_in(&root, &["compiled.scm"]);
-    assert_eq!((outcome.status, outcome.output.as_str()), (Some(1), "1"));
-    assert!(outcome.errors.contains("another process changed this file"), "{}", outcome.errors);
+fn a_file_is_read_after_the_computation_that_comes_before_its_load() {
+    for computation in [
+        "(do ((i 0 (+ i 1))) ((= i (length (command-line)))))",
+        "(define (spin n) (or (= n 0) (spin (- n 1)))) (spin (length (command-line)))",
+        "(define (spin n) #t) (set! spin (lambda (n) (or (= n 0) (spin (- n 1))))) (spin 3)",
+    ] {
+        let main = format!("(load \"first.scm\") {computation} (load \"second.scm\")");
+        let files =
+            [("main.scm", main.as_bytes()), ("first.scm", b"(display 1)"), ("second.scm", b"(display 2)")];
+        let root = folder("delayed", &files);
+        // The text of un-CPS stands for a program that has been compiled, and has yet to get that far.
+        let compiled = thence_in(&root, &["dump", "--stage", "uncps", "main.scm"]).printed();
+        fs::write(root.join("compiled.scm"), compiled).unwrap();
+        fs::write(root.join("second.scm"), "(display 3)").unwrap();
+        assert_eq!(thence_in(&root, &["compiled.scm"]).printed(), "13");
+    }
 }
 
 #[test]

@@ -57,8 +57,19 @@ fn an_entry_is_optimized_on_the_current_definitions() {
         (for-each (lambda (n) (write (walk (point 0 0) n))) (list size))";
     let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join("walk.scm");
     std::fs::write(&file, definitions).unwrap();
-    for input in [definitions, &format!("(define (use name) (load name)) (use {file:?})")] {
-        let outcome = thence(&["--stats=json"], input);
+    let capturing = definitions
+        .replace("(write (walk", "(write (call/cc (lambda (k) (k (walk")
+        .replace("n))) (list", "n)))))) (list");
+    let (loading, evaluating) =
+        ("(define (use name) (load name))", "(define (use form) (eval form)) (use 1)");
+    for (option, input) in [
+        ("-O2", definitions.to_owned()),
+        ("-O2", format!("{loading} (use {file:?})")),
+        ("-O2", capturing),
+        ("-", format!("{evaluating} {definitions}")),
+        ("-", definitions.replace("(write (walk (point 0 0) n))", "(eval `(write ,(walk (point 0 0) n)))")),
+    ] {
+        let outcome = thence(&["--stats=json", option], &input);
         assert!(outcome.stat("allocated_bytes") < 100_000, "{outcome:?}");
         assert_eq!(outcome.printed().trim(), "50000");
     }
@@ -90,6 +101,15 @@ fn a_running_procedure_sees_a_new_definition_at_its_next_use() {
     check(&format!("{around} {evaluating} (around (car hooks))"), "(1 2 6)", &[]);
     let capturing = "(define k #f) (define (mark) (call/cc (lambda (c) (set! k c))))";
     check(&format!("{around} {capturing} (around mark) (define (g) 2) (k 0)"), "(1 1 5) (1 2 5)", &[]);
+    let operands = "(define (g x) (list 'old x (h))) (define (h) 1)
+        (define (f form) (g (begin (eval form) 0))) (f '(begin (define (g x) 'new) (define (h) 2))) (f 0)";
+    check(operands, "(old 0 2) new", &[]);
+    let passed = "(define n 1) (define (each f) (list (f) (eval '(define n 2)) (f))) (define (get) n)
+        (map (lambda (row) (+ (car row) (caddr row))) (list (each (lambda () n)) (each get)))";
+    check(passed, "(3 4)", &[]);
+    let stored_late = "(define k #f) (define (mark) (call/cc (lambda (c) (set! k c) 1))) (define n (mark))
+        (define kept (let ((f (lambda () n))) (list f))) ((car kept)) (k 2) ((car kept))";
+    check(stored_late, "1 2", &[]);
 }
 
 #[test]

@@ -15,13 +15,14 @@
 mod intrinsic;
 mod print;
 
+use std::any::Any;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 pub use intrinsic::Intrinsic;
 pub use print::atom_text;
-use thence_runtime::{Cell, Literal, Literals, Loan, Span, Symbol};
+use thence_runtime::{Cell, Literal, Literals, Span, Symbol};
 
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident $prefix:literal) => {
@@ -54,26 +55,39 @@ pub struct Program {
     pub forms: Vec<Expr>,
     /// It is a whole program: the first unit, and the last unless it asks the engine for more.
     pub is_program: bool,
-    /// Whether none of its own code can call `eval` or `load`, or capture a continuation to come back to.
-    pub is_tame: bool,
+    pub conduct: Conduct,
+    /// Whether its last form compiles and runs the rest of its file.
+    pub continues: bool,
     pub lease: Lease,
 }
 
-/// Keeps the symbols and the source text that only one unit needs. They go with the last clone.
+/// How a unit's own code may let definitions change while it runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Conduct {
+    /// In no way, except by going on to the rest of its file.
+    Tame,
+    /// Its top-level forms may call `eval` or `load`, but none of its procedures does.
+    Evaluates,
+    /// Its procedures may do so too, or it may capture a continuation to come back to.
+    #[default]
+    Wild,
+}
+
+/// Keeps the symbols, the source text and whatever else a unit needs of the front end, until the last clone goes.
 #[derive(Clone, Default)]
-pub struct Lease(pub Option<Rc<Loan>>);
+pub struct Lease(pub Vec<Rc<dyn Any>>);
 
 impl Hash for Lease {
     fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Node {
     pub kind: Kind,
     pub span: Span,
 }
 
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
     Literal(Literal),
     Local(Var),
@@ -104,7 +118,7 @@ pub struct Binder {
     pub is_temporary: bool,
 }
 
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Procedure {
     pub name: Option<Symbol>,
     pub span: Span,
@@ -116,7 +130,7 @@ pub struct Procedure {
     pub clauses: Vec<Clause>,
 }
 
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Clause {
     pub parameters: Vec<Var>,
     pub rest: Option<Var>,
@@ -138,6 +152,15 @@ pub enum Sharing {
     Readable,
     /// They may store to it, or have done so.
     Writable,
+}
+
+impl Procedure {
+    /// The clause that a call with so many arguments takes.
+    pub fn clause_for(&self, count: usize) -> Option<&Clause> {
+        self.clauses
+            .iter()
+            .find(|it| it.parameters.len() == count || it.rest.is_some() && it.parameters.len() < count)
+    }
 }
 
 impl Program {

@@ -43,9 +43,18 @@ pub struct Reference {
     pub addend: i64,
 }
 
+/// Which instructions code may use.
+#[derive(Clone, Copy)]
+pub enum Instructions {
+    /// All that this processor has.
+    Native,
+    /// Those that every processor of its family has.
+    Baseline,
+}
+
 /// Cranelift's own optimizer is off. Ours has done that work, it would cost compile time, and
 /// without it no value is carried across a call behind our back.
-pub fn host_isa() -> Result<OwnedTargetIsa, JitError> {
+pub fn host_isa(instructions: Instructions) -> Result<OwnedTargetIsa, JitError> {
     let mut flags = settings::builder();
     let verify = if cfg!(debug_assertions) { "true" } else { "false" };
     for (name, value) in [
@@ -57,9 +66,9 @@ pub fn host_isa() -> Result<OwnedTargetIsa, JitError> {
     ] {
         flags.set(name, value).map_err(JitError::internal)?;
     }
-    let isa = cranelift_native::builder().map_err(|reason| {
-        JitError::internal(format!("{} is not supported: {reason}", target_lexicon::Triple::host()))
-    })?;
+    let isa = cranelift_native::builder_with_options(matches!(instructions, Instructions::Native)).map_err(
+        |reason| JitError::internal(format!("{} is not supported: {reason}", target_lexicon::Triple::host())),
+    )?;
     isa.finish(settings::Flags::new(flags)).map_err(JitError::internal)
 }
 

@@ -38,8 +38,8 @@ pub struct Image {
     /// The symbols that must last as long as the code.
     #[serde(skip)]
     pub(crate) symbols: Vec<Symbol>,
-    /// The cells that it uses are among the first so many.
-    pub(crate) cells: u32,
+    /// The numbers of the cells that it uses.
+    pub(crate) cells: Vec<u32>,
     pub(crate) origins: LazyOrigins,
     #[serde(skip)]
     pub(crate) functions: Vec<CodeRange>,
@@ -48,6 +48,11 @@ pub struct Image {
 impl Image {
     pub fn code_bytes(&self) -> usize {
         self.code.len()
+    }
+
+    /// The cells that it uses are among the first so many.
+    pub fn cells_taken(&self) -> u32 {
+        self.cells.iter().max().map_or(0, |last| last + 1)
     }
 }
 
@@ -149,7 +154,10 @@ mod kind {
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Reloc, D::Error> {
-        RELOCATIONS.get(usize::deserialize(from)?).copied().ok_or_else(|| de::Error::custom("no such relocation"))
+        RELOCATIONS
+            .get(usize::deserialize(from)?)
+            .copied()
+            .ok_or_else(|| de::Error::custom("no such relocation"))
     }
 }
 

@@ -5,6 +5,7 @@
 
 #![allow(unsafe_code)]
 
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
@@ -18,9 +19,9 @@ use thence_runtime::abi::Site;
 use thence_runtime::os::Os;
 use thence_runtime::processor::{CODE_BYTES, Stub};
 use thence_runtime::value::Procedure;
-use thence_runtime::{Cell, Limits, Loan, Runner, Sample, Sampler, UnitInfo, Value};
+use thence_runtime::{Cell, Limits, Runner, Sample, Sampler, UnitInfo, Value};
 
-use crate::compile::{Compiler, Scratch, host_isa};
+use crate::compile::{Compiler, Instructions, Scratch, host_isa};
 use crate::error::JitError;
 use crate::first_order::Unit;
 use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, LazyOrigins, Referent, Relocation};
@@ -56,7 +57,7 @@ pub struct Jit {
 struct Loaded {
     block: Range<usize>,
     origins: LazyOrigins,
-    _loan: Option<Rc<Loan>>,
+    _leases: Vec<Rc<dyn Any>>,
 }
 
 impl Jit {
@@ -68,7 +69,7 @@ impl Jit {
             machine,
             interruptible: false,
             keeps_code: false,
-            isa: host_isa()?,
+            isa: host_isa(Instructions::Native)?,
             scratch: Scratch::default(),
             memory,
             ample_code_bytes: CODE_BYTES / 2,
@@ -120,14 +121,9 @@ impl Jit {
         Some(first + unit.origins.count).filter(|&end| end > sites.start)
     }
 
-    /// What the processor has, of the instructions that not all have. An image may use any of them.
-    pub fn features(&self) -> Vec<&'static str> {
-        self.isa
-            .isa_flags()
-            .iter()
-            .filter(|flag| flag.as_bool() == Some(true))
-            .map(|flag| flag.name)
-            .collect()
+    /// Makes the images that are compiled from now on fit for any processor of this family.
+    pub fn keep_to_baseline(&mut self) -> Result<(), JitError> {
+        host_isa(Instructions::Baseline).map(|isa| self.isa = isa)
     }
 
     /// Whether what an image assumes holds here.
@@ -137,12 +133,12 @@ impl Jit {
     }
 
     /// Returns the procedure of no arguments that runs the unit. Like any value, it needs a root to
-    /// outlive a collection. Any unit but a whole program counts towards the heap's limit. The loan ends with it.
+    /// outlive a collection. Any unit but a whole program counts towards the heap's limit. The leases end with it.
     pub fn load(
         &mut self,
         image: Image,
         is_program: bool,
-        loan: Option<Rc<Loan>>,
+        leases: Vec<Rc<dyn Any>>,
     ) -> Result<Procedure, JitError> {
         self.reclaim();
         let key = image.assumptions.first_site;
@@ -157,12 +153,13 @@ impl Jit {
             frames: image.frames.into_iter().map(|(offset, frame)| (address(offset), frame)).collect(),
             procedures: image.procedures.into_iter().map(|(offset, it)| (address(offset), it)).collect(),
             symbols: image.symbols,
+            cells: image.cells.iter().copied().map(Cell).collect(),
             outside_bytes: block.len() + sites.len() * ORIGIN_BYTES + UNIT_BYTES,
             is_program,
         };
-        self.units.insert(key, Loaded { block: block.clone(), origins: image.origins, _loan: loan });
+        self.units.insert(key, Loaded { block: block.clone(), origins: image.origins, _leases: leases });
         self.next_site = sites.end;
-        image.cells.checked_sub(1).inspect(|&last| _ = self.machine.heap.cell(Cell(last)));
+        image.cells.iter().max().inspect(|&&last| _ = self.machine.heap.cell(Cell(last)));
 
         // If a step fails from here on, nothing refers to the unit, and it is collected.
         let closures = image.closures.iter().map(|&offset| address(offset));

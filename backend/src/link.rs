@@ -59,7 +59,7 @@ pub fn link(unit: Unit, compiled: Vec<Compiled>, assumptions: Assumptions) -> Im
         closures,
         objects,
         symbols,
-        cells: program.globals.values().map(|global| global.cell.0 + 1).max().unwrap_or(0),
+        cells: program.globals.values().map(|global| global.cell.0).collect(),
         literals: program.literals.into_data(),
         origins: LazyOrigins::new(program.origins),
         functions,

@@ -8,8 +8,10 @@ use std::{fs, io};
 use rustc_hash::FxHashMap;
 use thence_ast::{Lease, Sharing};
 use thence_index::Index;
-use thence_runtime::{Cell, Heap, Held, Loan, Root, SourceId, Symbol, Value, fallibly};
+use thence_runtime::{Cell, Heap, Held, Root, SourceId, Symbol, Value, fallibly};
 
+use crate::collect::Collector;
+use crate::emit::Needs;
 use crate::forms::{Expander, Host, Parts};
 use crate::library::{Shelf, load_candidates};
 use crate::link::{Purpose, Shareable};
@@ -24,6 +26,7 @@ use crate::unit::{Compiled, Compiler, Job, Later, Postponed, Text, Unit};
 pub struct Frontend {
     parts: Parts,
     later: Later,
+    collector: Collector,
     /// By the text of their import sets, and whether they are open.
     environments: FxHashMap<(String, bool), Top>,
     latest_top: Top,
@@ -58,6 +61,7 @@ impl Frontend {
         Frontend {
             parts,
             later,
+            collector: Collector::default(),
             environments,
             latest_top: Top::NATIVE,
             failed: Lease::default(),
@@ -144,23 +148,25 @@ impl Frontend {
         self.compile(host, &mut None, job, |_| Ok(Text::Source(source)))
     }
 
-    /// Compiles a unit, and then frees the forms and macros that it made, unless something refers to them.
+    /// Compiles a unit, and then frees the forms and macros that it made, unless something may refer to them.
     fn compile<'a>(
         &'a mut self,
-        host: Host<'a>,
+        mut host: Host<'a>,
         raised: &mut Option<Root>,
         job: Job,
         text: impl FnOnce(&mut Expander) -> Compiled<Text>,
     ) -> Compiled {
         self.latest_top = job.home;
+        if let Some(heap) = host.heap().filter(|_| job.purpose != Purpose::Program) {
+            self.collector.collect_if_due(&mut self.parts, &mut self.later, job.home, heap);
+        }
         let marks = (self.parts.input.forms.mark(), self.parts.names.mark(), self.parts.macros.mark());
         let expander = &mut Expander::new(&mut self.parts, host);
         (expander.input.is_pinned, expander.names.here) =
             (false, Here::at(job.home, expander.names.tops.clock));
-        expander.input.forms.loan = (job.purpose != Purpose::Program && !job.options.dry).then(Loan::default);
-        let (mut first_source, imports) =
-            (expander.input.sources.next(), expander.names.tops[job.home].imports.len());
-        let mut unit = text(expander).and_then(|text| {
+        expander.input.forms.pins = job.purpose == Purpose::Program;
+        let mut first_source = expander.input.sources.next();
+        let unit = text(expander).and_then(|text| {
             if let Text::Source(source) = text
                 && source.0 + 1 == first_source.0
             {
@@ -173,18 +179,11 @@ impl Frontend {
             expander.names.release(marks.1);
             expander.macros.release(marks.2);
         }
-        match expander.input.forms.loan.take() {
-            Some(loan)
-                if expander.input.is_pinned || expander.names.tops[job.home].imports.len() != imports =>
-            {
-                loan.pin_all()
+        if !std::mem::take(&mut expander.input.forms.pins) {
+            let sources = expander.input.sources.let_go_from(first_source);
+            if unit.is_err() {
+                self.failed = expander.leases.grant(Needs { sources: sources.collect(), ..Needs::default() });
             }
-            Some(loan) => {
-                let loan = Rc::new(loan);
-                expander.input.sources.lease(first_source, &loan);
-                *unit.as_mut().map_or(&mut self.failed, |unit| &mut unit.program.lease) = Lease(Some(loan));
-            }
-            None => {}
         }
         if job.purpose == Purpose::Evaluation && unit.is_err() {
             *raised = expander.host.raised.take();
@@ -192,11 +191,6 @@ impl Frontend {
         expander.shelf.is_closed = false;
         expander.forget_raised();
         expander.show_printed();
-        if let Some((originals, heap)) =
-            expander.host.originals.take().and_then(Rc::into_inner).zip(expander.host.heap())
-        {
-            originals.release(heap);
-        }
         unit
     }
 
@@ -209,6 +203,11 @@ impl Frontend {
         self.parts.names.tops.new_cell()
     }
 
+    /// Takes back cells that the heap has freed.
+    pub fn free_cells(&mut self, cells: &[Cell]) {
+        self.parts.names.tops.free_cells(cells);
+    }
+
     /// Where `load` looks for a name: in the working directory, then beside the files that load,
     /// whose paths lead from `start`.
     pub fn paths_to_load(&self, name: &str, start: &Path) -> Vec<PathBuf> {
@@ -219,6 +218,7 @@ impl Frontend {
 
     /// Serves the running program a request about syntax objects. Gives `None` if the heap is full.
     pub fn serve_syntax(&mut self, operation: Value, operands: Value, heap: &mut Heap) -> Option<Value> {
+        self.collector.collect_if_due(&mut self.parts, &mut self.later, self.latest_top, heap);
         let Parts { input, names, macros, .. } = &mut self.parts;
         let (mut usage, time) = (Usage::none(self.latest_top), names.tops.clock);
         (input.report, input.budget) = (Default::default(), Budget::new(cost::LIMIT));

@@ -10,9 +10,10 @@
 //!
 //! What `eval`, `load` and the REPL compile later are further units of the same `Frontend`.
 //!
-//! Each module uses only those before it in this order: `source`, `report`, `options`, `syntax`, `scope`,
-//! `emit`, `link`, `library`, `macros`, `forms`, `top`, `unit`, `frontend`.
+//! Each module uses only those before it in this order: `pool`, `source`, `report`, `options`, `syntax`, `scope`,
+//! `emit`, `link`, `library`, `macros`, `forms`, `top`, `unit`, `collect`, `frontend`.
 
+mod collect;
 mod emit;
 mod forms;
 mod frontend;
@@ -20,6 +21,7 @@ mod library;
 mod link;
 mod macros;
 mod options;
+mod pool;
 mod report;
 mod scope;
 mod source;
@@ -33,6 +35,7 @@ pub use macros::Evaluator;
 pub use options::{Keep, Options, Print};
 pub use report::{Diagnostic, Label, Severity};
 pub use source::{Location, MacroUse, Sources};
+pub use syntax::value_of_datum;
 pub use thence_index::Index;
 pub use unit::{Compiled, Unit};
 
@@ -42,6 +45,18 @@ macro_rules! id {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub struct $name(u32);
         cranelift_entity::entity_impl!($name);
+
+        impl $crate::pool::Key for $name {
+            #[inline]
+            fn at(position: usize) -> $name {
+                cranelift_entity::EntityRef::new(position)
+            }
+
+            #[inline]
+            fn position(self) -> usize {
+                self.0 as usize
+            }
+        }
     };
 }
 use id;

@@ -6,8 +6,8 @@ use std::{fmt, fs};
 
 use rustix::process::{Resource, getrlimit};
 
-use crate::processor::CODE_BYTES;
 use crate::layout::REGION_BITS;
+use crate::processor::CODE_BYTES;
 
 /// Address space left to the compiler, its threads and the C allocator.
 const HOST_BYTES: usize = 700 << 20;

@@ -103,11 +103,6 @@ impl Symbol {
         true
     }
 
-    /// The pinned symbol with this name, if there is one.
-    pub fn existing(name: &str) -> Option<Symbol> {
-        Symbol::find(name, |_| false)
-    }
-
     /// The symbol with this name, if it is pinned or the caller holds it.
     pub(crate) fn find(name: &str, is_holder: impl FnOnce(Symbol) -> bool) -> Option<Symbol> {
         let table = table();
@@ -161,6 +156,11 @@ impl Symbol {
         unsafe { str::from_utf8_unchecked(std::slice::from_raw_parts(slot.start.load(Relaxed), length)) }
     }
 
+    /// About what it takes, with its name.
+    pub(crate) fn bytes(self) -> usize {
+        self.name().len() + 80
+    }
+
     pub(crate) fn index(self) -> u32 {
         self.0
     }
@@ -170,26 +170,39 @@ impl Symbol {
     }
 }
 
-/// The symbols that the compiler holds for one unit, without pinning them.
+/// The symbols that a compiler holds without pinning them.
 #[derive(Default)]
-pub struct Loan(FxHashSet<Symbol>);
+pub struct Loan {
+    symbols: FxHashSet<Symbol>,
+    bytes: usize,
+}
 
 impl Loan {
     pub fn named(&mut self, name: &str) -> Symbol {
-        let (symbol, is_newly_held) = Symbol::hold(name, |symbol| self.0.contains(&symbol));
-        self.0.extend(is_newly_held.then_some(symbol));
+        let (symbol, is_newly_held) = Symbol::hold(name, |symbol| self.symbols.contains(&symbol));
+        if is_newly_held {
+            self.symbols.insert(symbol);
+            self.bytes += symbol.bytes();
+        }
         symbol
     }
 
-    pub fn pin_all(self) {
-        self.0.iter().for_each(|symbol| _ = symbol.pin());
+    /// About how much memory they take.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// Lets go of those that are no longer in use.
+    pub fn retain(&mut self, is_used: impl Fn(Symbol) -> bool) {
+        let unused = self.symbols.extract_if(|&it| !is_used(it)).inspect(|it| self.bytes -= it.bytes());
+        // SAFETY: the compiler has done with them, and a heap holds those of the code and the data that it has.
+        unsafe { Symbol::release(unused) };
     }
 }
 
 impl Drop for Loan {
     fn drop(&mut self) {
-        // SAFETY: whatever outlasts the unit has pinned its symbols, and a heap holds those of the code it loads.
-        unsafe { Symbol::release(self.0.drain()) };
+        self.retain(|_| false);
     }
 }
 

@@ -97,7 +97,7 @@ impl Engine {
         let (raw, mut driver) = (value.raw_in(&self.shared)?, self.driver());
         let cell = driver.frontend.define(runtime::Symbol::new(name));
         let cell = cell.ok_or_else(|| Error::new("there is no room for another top-level variable"))?;
-        driver.machine().heap.cell(cell).set(raw);
+        driver.store(cell, raw);
         Ok(())
     }
 

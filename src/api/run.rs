@@ -30,7 +30,7 @@ impl Engine {
         let unit = driver.expand(expand);
         let unit = unit
             .map_err(|errors| Error::of_diagnostics(ErrorKind::Syntax, &errors, driver.frontend.sources()))?;
-        let main = driver.compile_to_run(unit.program).map_err(Error::new)?;
+        let main = driver.compile(unit.program).map_err(Error::new)?;
         drop(driver);
         self.run(&self.shared.root(main.into()), &[])
     }

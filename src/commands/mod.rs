@@ -37,7 +37,9 @@ struct Arguments {
     run: run::Run,
 }
 
+// To build the options of them all would take longer than to compile a short script.
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Compile and run a program
     #[command(after_help = help::examples(help::RUN))]

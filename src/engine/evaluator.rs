@@ -7,12 +7,14 @@ use thence_runtime::value::Procedure;
 use thence_runtime::{Runner, Stop};
 
 use super::Halt;
+use super::current::Definitions;
 use super::errors::Explainer;
 
 pub struct Stages<'a> {
     pub jit: &'a mut Jit,
     /// Whether any Scheme has been compiled to run, and so may have written something.
     pub is_used: bool,
+    pub definitions: &'a mut Definitions,
 }
 
 impl Evaluator for Stages<'_> {
@@ -23,6 +25,7 @@ impl Evaluator for Stages<'_> {
     /// A transformer runs briefly, so it is only shrunk. That is so at every level, and leaves no remarks.
     fn compile(&mut self, core: thence_ast::Program) -> Result<Procedure, Diagnostic> {
         self.is_used = true;
+        self.definitions.note_transformer(&core, &mut self.jit.machine.heap);
         let (mut program, options) =
             (thence_cps::convert(&core), thence_opt::Options { level: Level::O1, ..Default::default() });
         let certificate =
@@ -32,7 +35,7 @@ impl Evaluator for Stages<'_> {
         let load = || -> Result<Procedure, JitError> {
             let unit = thence_backend::close(thence_verify::verify(program, certificate)?)?;
             let image = self.jit.compile(unit)?;
-            self.jit.load(image, false, None)
+            self.jit.load(image, false, core.lease.0)
         };
         let loaded = load();
         self.jit.interruptible = was_interruptible;

@@ -1,7 +1,8 @@
 //! What a running program asks of the engine through `%host`: to compile further units.
 //!
 //! ~~~text
-//! (eval form environment)       a thunk that runs the form, or #f for a `begin` to be taken apart
+//! (eval form environment)       a thunk that runs the form, or a procedure and its arguments, or #f for a
+//!                               `begin` to be taken apart
 //! (load file environment)       a thunk that runs the file
 //! (continue number #f)          a thunk that runs the rest of a file, after a `load` or an `eval` in it
 //! (environment sets open?)      a pair of a number and a thunk or #f, which instantiates libraries
@@ -11,17 +12,18 @@
 //! An environment is a number, or #f for the interaction environment. Any answer may instead be an
 //! error object, or a vector that holds any object, which the library raises in the caller's continuation.
 
-use std::collections::HashMap;
 use std::io::{self, Read};
 use std::path::Path;
 
 use thence_ast::Program;
 use thence_backend::JitError;
 use thence_frontend::{Compiled, Diagnostic, Environment};
+use thence_opt::Level;
 use thence_runtime::value::{Procedure, Segment};
-use thence_runtime::{ErrorKind, Heap, Root, SourceId, Stop, Value, fallibly};
+use thence_runtime::{ErrorKind, Heap, Held, Root, SourceId, Stop, Value, fallibly};
 
 use super::Engine;
+use super::shapes::Instance;
 
 enum Refusal {
     Error(ErrorKind, String, Option<Value>),
@@ -45,8 +47,6 @@ pub struct Requests {
     raised: Option<Root>,
     /// The object that stands for the latest unit that failed, with that unit's errors.
     rejection: Option<(Root, Vec<Diagnostic>)>,
-    /// The thunk for the rest of each file, for when a continuation comes back to it.
-    rests: HashMap<usize, Root>,
 }
 
 impl Requests {
@@ -91,16 +91,27 @@ impl Engine {
                 if unit.as_ref().is_ok_and(|unit| unit.is_sequence) {
                     return Ok(Value::FALSE);
                 }
-                self.thunk(unit, Engine::compile).and_then(|thunk| self.after_sharing(thunk))
+                let shareable =
+                    unit.as_ref().ok().filter(|unit| unit.is_self_contained).map(|unit| &unit.program);
+                let shareable = shareable
+                    .filter(|it| self.optimizer.level == Level::O2 && !self.definitions.has_gain_for(it));
+                let answer = match shareable.and_then(|program| self.shapes.instance(program)) {
+                    Some(instance) => self.application(unit, instance)?,
+                    None => self.thunk(unit, Engine::compile_evaluated)?,
+                };
+                self.after_sharing(answer)
             }
             "load" => {
                 let (environment, source) =
                     (self.environment(detail).ok_or_else(malformed)?, self.open(subject)?);
                 let unit = self.expand(|frontend| frontend.load(source, environment));
-                self.definitions.lose_track(&mut self.jit.machine.heap);
-                self.thunk(unit, Engine::compile_to_run)
+                self.thunk(unit, Engine::compile)
             }
-            "continue" => self.rest(index(subject).ok_or_else(malformed)?)?.ok_or_else(malformed),
+            "continue" => {
+                let number = index(subject).ok_or_else(malformed)?;
+                let unit = self.expand(|frontend| frontend.continue_with(number)).ok_or_else(malformed)?;
+                self.thunk(unit, Engine::compile).and_then(|thunk| self.after_sharing(thunk))
+            }
             "syntax" => {
                 let answer = self.frontend.serve_syntax(subject, detail, &mut self.jit.machine.heap);
                 answer.ok_or(Refusal::HeapFull)
@@ -110,27 +121,43 @@ impl Engine {
         }
     }
 
+    /// The procedure for all forms of a shape, with the arguments for this one.
+    fn application(
+        &mut self,
+        unit: Compiled,
+        Instance { shape, procedure, varying }: Instance,
+    ) -> Result<Value, Refusal> {
+        let procedure = match procedure {
+            Some(procedure) => procedure,
+            None => {
+                let main =
+                    self.thunk(unit, |engine, unit| engine.compile_as_it_is(varying.abstracted(unit)))?;
+                let procedure = self.value_of(main.as_procedure().expect("a thunk is a procedure"))?;
+                self.shapes.share(shape, procedure.clone());
+                procedure
+            }
+        };
+        let heap = &mut self.machine().heap;
+        let application =
+            varying.arguments(heap).and_then(|arguments| heap.cons(heap.held(&procedure), arguments));
+        application.map(Value::from).map_err(|_| Refusal::HeapFull)
+    }
+
+    /// Runs a unit that only makes a procedure.
+    fn value_of(&mut self, main: Procedure) -> Result<Held, Refusal> {
+        let procedure = self.machine().call(main, &[]).map_err(Refusal::Stopped)?;
+        self.machine().heap.hold(procedure).map_err(|_| Refusal::HeapFull)
+    }
+
     /// Compiles the built-in procedures that later forms should share, and returns `kept` as it then is.
     fn after_sharing(&mut self, kept: Value) -> Result<Value, Refusal> {
         let kept = self.machine().heap.hold(kept).map_err(|_| Refusal::HeapFull)?;
         while let Some((builtin, unit)) = self.expand(|frontend| frontend.builtin_to_share()) {
-            let Ok(main) = self.compile(unit.program) else { break };
-            let procedure = self.machine().call(main, &[]).map_err(Refusal::Stopped)?;
-            let procedure = self.machine().heap.hold(procedure).map_err(|_| Refusal::HeapFull)?;
+            let Ok(main) = self.compile_as_it_is(unit.program) else { break };
+            let procedure = self.value_of(main)?;
             self.frontend.share(builtin, procedure);
         }
         Ok(self.machine().heap.held(&kept))
-    }
-
-    fn rest(&mut self, number: usize) -> Result<Option<Value>, Refusal> {
-        if let Some(thunk) = self.requests.rests.get(&number) {
-            return Ok(Some(self.jit.machine.heap.rooted(thunk)));
-        }
-        let Some(unit) = self.expand(|frontend| frontend.continue_with(number)) else { return Ok(None) };
-        let is_repeatable = unit.as_ref().is_ok_and(|unit| unit.is_repeatable);
-        let thunk = self.thunk(unit, Engine::compile).and_then(|thunk| self.after_sharing(thunk))?;
-        self.requests.rests.extend(is_repeatable.then(|| (number, self.jit.machine.heap.root(thunk))));
-        Ok(Some(thunk))
     }
 
     fn thunk(

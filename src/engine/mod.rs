@@ -7,20 +7,22 @@ mod evaluator;
 mod host;
 mod libraries;
 mod perf_map;
+mod shapes;
 mod stats;
 
 use std::path::PathBuf;
 use std::time::Instant;
 
-use thence_ast::Lease;
+use thence_ast::{Lease, Sharing};
 use thence_backend::{Image, Jit, JitError};
 use thence_frontend::{Diagnostic, Expansion, Frontend};
 use thence_opt::Log;
 use thence_runtime::os::Os;
 use thence_runtime::value::Procedure;
-use thence_runtime::{Limits, Runner, Stop, Value};
+use thence_runtime::{Cell, Limits, Runner, Stop, Value};
 use thence_verify::Verified;
 
+use current::Occasion;
 pub use perf_map::PerfMap;
 pub use stats::{Figures, Stats, milliseconds};
 
@@ -48,6 +50,7 @@ pub struct Engine {
     stats: Stats,
     requests: host::Requests,
     definitions: current::Definitions,
+    shapes: shapes::Shapes,
 }
 
 /// Why there is no value.
@@ -84,6 +87,7 @@ impl Engine {
             stats: Stats::default(),
             requests: host::Requests::default(),
             definitions: current::Definitions::default(),
+            shapes: shapes::Shapes::default(),
         })
     }
 
@@ -94,7 +98,14 @@ impl Engine {
     /// Runs a step of the front end, and counts its time as compilation. The heap may collect meanwhile.
     pub fn expand<T>(&mut self, step: impl FnOnce(&mut Expansion) -> T) -> T {
         self.compiling(|engine| {
-            let mut stages = evaluator::Stages { jit: &mut engine.jit, is_used: false };
+            let freed = engine.jit.machine.heap.take_freed_cells();
+            engine.definitions.forget(&freed, &engine.jit.machine.heap);
+            engine.frontend.free_cells(&freed);
+            let mut stages = evaluator::Stages {
+                jit: &mut engine.jit,
+                is_used: false,
+                definitions: &mut engine.definitions,
+            };
             let mut expansion = engine.frontend.with(&mut stages);
             let (result, raised) = (step(&mut expansion), expansion.raised);
             if stages.is_used {
@@ -128,30 +139,46 @@ impl Engine {
         Ok(thence_verify::verify(program, certificate)?)
     }
 
-    /// Compiles a unit to a procedure of no arguments, which is valid until the next run.
+    /// Compiles a unit to a procedure of no arguments, which is valid until the next run. It is optimized on the
+    /// current definitions, so it must be called at once and once only.
     pub fn compile(&mut self, core: thence_ast::Program) -> Result<Procedure, JitError> {
-        self.definitions.lose_track(&mut self.jit.machine.heap);
+        let core = self.specialize(core);
         self.compile_as_it_is(core)
     }
 
-    /// The same for an entry or a loaded file, which is called at once and once only. So it can be optimized
-    /// on the current definitions.
-    pub fn compile_to_run(&mut self, core: thence_ast::Program) -> Result<Procedure, JitError> {
+    fn compile_evaluated(&mut self, core: thence_ast::Program) -> Result<Procedure, JitError> {
+        let core = self.specialize_for(Occasion::Evaluation, core);
+        self.compile_as_it_is(core)
+    }
+
+    /// The first step of [`Engine::compile`].
+    pub fn specialize(&mut self, core: thence_ast::Program) -> thence_ast::Program {
+        self.specialize_for(Occasion::Text, core)
+    }
+
+    fn specialize_for(&mut self, occasion: Occasion, core: thence_ast::Program) -> thence_ast::Program {
         if self.optimizer.level != thence_opt::Level::O2 {
-            return self.compile(core);
+            return core;
         }
-        let core = self.compiling(|Engine { definitions, jit, frontend, .. }| {
-            definitions.apply(core, &mut jit.machine, || frontend.spare_cell())
-        });
-        self.compile_as_it_is(core)
+        self.compiling(|Engine { definitions, jit, frontend, .. }| {
+            definitions.apply(core, occasion, &mut jit.machine, &mut || frontend.spare_cell())
+        })
     }
 
-    fn compile_as_it_is(&mut self, core: thence_ast::Program) -> Result<Procedure, JitError> {
+    pub fn compile_as_it_is(&mut self, core: thence_ast::Program) -> Result<Procedure, JitError> {
         let program = self.compiling(|engine| engine.optimize(&core))?;
         let (is_program, lease) = (core.is_program, core.lease.clone());
         drop(core);
+        let private = program.globals.values().filter(|it| it.sharing == Sharing::Private && !is_program);
+        private.for_each(|global| self.jit.machine.heap.disown(global.cell));
         let image = self.image(program)?;
         self.load(image, is_program, lease)
+    }
+
+    /// Defines a variable for the host.
+    pub fn store(&mut self, cell: Cell, value: Value) {
+        self.definitions.note_store(cell, &mut self.jit.machine.heap);
+        self.machine().heap.cell(cell).set(value);
     }
 
     pub fn image(&mut self, program: Verified) -> Result<Image, JitError> {
@@ -164,6 +191,9 @@ impl Engine {
 
     pub fn load(&mut self, image: Image, is_program: bool, lease: Lease) -> Result<Procedure, JitError> {
         self.compiling(|engine| {
+            // The optimizer may have taken cells in the process that compiled it.
+            let taken = engine.frontend.cells_taken();
+            *taken = image.cells_taken().max(*taken);
             engine.stats.code_bytes += image.code_bytes();
             let main = engine.jit.load(image, is_program, lease.0)?;
             engine.extend_perf_map();
@@ -201,7 +231,7 @@ impl Engine {
         self.ran_out_of_memory = outcome.as_ref().is_err_and(errors::is_exhaustion);
         let flushed = self.running(|machine| machine.flush_ports()).map_err(Diagnostic::error);
         self.machine().reset_dynamic();
-        self.definitions.withdraw(&mut self.jit.machine.heap);
+        self.definitions.conclude(&mut self.jit.machine.heap);
         match (outcome.map_err(|stop| self.halt(stop)), flushed) {
             (outcome, Ok(())) => outcome,
             (Err(Halt::Errors(errors)), Err(_)) => Err(Halt::Errors(errors)),

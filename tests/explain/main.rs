@@ -144,7 +144,8 @@ fn listings_quote_the_source() {
 #[cfg(feature = "disassembly")]
 fn assembly_names_callees_and_constants_and_tells_data_from_code() {
     let text = dump("asm", &["-O0", "--only", "depth"]);
-    assert!(text.contains("call    depth\n") && text.contains(":14: (if (pair? tree)"), "{text}");
+    let call = if cfg!(target_arch = "aarch64") { "bl      depth\n" } else { "call    depth\n" };
+    assert!(text.contains(call) && text.contains(":14: (if (pair? tree)"), "{text}");
     let text = dump("asm", &["--only", "kind"]);
     assert!(text.contains(", \"two\"\n") && text.matches(".case   L").count() >= 6, "{text}");
     for label in

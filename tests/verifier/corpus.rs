@@ -95,7 +95,7 @@ pub fn run(program: Verified, input: &str) -> Option<String> {
     system.error = Some(Box::new(output.clone()));
     let mut jit = Jit::new(LIMITS, Box::new(system)).unwrap();
     let image = jit.compile(close(program).unwrap()).unwrap();
-    let main = jit.load(image, true, None).unwrap();
+    let main = jit.load(image, true, Vec::new()).unwrap();
 
     let (interrupter, (finished, finish)) = (jit.machine.interrupter(), channel::<()>());
     std::thread::spawn(move || {

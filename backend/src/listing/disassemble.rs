@@ -71,18 +71,23 @@ impl Sweep<'_> {
         let (mnemonic, end) = (instruction.mnemonic().unwrap_or_default(), offset + instruction.len());
         let text = assembly::tidy(instruction.op_str().unwrap_or_default());
         let (registers, last) = split_last(&text);
-        let (operands, target) = match (self.callees.range(offset..end).next(), assembly::mention(mnemonic, &text, end)) {
-            (Some((_, callee)), mention) => (format!("{}{callee}", mention.map_or(registers, |it| it.before)), None),
-            (None, Some(Mention { before, offset, place: Place::Code, .. })) => (format!("{before}{HOLE}"), Some(offset)),
-            (None, Some(Mention { before, offset, after, place })) => {
-                self.data.insert(offset, place);
-                (format!("{before}[{HOLE}]{after}"), Some(offset))
-            }
-            (None, None) => match number(last).and_then(|bits| self.state_field(bits)) {
-                Some(name) => (format!("{registers}{name}"), None),
-                None => (text.clone(), None),
-            },
-        };
+        let (operands, target) =
+            match (self.callees.range(offset..end).next(), assembly::mention(mnemonic, &text, end)) {
+                (Some((_, callee)), mention) => {
+                    (format!("{}{callee}", mention.map_or(registers, |it| it.before)), None)
+                }
+                (None, Some(Mention { before, offset, place: Place::Code, .. })) => {
+                    (format!("{before}{HOLE}"), Some(offset))
+                }
+                (None, Some(Mention { before, offset, after, place })) => {
+                    self.data.insert(offset, place);
+                    (format!("{before}[{HOLE}]{after}"), Some(offset))
+                }
+                (None, None) => match number(last).and_then(|bits| self.state_field(bits)) {
+                    Some(name) => (format!("{registers}{name}"), None),
+                    None => (text.clone(), None),
+                },
+            };
         self.labels.extend(target);
         self.items.push(Item { offset, mnemonic: mnemonic.to_owned(), operands, target });
         Ok(end)
@@ -143,8 +148,7 @@ impl Sweep<'_> {
             let Item { offset, mnemonic, operands, target } = item;
             let operands =
                 target.map_or(operands.clone(), |it| operands.replace(HOLE, &format!("L{}", numbers[&it])));
-            let constant =
-                number(split_last(&operands).1).and_then(|bits| names.constants.get(&bits));
+            let constant = number(split_last(&operands).1).and_then(|bits| names.constants.get(&bits));
             let comment = constant.map_or(String::new(), |text| format!("  ; {text}"));
             lines.push((
                 format!("{offset:6x}  {mnemonic:<7} {operands}{comment}").trim_end().to_owned(),

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use thence_ast::{Binder, Clause, Expr, Global, Kind, Lambda, Procedure, Program, Var};
 use thence_runtime::{Datum, Literal, Primitive, Span, Symbol};
 
+use super::lease::Numbered;
 use super::powers::Powers;
 use crate::report::Diagnostic;
 use crate::scope::Variable;
@@ -22,6 +23,7 @@ pub struct Code {
     pub quoted: FxHashMap<Syntax, Literal>,
     /// The global of each cell that says whether a library has run.
     pub progress: FxHashMap<u32, Global>,
+    pub numbered: Vec<Numbered>,
     /// Whether any of its forms does what [`Mentions::holds_objects`] says.
     pub holds_objects: bool,
     /// What it has found amiss, for the report of its unit.
@@ -95,6 +97,14 @@ impl Code {
     pub fn datum(&mut self, datum: Datum, span: Span) -> Expr {
         let literal = self.program.literals.add(datum);
         self.literal(literal, span)
+    }
+
+    /// The number of something in the front end, which then lasts as long as this code.
+    pub fn number(&mut self, numbered: Numbered, span: Span) -> Expr {
+        use Numbered::*;
+        let (Pattern(number) | Template(number) | Rules(number) | Postponed(number)) = numbered;
+        self.numbered.push(numbered);
+        self.datum(Datum::Fixnum(number as i64), span)
     }
 
     pub fn local(&mut self, var: Var, span: Span) -> Expr {

@@ -2,8 +2,10 @@
 
 mod code;
 mod counts;
+mod lease;
 mod local;
 mod powers;
 
 pub use code::{Access, Code, Layer, Mentions, Use};
+pub use lease::{Leases, Needs, Numbered};
 pub use powers::Powers;

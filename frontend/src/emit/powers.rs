@@ -16,7 +16,9 @@ impl Powers {
     pub const MEETS_FILES: Powers = Powers(2);
     /// It may capture a continuation, so that what follows it may run again.
     pub const CAPTURES: Powers = Powers(4);
-    pub const ALL: Powers = Powers(7);
+    /// It has a loop of the user's, and so may take any time.
+    pub const LOOPS: Powers = Powers(8);
+    pub const ALL: Powers = Powers(15);
 
     pub fn of(primitive: Primitive) -> Powers {
         match primitive.row() {

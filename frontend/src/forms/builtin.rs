@@ -15,9 +15,9 @@ use crate::syntax::Syntax;
 
 #[derive(Default)]
 pub struct Builtins {
-    sources: FxHashMap<Library, SourceId>,
+    pub sources: FxHashMap<Library, SourceId>,
     /// The form that gives each variable its value.
-    values: FxHashMap<Variable, Syntax>,
+    pub values: FxHashMap<Variable, Syntax>,
     /// How many nongenerative record types have been given a uid.
     pub(super) uids: u64,
 }

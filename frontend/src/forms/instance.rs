@@ -11,7 +11,7 @@ use thence_runtime::{Cell, Span, Value};
 
 use super::Expander;
 use super::running::Borrowed;
-use crate::emit::Code;
+use crate::emit::{Code, Needs};
 use crate::link::{Step, link_instance, port_substitutes};
 use crate::macros::Usage;
 use crate::report::{Diagnostic, Expanded, Reported};
@@ -85,11 +85,12 @@ impl Expander<'_> {
             time: *time,
             rank: None,
         });
-        let Some(program) = link_instance(code, steps, &mut self.names.tops) else {
+        let Some(mut code) = link_instance(code, steps, &mut self.names.tops) else {
             let message = format!("there may be at most {} top-level variables", Cell::LIMIT);
             return self.input.fail(Diagnostic::error(message).at(usage));
         };
-        Ok((program, needs))
+        code.program.lease = self.leases.grant(Needs { is_transformers: true, ..Needs::of(&code) });
+        Ok((code.program, needs))
     }
 
     fn needs(&mut self, own: Top) -> Vec<(Need, Step)> {

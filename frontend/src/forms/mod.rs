@@ -29,7 +29,7 @@ pub use running::Host;
 use thence_index::Index;
 use thence_runtime::{HeldOutput, Span, Symbol};
 
-use crate::emit::Code;
+use crate::emit::{Code, Leases};
 use crate::library::{Finder, Shelf};
 use crate::link::Unbound;
 use crate::macros::Macros;
@@ -43,8 +43,9 @@ pub struct Parts {
     pub names: Names,
     pub macros: Macros,
     pub shelf: Shelf,
-    builtins: Builtins,
-    offers: Offers,
+    pub builtins: Builtins,
+    pub leases: Leases,
+    pub offers: Offers,
     /// What transformers have printed, once one has run.
     printed: Option<HeldOutput>,
 }
@@ -57,6 +58,7 @@ pub struct Expander<'a> {
     builtins: &'a mut Builtins,
     pub offers: &'a mut Offers,
     printed: &'a mut Option<HeldOutput>,
+    pub leases: &'a mut Leases,
     pub host: Host<'a>,
 
     /// The code that is being made: the unit's, or for a while that of a transformer.
@@ -69,14 +71,14 @@ pub struct Expander<'a> {
 
 impl Parts {
     pub fn new(index: Index, shelf: Shelf) -> Parts {
-        let (input, macros, builtins, offers, printed) = Default::default();
-        Parts { input, names: Names::new(index), macros, shelf, builtins, offers, printed }
+        let (input, macros, builtins, offers, printed, leases) = Default::default();
+        Parts { input, names: Names::new(index), macros, shelf, builtins, offers, printed, leases }
     }
 }
 
 impl<'a> Expander<'a> {
     pub fn new(
-        Parts { input, names, macros, shelf, builtins, offers, printed }: &'a mut Parts,
+        Parts { input, names, macros, shelf, builtins, offers, printed, leases }: &'a mut Parts,
         host: Host<'a>,
     ) -> Expander<'a> {
         let (code, unbound, constant_types, kept_name) = Default::default();
@@ -88,6 +90,7 @@ impl<'a> Expander<'a> {
             builtins,
             offers,
             printed,
+            leases,
             host,
             code,
             unbound,

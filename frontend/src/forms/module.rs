@@ -205,8 +205,8 @@ impl Expander<'_> {
         let (pair, span, env) = ((bound(name)?, bound(key)?), self.span(value), self.names.env());
         let (code, value) = self.apart(|this| Ok(this.expression(value)))?;
         let value = self.evaluate(*code, value, env.top, span)?;
-        let root = self.heap(span)?.root(value);
-        self.macros.properties.entry(pair).or_default().push((env, root));
+        let held = self.hold(value, span)?;
+        self.macros.properties.entry(pair).or_default().push((env, held));
         Ok(Scanned::Bindings(Vec::new()))
     }
 

@@ -27,10 +27,6 @@ impl ConstantTypes {
         ConstantTypes { until, ..ConstantTypes::default() }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.latest.is_none()
-    }
-
     /// Whether one has been made a constant although it may come after a capture at this time.
     pub fn are_upset_by(&self, capture: Time) -> bool {
         self.latest >= Some((capture, true))

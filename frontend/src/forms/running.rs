@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 use thence_runtime::value::Procedure;
-use thence_runtime::{Datum, ErrorKind, Heap, HeldMark, HeldOutput, Loan, Root, Span, Stop, Trace, Value};
+use thence_runtime::{Datum, ErrorKind, Heap, Held, HeldMark, HeldOutput, Root, Span, Stop, Trace, Value};
 
 use super::Expander;
 use crate::emit::{Access, Mentions};
@@ -70,6 +70,11 @@ impl<'a> Expander<'a> {
         Ok(&mut self.evaluator(span)?.machine().heap)
     }
 
+    pub(super) fn hold(&mut self, value: Value, span: Span) -> Expanded<Held> {
+        let held = self.heap(span)?.hold(value);
+        held.or_else(|_| self.input.fail(Diagnostic::error("the heap has no room for this value").at(span)))
+    }
+
     pub fn objects<'o>(&'o mut self, usage: &'o mut Usage) -> Expanded<Objects<'o>> {
         let heap = self.host.heap().ok_or(Reported)?;
         Ok(Objects { input: self.input, names: self.names, macros: self.macros, heap, usage })
@@ -110,8 +115,6 @@ impl<'a> Expander<'a> {
     ) -> Expanded<Value> {
         let (span, failures) =
             (origin.map_or(self.input.budget.form, |it| it.span), self.input.report.failures());
-        // A transformer may keep any symbol that it sees.
-        self.input.forms.loan.take().into_iter().for_each(Loan::pin_all);
         self.evaluator(span)?;
         let machine = self.host.evaluator.as_mut().ok_or(Reported)?.machine();
         let (outer, interrupter) = (machine.leave_dynamic(), machine.interrupter());

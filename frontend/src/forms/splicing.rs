@@ -57,8 +57,7 @@ impl Expander<'_> {
         let is_recursive = matches!(keyword, Keyword::LetrecSyntax | Keyword::SplicingLetrecSyntax);
         let bindings = self.bindings(bindings)?;
         let macros = self.spliced_scope(|this| this.local_macros(&bindings, is_recursive))?;
-        let number = self.macros.defined.len();
-        self.macros.add(Transformer::Splice(macros.into()));
+        let number = self.macros.defined.push(Transformer::Splice(macros.into()));
         Ok(body.iter().map(|&form| self.within(number, form)).collect())
     }
 

@@ -7,10 +7,10 @@
 //! ~~~
 
 use thence_ast::{Expr, Kind, Var};
-use thence_runtime::{Datum, Literal, Span};
+use thence_runtime::{Literal, Span};
 
 use super::Expander;
-use crate::emit::Access;
+use crate::emit::{Access, Numbered};
 use crate::macros::{Hole, Patterns, Rules, Source, Templates, Transformer, Vocabulary};
 use crate::report::Expanded;
 use crate::scope::{Binding, Local, Matched};
@@ -63,7 +63,8 @@ impl Expander<'_> {
         let (pattern, variables) = Patterns::compile(self.input, self.names, vocabulary, pattern)?;
         let (span, env) = (self.span(clause), self.names.env());
         let number = self.macros.add_pattern(pattern, variables.len(), env);
-        let operands = vec![self.lasting_number(number, span), self.code.local(subject, span)];
+        let operands =
+            vec![self.lasting_number(Numbered::Pattern(number), span), self.code.local(subject, span)];
         let (var, result) =
             (self.code.temporary("matches", span), self.support_call("%match", operands, span)?);
         // The literals were captured with the scope in hand, in which the variables must not hide them.
@@ -86,7 +87,7 @@ impl Expander<'_> {
         let templates = Templates::compile(self.input, self.names, &Vocabulary::default(), source, template)?;
         let (holes, env) = (templates.holes.clone(), self.names.env());
         let number = self.macros.add_template(templates, env);
-        let mut operands = vec![self.lasting_number(number, span)];
+        let mut operands = vec![self.lasting_number(Numbered::Template(number), span)];
         for hole in holes {
             operands.push(match hole {
                 Hole::Expression(form) => self.expression(form),
@@ -106,14 +107,14 @@ impl Expander<'_> {
     /// In R6RS, `syntax-rules` is an expression whose value is a transformer.
     pub(super) fn rules_as_procedure(&mut self, form: Syntax) -> Expanded<Expr> {
         let (rules, span) = (Rules::compile(self.input, self.names, form)?, self.span(form));
-        let number = self.lasting_number(self.macros.defined.len(), span);
-        self.macros.add(Transformer::Rules(rules.into()));
+        let number = self.macros.defined.push(Transformer::Rules(rules.into()));
+        let number = self.lasting_number(Numbered::Rules(number), span);
         self.support_call("%rewriter", vec![number], span)
     }
 
     /// The number of something that the code refers to, and that must therefore outlast the unit.
-    fn lasting_number(&mut self, number: usize, span: Span) -> Expr {
+    fn lasting_number(&mut self, numbered: Numbered, span: Span) -> Expr {
         self.input.is_pinned = true;
-        self.code.datum(Datum::Fixnum(number as i64), span)
+        self.code.number(numbered, span)
     }
 }

@@ -33,7 +33,7 @@ impl Expander<'_> {
         if let Some(binding) = self.binding_of(form).filter(|it| it.is_syntax()) {
             return Ok(binding);
         }
-        let (can_wait, env, number) = (self.can_wait(form), self.names.env(), self.macros.defined.len());
+        let (can_wait, env, number) = (self.can_wait(form), self.names.env(), self.macros.defined.next_key());
         let binding = self.macros.add(Transformer::Expression(State::Evaluating, env));
         let state = self.apart(|this| Ok(this.expression(form)));
         self.set_state(number, state.map_or(State::Failed, |(code, value)| State::Expanded(code, value)));
@@ -98,9 +98,7 @@ impl Expander<'_> {
         };
         let (state, complaint) = match self.set_state(number, State::Evaluating) {
             State::Expanded(code, value) => {
-                let value = self
-                    .evaluate(*code, value, top, usage)
-                    .and_then(|value| Ok(self.heap(usage)?.root(value)));
+                let value = self.evaluate(*code, value, top, usage).and_then(|value| self.hold(value, usage));
                 (value.map_or(State::Failed, State::Evaluated), None)
             }
             State::Evaluating => {
@@ -114,7 +112,7 @@ impl Expander<'_> {
             state @ State::Evaluated(_) => (state, None),
         };
         let value = match &state {
-            State::Evaluated(root) => self.heap(usage).map(|heap| heap.rooted(root)),
+            State::Evaluated(root) => self.heap(usage).map(|heap| heap.held(root)),
             _ => Err(self.input.report.blame(complaint.map(|it| Diagnostic::error(it).at(usage)))),
         };
         self.set_state(number, state);
@@ -210,8 +208,8 @@ impl Expander<'_> {
             None => {
                 let binding = self.support("%lookup", span)?;
                 let (code, value) = self.apart(|this| Ok(this.use_binding(binding, Access::Read, span)))?;
-                self.macros.add(Transformer::Expression(State::Expanded(code, value), Env::NATIVE));
-                *self.macros.lookup.insert(self.macros.defined.len() - 1)
+                let transformer = Transformer::Expression(State::Expanded(code, value), Env::NATIVE);
+                *self.macros.lookup.insert(self.macros.defined.push(transformer))
             }
         };
         self.worth(number, span)

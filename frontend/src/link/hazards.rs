@@ -5,23 +5,23 @@
 //! these is a power of some primitives and built-in variables, and passes to whatever mentions them.
 
 use rustc_hash::FxHashMap;
+use thence_ast::Conduct;
 
 use super::timing::{self, LAST};
-use super::{Exposure, Linker};
-use crate::emit::{Powers, Use};
+use super::{EVALUATION, Exposure, Facts, Linker};
+use crate::emit::{Access, Powers, Use};
 use crate::scope::{Binding, Variable};
 
 /// The first of the user's steps during which each thing may happen, or [`LAST`].
 pub struct Hazards {
-    /// Anything at all: before this, the unit only builds procedures and data.
-    pub activity: usize,
     pub evaluation: usize,
     pub files: usize,
     pub capture: usize,
+    /// A computation whose length has no bound in its text.
+    pub delay: usize,
     /// Whether `eval` or `load` may be called by the unit, or later by one of its procedures.
     pub evaluates: bool,
-    /// Whether its own code can do neither that, nor capture a continuation.
-    pub is_tame: bool,
+    pub conduct: Conduct,
 }
 
 /// The built-in procedures whose continuations are only used to leave them, and once.
@@ -31,28 +31,35 @@ impl Linker<'_> {
     /// What an earlier unit has defined may have the `inherited` powers.
     pub fn hazards(&self, inherited: Powers) -> Hazards {
         let nodes = self.nodes(false);
-        let activity = nodes.iter().position(|node| node.active).unwrap_or(LAST);
         let mut hazards = Hazards {
-            activity,
             evaluation: LAST,
             files: LAST,
             capture: LAST,
+            delay: LAST,
             evaluates: false,
-            is_tame: true,
+            conduct: Conduct::Tame,
         };
         let (runs, builtins) = (timing::first_runs(&nodes), self.builtin_powers());
         for (index, step) in self.unit.steps[..self.unit.own_steps].iter().enumerate() {
             let mut powers =
                 if step.mentions.holds_objects { [Powers::ALL; 2] } else { step.mentions.powers };
-            hazards.is_tame &= !(powers[0] | powers[1]).has(Powers::EVALUATES | Powers::CAPTURES);
+            if (powers[0] | powers[1]).has(Powers::EVALUATES | Powers::CAPTURES) {
+                hazards.conduct = Conduct::Wild;
+            }
             for (variable, usage) in &step.mentions.uses {
                 for source in self.sources(*variable, if usage.delayed { runs[index] } else { index }) {
                     let own = self.powers_of(source, usage, index, &builtins);
-                    hazards.is_tame &= !own.has(Powers::EVALUATES | Powers::CAPTURES);
+                    hazards.conduct = hazards.conduct.max(self.conduct(source, usage, own));
                     hazards.evaluates |= own.has(Powers::EVALUATES);
                     let variable = &self.tops.variables[source];
                     let is_inherited = variable.builtin.is_none() && variable.is_set || variable.adopted;
                     powers[usize::from(usage.delayed)] |= if is_inherited { own | inherited } else { own };
+                    // Each cycle of calls has a use that looks ahead, or that goes through an assignment.
+                    let Facts { step, assigned } = self.facts(source);
+                    let is_ahead = step.is_some_and(|it| (index..self.unit.own_steps).contains(&it));
+                    if usage.delayed && (is_ahead || assigned && matches!(usage.access, Access::Call(..))) {
+                        powers[1] |= Powers::LOOPS;
+                    }
                 }
             }
             // What a passive step names outside its λs is only stored, and is called no sooner than they are.
@@ -62,12 +69,22 @@ impl Linker<'_> {
                     (Powers::EVALUATES, &mut hazards.evaluation),
                     (Powers::MEETS_FILES, &mut hazards.files),
                     (Powers::CAPTURES, &mut hazards.capture),
+                    (Powers::LOOPS, &mut hazards.delay),
                 ] {
                     *first = if powers.has(power) { time.min(*first) } else { *first };
                 }
             }
         }
         hazards
+    }
+
+    fn conduct(&self, variable: Variable, usage: &Use, powers: Powers) -> Conduct {
+        match (self.tops.name_in(EVALUATION, variable), usage.access) {
+            _ if !powers.has(Powers::EVALUATES | Powers::CAPTURES) => Conduct::Tame,
+            (Some("%continue" | "interaction-environment"), _) => Conduct::Tame,
+            (Some(_), Access::Call(..)) if !usage.delayed => Conduct::Evaluates,
+            _ => Conduct::Wild,
+        }
     }
 
     fn powers_of(
@@ -87,7 +104,7 @@ impl Linker<'_> {
         }
     }
 
-    /// The powers of each built-in variable that is reached. There are three, so few rounds are needed.
+    /// The powers of each built-in variable that is reached. There are four, so few rounds are needed.
     pub(super) fn builtin_powers(&self) -> FxHashMap<Variable, Powers> {
         let mut known = FxHashMap::default();
         loop {

@@ -5,7 +5,7 @@
 //! definition is therefore compiled once, whichever transformer reaches it first.
 
 use rustc_hash::FxHashMap;
-use thence_ast::{Expr, Global, GlobalVariable, Kind, Program, Sharing};
+use thence_ast::{Expr, Global, GlobalVariable, Kind, Sharing};
 use thence_runtime::{Cell, Datum, Span};
 
 use super::Step;
@@ -20,7 +20,7 @@ struct Instance<'a> {
 }
 
 /// The value of the program is that of the last step. Gives `None` if there are too few cells.
-pub fn link_instance(code: Code, steps: Vec<Step>, tops: &mut Tops) -> Option<Program> {
+pub fn link_instance(code: Code, steps: Vec<Step>, tops: &mut Tops) -> Option<Code> {
     let own = own_source(&steps, tops);
     let mut instance = Instance { code, tops, globals: FxHashMap::default() };
     for variable in steps.iter().flat_map(|step| step.target.names()) {
@@ -45,7 +45,7 @@ pub fn link_instance(code: Code, steps: Vec<Step>, tops: &mut Tops) -> Option<Pr
         }
     }
     substitute(&mut instance.code, &references, own);
-    Some(instance.code.program)
+    Some(instance.code)
 }
 
 impl Instance<'_> {

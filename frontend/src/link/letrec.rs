@@ -13,7 +13,7 @@ use thence_ast::{Expr, Kind, Lambda, Var};
 use thence_runtime::{Literal, Span, deep};
 
 use super::timing::{self, Node};
-use crate::emit::{Access, Code, Layer, Use};
+use crate::emit::{Access, Code, Layer, Powers, Use};
 use crate::scope::Target;
 
 struct Group<'a> {
@@ -41,6 +41,12 @@ impl Code {
         let simultaneous =
             simultaneous && !steps.iter().all(|&(_, value)| timing::returns_once(&self.program, value));
         let nodes = self.nodes(&steps, &procedures, simultaneous);
+        let recurs = |(index, it): (usize, &Option<(Var, Lambda)>)| {
+            it.is_some_and(|(var, _)| self.locals[var].uses.iter().any(|it| it.delayed && it.step <= index))
+        };
+        if !self.is_builtin && procedures.iter().enumerate().any(recurs) {
+            self.mentions.powers[1] |= Powers::LOOPS;
+        }
         let (places, components) = Placement::of(&nodes, &procedures);
         let (count, runs) = (steps.len(), timing::first_runs(&nodes));
         let mut group = Group { code: self, runs, places, boxes: Vec::new(), layers: Vec::new() };

@@ -200,22 +200,14 @@ impl<'a> Linker<'a> {
         Linker { unit, code, tops, procedures: FxHashMap::default(), globals: FxHashMap::default() }
     }
 
-    /// Completes the program, once nothing is missing. Each of the `checks` goes before the step of its number.
-    pub fn finish(mut self, hazards: &Hazards, checks: Vec<(usize, Expr)>, unbound: Unbound) -> Linked {
+    /// Completes the program, once nothing is missing.
+    pub fn finish(mut self, hazards: &Hazards, unbound: Unbound) -> Linked {
         if self.unit.purpose != Purpose::Evaluation {
             self.warn(unbound);
         }
         let forms = self.store(hazards);
-        let (mut checks, mut laid_out) = (checks.into_iter().peekable(), Vec::new());
-        let own_steps = self.unit.own_steps;
-        for (step, form) in self.defer_libraries(forms, hazards) {
-            while let Some((_, check)) = checks.next_if(|&(before, _)| (before..own_steps).contains(&step)) {
-                laid_out.push(check);
-            }
-            laid_out.push(form);
-        }
-        let last = self.unit.steps[..own_steps].last().filter(|_| checks.peek().is_none());
-        laid_out.extend(checks.map(|(_, check)| check));
+        let mut laid_out: Vec<_> = self.defer_libraries(forms, hazards).into_iter().map(|it| it.1).collect();
+        let last = self.unit.steps[..self.unit.own_steps].last();
         if !last.is_some_and(|step| matches!(step.target, Target::Effect) && step.top == self.unit.home) {
             laid_out.push(self.code.unspecified(Span::default()));
         }

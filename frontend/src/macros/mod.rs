@@ -8,9 +8,9 @@ mod table;
 mod template;
 mod vocabulary;
 
-pub use pattern::Patterns;
+pub use pattern::{Pattern, Patterns};
 pub use procedure::{Evaluator, Objects, Usage, Watchdog, Worth};
 pub use rules::Rules;
 pub use table::{Macros, State, Transformer};
-pub use template::{Hole, Source, Templates};
+pub use template::{Hole, Source, Template, Templates};
 pub use vocabulary::Vocabulary;

@@ -4,25 +4,28 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use thence_ast::Expr;
-use thence_runtime::{Root, Span};
+use thence_runtime::{Held, Span};
 
 use super::pattern::Patterns;
+use super::procedure::Handles;
 use super::rules::Rules;
 use super::template::{Template, Templates};
 use crate::emit::Code;
+use crate::pool::{Mark, Pool};
 use crate::scope::{Binding, Env, Macro};
 use crate::syntax::{Id, Syntax};
 
 #[derive(Default)]
 pub struct Macros {
-    pub defined: Vec<Transformer>,
+    pub defined: Pool<usize, Transformer>,
     /// What each built-in macro that has been read has come to.
     pub builtin: FxHashMap<u32, Binding>,
     /// Each with its count of slots or its place, in which the identifiers that it names are resolved.
-    pub(super) patterns: Vec<Rc<(Patterns, usize, Env)>>,
-    pub(super) templates: Vec<Rc<(Templates, Env)>>,
+    pub patterns: Pool<usize, Rc<(Patterns, usize, Env)>>,
+    pub templates: Pool<usize, Rc<(Templates, Env)>>,
     /// For an identifier that starts a list in a template, the place of that list.
-    pub(super) list_spans: FxHashMap<Syntax, Span>,
+    pub list_spans: FxHashMap<Syntax, Span>,
+    pub handles: Handles,
     pub(super) temporaries: u64,
     /// The macros to which `fluid-let-syntax` has given another transformer, the innermost last.
     pub fluid: Vec<(Macro, usize)>,
@@ -31,7 +34,7 @@ pub struct Macros {
     /// How many units and transformers have been given code of their own.
     codes: u32,
     /// What `define-property` has attached to a binding under a key, and where, the latest last.
-    pub properties: FxHashMap<(Binding, Binding), Vec<(Env, Root)>>,
+    pub properties: FxHashMap<(Binding, Binding), Vec<(Env, Held)>>,
 }
 
 pub enum Transformer {
@@ -49,16 +52,12 @@ pub enum State {
     Expanded(Box<Code>, Expr),
     Evaluating,
     Failed,
-    Evaluated(Root),
+    Evaluated(Held),
 }
-
-#[derive(Clone, Copy)]
-pub struct MacrosMark(usize);
 
 impl Macros {
     pub fn add(&mut self, transformer: Transformer) -> Binding {
-        self.defined.push(transformer);
-        Binding::Macro(Macro::Defined(self.defined.len() as u32 - 1))
+        Binding::Macro(Macro::Defined(self.defined.push(transformer) as u32))
     }
 
     pub fn new_code(&mut self) -> Code {
@@ -67,8 +66,7 @@ impl Macros {
     }
 
     pub fn add_pattern(&mut self, pattern: Patterns, slots: usize, env: Env) -> usize {
-        self.patterns.push(Rc::new((pattern, slots, env)));
-        self.patterns.len() - 1
+        self.patterns.push(Rc::new((pattern, slots, env)))
     }
 
     pub fn add_template(&mut self, templates: Templates, env: Env) -> usize {
@@ -80,16 +78,15 @@ impl Macros {
                 self.list_spans.insert(head, *span);
             }
         }
-        self.templates.push(Rc::new((templates, env)));
-        self.templates.len() - 1
+        self.templates.push(Rc::new((templates, env)))
     }
 
-    pub fn mark(&self) -> MacrosMark {
-        MacrosMark(self.defined.len())
+    pub fn mark(&self) -> Mark {
+        self.defined.mark()
     }
 
-    /// Forgets the local macros of a unit. One that runs transformers or makes syntax objects is never released.
-    pub fn release(&mut self, MacrosMark(count): MacrosMark) {
-        self.defined.truncate(count);
+    /// Forgets the local macros of a unit. It must not have run transformers or made syntax objects.
+    pub fn release(&mut self, mark: Mark) {
+        self.defined.release(mark);
     }
 }

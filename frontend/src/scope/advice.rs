@@ -32,9 +32,8 @@ impl Tops {
     }
 
     fn exporter(&self, name: &str) -> Option<&str> {
-        let symbol = Symbol::new(name);
         let users = self.libraries.iter().filter_map(|(library, exports)| {
-            matches!(exports, Exports::User(_, names) if names.contains_key(&symbol))
+            matches!(exports, Exports::User(_, names) if names.keys().any(|it| it.name() == name))
                 .then_some(library.as_str())
         });
         let builtin = self.index.libraries().filter(|&library| self.index.export(library, name).is_some());

@@ -23,6 +23,7 @@ pub struct ImportSet {
     pub filters: Vec<Filter>,
 }
 
+#[derive(PartialEq)]
 pub enum Filter {
     Only(FxHashSet<Symbol>),
     Except(FxHashSet<Symbol>),
@@ -32,6 +33,19 @@ pub enum Filter {
 }
 
 impl ImportSet {
+    /// Whether a later import leaves this one with nothing to provide.
+    pub fn is_superseded_by(&self, later: &ImportSet) -> bool {
+        self.filters == later.filters
+            && match (&self.exports, &later.exports) {
+                (Exports::Primitives, Exports::Primitives) => true,
+                (Exports::Builtin(one), Exports::Builtin(other)) => one == other,
+                (Exports::User(_, one), Exports::User(_, other)) => {
+                    one.keys().all(|it| other.contains_key(it))
+                }
+                _ => false,
+            }
+    }
+
     /// The name under which the library would export what this set calls `name`.
     pub fn original(&self, name: Symbol) -> Option<Symbol> {
         self.filters.iter().rev().try_fold(name, |name, filter| match filter {
@@ -46,6 +60,15 @@ impl ImportSet {
 }
 
 impl Filter {
+    /// All that it mentions.
+    pub fn names(&self) -> Vec<Symbol> {
+        match self {
+            Filter::Only(names) | Filter::Except(names) => names.iter().copied().collect(),
+            Filter::Prefix(prefix) => vec![*prefix],
+            Filter::Rename(old, renamed) => old.keys().chain(renamed).copied().collect(),
+        }
+    }
+
     /// What a name is called once it has passed through.
     pub fn apply(&self, name: Symbol) -> Vec<Symbol> {
         match self {

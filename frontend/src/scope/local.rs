@@ -9,12 +9,12 @@
 
 use std::sync::LazyLock;
 
-use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use thence_runtime::Symbol;
 
 use super::binding::{Binding, Scope};
+use crate::pool::Pool;
 use crate::syntax::{Id, Keyword};
 
 /// What a name means behind a barrier.
@@ -37,13 +37,13 @@ pub struct OpenScopes {
 }
 
 #[derive(Default)]
-pub struct CapturedScopes(Vec<Captured>);
+pub struct CapturedScopes(pub Pool<Scope, Captured>);
 
-struct Captured {
-    parent: Option<Scope>,
+pub struct Captured {
+    pub parent: Option<Scope>,
     depth: usize,
     /// Empty until the scope ends.
-    bindings: FxHashMap<Id, Binding>,
+    pub bindings: FxHashMap<Id, Binding>,
 }
 
 /// Where a search has found a binding.
@@ -67,7 +67,7 @@ impl OpenScopes {
             if let Some((at, binding)) = self.stacks.entry(id).or_default().pop()
                 && let Some(scope) = self.identities.get(at - 1)
             {
-                captured.0[scope.index()].bindings.entry(id).or_insert(binding);
+                captured.0[*scope].bindings.entry(id).or_insert(binding);
             }
         }
         self.starts.truncate(depth);
@@ -88,8 +88,7 @@ impl OpenScopes {
     pub fn capture(&mut self, captured: &mut CapturedScopes) -> Option<Scope> {
         for depth in self.identities.len() + 1..=self.depth() {
             let parent = self.identities.last().copied();
-            self.identities.push(Scope::new(captured.0.len()));
-            captured.0.push(Captured { parent, depth, bindings: FxHashMap::default() });
+            self.identities.push(captured.0.push(Captured { parent, depth, bindings: FxHashMap::default() }));
         }
         self.identities.last().copied()
     }
@@ -108,7 +107,7 @@ impl OpenScopes {
     /// Looks in a captured scope and in those around it.
     pub fn find_from(&self, id: Id, mut scope: Scope, captured: &CapturedScopes) -> Option<Found> {
         loop {
-            let Captured { parent, depth, bindings } = captured.0.get(scope.index())?;
+            let Captured { parent, depth, bindings } = captured.0.get(scope)?;
             if self.is_open(scope, captured) {
                 return self.find(id, *depth).map(Found::Open);
             }
@@ -120,20 +119,10 @@ impl OpenScopes {
     }
 
     pub fn is_open(&self, scope: Scope, captured: &CapturedScopes) -> bool {
-        captured.0.get(scope.index()).is_some_and(|it| self.identities.get(it.depth - 1) == Some(&scope))
+        captured.0.get(scope).is_some_and(|it| self.identities.get(it.depth - 1) == Some(&scope))
     }
 
     pub fn identifiers(&self) -> impl Iterator<Item = Id> {
         self.bound.iter().copied()
-    }
-}
-
-impl CapturedScopes {
-    pub fn count(&self) -> usize {
-        self.0.len()
-    }
-
-    pub fn truncate(&mut self, count: usize) {
-        self.0.truncate(count);
     }
 }

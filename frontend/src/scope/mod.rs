@@ -14,4 +14,4 @@ pub use imports::{Exports, Filter, ImportSet};
 pub use local::{HIDDEN, barrier};
 pub use renaming::Renamer;
 pub use resolve::{Here, Names};
-pub use tops::{Recipe, Role, Target, TopVariable, Tops};
+pub use tops::{Recipe, Role, Target, TopLevel, TopVariable, Tops};

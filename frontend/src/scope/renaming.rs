@@ -11,11 +11,15 @@ use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 
 use super::binding::{Env, Module};
+use crate::pool::{Mark, Pool};
 use crate::syntax::{Context, Id};
 
 /// Context `n` is entry `n - 1`, since the plain one has no renaming.
 #[derive(Default)]
-pub struct Renamings(Vec<Renaming>);
+pub struct Renamings {
+    entries: Pool<usize, Renaming>,
+    modules: u32,
+}
 
 #[derive(Clone, Copy)]
 struct Renaming {
@@ -63,13 +67,12 @@ impl Renamer {
 
 impl Renamings {
     fn get(&self, context: Context) -> Option<Renaming> {
-        self.0.get(context.index().checked_sub(1)?).copied()
+        self.entries.get(context.index().checked_sub(1)?).copied()
     }
 
     fn add(&mut self, id: Id, env: Env, module: Option<Module>) -> Context {
         let length = self.length(id) as u32 + 1;
-        self.0.push(Renaming { inner: (id.marks, id.context), env, length, module });
-        Context::new(self.0.len())
+        Context::new(self.entries.push(Renaming { inner: (id.marks, id.context), env, length, module }) + 1)
     }
 
     /// An identifier that is like no other, and means what `id` does in `env` unless it is bound.
@@ -97,9 +100,9 @@ impl Renamings {
         self.get(id.context)?.module
     }
 
-    /// An identity that no living module has, if something is then renamed.
-    pub fn next_module(&self) -> Module {
-        Module::new(self.0.len())
+    pub fn next_module(&mut self) -> Module {
+        self.modules = (self.modules + 1) % u32::MAX;
+        Module::from_u32(self.modules)
     }
 
     /// How many steps it takes to resolve an identifier.
@@ -107,11 +110,20 @@ impl Renamings {
         self.get(id.context).map_or(0, |renaming| renaming.length as usize)
     }
 
-    pub fn count(&self) -> usize {
-        self.0.len()
+    /// The marks and the context that were renamed, and where.
+    pub fn parts(&self, context: Context) -> Option<(Context, Context, Env)> {
+        self.get(context).map(|Renaming { inner: (marks, context), env, .. }| (marks, context, env))
     }
 
-    pub fn truncate(&mut self, count: usize) {
-        self.0.truncate(count);
+    pub fn mark(&self) -> Mark {
+        self.entries.mark()
+    }
+
+    pub fn release(&mut self, mark: Mark) {
+        self.entries.release(mark);
+    }
+
+    pub fn sweep(&mut self, is_live: impl Fn(Context) -> bool) {
+        self.entries.sweep(|entry, _| is_live(Context::new(entry + 1)));
     }
 }

@@ -8,13 +8,14 @@ use super::imports::{Exports, ImportSet};
 use super::local::{CapturedScopes, Found, HIDDEN, OpenScopes, barrier};
 use super::renaming::Renamings;
 use super::tops::{Role, Tops};
+use crate::pool::Mark;
 use crate::report::Diagnostic;
 use crate::syntax::{Id, Keyword};
 
 pub struct Names {
     pub tops: Tops,
     pub renamings: Renamings,
-    captured: CapturedScopes,
+    pub captured: CapturedScopes,
     pub here: Here,
     /// The errors of names that were used although two imports disagree about them.
     pub conflicts: Vec<Diagnostic>,
@@ -33,7 +34,7 @@ pub struct Here {
 
 /// How many renamings and scopes there were at some moment.
 #[derive(Clone, Copy)]
-pub struct NamesMark([usize; 2]);
+pub struct NamesMark([Mark; 2]);
 
 impl Here {
     pub fn at(top: Top, time: Time) -> Here {
@@ -72,13 +73,13 @@ impl Names {
     }
 
     pub fn mark(&self) -> NamesMark {
-        NamesMark([self.renamings.count(), self.captured.count()])
+        NamesMark([self.renamings.mark(), self.captured.0.mark()])
     }
 
     /// Forgets the renamings and scopes made since `mark`, to which nothing may still refer.
     pub fn release(&mut self, NamesMark([renamings, scopes]): NamesMark) {
-        self.renamings.truncate(renamings);
-        self.captured.truncate(scopes);
+        self.renamings.release(renamings);
+        self.captured.0.release(scopes);
     }
 
     pub fn resolve(&mut self, id: Id) -> Meaning {

@@ -1,9 +1,9 @@
 //! Top levels and their variables, which last from one unit to the next.
 
+use std::collections::BTreeSet;
 use std::ops::{Index as Indexing, IndexMut};
 use std::rc::Rc;
 
-use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use thence_ast::Sharing;
@@ -12,6 +12,7 @@ use thence_runtime::{Cell, Primitive, Span, Symbol};
 
 use super::binding::{Binding, Macro, Time, Top, Variable};
 use super::imports::{Exports, ImportSet};
+use crate::pool::Pool;
 use crate::report::Expanded;
 use crate::syntax::{Id, Keyword, Syntax};
 
@@ -39,12 +40,13 @@ const STANDARD_LIBRARIES: [&str; 16] = [
 
 pub struct Tops {
     pub index: Index,
-    levels: PrimaryMap<Top, TopLevel>,
-    pub variables: PrimaryMap<Variable, TopVariable>,
+    pub levels: Pool<Top, TopLevel>,
+    pub variables: Pool<Variable, TopVariable>,
     /// The time of the latest top-level form.
     pub clock: Time,
-    /// How many cells are taken.
+    /// The cells before this one have been taken, but for those that have been freed.
     pub cells: u32,
+    free_cells: BTreeSet<Cell>,
     /// The libraries that have been imported, by name.
     pub libraries: FxHashMap<String, Exports>,
     /// What a script sees, the preferred first.
@@ -171,7 +173,7 @@ impl TopLevel {
 impl TopVariable {
     pub fn new(name: Symbol, top: Top) -> TopVariable {
         TopVariable {
-            name: name.pin(),
+            name,
             top,
             hides: None,
             builtin: None,
@@ -183,6 +185,10 @@ impl TopVariable {
             is_ready_for_expansion: false,
         }
     }
+
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        self.home.map(|(cell, _)| cell).into_iter().chain(self.expansion_cell)
+    }
 }
 
 impl Tops {
@@ -191,10 +197,11 @@ impl Tops {
             std::iter::once(SCRIPT_LIBRARY).chain(STANDARD_LIBRARIES).chain([FAMILIAR_LIBRARY]);
         Tops {
             index,
-            levels: [TopLevel::new(Role::Native)].into_iter().collect(),
-            variables: PrimaryMap::new(),
+            levels: Pool::of(TopLevel::new(Role::Native)),
+            variables: Pool::default(),
             clock: 0,
             cells: 0,
+            free_cells: BTreeSet::new(),
             libraries: FxHashMap::default(),
             has_custom_ports: false,
             script_libraries: script_libraries.filter_map(|name| index.library(name)).collect(),
@@ -218,9 +225,18 @@ impl Tops {
     }
 
     pub fn new_cell(&mut self) -> Option<Cell> {
-        let cell = Some(Cell(self.cells)).filter(|cell| cell.0 < Cell::LIMIT)?;
-        self.cells += 1;
-        Some(cell)
+        self.free_cells.pop_first().or_else(|| {
+            let cell = Some(Cell(self.cells)).filter(|cell| cell.0 < Cell::LIMIT)?;
+            self.cells += 1;
+            Some(cell)
+        })
+    }
+
+    pub fn free_cells(&mut self, cells: &[Cell]) {
+        self.free_cells.extend(cells);
+        while self.cells > 0 && self.free_cells.remove(&Cell(self.cells - 1)) {
+            self.cells -= 1;
+        }
     }
 
     pub fn builtin_top(&mut self, library: Library) -> Top {

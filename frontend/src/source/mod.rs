@@ -6,26 +6,23 @@
 mod file;
 
 use std::fmt;
-use std::ops::RangeInclusive;
 use std::path::Path;
-use std::rc::{Rc, Weak};
 
 pub(crate) use file::File;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
-use thence_runtime::{Loan, SourceId, Span, Symbol};
+use thence_runtime::{SourceId, Span, Symbol};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Sources {
     /// Source 0 is nowhere, and so is one that has been forgotten.
     entries: FxHashMap<SourceId, Entry>,
     latest: SourceId,
-    /// The sources that last only as long as a loan.
+    /// Those that last only as long as something refers to them, and about how much memory they take.
     #[serde(skip)]
-    leased: Vec<(Weak<Loan>, RangeInclusive<u32>)>,
-    /// How many of those there were after the last sweep.
+    transient: FxHashSet<SourceId>,
     #[serde(skip)]
-    swept: usize,
+    transient_bytes: usize,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -142,17 +139,44 @@ impl Sources {
         SourceId(self.latest.0 + 1)
     }
 
-    /// Lets a source and all later ones be forgotten once a loan has ended.
-    pub(crate) fn lease(&mut self, first: SourceId, loan: &Rc<Loan>) {
-        let Sources { leased, swept, .. } = self;
-        if leased.len() > 2 * *swept {
-            let ended = leased.extract_if(.., |(loan, _)| loan.strong_count() == 0);
-            ended
-                .flat_map(|(_, sources)| sources)
-                .for_each(|source| _ = self.entries.remove(&SourceId(source)));
-            *swept = leased.len();
+    /// Lets a source and all later ones be forgotten, and gives them.
+    pub(crate) fn let_go_from(&mut self, first: SourceId) -> impl Iterator<Item = SourceId> + use<> {
+        let sources = (first.0..=self.latest.0).map(SourceId);
+        self.transient_bytes += sources.clone().map(|source| self.bytes_of(source)).sum::<usize>();
+        self.transient.extend(sources.clone());
+        sources
+    }
+
+    pub(crate) fn permanent(&self) -> impl Iterator<Item = SourceId> {
+        self.entries.keys().copied().filter(|source| !self.transient.contains(source))
+    }
+
+    /// The sources and the name that a source refers to.
+    pub(crate) fn parts(&self, source: SourceId) -> ([Option<SourceId>; 2], Option<Symbol>) {
+        match self.entry(source) {
+            Some(Entry::File(file)) => ([file.parent, None], None),
+            Some(&Entry::Expansion { file, origin }) => {
+                ([file, origin.span.source].map(Some), Some(origin.name))
+            }
+            None => Default::default(),
         }
-        leased.extend((first <= self.latest).then(|| (Rc::downgrade(loan), first.0..=self.latest.0)));
+    }
+
+    pub(crate) fn sweep(&mut self, is_live: impl Fn(SourceId) -> bool) {
+        self.entries.retain(|&source, _| is_live(source));
+        self.transient.retain(|&source| is_live(source));
+        self.transient_bytes = self.transient.iter().map(|&source| self.bytes_of(source)).sum();
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.transient_bytes
+    }
+
+    fn bytes_of(&self, source: SourceId) -> usize {
+        match self.entry(source) {
+            Some(Entry::File(file)) if !file.builtin => size_of::<File>() + file.text.len(),
+            _ => size_of::<Entry>(),
+        }
     }
 
     fn push(&mut self, entry: Entry) -> SourceId {

@@ -3,13 +3,14 @@
 //! Forms are immutable and may share parts, so a macro passes on the rest of a list without copying
 //! it. Each pair knows the length of its list, so that list is also matched in constant time.
 
-use cranelift_entity::EntityRef;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use thence_ast::atom_text;
 use thence_runtime::{Datum, Loan, Number, Span, Symbol};
 
 use super::identifier::Id;
 use crate::id;
+use crate::pool::{self, Pool};
 
 id!(Syntax);
 id!(Constant);
@@ -35,15 +36,17 @@ struct Node {
 }
 
 pub struct Forms {
-    /// The symbols of the unit in hand, unless they are being pinned.
-    pub loan: Option<Loan>,
-    nodes: Vec<Node>,
-    constants: Vec<Datum>,
+    /// The symbols that the front end holds and has not pinned.
+    pub loan: Loan,
+    /// Whether the unit in hand pins its symbols, as a program does.
+    pub pins: bool,
+    nodes: Pool<Syntax, Node>,
+    constants: Pool<Constant, Datum>,
 }
 
 /// The size of the arena at some moment.
 #[derive(Clone, Copy)]
-pub struct Mark([usize; 2]);
+pub struct Mark([pool::Mark; 2]);
 
 impl Syntax {
     /// The end of a list, which has no place of its own.
@@ -53,29 +56,27 @@ impl Syntax {
 impl Default for Forms {
     fn default() -> Forms {
         let null = Node { form: Form::Null, span: Span::default(), length: 0 };
-        Forms { loan: None, nodes: vec![null], constants: Vec::new() }
+        Forms { loan: Loan::default(), pins: false, nodes: Pool::of(null), constants: Pool::default() }
     }
 }
 
 impl Forms {
-    /// The symbol with a name, which lasts as long as the unit in hand.
+    /// The symbol with a name, which lasts as long as anything in the front end refers to it.
     pub fn intern(&mut self, name: &str) -> Symbol {
-        self.loan.as_mut().map_or_else(|| Symbol::new(name), |loan| loan.named(name))
+        if self.pins { Symbol::new(name) } else { self.loan.named(name) }
     }
 
     pub fn form(&self, syntax: Syntax) -> Form {
-        self.nodes[syntax.index()].form
+        self.nodes[syntax].form
     }
 
     pub fn span(&self, syntax: Syntax) -> Span {
-        self.nodes[syntax.index()].span
+        self.nodes[syntax].span
     }
 
     /// The length of a proper list.
     pub fn length(&self, syntax: Syntax) -> Option<usize> {
-        Some(self.nodes[syntax.index()].length)
-            .filter(|&length| length != IMPROPER)
-            .map(|length| length as usize)
+        Some(self.nodes[syntax].length).filter(|&length| length != IMPROPER).map(|length| length as usize)
     }
 
     pub fn pair(&self, syntax: Syntax) -> Option<(Syntax, Syntax)> {
@@ -92,11 +93,7 @@ impl Forms {
     }
 
     pub fn datum(&self, syntax: Syntax) -> Option<&Datum> {
-        if let Form::Constant(constant) = self.form(syntax) {
-            Some(&self.constants[constant.index()])
-        } else {
-            None
-        }
+        if let Form::Constant(constant) = self.form(syntax) { Some(&self.constants[constant]) } else { None }
     }
 
     pub fn string(&self, syntax: Syntax) -> Option<&str> {
@@ -137,11 +134,10 @@ impl Forms {
     pub fn add(&mut self, form: Form, span: Span) -> Syntax {
         let length = match form {
             Form::Null => 0,
-            Form::Pair(_, cdr) => self.nodes[cdr.index()].length.saturating_add(1),
+            Form::Pair(_, cdr) => self.nodes[cdr].length.saturating_add(1),
             _ => IMPROPER,
         };
-        self.nodes.push(Node { form, span, length });
-        Syntax::new(self.nodes.len() - 1)
+        self.nodes.push(Node { form, span, length })
     }
 
     pub fn name(&mut self, id: Id, span: Span) -> Syntax {
@@ -153,8 +149,8 @@ impl Forms {
             Datum::Number(Number::Integer(n)) => i64::try_from(n).map_or(datum, Datum::Fixnum),
             _ => datum,
         };
-        self.constants.push(datum);
-        self.add(Form::Constant(Constant::new(self.constants.len() - 1)), span)
+        let constant = self.constants.push(datum);
+        self.add(Form::Constant(constant), span)
     }
 
     pub fn list(&mut self, items: &[Syntax], span: Span) -> Syntax {
@@ -172,29 +168,41 @@ impl Forms {
     pub fn refill(&mut self, container: Syntax, items: &[Syntax], tail: Option<Syntax>) {
         let mut rest = if let Form::Vector(list) = self.form(container) { list } else { container };
         for (index, &item) in items.iter().enumerate() {
-            let Form::Pair(car, cdr) = &mut self.nodes[rest.index()].form else { return };
+            let Form::Pair(car, cdr) = &mut self.nodes[rest].form else { return };
             (*car, *cdr) = (item, tail.filter(|_| index + 1 == items.len()).unwrap_or(*cdr));
             rest = *cdr;
         }
     }
 
-    /// Every form made so far.
-    pub fn all(&self) -> impl Iterator<Item = Syntax> {
-        (0..self.size()).map(Syntax::new)
+    pub fn has(&self, syntax: Syntax) -> bool {
+        self.nodes.get(syntax).is_some()
     }
 
     pub fn size(&self) -> usize {
-        self.nodes.len()
+        self.nodes.count()
     }
 
     pub fn mark(&self) -> Mark {
-        Mark([self.nodes.len(), self.constants.len()])
+        Mark([self.nodes.mark(), self.constants.mark()])
+    }
+
+    /// Every form made since `mark`.
+    pub fn since(&self, Mark([nodes, _]): Mark) -> impl Iterator<Item = Syntax> {
+        self.nodes.since(nodes)
     }
 
     /// Forgets all that was made since `mark`, to which nothing may still refer.
     pub fn release(&mut self, Mark([nodes, constants]): Mark) {
-        self.nodes.truncate(nodes);
-        self.constants.truncate(constants);
+        self.nodes.release(nodes);
+        self.constants.release(constants);
+    }
+
+    pub fn sweep(&mut self, is_live: impl Fn(Syntax) -> bool) {
+        self.nodes.sweep(|syntax, _| is_live(syntax));
+        let constant =
+            |(_, node): (_, &Node)| if let Form::Constant(it) = node.form { Some(it) } else { None };
+        let live: FxHashSet<_> = self.nodes.iter().filter_map(constant).collect();
+        self.constants.sweep(|constant, _| live.contains(&constant));
     }
 }
 
@@ -227,7 +235,7 @@ impl Forms {
                     tasks.push(Task::Form(items));
                 }
                 Form::Identifier(id) => text += &atom_text(&Datum::Symbol(id.name)),
-                Form::Constant(constant) => text += &atom_text(&self.constants[constant.index()]),
+                Form::Constant(constant) => text += &atom_text(&self.constants[constant]),
             }
         }
         Ok(text)

@@ -145,14 +145,13 @@ impl<'a> Parser<'a> {
     /// A list that lacks its closer takes its parent's, so the reader blames an outer list. The text is
     /// read again with the closers added, to find the list that swallowed what was not indented under it.
     fn unclosed(&mut self, innermost: Span, closers: &str, after: usize) -> Diagnostic {
-        let first_new = self.forms.size();
+        let mark = self.forms.mark();
         let closed = format!("{}\n{closers}", self.file.text);
         let _ = Reader::default()
             .read(&mut Text::new(&closed, after), &mut Parser::new(self.forms, self.file, self.source));
         let items = self
             .forms
-            .all()
-            .skip(first_new)
+            .since(mark)
             .filter_map(|list| Some((self.forms.span(list), self.forms.span(self.forms.pair(list)?.0))));
         // A list is better evidence than an atom, which is often lined up carelessly.
         let is_list = |item: &Span| self.file.text[item.start as usize..].starts_with(['(', '[']);

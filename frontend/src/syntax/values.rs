@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use thence_runtime::value::View;
-use thence_runtime::{Datum, Heap, Outcome, Root, Span, Value};
+use thence_runtime::{Datum, Heap, Held, Outcome, Span, Value};
 
 use super::forms::{Form, Forms, Syntax};
 
@@ -110,6 +110,7 @@ pub fn value_of_datum(datum: &Datum, heap: &mut Heap) -> Outcome<Value> {
         Datum::String(text) => heap.string(text)?.into(),
         Datum::Bytevector(bytes) => heap.bytevector(bytes)?.into(),
         Datum::Held(held) => heap.held(held),
+        Datum::Symbol(symbol) => heap.symbol(*symbol)?,
         other => other.immediate().unwrap_or(Value::UNSPECIFIED),
     })
 }
@@ -117,7 +118,7 @@ pub fn value_of_datum(datum: &Datum, heap: &mut Heap) -> Outcome<Value> {
 /// The objects that forms were made from, so that quoting one gives the object itself and not a copy.
 pub struct Originals {
     /// A vector, which follows them when a transformer makes the heap collect.
-    objects: Root,
+    objects: Held,
     places: FxHashMap<Syntax, usize>,
 }
 
@@ -128,16 +129,16 @@ impl Originals {
         };
         let (objects, forms): (Vec<_>, Vec<_>) = made.into_iter().filter(is_mutable).unzip();
         let objects = heap.vector(objects.len(), objects)?;
-        Ok(Originals { objects: heap.root(objects.into()), places: forms.into_iter().zip(0..).collect() })
+        Ok(Originals { objects: heap.hold(objects.into())?, places: forms.into_iter().zip(0..).collect() })
     }
 
     /// The object that a form was made from, if it has an identity and can be kept.
     pub fn object(&self, form: Syntax, heap: &mut Heap) -> Option<Datum> {
-        let object = heap.rooted(&self.objects).as_vector()?.get(*self.places.get(&form)?);
+        let object = heap.held(&self.objects).as_vector()?.get(*self.places.get(&form)?);
         heap.hold(object).ok().map(Datum::Held)
     }
 
-    pub fn release(self, heap: &mut Heap) {
-        heap.release(self.objects);
+    pub fn forms(&self) -> impl Iterator<Item = Syntax> {
+        self.places.keys().copied()
     }
 }

@@ -122,6 +122,7 @@ impl Scanner<'_, '_> {
 
     fn define_library(&mut self, name: &str, form: Syntax) -> Expanded<Exports> {
         let top = self.expander.names.tops.add(Role::Library);
+        self.expander.input.is_pinned = true;
         let importer = std::mem::replace(&mut self.expander.names.here.top, top);
         self.scan.loading.push(name.to_owned());
         let exports = self.recovering(|this| {

@@ -1,9 +1,7 @@
 //! A `(load "file")` at the top level, whose file joins the unit so that it is optimized with its caller.
 //!
 //! That is right only if the file still holds the same text when the `load` is reached. The unit is planned
-//! again if the program itself may see to a change, and for a change from outside it has a check.
-
-use thence_runtime::primitive::digest;
+//! again if what runs before may change the file, or take long enough for another process to.
 
 use super::scanner::{Join, Scanner};
 use crate::library::load_candidates;
@@ -41,15 +39,8 @@ impl Scanner<'_, '_> {
             true => this.input.parse(source, false).ok(),
             false => this.input.parse_if_clean(source),
         })?;
-        let (step, path) = (self.step_count(), std::path::absolute(&path).unwrap_or(path));
-        self.scan.joins.extend(forms.is_some().then(|| Join {
-            step,
-            time,
-            span,
-            path,
-            digest: digest(&bytes),
-            variable,
-        }));
+        let step = self.step_count();
+        self.scan.joins.extend(forms.is_some().then_some(Join { step, time, variable }));
         Ok(forms)
     }
 }

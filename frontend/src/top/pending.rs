@@ -25,6 +25,10 @@ impl Pending {
         self.0.is_empty()
     }
 
+    pub fn remaining(&self) -> impl Iterator<Item = Syntax> {
+        self.0.iter().flat_map(|(forms, next, _)| &forms[*next..]).copied()
+    }
+
     /// The next form, and whether its value is printed.
     pub(super) fn pop(&mut self) -> Option<(Syntax, bool)> {
         let (forms, next, print) = self.0.last_mut()?;

@@ -1,12 +1,10 @@
 //! Scans top-level forms far enough to learn what each defines.
 
-use std::path::PathBuf;
-
 use thence_ast::Kind;
-use thence_runtime::{Datum, Span};
+use thence_runtime::Span;
 
 use super::pending::Pending;
-use crate::emit::Access;
+use crate::emit::{Access, Numbered};
 use crate::forms::{Expander, Scanned};
 use crate::link::{Purpose, Step, await_library};
 use crate::options::{Keep, Options, Print};
@@ -72,9 +70,6 @@ pub struct Join {
     /// How many steps come before it.
     pub step: usize,
     pub time: Time,
-    pub span: Span,
-    pub path: PathBuf,
-    pub digest: i64,
     /// What the top level calls `load`.
     pub variable: Variable,
 }
@@ -260,7 +255,6 @@ impl<'s, 'a> Scanner<'s, 'a> {
 
     pub(super) fn define(&mut self, id: Id, binding: Binding) {
         let (top, names) = (self.top(), &mut *self.expander.names);
-        id.name.pin();
         names.tops[top].definitions.entry(id).or_default().push((names.here.time, binding));
         self.scan.definitions.push((top, id));
     }
@@ -296,7 +290,7 @@ impl<'s, 'a> Scanner<'s, 'a> {
                     Init::Await(library) => await_library(&mut this.code, &this.names.tops, library, false),
                     // The rest is called in tail position, so that no frame of this unit stays behind.
                     Init::Postponed(number) => {
-                        let number = this.code.datum(Datum::Fixnum(number as i64), span);
+                        let number = this.code.number(Numbered::Postponed(number), span);
                         let rest = this.support_call("%continue", vec![number], span).unwrap_or(number);
                         this.code.program.add(Kind::Call(rest, Vec::new()), span)
                     }

@@ -8,13 +8,14 @@ mod stand_in;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use thence_ast::{Expr, Program};
-use thence_runtime::{Datum, SourceId, Span};
+use thence_ast::{Lease, Program};
+use thence_runtime::{SourceId, Span};
 
-use crate::emit::Powers;
+use crate::emit::{Needs, Powers};
 use crate::forms::{ConstantTypes, Expander};
 use crate::link::{Builtins, Exposure, Hazards, Linked, Linker, Purpose, SMALL_FORM, Steps};
 use crate::options::{Keep, Options};
+use crate::pool::Pool;
 use crate::report::{Budget, Diagnostic, Report};
 use crate::scope::{Binding, Exports, Here, Role, Target, Top, Variable};
 use crate::syntax::{Keyword, Originals, Syntax};
@@ -23,11 +24,10 @@ use crate::top::{Init, Need, Pending, Plan, Scan, Scanner};
 pub struct Unit {
     pub program: Program,
     pub warnings: Vec<Diagnostic>,
-    /// Whether running it again is as good as compiling it again.
-    pub is_repeatable: bool,
-    /// It is empty, and stands for a `begin` given to `eval` whose forms must be evaluated one by one. To put
-    /// the later ones off instead would keep them for good.
+    /// It is empty, and stands for a `begin` given to `eval` whose forms must be evaluated one by one.
     pub is_sequence: bool,
+    /// Whether the front end has kept nothing for it, so that other code of the same shape may stand in for it.
+    pub is_self_contained: bool,
 }
 
 /// A unit, or else all its errors, with its warnings among them.
@@ -37,7 +37,7 @@ pub type Compiled<T = Unit> = Result<T, Vec<Diagnostic>>;
 #[derive(Default)]
 pub struct Later {
     /// The ends of files that are compiled only when the run reaches them.
-    pub postponed: Vec<Postponed>,
+    pub postponed: Pool<usize, Postponed>,
     /// The folders of the files that call `load` at run time.
     pub loading_folders: Vec<PathBuf>,
     /// Whether any unit has left something, and whether any of their code can call `eval` or `load`.
@@ -46,6 +46,8 @@ pub struct Later {
     pub builtins: Builtins,
     /// How many `%share` forms are being expanded.
     sharers: usize,
+    /// Those of their originals, whose numbers the text of un-CPS has in it.
+    originals: Vec<Lease>,
 }
 
 #[derive(Clone)]
@@ -130,7 +132,7 @@ impl Compiler<'_, '_> {
             if matches!(text, Text::Value(form, _) if revised.pause != plan.pause && self.is_sequence(job.home, form))
             {
                 let (program, warnings) = Default::default();
-                return Ok(Unit { program, warnings, is_repeatable: false, is_sequence: true });
+                return Ok(Unit { program, warnings, is_sequence: true, is_self_contained: false });
             }
             plan = revised;
         }
@@ -175,7 +177,7 @@ impl Compiler<'_, '_> {
         if scanner.scan.postponed.is_some() {
             scanner.add_step(
                 Target::Effect,
-                Init::Postponed(self.later.postponed.len()),
+                Init::Postponed(self.later.postponed.next_key()),
                 Span::default(),
                 false,
             );
@@ -231,7 +233,8 @@ impl Compiler<'_, '_> {
     /// The plan that allows for what an attempt has been found to do.
     fn revised(&self, job: Job, mut plan: Plan, Attempt { scan, steps, hazards }: &Attempt) -> Plan {
         // A continuation may come back to a `load` after any change.
-        let change = if hazards.files < usize::MAX { hazards.files.min(hazards.capture) } else { usize::MAX };
+        let change = if job.options.is_standalone { hazards.files } else { hazards.files.min(hazards.delay) };
+        let change = if change < usize::MAX { change.min(hazards.capture) } else { change };
         if let Some(join) = scan.joins.iter().find(|join| change < join.step || steps.assigns(join.variable))
         {
             return Plan { joins_until: Some(join.time - scan.start), ..plan };
@@ -266,14 +269,10 @@ impl Compiler<'_, '_> {
             let Expander { code, names, .. } = &mut *self.expander;
             Linker::new(&mut steps, code, &mut names.tops).note_copies(&mut self.later.builtins);
         }
-        self.expander.code.program.is_tame = hazards.is_tame && scan.postponed.is_none();
-        let linked = (!scan.lacks_imports).then(|| {
-            let (checks, unbound) = (
-                if job.options.is_standalone { Vec::new() } else { self.checks(&scan, &hazards) },
-                std::mem::take(&mut self.expander.unbound),
-            );
-            self.linker(&mut steps).finish(&hazards, checks, unbound)
-        });
+        self.expander.code.program.conduct = hazards.conduct;
+        self.expander.code.program.continues = scan.postponed.is_some();
+        let unbound = std::mem::take(&mut self.expander.unbound);
+        let linked = (!scan.lacks_imports).then(|| self.linker(&mut steps).finish(&hazards, unbound));
         let Expander { input, names, code, .. } = &mut *self.expander;
         let warnings = code.warnings.drain(..).filter(|_| linked.is_some());
         names.conflicts.drain(..).chain(warnings).for_each(|message| input.report.add(message));
@@ -287,31 +286,20 @@ impl Compiler<'_, '_> {
             None => self.roll_back(job.home, &scan, imports),
         }
         self.expander.names.tops[job.home].recipes.clear();
-        let Expander { input, code, constant_types, .. } = &mut *self.expander;
+        let Expander { input, code, leases, .. } = &mut *self.expander;
         let messages = std::mem::take(&mut input.report).into_messages(&input.sources);
         // What is kept for a look may be called with anything, and a transformer's objects were made elsewhere.
         code.program.is_program =
             job.purpose == Purpose::Program && job.options.keep == Keep::Reached && !code.holds_objects;
-        let (program, is_repeatable) =
-            (std::mem::take(code).program, constant_types.is_empty() && scan.joins.is_empty());
+        if !has_errors && (job.purpose != Purpose::Program || self.later.is_shared) {
+            code.program.lease = leases.grant(Needs::of(code));
+        }
+        let program = std::mem::take(code).program;
         if has_errors {
             Err(messages)
         } else {
-            Ok(Unit { program, warnings: messages, is_repeatable, is_sequence: false })
+            Ok(Unit { program, warnings: messages, is_sequence: false, is_self_contained: !input.is_pinned })
         }
-    }
-
-    /// The tests that each file which has joined the unit is still as it was. Where nothing has run yet,
-    /// it has only just been read.
-    fn checks(&mut self, scan: &Scan, hazards: &Hazards) -> Vec<(usize, Expr)> {
-        let code = &mut self.expander.code;
-        let late = scan.joins.iter().filter(|join| hazards.activity < join.step);
-        late.map(|join| {
-            let operands = [Datum::String(join.path.display().to_string()), Datum::Fixnum(join.digest)];
-            let operands = operands.map(|operand| code.datum(operand, join.span));
-            (join.step, code.primitive_call("%check-loaded", operands.into(), join.span))
-        })
-        .collect()
     }
 
     fn commit(

@@ -37,6 +37,7 @@ pub(super) fn share(scanner: &mut Scanner, later: &mut Later, form: Syntax) -> E
     };
     let file = File::at(Path::new(path), text.as_bytes());
     let original = expand_original(scanner, later, file, form)?;
+    later.originals.push(original.lease.clone());
 
     let shared = original.globals.values().filter(|global| global.sharing != Sharing::Private);
     for (local, cell) in matched(scanner.expander.input, variables, shared.map(|it| (it.name, it.cell)))? {

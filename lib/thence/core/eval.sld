@@ -28,9 +28,9 @@
         ((form environment) (evaluate form (checked-number 'eval environment)))))
 
     (define (evaluate form number)
-      (let ((thunk (ask 'eval form number)))
-        (if thunk
-            (run-form thunk)
+      (let ((answer (ask 'eval form number)))
+        (if answer
+            (run-form (if (pair? answer) (lambda () (%apply (car answer) (cdr answer))) answer))
             (do ((forms (cdr form) (cdr forms))) ((null? (cdr forms)) (evaluate (car forms) number))
               (evaluate (car forms) number)))))
 

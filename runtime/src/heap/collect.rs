@@ -8,7 +8,7 @@ use std::time::Instant;
 use super::Heap;
 use crate::frames::{FrameTable, Frames};
 use crate::layout::*;
-use crate::{Failure, Outcome};
+use crate::{Cell, Failure, Outcome};
 
 /// Fills what stress mode has evacuated: a pair at an address that faults.
 pub(super) const POISON: u8 = 0xA9;
@@ -48,12 +48,15 @@ impl Heap {
     }
 
     /// Visits each root once.
-    pub(super) unsafe fn trace_roots<'heap>(&self, tracer: &mut impl Tracer<'heap>, stack: Frames) {
+    pub(super) unsafe fn trace_roots<'heap, T: Tracer<'heap>>(&self, tracer: &mut T, stack: Frames) {
+        // Whatever follows code comes to a disowned cell by way of a unit, if at all.
+        let is_root = |&(_, index): &(_, u32)| !T::SEES_CODE || !self.is_disowned(Cell(index));
+        let cells = self.cells().iter().zip(0..).filter(is_root).map(|(cell, _)| cell);
         let state = self.state();
         let registers = [&state.dynamic, &state.parent, &state.raise];
         // SAFETY: each of these holds a value.
         unsafe {
-            registers.into_iter().chain(self.cells()).for_each(|root| tracer.visit(root.as_ptr().cast()));
+            registers.into_iter().chain(cells).for_each(|root| tracer.visit(root.as_ptr().cast()));
             self.roots.for_each(|root| tracer.visit(root));
             tracer.scan_frames(stack);
         }

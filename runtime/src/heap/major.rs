@@ -6,6 +6,7 @@
 //!
 //! The module's invariant is that of [`collect`](super::collect).
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -36,6 +37,7 @@ impl Heap {
         marks.reset(Extent::new(self.old.objects(), young))?;
         // SAFETY: the caller's promise.
         let (mut marks, inert) = unsafe { self.mark(marks, stack) };
+        self.sweep_cells();
         let [old, young] = [marks.extent.old(), marks.extent.young()].map(|words| marks.live_bytes(words));
         let end = marks.plan(self.policy.tolerable_waste(old + young + self.external_bytes));
         if end > self.old.next() + self.old.room() {
@@ -80,6 +82,7 @@ impl Heap {
             unscanned_units: Vec::new(),
             latest: [0..0, 0..0],
             symbols: &self.symbols,
+            cells: self.cells(),
         };
         // SAFETY: the caller's promise.
         unsafe {
@@ -152,6 +155,7 @@ struct Marker<'heap> {
     /// The latest code, and the latest chunk of objects, whose unit was marked.
     latest: [Range<usize>; 2],
     symbols: &'heap Symbols,
+    cells: &'heap [Cell<Value>],
 }
 
 impl<'heap> Tracer<'heap> for Marker<'heap> {
@@ -261,6 +265,12 @@ impl Marker<'_> {
 
     unsafe fn scan_unit(&mut self, unit: &Unit) {
         unit.symbols.iter().for_each(|&symbol| self.symbols.mark(symbol));
+        for cell in &unit.cells {
+            if self.units.disowned.get(cell).is_some_and(|marked| !marked.replace(true)) {
+                // SAFETY: a cell holds a value.
+                unsafe { self.visit(self.cells[cell.0 as usize].as_ptr().cast()) };
+            }
+        }
         for Range { start, end } in unit.objects() {
             (start as usize..end as usize).step_by(WORD).for_each(|address| self.ephemerons.reached(address));
             // SAFETY: the module's invariant.

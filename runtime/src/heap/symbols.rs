@@ -7,9 +7,6 @@ use std::cell::Cell;
 use super::Heap;
 use crate::{Failure, Outcome, Symbol, Value};
 
-/// About what a symbol takes beside its name.
-const ENTRY_BYTES: usize = 80;
-
 #[derive(Clone, Copy, PartialEq, Default)]
 enum Hold {
     #[default]
@@ -24,10 +21,6 @@ pub struct Symbols {
     /// By the symbol's index.
     holds: Vec<Cell<Hold>>,
     pub bytes: usize,
-}
-
-fn bytes_of(symbol: Symbol) -> usize {
-    symbol.name().len() + ENTRY_BYTES
 }
 
 impl Symbols {
@@ -50,7 +43,7 @@ impl Symbols {
             hold.set(if hold.get() == Hold::Marked { Hold::Unmarked } else { Hold::None });
             hold.get() == Hold::None
         };
-        let dead = self.held.extract_if(.., is_dead).inspect(|&symbol| self.bytes -= bytes_of(symbol));
+        let dead = self.held.extract_if(.., is_dead).inspect(|&symbol| self.bytes -= symbol.bytes());
         // SAFETY: the caller's promise.
         unsafe { Symbol::release(dead) };
     }
@@ -69,6 +62,11 @@ impl Heap {
         Symbol::find(name, |symbol| self.symbols.holds(symbol))
     }
 
+    /// The value of a symbol that the compiler has, which then lasts as any that the program has named.
+    pub fn symbol(&mut self, symbol: Symbol) -> Outcome<Value> {
+        Ok(if self.symbols.holds(symbol) { symbol } else { self.intern(symbol.name())? }.into())
+    }
+
     /// The symbol with a name. Like an object, it is valid until the next collection unless it has a root.
     pub fn intern(&mut self, name: &str) -> Outcome<Symbol> {
         let (symbol, is_newly_held) = Symbol::hold(name, |symbol| self.symbols.holds(symbol));
@@ -77,8 +75,8 @@ impl Heap {
             holds.resize_with(holds.len().max(symbol.index() as usize + 1), Cell::default);
             holds[symbol.index() as usize].set(Hold::Unmarked);
             held.push(symbol);
-            *bytes += bytes_of(symbol);
-            self.note_external(bytes_of(symbol));
+            *bytes += symbol.bytes();
+            self.note_external(symbol.bytes());
         }
         if self.recent_pressure > self.policy.limit { Err(Failure::heap_full()) } else { Ok(symbol) }
     }

@@ -2,18 +2,20 @@
 //!
 //! A unit never moves, and lives or dies whole. A major collection marks it from a pointer to one of
 //! its objects, from the code of a closure, or from a return address, on the stack or in a segment.
+//!
+//! A cell that has been *disowned* has no name any more. It is a root only for the units that use it.
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Heap;
-use crate::abi::{Frame, ProcedureInfo};
+use crate::abi::{self, Frame, ProcedureInfo};
 use crate::frames::FrameTable;
 use crate::layout::WORD;
-use crate::{Failure, Outcome, Symbol, fallibly};
+use crate::{Failure, Outcome, Symbol, Value, fallibly};
 
 /// The key of the unit that has the runtime's own objects, and is always alive.
 const PERMANENT: u32 = u32::MAX;
@@ -30,6 +32,7 @@ pub struct UnitInfo {
     pub procedures: Vec<(usize, ProcedureInfo)>,
     /// Those that the code or its descriptions name.
     pub symbols: Vec<Symbol>,
+    pub cells: Vec<abi::Cell>,
     /// The memory that its owner can free once it is dead.
     pub outside_bytes: usize,
     /// Whether it is the program itself, which takes none of the room that the program is given.
@@ -44,6 +47,7 @@ pub struct Unit {
     /// Its objects. No chunk grows past its capacity.
     chunks: Vec<Vec<u64>>,
     pub symbols: Vec<Symbol>,
+    pub cells: Vec<abi::Cell>,
     /// What it adds to the size of the heap, if it counts.
     bytes: Option<usize>,
     pub marked: Cell<bool>,
@@ -65,6 +69,9 @@ pub struct Units {
     building: u32,
     /// The keys of those that have died, if there has been a major collection since they were last taken.
     dead: Option<Vec<u32>>,
+    /// Each with its mark.
+    pub disowned: FxHashMap<abi::Cell, Cell<bool>>,
+    freed_cells: Vec<abi::Cell>,
 }
 
 impl Units {
@@ -76,14 +83,14 @@ impl Units {
     }
 
     fn add(&mut self, key: u32, info: UnitInfo, bytes: Option<usize>) {
-        let UnitInfo { code, frames, procedures, symbols, .. } = info;
+        let UnitInfo { code, frames, procedures, symbols, cells, .. } = info;
         let returns = frames.iter().map(|&(address, _)| address).collect();
         let entries = procedures.iter().map(|&(address, _)| address).collect();
         self.table.frames.extend(frames);
         self.table.procedures.extend(procedures);
         self.ranges.insert(code.start, (code.end, key));
         let (chunks, marked) = Default::default();
-        self.all.insert(key, Unit { code, returns, entries, chunks, symbols, bytes, marked });
+        self.all.insert(key, Unit { code, returns, entries, chunks, symbols, cells, bytes, marked });
     }
 
     /// The unit that has an address, and the run of its addresses that this one lies in.
@@ -175,6 +182,37 @@ impl Heap {
     /// The keys of the units that have died since the last call, if there has been a chance for any to.
     pub fn take_dead_units(&mut self) -> Option<Vec<u32>> {
         self.units.dead.take()
+    }
+
+    /// Gives up a cell, which is freed with the last unit that uses it.
+    pub fn disown(&mut self, cell: abi::Cell) {
+        self.cell(cell);
+        self.units.disowned.insert(cell, Cell::new(false));
+    }
+
+    pub fn is_disowned(&self, cell: abi::Cell) -> bool {
+        self.units.disowned.contains_key(&cell)
+    }
+
+    pub fn cells_in_use(&self) -> FxHashSet<abi::Cell> {
+        self.units.all.values().flat_map(|unit| &unit.cells).copied().collect()
+    }
+
+    /// The cells that have been freed since the last call. Each holds the undefined value.
+    pub fn take_freed_cells(&mut self) -> Vec<abi::Cell> {
+        std::mem::take(&mut self.units.freed_cells)
+    }
+
+    /// Frees the disowned cells that a major collection has not marked.
+    pub(super) fn sweep_cells(&mut self) {
+        let freed: Vec<_> =
+            self.units.disowned.extract_if(|_, marked| !marked.take()).map(|it| it.0).collect();
+        freed.iter().for_each(|&cell| self.cell(cell).set(Value::UNDEFINED));
+        self.units.freed_cells.extend(freed);
+    }
+
+    pub fn is_stressed(&self) -> bool {
+        self.policy.stress
     }
 
     pub(crate) fn frame_table(&self) -> &FrameTable {

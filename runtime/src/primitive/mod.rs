@@ -39,7 +39,6 @@ mod processes;
 mod random;
 mod records;
 mod signature;
-mod sources;
 mod strings;
 mod symbols;
 mod system;
@@ -62,7 +61,6 @@ pub use entry::Rest;
 pub use equivalence::{equal, eqv};
 pub use inline::{Comparison, Inline, NumberClass, Rounding, SMALL_LIMIT, Transcendental};
 pub use signature::{Argument, List, Native, Never, Parameter, Returned, Signature};
-pub use sources::digest;
 
 use crate::Type;
 pub use crate::abi::Primitive;
@@ -93,7 +91,6 @@ const TABLES: &[&[Row]] = &[
     processes::TABLE,
     random::TABLE,
     records::TABLE,
-    sources::TABLE,
     strings::TABLE,
     symbols::TABLE,
     system::TABLE,

@@ -45,25 +45,25 @@ pub fn unlinked_in_stub(stub: Stub) -> Range<usize> {
 /// # Safety
 /// `pc` must be the address of an instruction of a compiled function.
 pub unsafe fn unlinked_at(pc: usize) -> Range<usize> {
-        const PUSH_FP: u8 = 0x55;
-        const POP_FP: u8 = 0x5D;
-        const RETURN: u8 = 0xC3;
-        const SET_FP: [u8; 3] = [0x48, 0x89, 0xE5];
-        const JUMPS: [&[u8]; 3] = [&[0xE9], &[0xFF], &[0x41, 0xFF]];
-        // SAFETY: a comparison ends at the first difference, so it stays within one instruction. Each
-        // starts in this function or in the byte before it, and the stubs come before every function.
-        let holds =
-            |at: usize, bytes: &[u8]| (at..).zip(bytes).all(|(at, &b)| unsafe { *(at as *const u8) } == b);
-        let (check, _) = arity_check(0);
-        if holds(pc, &SET_FP) {
-            1..2
-        } else if holds(pc, &[PUSH_FP])
-            || holds(pc, &[RETURN])
-            || holds(pc - pc % check.len(), &check[..3])
-            || holds(pc - 1, &[POP_FP]) && JUMPS.iter().any(|jump| holds(pc, jump))
-        {
-            0..1
-        } else {
-            0..0
-        }
+    const PUSH_FP: u8 = 0x55;
+    const POP_FP: u8 = 0x5D;
+    const RETURN: u8 = 0xC3;
+    const SET_FP: [u8; 3] = [0x48, 0x89, 0xE5];
+    const JUMPS: [&[u8]; 3] = [&[0xE9], &[0xFF], &[0x41, 0xFF]];
+    // SAFETY: a comparison ends at the first difference, so it stays within one instruction. Each
+    // starts in this function or in the byte before it, and the stubs come before every function.
+    let holds =
+        |at: usize, bytes: &[u8]| (at..).zip(bytes).all(|(at, &b)| unsafe { *(at as *const u8) } == b);
+    let (check, _) = arity_check(0);
+    if holds(pc, &SET_FP) {
+        1..2
+    } else if holds(pc, &[PUSH_FP])
+        || holds(pc, &[RETURN])
+        || holds(pc - pc % check.len(), &check[..3])
+        || holds(pc - 1, &[POP_FP]) && JUMPS.iter().any(|jump| holds(pc, jump))
+    {
+        0..1
+    } else {
+        0..0
     }
+}

@@ -303,7 +303,8 @@ impl Tick {
         };
         let restoring = matches!(stub, Some(Stub::Resume | Stub::Underflow));
         let linked = if restoring { &[] } else { &returns[self.returns.clone()] };
-        let unlinked = self.unlinked[unlinked].iter().find(|&it| code.contains(it) && linked.first() != Some(it));
+        let unlinked =
+            self.unlinked[unlinked].iter().find(|&it| code.contains(it) && linked.first() != Some(it));
         let calls = unlinked.into_iter().chain(linked).map(|address| address.wrapping_sub(1));
         let addresses = [self.pc].into_iter().chain(calls).filter(|address| code.contains(address)).collect();
         Sample { time: self.time, activity, site, addresses, complete: self.complete && !restoring }

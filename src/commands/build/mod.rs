@@ -1,7 +1,7 @@
 //! `thence build`, and the start of what it has built.
 //!
-//! The executable carries the program's image and its sources. Where a precondition of the image fails,
-//! as on a processor with fewer instructions, it compiles the sources as `thence FILE` would.
+//! The executable carries the program's image and its sources. The image suits any processor of this family.
+//! Where one of its preconditions fails, as when the runtime's address is taken, it compiles the sources as `thence FILE` would.
 
 mod executable;
 
@@ -39,13 +39,11 @@ struct Cargo<'a, S> {
     symbols: Vec<Option<&'a str>>,
     sources: S,
     /// There is none if a transformer has put an object of its own into the program.
-    compiled: Option<Compiled<'a>>,
+    compiled: Option<Compiled>,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Compiled<'a> {
-    #[serde(borrow)]
-    features: Vec<&'a str>,
+struct Compiled {
     record_types: RecordNumbering,
     /// For a program whose later units need the front end as it left it: a hash of its core language.
     shared: Option<u64>,
@@ -72,11 +70,16 @@ impl Build {
         let core = session.expand(source, expansion(&options))?;
 
         let engine = &mut session.engine;
+        let core = engine.specialize(core);
         let shared = engine.frontend.is_shared().then(|| FxBuildHasher.hash_one(&core));
-        let image = engine.optimize(&core).and_then(|program| engine.image(program));
+        let image = engine
+            .jit
+            .keep_to_baseline()
+            .and_then(|()| engine.optimize(&core))
+            .and_then(|program| engine.image(program));
         let image = image.map_err(|error| session.status(error.into()))?;
         let (engine, record_types) = (&session.engine, RecordNumbering::of_this_process());
-        let compiled = Some(Compiled { features: engine.jit.features(), record_types, shared, image });
+        let compiled = Some(Compiled { record_types, shared, image });
         let sources = engine.frontend.sources();
         let cargo = Cargo { options, symbols: Symbol::numbering(), sources, compiled };
         let bytes =
@@ -111,15 +114,11 @@ fn run(Cargo { options, symbols, sources, compiled }: Cargo<'static, Sources>) -
 fn main_of(session: &mut Session, sources: Sources, compiled: Option<Compiled>) -> Result<Procedure, Halt> {
     let (engine, options) = (&mut session.engine, expansion(&session.options));
     // A stored image does not say where each function is.
-    let features = engine.jit.features();
-    let compiled =
-        compiled.filter(|it| !engine.jit.keeps_code && it.features.iter().all(|it| features.contains(it)));
+    let compiled = compiled.filter(|_| !engine.jit.keeps_code);
     let expand = |engine: &mut crate::engine::Engine, sources: &Sources| {
         let source = engine.frontend.carry(sources).ok_or(Halt::Exit(PROGRAM_ERROR.into()))?;
-        engine
-            .expand(|frontend| frontend.program(source, options))
-            .map(|unit| unit.program)
-            .map_err(Halt::Errors)
+        let unit = engine.expand(|frontend| frontend.program(source, options)).map_err(Halt::Errors)?;
+        Ok::<_, Halt>(engine.specialize(unit.program))
     };
     let core = if compiled.as_ref().is_some_and(|it| it.shared.is_none()) {
         None
@@ -134,8 +133,8 @@ fn main_of(session: &mut Session, sources: Sources, compiled: Option<Compiled>) 
         if core.is_none() {
             engine.frontend.restore(sources, options);
         }
-        return Ok(engine.load(image, true, Default::default())?);
+        return Ok(engine.load(image, true, core.map(|core| core.lease).unwrap_or_default())?);
     }
     let core = core.map_or_else(|| expand(engine, &sources), Ok)?;
-    Ok(engine.compile(core)?)
+    Ok(engine.compile_as_it_is(core)?)
 }

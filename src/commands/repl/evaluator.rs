@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use thence_ast::{Kind, Program};
 use thence_frontend::Print;
+use thence_runtime::SourceId;
 use thence_runtime::reader::{Reader, Text};
-use thence_runtime::{SourceId, Symbol};
 
 use super::console::Console;
 use crate::commands::output::Step;
@@ -21,7 +21,7 @@ pub struct Evaluator {
     /// It follows `#!fold-case` from one entry to the next.
     reader: Reader,
     /// The entry in which each procedure was last defined, for the commands that take a name.
-    pub procedures: HashMap<Symbol, SourceId>,
+    pub procedures: HashMap<String, SourceId>,
 }
 
 /// How an entry went if the session goes on, or else the session's exit status.
@@ -40,7 +40,7 @@ impl Evaluator {
         };
         self.note_procedures(&core, source);
         let engine = &mut self.session.engine;
-        let outcome = engine.compile_to_run(core).map_err(Halt::from).and_then(|main| engine.call(main, &[]));
+        let outcome = engine.compile(core).map_err(Halt::from).and_then(|main| engine.call(main, &[]));
         self.console.end_line();
         match outcome {
             Ok(_) => Continue(Ok(())),
@@ -73,9 +73,9 @@ impl Evaluator {
             let name = core.globals[global].name;
             match core.exprs[value].kind {
                 Kind::Lambda(lambda) if core.lambdas[lambda].name == Some(name) => {
-                    self.procedures.insert(name, source)
+                    self.procedures.insert(name.to_string(), source)
                 }
-                _ => self.procedures.remove(&name),
+                _ => self.procedures.remove(name.name()),
             };
         }
     }

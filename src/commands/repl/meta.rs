@@ -82,10 +82,8 @@ impl Evaluator {
 
     /// The unit to look at, with the one procedure that is wanted if the operand names or defines one.
     fn subject(&mut self, operand: &str) -> Step<(Program, Option<Symbol>)> {
-        if let Some((&name, &source)) =
-            Symbol::existing(operand).and_then(|it| self.procedures.get_key_value(&it))
-        {
-            return Ok((self.expand(source, true)?, Some(name)));
+        if let Some(&source) = self.procedures.get(operand) {
+            return Ok((self.expand(source, true)?, Some(Symbol::new(operand))));
         }
         let source = self.add_source(operand.as_bytes());
         let core = self.expand(source, true)?;

@@ -3,83 +3,114 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use thence_ast::{
     Binder, Clause, Expr, Global, GlobalVariable, Kind, Lambda, Procedure, Program, Sharing, Var,
 };
 use thence_runtime::primitive::Inline;
-use thence_runtime::{Cell, Datum, Heap, Held, Literal, Span, Symbol, Value, deep};
+use thence_runtime::{Cell, Datum, Heap, Literal, Span, deep};
 
+use super::Counter;
+use super::calm::Calm;
 use super::escape::Escapes;
+use super::source::Source;
 
-/// A unit as the front end made it.
-pub struct Source {
-    pub program: Program,
-    /// Its literals that have an identity, in order. A copy must use the very objects that the unit does.
-    pub objects: Vec<Literal>,
-    /// A box, in which the unit leaves a vector of those.
-    pub loaded: Held,
-    procedures: FxHashMap<Var, Lambda>,
-}
-
-impl Source {
-    pub fn of(program: &Program, heap: &mut Heap) -> Option<Source> {
-        let literals = program
-            .exprs
-            .values()
-            .filter_map(|node| if let Kind::Literal(it) = node.kind { Some(it) } else { None });
-        let mut objects: Vec<_> = literals.filter(|&it| !program.literals[it].is_atom()).collect();
-        objects.sort_unstable();
-        let procedures = program.procedures.iter().copied().collect();
-        Some(Source { program: program.clone(), objects, loaded: new_box(heap)?, procedures })
-    }
-}
-
-pub fn new_box(heap: &mut Heap) -> Option<Held> {
-    heap.location(Value::FALSE).and_then(|location| heap.hold(location.into())).ok()
-}
-
-/// What a cell holds for as long as the stretch runs.
+/// What a cell holds for as long as the epoch lasts.
 #[derive(Clone)]
 pub enum Known {
     Procedure(Rc<Source>, Lambda),
     Atom(Datum),
+    /// The same as a private cell.
+    Twin {
+        cell: Cell,
+        is_set: bool,
+    },
 }
 
-/// Where an expression is copied from, and whether the copy may rely on what is known.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Mode {
+    /// The copy assumes nothing.
+    Plain,
+    Calm,
+    /// It tests the epoch as it needs to. A procedure does so when it is entered.
+    Guarded,
+    /// As `Guarded`, for the operator of a call that sees to that test.
+    Operator,
+}
+
+/// Where an expression is copied from, and how.
 #[derive(Clone, Copy)]
-struct From<'s> {
-    source: &'s Rc<Source>,
-    assumes: bool,
+pub struct From<'s> {
+    pub source: &'s Rc<Source>,
+    mode: Mode,
+    /// Tells apart the copies that are made of one variable.
+    scope: usize,
 }
 
-impl From<'_> {
-    fn key<T>(self, id: T) -> (*const Source, T) {
-        (Rc::as_ptr(self.source), id)
+/// The expressions that are calm once their names are resolved, and the definitions that are whatever they are given.
+pub struct CalmParts {
+    exprs: FxHashSet<(*const Source, Expr)>,
+    definitions: FxHashSet<Cell>,
+}
+
+impl<'s> From<'s> {
+    pub fn with(self, mode: Mode) -> From<'s> {
+        From { mode, ..self }
+    }
+
+    /// The variable and the cell of the operator, if this call keeps a primitive in line until it is defined anew.
+    pub fn replaceable_call(self, expr: Expr) -> Option<(Var, Expr)> {
+        let program = &self.source.program;
+        let Kind::Let(bindings, body) = &program.exprs[expr].kind else { return None };
+        let (&(var, value), Kind::Case(key, arms, _)) = (bindings.first()?, &program.exprs[*body].kind)
+        else {
+            return None;
+        };
+        let is_one = matches!(program.exprs[value].kind, Kind::Global(_))
+            && matches!(program.exprs[*key].kind, Kind::Local(it) if it == var)
+            && matches!(&arms[..], [(keys, _)] if keys[..] == [Literal::UNDEFINED]);
+        is_one.then_some((var, value))
     }
 }
 
 /// A step gives `None` if the copy cannot be made, as when it has grown too large.
 pub struct Copier<'a> {
-    unit: &'a mut Program,
+    pub(super) unit: &'a mut Program,
     own: &'a Rc<Source>,
     heap: &'a mut Heap,
     ask: &'a dyn Fn(Cell, &mut Heap) -> Option<Known>,
+    pub(super) epoch: Counter,
     most_exprs: usize,
-    globals: FxHashMap<Cell, Global>,
-    /// The variables in scope.
-    vars: FxHashMap<(*const Source, Var), Var>,
-    /// The temporaries that only stand for a known cell.
-    aliases: FxHashMap<(*const Source, Var), Global>,
-    /// The copy of each definition, and of each built-in procedure by its place.
-    definitions: FxHashMap<Cell, Var>,
-    builtins: FxHashMap<Span, Var>,
-    /// The procedures that have a variable and are yet to be copied, and whether each is a definition.
-    pending: Vec<(Var, Rc<Source>, Lambda, bool)>,
-    /// The λs inside code that assumes, with their originals.
-    closures: Vec<(Lambda, Rc<Source>, Lambda)>,
+    calm: Option<CalmParts>,
+    made: Made,
+    /// Whether the epoch has been tested since it last could end, on each way to the place in hand.
+    pub(super) is_sure: bool,
+    /// How many uses of known cells there have been.
+    pub(super) assumptions: usize,
+    /// The λs inside calm code, with their originals and the scopes of their parameters.
+    pub(super) closures: Vec<(Lambda, Rc<Source>, Lambda, usize)>,
     /// The uses of definitions, with their cells.
-    references: Vec<(Expr, Global)>,
+    pub(super) references: Vec<(Expr, Global)>,
+    /// The calm parts of guarded code.
+    pub(super) regions: FxHashSet<Expr>,
+}
+
+#[derive(Default)]
+struct Made {
+    globals: FxHashMap<Cell, Global>,
+    assumed: FxHashSet<Cell>,
+    /// The scope that each lies in.
+    scopes: Vec<Option<usize>>,
+    vars: FxHashMap<(usize, Var), Var>,
+    /// The temporaries that only stand for a known cell.
+    aliases: FxHashMap<(usize, Var), Global>,
+    /// The copies of each definition, and that of each built-in procedure by its place.
+    definitions: FxHashMap<(Cell, Mode), Var>,
+    builtins: FxHashMap<Span, Var>,
+    /// The procedures that have a variable and are yet to be copied.
+    pending: Vec<(Var, Rc<Source>, Lambda, Mode)>,
+    /// Each calm copy, with its original.
+    originals: Vec<(Expr, *const Source, Expr)>,
 }
 
 impl<'a> Copier<'a> {
@@ -88,117 +119,156 @@ impl<'a> Copier<'a> {
         own: &'a Rc<Source>,
         heap: &'a mut Heap,
         ask: &'a dyn Fn(Cell, &mut Heap) -> Option<Known>,
+        epoch: Counter,
         most_exprs: usize,
     ) -> Copier<'a> {
         let globals = unit.globals.iter().map(|(global, variable)| (variable.cell, global)).collect();
-        let (vars, aliases, definitions, builtins, pending, closures, references) = Default::default();
+        let made = Made { globals, ..Made::default() };
+        let (calm, is_sure, assumptions, closures, references, regions) = Default::default();
         Copier {
             unit,
             own,
             heap,
             ask,
+            epoch,
             most_exprs,
-            globals,
-            vars,
-            aliases,
-            definitions,
-            builtins,
-            pending,
+            calm,
+            made,
+            is_sure,
+            assumptions,
             closures,
             references,
+            regions,
         }
     }
 
-    /// The forms that take the place of these, if they reach any procedure. `cell` holds `number` while they run.
-    pub fn stretch(mut self, range: Range<usize>, cell: Cell, number: i64) -> Option<Vec<Expr>> {
-        let own = self.own;
-        let mut forms = self.all(From { source: own, assumes: true }, &own.program.forms[range])?;
+    /// Copies these forms as if they were calm, to find what in them is.
+    pub fn calm_parts(mut self, range: Range<usize>) -> Option<CalmParts> {
+        let forms = self.forms(range, Mode::Calm)?;
+        let (mut calm, Made { originals, definitions, .. }) = (Calm::of(self.unit, &forms), self.made);
+        let exprs = originals.into_iter().filter(|it| calm.has(it.0)).map(|it| (it.1, it.2)).collect();
+        let definitions = definitions.into_iter().filter(|&(_, var)| calm.has_procedure(var));
+        Some(CalmParts { exprs, definitions: definitions.map(|((cell, _), _)| cell).collect() })
+    }
+
+    /// The forms that take the place of these, and the cells that they rely on. With no parts given, all is calm.
+    pub fn stretch(
+        mut self,
+        range: Range<usize>,
+        calm: Option<CalmParts>,
+    ) -> Option<(Vec<Expr>, FxHashSet<Cell>)> {
+        let mode = if calm.is_some() { Mode::Guarded } else { Mode::Calm };
+        self.calm = calm;
+        let forms = self.forms(range, mode)?;
+        self.guard_escapes(&forms)?;
+        Some((forms, self.made.assumed))
+    }
+
+    /// Gives `None` unless the copy has procedures that gain by it. A form that is a store stays one.
+    fn forms(&mut self, range: Range<usize>, mode: Mode) -> Option<Vec<Expr>> {
+        let (own, lambdas) = (self.own, self.unit.lambdas.len());
+        let from = self.start(own, mode);
+        let copy = |&form: &Expr| match own.program.exprs[form].kind {
+            Kind::SetGlobal(..) => self.copied(from, form),
+            _ => self.expr(from, form),
+        };
+        let forms = own.program.forms[range].iter().map(copy).collect::<Option<_>>()?;
         self.copy_pending()?;
-        if self.closures.is_empty() && self.definitions.is_empty() {
-            return None;
-        }
-        let running =
-            self.global(GlobalVariable { name: Symbol::new("stretch"), cell, sharing: Sharing::Writable });
-        let number = self.unit.literals.add(Datum::Fixnum(number));
-        self.guard_escapes(&forms, running, number)?;
-
-        let [begin, end] = [number, Literal::FALSE].map(|literal| {
-            let value = self.add(Kind::Literal(literal));
-            self.add(Kind::SetGlobal(running, value))
-        });
-        let var = self.unit.vars.push(Binder {
-            name: Symbol::new("value"),
-            span: Span::default(),
-            is_temporary: true,
-        });
-        let (last, value) = (forms.pop()?, self.add(Kind::Local(var)));
-        let ending = self.add(Kind::Begin(vec![end], value));
-        forms.insert(0, begin);
-        forms.push(self.add(Kind::Let(vec![(var, last)], ending)));
-        Some(forms)
+        (self.assumptions > 0 && self.unit.lambdas.len() > lambdas).then_some(forms)
     }
 
-    fn add(&mut self, kind: Kind) -> Expr {
-        self.unit.add(kind, Span::default())
+    fn start<'s>(&mut self, source: &'s Rc<Source>, mode: Mode) -> From<'s> {
+        self.made.scopes.push(None);
+        From { source, mode, scope: self.made.scopes.len() - 1 }
+    }
+
+    /// A scope for one more copy of what lies at `from`.
+    pub(super) fn inside<'s>(&mut self, from: From<'s>) -> From<'s> {
+        self.made.scopes.push(Some(from.scope));
+        From { scope: self.made.scopes.len() - 1, ..from }
     }
 
     fn copy_pending(&mut self) -> Option<()> {
-        while let Some((var, source, lambda, assumes)) = self.pending.pop() {
-            let copy = self.lambda(From { source: &source, assumes }, lambda)?;
+        while let Some((var, source, lambda, mode)) = self.made.pending.pop() {
+            let from = self.start(&source, mode);
+            let copy = self.lambda(from, lambda)?;
             self.unit.procedures.push((var, copy));
+            let leases = &mut self.unit.lease.0;
+            for lease in &source.program.lease.0 {
+                leases.extend((!leases.iter().any(|it| Rc::ptr_eq(it, lease))).then(|| Rc::clone(lease)));
+            }
         }
         Some(())
     }
 
     /// A definition that escapes is the one in its cell. A closure that does gets a body which assumes nothing.
-    fn guard_escapes(&mut self, forms: &[Expr], running: Global, number: Literal) -> Option<()> {
-        let escapes = Escapes::of(self.unit, forms);
+    fn guard_escapes(&mut self, forms: &[Expr]) -> Option<()> {
+        let escapes = Escapes::of(self.unit, forms, &self.regions);
         for &(reference, global) in self.references.iter().filter(|&&(it, _)| escapes.has_reference(it)) {
             self.unit.exprs[reference].kind = Kind::Global(global);
         }
-        // The inner ones come first, so no variable that a body needs has been bound anew.
-        for (closure, source, original) in std::mem::take(&mut self.closures) {
+        for (closure, source, original, scope) in std::mem::take(&mut self.closures) {
             let clauses =
                 source.program.lambdas[original].clauses.iter().filter(|_| escapes.has_lambda(closure));
             for (index, clause) in clauses.enumerate() {
-                let plain = self.expr(From { source: &source, assumes: false }, clause.body)?;
-                let (key, assuming) =
-                    (self.add(Kind::Global(running)), self.unit.lambdas[closure].clauses[index].body);
+                let from = From { source: &source, mode: Mode::Plain, scope };
+                let assuming = self.unit.lambdas[closure].clauses[index].body;
                 self.unit.lambdas[closure].clauses[index].body =
-                    self.add(Kind::Case(key, vec![(vec![number], assuming)], plain));
+                    self.or_plain(assuming, from, clause.body)?;
             }
         }
         self.copy_pending()
     }
 
-    fn global(&mut self, variable: GlobalVariable) -> Global {
-        let shared = GlobalVariable { sharing: Sharing::Writable, ..variable };
-        *self.globals.entry(variable.cell).or_insert_with(|| self.unit.globals.push(shared))
+    pub(super) fn is_calm(&self, from: From, expr: Expr) -> bool {
+        self.calm.as_ref().is_some_and(|it| it.exprs.contains(&(Rc::as_ptr(from.source), expr)))
+    }
+
+    pub(super) fn global(&mut self, variable: GlobalVariable) -> Global {
+        *self.made.globals.entry(variable.cell).or_insert_with(|| self.unit.globals.push(variable))
+    }
+
+    /// Another unit must not touch a private cell, which the optimizer may do away with.
+    fn global_of(&mut self, from: From, global: Global) -> Option<Global> {
+        let variable = from.source.program.globals[global];
+        (variable.sharing != Sharing::Private || Rc::ptr_eq(from.source, self.own))
+            .then(|| self.global(GlobalVariable { sharing: Sharing::Writable, ..variable }))
     }
 
     /// The cell that an expression reads, if what it holds is known.
-    fn known(&mut self, from: From, expr: Expr) -> Option<(GlobalVariable, Known)> {
+    pub(super) fn known(&mut self, from: From, expr: Expr) -> Option<(GlobalVariable, Known)> {
         let global = match from.source.program.exprs[expr].kind {
-            Kind::Global(global) if from.assumes => global,
-            Kind::Local(var) if from.assumes => *self.aliases.get(&from.key(var))?,
+            _ if from.mode == Mode::Plain => return None,
+            Kind::Global(global) => global,
+            Kind::Local(var) => *self.made.aliases.get(&(from.scope, var))?,
             _ => return None,
         };
-        let variable = from.source.program.globals[global];
-        Some((variable, (self.ask)(variable.cell, self.heap)?))
+        let variable =
+            Some(from.source.program.globals[global]).filter(|it| it.sharing == Sharing::Writable)?;
+        let known = (self.ask)(variable.cell, self.heap)?;
+        self.made.assumed.insert(variable.cell);
+        self.assumptions += 1;
+        Some((variable, known))
     }
 
-    fn reference(&mut self, variable: GlobalVariable, known: Known, span: Span) -> Expr {
+    fn reference(&mut self, from: From, variable: GlobalVariable, known: Known, span: Span) -> Expr {
         let (source, lambda) = match known {
             Known::Procedure(source, lambda) => (source, lambda),
             Known::Atom(datum) => {
                 let literal = self.unit.literals.add(datum);
                 return self.unit.add(Kind::Literal(literal), span);
             }
+            Known::Twin { cell, .. } => {
+                let twin = self.global(GlobalVariable { cell, sharing: Sharing::Private, ..variable });
+                return self.unit.add(Kind::Global(twin), span);
+            }
         };
-        let var = *self.definitions.entry(variable.cell).or_insert_with(|| {
+        let is_calm = self.calm.as_ref().is_some_and(|it| it.definitions.contains(&variable.cell));
+        let mode = if is_calm && from.mode == Mode::Operator { Mode::Calm } else { from.mode };
+        let var = *self.made.definitions.entry((variable.cell, mode)).or_insert_with(|| {
             let span = source.program.lambdas[lambda].span;
             let var = self.unit.vars.push(Binder { name: variable.name, span, is_temporary: false });
-            self.pending.push((var, source, lambda, true));
+            self.made.pending.push((var, source, lambda, mode));
             var
         });
         let (reference, global) = (self.unit.add(Kind::Local(var), span), self.global(variable));
@@ -206,26 +276,31 @@ impl<'a> Copier<'a> {
         reference
     }
 
-    fn bind(&mut self, from: From, var: Var) -> Var {
+    pub(super) fn bind(&mut self, from: From, var: Var) -> Var {
         let copy = self.unit.vars.push(from.source.program.vars[var]);
-        self.vars.insert(from.key(var), copy);
+        self.made.vars.insert((from.scope, var), copy);
         copy
     }
 
-    fn local(&mut self, from: From, var: Var) -> Option<Var> {
-        match from.source.procedures.get(&var) {
-            None => self.vars.get(&from.key(var)).copied(),
-            Some(_) if Rc::ptr_eq(from.source, self.own) => Some(var),
-            // The copy of a library's procedure would be another procedure.
-            Some(&lambda) if !from.source.program.lambdas[lambda].builtin => None,
-            Some(&lambda) => {
-                Some(*self.builtins.entry(from.source.program.lambdas[lambda].span).or_insert_with(|| {
-                    let copy = self.unit.vars.push(from.source.program.vars[var]);
-                    self.pending.push((copy, Rc::clone(from.source), lambda, false));
-                    copy
-                }))
+    fn local(&mut self, from: From, var: Var) -> Option<Kind> {
+        let (program, Made { scopes, vars, builtins, pending, .. }) = (&from.source.program, &mut self.made);
+        let copy = match from.source.procedures.get(&var) {
+            None => {
+                let mut scopes = std::iter::successors(Some(from.scope), |&scope| scopes[scope]);
+                *scopes.find_map(|scope| vars.get(&(scope, var)))?
             }
-        }
+            Some(_) if Rc::ptr_eq(from.source, self.own) => var,
+            // The copy of a library's procedure would be another procedure.
+            Some(&lambda) if !program.lambdas[lambda].builtin => {
+                return self.global_of(from, *from.source.exported.get(&var)?).map(Kind::Global);
+            }
+            Some(&lambda) => *builtins.entry(program.lambdas[lambda].span).or_insert_with(|| {
+                let copy = self.unit.vars.push(program.vars[var]);
+                pending.push((copy, Rc::clone(from.source), lambda, Mode::Plain));
+                copy
+            }),
+        };
+        Some(Kind::Local(copy))
     }
 
     fn literal(&mut self, From { source, .. }: From, literal: Literal) -> Option<Literal> {
@@ -233,22 +308,31 @@ impl<'a> Copier<'a> {
             _ if Rc::ptr_eq(source, self.own) => return Some(literal),
             atom if atom.is_atom() => atom.clone(),
             _ => {
-                let objects = self.heap.held(&source.loaded).as_location()?.get().as_vector()?;
+                let objects = source.loaded.value(self.heap)?.as_vector()?;
                 Datum::Held(self.heap.hold(objects.get(source.objects.binary_search(&literal).ok()?)).ok()?)
             }
         };
         Some(self.unit.literals.add(datum))
     }
 
+    pub(super) fn keys(&mut self, from: From, arms: &[(Vec<Literal>, Expr)]) -> Option<Vec<Vec<Literal>>> {
+        arms.iter().map(|(keys, _)| keys.iter().map(|&key| self.literal(from, key)).collect()).collect()
+    }
+
     fn lambda(&mut self, from: From, lambda: Lambda) -> Option<Lambda> {
         let original = &from.source.program.lambdas[lambda];
         let clause = |Clause { parameters, rest, body }: &Clause| {
             let parameters = parameters.iter().map(|&var| self.bind(from, var)).collect();
-            Some(Clause {
-                parameters,
-                rest: rest.map(|var| self.bind(from, var)),
-                body: self.expr(from, *body)?,
-            })
+            let rest = rest.map(|var| self.bind(from, var));
+            let body = match from.mode {
+                Mode::Plain | Mode::Calm => self.expr(from, *body),
+                Mode::Guarded => self.checked_body(from, *body),
+                Mode::Operator => {
+                    self.is_sure = true;
+                    self.expr(from.with(Mode::Guarded), *body)
+                }
+            };
+            Some(Clause { parameters, rest, body: body? })
         };
         let clauses = original.clauses.iter().map(clause).collect::<Option<_>>()?;
         Some(self.unit.lambdas.push(Procedure { clauses, ..*original }))
@@ -256,50 +340,62 @@ impl<'a> Copier<'a> {
 
     fn closure(&mut self, from: From, lambda: Lambda) -> Option<Lambda> {
         let copy = self.lambda(from, lambda)?;
-        self.closures.extend(from.assumes.then(|| (copy, Rc::clone(from.source), lambda)));
+        self.closures
+            .extend((from.mode == Mode::Calm).then(|| (copy, Rc::clone(from.source), lambda, from.scope)));
         Some(copy)
     }
 
-    fn all(&mut self, from: From, exprs: &[Expr]) -> Option<Vec<Expr>> {
+    pub(super) fn all(&mut self, from: From, exprs: &[Expr]) -> Option<Vec<Expr>> {
         exprs.iter().map(|&expr| self.expr(from, expr)).collect()
     }
 
-    fn expr(&mut self, from: From, expr: Expr) -> Option<Expr> {
-        (self.unit.exprs.len() < self.most_exprs)
-            .then(|| deep(|| self.resolved(from, expr).or_else(|| self.copied(from, expr))))?
+    pub(super) fn expr(&mut self, from: From, expr: Expr) -> Option<Expr> {
+        if self.unit.exprs.len() >= self.most_exprs {
+            return None;
+        }
+        let copy = deep(|| match from.mode {
+            Mode::Guarded => self.guarded(from, expr),
+            _ => self.resolved(from, expr).or_else(|| self.copied(from, expr)),
+        })?;
+        self.made.originals.extend((from.mode == Mode::Calm).then_some((
+            copy,
+            Rc::as_ptr(from.source),
+            expr,
+        )));
+        Some(copy)
     }
 
     /// What an expression comes to, if it reads a known cell or tests whether one has a value.
-    fn resolved(&mut self, from: From, expr: Expr) -> Option<Expr> {
+    pub(super) fn resolved(&mut self, from: From, expr: Expr) -> Option<Expr> {
         let program = &from.source.program;
         let is_check = |operator: Expr| {
             matches!(program.exprs[operator].kind, Kind::Literal(it)
                 if matches!(program.literals[it], Datum::Primitive(it) if it.row().inline == Some(Inline::Defined)))
         };
         let (variable, known) = match &program.exprs[expr].kind {
-            Kind::Call(operator, operands) if is_check(*operator) => self
-                .known(from, *operands.first()?)
-                .filter(|(_, known)| !matches!(known, Known::Atom(Datum::Undefined)))?,
+            Kind::Call(operator, operands) if is_check(*operator) => {
+                self.known(from, *operands.first()?).filter(|(_, known)| known.is_set() == Some(true))?
+            }
             Kind::Case(key, arms, defined)
                 if let [(keys, undefined)] = &arms[..]
                     && keys[..] == [Literal::UNDEFINED] =>
             {
-                let is_undefined = matches!(self.known(from, *key)?.1, Known::Atom(Datum::Undefined));
-                return self.expr(from, if is_undefined { *undefined } else { *defined });
+                let is_set = self.known(from, *key)?.1.is_set()?;
+                return self.expr(from, if is_set { *defined } else { *undefined });
             }
             _ => self.known(from, expr)?,
         };
-        Some(self.reference(variable, known, program.exprs[expr].span))
+        Some(self.reference(from, variable, known, program.exprs[expr].span))
     }
 
-    fn copied(&mut self, from: From, expr: Expr) -> Option<Expr> {
+    pub(super) fn copied(&mut self, from: From, expr: Expr) -> Option<Expr> {
         let program = &from.source.program;
         let kind = match &program.exprs[expr].kind {
             Kind::Literal(literal) => Kind::Literal(self.literal(from, *literal)?),
-            Kind::Local(var) => Kind::Local(self.local(from, *var)?),
-            Kind::Global(global) => Kind::Global(self.global(program.globals[*global])),
+            Kind::Local(var) => self.local(from, *var)?,
+            Kind::Global(global) => Kind::Global(self.global_of(from, *global)?),
             Kind::SetGlobal(global, value) => {
-                Kind::SetGlobal(self.global(program.globals[*global]), self.expr(from, *value)?)
+                Kind::SetGlobal(self.global_of(from, *global)?, self.expr(from, *value)?)
             }
             Kind::Lambda(lambda) => Kind::Lambda(self.closure(from, *lambda)?),
             Kind::Call(operator, operands) => {
@@ -309,28 +405,24 @@ impl<'a> Copier<'a> {
                 Kind::If(self.expr(from, *test)?, self.expr(from, *yes)?, self.expr(from, *no)?)
             }
             Kind::Case(key, arms, otherwise) => {
-                let key = self.expr(from, *key)?;
-                let arm = |(keys, body): &(Vec<Literal>, Expr)| {
-                    let keys = keys.iter().map(|&key| self.literal(from, key)).collect::<Option<_>>()?;
-                    Some((keys, self.expr(from, *body)?))
-                };
-                Kind::Case(key, arms.iter().map(arm).collect::<Option<_>>()?, self.expr(from, *otherwise)?)
+                let (key, keys) = (self.expr(from, *key)?, self.keys(from, arms)?);
+                let bodies =
+                    arms.iter().map(|&(_, body)| self.expr(from, body)).collect::<Option<Vec<_>>>()?;
+                Kind::Case(key, keys.into_iter().zip(bodies).collect(), self.expr(from, *otherwise)?)
             }
             Kind::Let(bindings, body) => {
+                let mut bindings = &bindings[..];
+                if let Some((var, value)) = from.replaceable_call(expr)
+                    && let Kind::Global(global) = program.exprs[value].kind
+                    && self.known(from, value).is_some_and(|(_, known)| known.is_set().is_some())
+                {
+                    self.made.aliases.insert((from.scope, var), global);
+                    bindings = &bindings[1..];
+                }
                 let mut copies = Vec::new();
                 for &(var, value) in bindings {
-                    // The operator of a call that keeps a primitive in line until it is defined anew.
-                    if let (&Kind::Global(global), &Kind::Case(key, ..)) =
-                        (&program.exprs[value].kind, &program.exprs[*body].kind)
-                        && matches!(program.exprs[key].kind, Kind::Local(it) if it == var)
-                        && program.vars[var].is_temporary
-                        && self.known(from, value).is_some()
-                    {
-                        self.aliases.insert(from.key(var), global);
-                    } else {
-                        let value = self.expr(from, value)?;
-                        copies.push((self.bind(from, var), value));
-                    }
+                    let value = self.expr(from, value)?;
+                    copies.push((self.bind(from, var), value));
                 }
                 Kind::Let(copies, self.expr(from, *body)?)
             }
@@ -345,5 +437,15 @@ impl<'a> Copier<'a> {
             Kind::Begin(effects, last) => Kind::Begin(self.all(from, effects)?, self.expr(from, *last)?),
         };
         Some(self.unit.add(kind, program.exprs[expr].span))
+    }
+}
+
+impl Known {
+    /// Whether the cell has a value, if that can be told.
+    fn is_set(&self) -> Option<bool> {
+        match self {
+            Known::Twin { is_set: false, .. } => None,
+            other => Some(!matches!(other, Known::Atom(Datum::Undefined))),
+        }
     }
 }

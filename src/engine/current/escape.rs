@@ -1,4 +1,4 @@
-//! Which procedures may be called after the stretch that made them has ended.
+//! Which procedures may be called after the calm code that made them has ended.
 //!
 //! One stays if it is only called, or passed to a parameter that stays, and no λ that escapes closes over it.
 
@@ -22,10 +22,12 @@ enum Node {
 pub struct Escapes(FxHashSet<Node>);
 
 impl Escapes {
-    pub fn of(program: &Program, forms: &[Expr]) -> Escapes {
+    /// The value of each of the `regions` leaves the calm code that it is.
+    pub fn of(program: &Program, forms: &[Expr], regions: &FxHashSet<Expr>) -> Escapes {
         let (followers, depths, enclosing) = Default::default();
         let mut flow = Flow {
             program,
+            regions,
             followers,
             lambdas: program.procedures.iter().copied().collect(),
             depths,
@@ -52,6 +54,7 @@ impl Escapes {
 
 struct Flow<'a> {
     program: &'a Program,
+    regions: &'a FxHashSet<Expr>,
     /// What escapes if each node does.
     followers: FxHashMap<Node, FxHashSet<Node>>,
     /// The variables that are known to be a λ.
@@ -77,6 +80,7 @@ impl Flow<'_> {
     }
 
     fn expr(&mut self, expr: Expr, to: Node) {
+        let to = if self.regions.contains(&expr) { Node::Outside } else { to };
         deep(|| match &self.program.exprs[expr].kind {
             Kind::Literal(_) | Kind::Global(_) => {}
             &Kind::Local(var) => match self.depths.get(&var) {
@@ -150,9 +154,7 @@ impl Flow<'_> {
                 matches!(primitive.row().inline, Some(Inline::Apply | Inline::ApplyValues | Inline::Is(_)));
             return (is_spent && index == 0).then_some(Node::Spent);
         }
-        let mut clauses = self.program.lambdas[self.as_lambda(operator)?].clauses.iter();
-        let clause = clauses
-            .find(|it| it.parameters.len() == count || it.rest.is_some() && it.parameters.len() < count)?;
+        let clause = self.program.lambdas[self.as_lambda(operator)?].clause_for(count)?;
         clause.parameters.get(index).map(|&var| Node::Var(var))
     }
 }

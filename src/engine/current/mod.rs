@@ -1,110 +1,202 @@
-//! Optimizes an entry of the REPL, or a loaded file, on the definitions that are current when it runs.
+//! Optimizes code that later units may redefine, on the definitions that are current when it runs.
 //!
-//! Any top-level name may be defined anew, so a procedure is compiled to look each one up as it uses it. But
-//! no name changes while a *stretch* of forms runs, if nothing that they reach can call `eval`, or capture a
-//! continuation that could bring them back later. Such a stretch gets its own copy of each procedure that it
-//! reaches, with the names resolved, and the optimizer sees a whole program.
+//! Any top-level name may be defined anew, so a procedure is compiled to look each one up as it uses it. A
+//! *stretch* of forms that call things gets its own copy of each procedure that it reaches, with the names
+//! resolved, and the optimizer sees a whole program.
 //!
 //! ~~~text
 //!    (define (twice x) (* 2 x))   (twice 21)
-//! => (define (twice x) (* 2 x))   (set! stretch 1) (twice′ 21) (set! stretch #f)
+//! => (define (twice x) (* 2 x))   (twice′ 21)
 //! ~~~
 //!
-//! Nothing is ever invalidated: the next stretch copies what is current then. A closure may outlive its
-//! stretch, so one that escapes has both bodies, and tests the cell `stretch` to choose.
+//! The copies hold for an *epoch*, which ends when something that any of them has assumed is about to change.
+//! That can happen only during a call that may evaluate, or capture a continuation. Code that makes none is
+//! *calm*. Other code tests the epoch after such a call, as a closure that escapes does when it is entered,
+//! and looks names up once it has ended. The next stretch copies what is current then.
 
+mod calm;
 mod copy;
 mod escape;
+mod guard;
+mod rewrite;
+mod source;
 
-use std::ops::Range;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use thence_ast::{Expr, Kind, Lambda, Program, Sharing};
-use thence_runtime::{Cell, Datum, Dynamic, Heap, Held, Literal, Machine, Primitive, Span, Value};
+use thence_ast::{Conduct, Expr, Kind, Lambda, Program, Sharing};
+use thence_runtime::{Cell, Dynamic, Heap, Machine, Value};
 
-use copy::{Copier, Known, Source};
+use rewrite::Rewriter;
+use source::{Keeper, Source};
 
-/// So many expressions may be copied at once. The allowance comes back with time, at a rate that keeps
-/// copies to a small share of a long run of entries.
-const ALLOWANCE: usize = 20_000;
-const TIME_PER_EXPRESSION: Duration = Duration::from_micros(100);
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Occasion {
+    /// A program, a file or an entry.
+    Text,
+    /// A form given to `eval`, of which there may be millions.
+    Evaluation,
+}
 
 #[derive(Default)]
 pub struct Definitions {
     procedures: FxHashMap<Cell, Definition>,
+    /// How many there were when those that had lost their names were last dropped.
+    swept: usize,
     /// The cells that code may store to at any time.
     assigned: FxHashSet<Cell>,
-    /// Whether any code so far may evaluate or capture.
+    /// Those that the copies of this epoch rely on.
+    assumed: FxHashSet<Cell>,
+    /// Whether a call of an unknown procedure may evaluate or capture.
     is_wild: bool,
-    /// The cell that has the number of the stretch that is running, and the latest number.
-    stretch: Option<(Cell, i64)>,
-    /// When the whole allowance will be back.
+    /// Whether the copies of this epoch hold only while their own unit runs.
+    is_sealed: bool,
+    counters: Option<Counters>,
+    /// When the whole allowance for copies will be back.
     replenished: Option<Instant>,
+    /// Whether a procedure has been defined since the latest try at a copy.
+    has_news: bool,
+}
+
+/// A cell, and the number that it is to hold.
+#[derive(Clone, Copy)]
+struct Counter {
+    cell: Cell,
+    number: i64,
+}
+
+#[derive(Clone, Copy)]
+struct Counters {
+    /// The cell holds `#f` once the epoch has ended.
+    epoch: Counter,
+    unit: Counter,
 }
 
 struct Definition {
     source: Rc<Source>,
     lambda: Lambda,
-    /// A box for the closure that the definition makes. It is current if the cell has the same.
-    witness: Held,
+    /// It has the closure that the definition makes, which is current if the cell has the same.
+    witness: Keeper,
+}
+
+impl Counter {
+    fn advance(&mut self, heap: &mut Heap) {
+        self.number += 1;
+        heap.cell(self.cell).set(Value::index(self.number as usize));
+    }
 }
 
 impl Definitions {
-    /// Ends any stretch.
-    pub fn withdraw(&self, heap: &mut Heap) {
-        self.stretch.inspect(|&(cell, _)| heap.cell(cell).set(Value::FALSE));
-    }
-
-    /// Allows for code that `apply` has not seen.
-    pub fn lose_track(&mut self, heap: &mut Heap) {
-        self.is_wild = true;
-        self.withdraw(heap);
-    }
-
     /// Rewrites a unit that is about to run, and remembers its definitions.
     pub fn apply(
         &mut self,
-        mut unit: Program,
+        unit: Program,
+        occasion: Occasion,
         machine: &mut Machine,
-        spare_cell: impl FnOnce() -> Option<Cell>,
+        spare_cell: &mut dyn FnMut() -> Option<Cell>,
     ) -> Program {
-        self.is_wild |= !unit.is_tame;
-        self.note_assignments(&unit);
-        if unit.exprs.len() > ALLOWANCE || !unit.is_tame {
+        let heap = &mut machine.heap;
+        self.conclude(heap);
+        if unit.conduct == Conduct::Wild && !std::mem::replace(&mut self.is_wild, true) {
+            self.end_epoch(heap);
+        }
+        if unit.globals.values().all(|global| global.sharing == Sharing::Private) {
             return unit;
         }
-        self.stretch = self.stretch.or_else(|| Some((spare_cell()?, 0)));
-        let Some(own) = Source::of(&unit, &mut machine.heap).map(Rc::new) else { return unit };
-        if !self.is_wild || self.is_sealed_off(&unit, machine) {
-            // The last are the likeliest to do the work.
-            for forms in stretches(&own.program).into_iter().rev() {
-                self.specialize(&mut unit, &own, forms, &mut machine.heap);
-            }
-        }
-        self.remember(&mut unit, &own, &mut machine.heap);
-        unit
+        self.note_stores(&unit, &unit.forms.iter().copied().collect(), heap);
+        let Some(counters) = self.count(heap, spare_cell) else { return unit };
+        let is_tame = unit.conduct == Conduct::Tame;
+        let is_sealed =
+            is_tame && self.is_wild && occasion == Occasion::Text && self.is_sealed_off(&unit, machine);
+        let is_calm = is_sealed || is_tame && !self.is_wild;
+        let heap = &mut machine.heap;
+        Rewriter { definitions: self, heap, spare_cell, counters, occasion, is_calm, is_sealed }.unit(unit)
     }
 
-    fn note_assignments(&mut self, unit: &Program) {
-        let forms: FxHashSet<Expr> = unit.forms.iter().copied().collect();
-        let inner = unit.exprs.keys().filter(|expr| !forms.contains(expr));
-        self.assigned.extend(inner.filter_map(|expr| Some(store(unit, expr)?.0)));
+    /// Allows for code that runs during expansion, at any time from now on.
+    pub fn note_transformer(&mut self, code: &Program, heap: &mut Heap) {
+        self.note_stores(code, &FxHashSet::default(), heap);
+    }
+
+    /// Allows for a store that is about to happen.
+    pub fn note_store(&mut self, cell: Cell, heap: &mut Heap) {
+        self.procedures.remove(&cell);
+        if self.assumed.contains(&cell) {
+            self.end_epoch(heap);
+        }
+    }
+
+    /// Says that the latest unit has stopped, perhaps before its end.
+    pub fn conclude(&mut self, heap: &mut Heap) {
+        if std::mem::take(&mut self.is_sealed) {
+            self.end_epoch(heap);
+        }
+    }
+
+    /// Forgets cells that have been freed, and the definitions that no named one leads to.
+    pub fn forget(&mut self, freed: &[Cell], heap: &Heap) {
+        for cell in freed {
+            self.procedures.remove(cell);
+            self.assigned.remove(cell);
+            self.assumed.remove(cell);
+        }
+        if self.procedures.len() > self.swept + self.swept / 2 + 64 {
+            let mut pending: Vec<_> =
+                self.procedures.keys().copied().filter(|&it| !heap.is_disowned(it)).collect();
+            let (mut reached, mut seen) = (FxHashSet::from_iter(pending.clone()), FxHashSet::default());
+            while let Some(cell) = pending.pop() {
+                let source = self.procedures.get(&cell).map(|it| &it.source);
+                let globals =
+                    source.filter(|it| seen.insert(Rc::as_ptr(it))).map(|it| it.program.globals.values());
+                pending
+                    .extend(globals.into_iter().flatten().map(|it| it.cell).filter(|&it| reached.insert(it)));
+            }
+            self.procedures.retain(|cell, _| reached.contains(cell));
+            self.swept = self.procedures.len();
+        }
+    }
+
+    /// Any store but the `forms` may run at any time.
+    fn note_stores(&mut self, unit: &Program, forms: &FxHashSet<Expr>, heap: &mut Heap) {
+        for (expr, (cell, _)) in unit.exprs.keys().filter_map(|expr| Some((expr, store(unit, expr)?))) {
+            self.note_store(cell, heap);
+            self.assigned.extend((!forms.contains(&expr)).then_some(cell));
+        }
+    }
+
+    fn end_epoch(&self, heap: &mut Heap) {
+        self.counters.inspect(|it| heap.cell(it.epoch.cell).set(Value::FALSE));
+    }
+
+    /// Counts a unit, and begins an epoch if none is going on.
+    fn count(&mut self, heap: &mut Heap, spare_cell: &mut dyn FnMut() -> Option<Cell>) -> Option<Counters> {
+        let mut counter = || spare_cell().map(|cell| Counter { cell, number: 0 });
+        self.counters = self.counters.or_else(|| Some(Counters { epoch: counter()?, unit: counter()? }));
+        let counters = self.counters.as_mut()?;
+        if heap.cell(counters.epoch.cell).get().as_fixnum().is_none() {
+            counters.epoch.advance(heap);
+            self.assumed.clear();
+        }
+        counters.unit.advance(heap);
+        Some(*counters)
     }
 
     fn current(&self, cell: Cell, heap: &mut Heap) -> Option<&Definition> {
         let (definition, value) = (self.procedures.get(&cell)?, heap.cell(cell).get());
-        (heap.held(&definition.witness).as_location()?.get() == value).then_some(definition)
+        (value.is_pointer() && definition.witness.value(heap) == Some(value)).then_some(definition)
     }
 
-    /// Whether a unit can get at no code but its own and that of known definitions, even by a raise.
+    /// Whether a unit can get at no code but its own and that of tame definitions, even by a raise.
     fn is_sealed_off(&self, unit: &Program, machine: &mut Machine) -> bool {
-        let (mut pending, mut seen) = (vec![unit], FxHashSet::default());
+        let (mut pending, mut seen, mut sources) = (vec![unit], FxHashSet::default(), FxHashSet::default());
         while let Some(program) = pending.pop() {
             for cell in program.globals.values().map(|global| global.cell).filter(|&cell| seen.insert(cell)) {
-                match self.current(cell, &mut machine.heap) {
-                    Some(definition) => pending.push(&definition.source.program),
+                match self.current(cell, &mut machine.heap).map(|it| &it.source) {
+                    Some(source) if source.program.conduct != Conduct::Tame => return false,
+                    Some(source) => {
+                        pending.extend(sources.insert(Rc::as_ptr(source)).then_some(&source.program))
+                    }
                     None if machine.heap.cell(cell).get().is_pointer() => return false,
                     None => {}
                 }
@@ -114,104 +206,10 @@ impl Definitions {
             .into_iter()
             .all(|slot| machine.dynamic().get(slot as usize).is_null())
     }
-
-    /// Replaces these forms, if that is worth doing and can be afforded.
-    fn specialize(&mut self, unit: &mut Program, own: &Rc<Source>, forms: Range<usize>, heap: &mut Heap) {
-        let now = Instant::now();
-        let debt = self.replenished.map_or(Duration::ZERO, |then| then.saturating_duration_since(now));
-        let allowance = ALLOWANCE.saturating_sub(debt.div_duration_f64(TIME_PER_EXPRESSION) as usize);
-        let Some((cell, number)) = self.stretch.map(|(cell, number)| (cell, number + 1)) else { return };
-        if allowance < own.program.exprs.len() / 8 {
-            return;
-        }
-        // What each cell holds by then, or `None` if that cannot be told or changes on the way.
-        let stores = own.program.forms[..forms.end].iter().enumerate();
-        let stores: FxHashMap<Cell, Option<Expr>> = stores
-            .filter_map(|(index, &form)| {
-                store(&own.program, form).map(|(cell, value)| (cell, (index < forms.start).then_some(value)))
-            })
-            .collect();
-        let known = |cell: Cell, heap: &mut Heap| match stores.get(&cell) {
-            _ if self.assigned.contains(&cell) => None,
-            Some(&value) => match own.program.exprs[value?].kind {
-                Kind::Lambda(lambda) => Some(Known::Procedure(Rc::clone(own), lambda)),
-                Kind::Literal(it) => {
-                    Some(own.program.literals[it].clone()).filter(Datum::is_atom).map(Known::Atom)
-                }
-                _ => None,
-            },
-            None => match self.current(cell, heap) {
-                Some(definition) => Some(Known::Procedure(Rc::clone(&definition.source), definition.lambda)),
-                None => Datum::of_atom(heap.cell(cell).get()).map(Known::Atom),
-            },
-        };
-        let (mut draft, before) = (unit.clone(), unit.exprs.len());
-        let copies = Copier::new(&mut draft, own, heap, &known, before + allowance).stretch(
-            forms.clone(),
-            cell,
-            number,
-        );
-        let spent = draft.exprs.len() - before + before / 8;
-        if let Some(copies) = copies {
-            draft.forms.splice(forms, copies);
-            (*unit, self.stretch) = (draft, Some((cell, number)));
-            self.replenished = Some(now + debt + TIME_PER_EXPRESSION * spent as u32);
-        } else {
-            // A copy that is not compiled costs little.
-            self.replenished = Some(now + debt + TIME_PER_EXPRESSION * spent as u32 / 16);
-        }
-    }
-
-    /// Has each definition of a procedure leave a witness, and the unit leave its literals.
-    fn remember(&mut self, unit: &mut Program, own: &Rc<Source>, heap: &mut Heap) {
-        // Another unit must not touch a private cell, which the optimizer may do away with.
-        let can_be_copied = unit.globals.values().all(|global| global.sharing != Sharing::Private);
-        let mut forms = Vec::new();
-        for form in std::mem::take(&mut unit.forms) {
-            forms.push(form);
-            let Kind::SetGlobal(global, value) = unit.exprs[form].kind else { continue };
-            let cell = unit.globals[global].cell;
-            self.procedures.remove(&cell);
-            if let Kind::Lambda(lambda) = unit.exprs[value].kind
-                && can_be_copied
-                && let Some(witness) = copy::new_box(heap)
-            {
-                forms.push(put_in_box(unit, &witness, Kind::Global(global)));
-                self.procedures.insert(cell, Definition { source: Rc::clone(own), lambda, witness });
-            }
-        }
-        if Rc::strong_count(own) > 1 && !own.objects.is_empty() {
-            let objects = unit.literals.add(Datum::Vector(own.objects.clone()));
-            forms.insert(0, put_in_box(unit, &own.loaded, Kind::Literal(objects)));
-        }
-        unit.forms = forms;
-    }
 }
 
 /// The cell that an expression stores to, and the value.
 fn store(program: &Program, expr: Expr) -> Option<(Cell, Expr)> {
     let Kind::SetGlobal(global, value) = program.exprs[expr].kind else { return None };
     Some((program.globals[global].cell, value))
-}
-
-/// The runs of forms between the definitions of procedures and constants.
-fn stretches(program: &Program) -> Vec<Range<usize>> {
-    let is_active = |form: &Expr| {
-        let value = store(program, *form).map_or(*form, |(_, value)| value);
-        !matches!(program.exprs[value].kind, Kind::Lambda(_) | Kind::Literal(_) | Kind::Local(_))
-    };
-    let mut end = 0;
-    let runs = program.forms.chunk_by(|a, b| is_active(a) == is_active(b)).map(|run| {
-        end += run.len();
-        end - run.len()..end
-    });
-    runs.filter(|run| is_active(&program.forms[run.start])).collect()
-}
-
-fn put_in_box(unit: &mut Program, location: &Held, value: Kind) -> Expr {
-    let data = [Datum::Primitive(Primitive::builtin("%set-box!")), Datum::Held(location.clone())];
-    let [operator, location]: [Literal; 2] = data.map(|datum| unit.literals.add(datum));
-    let [operator, location, value] =
-        [Kind::Literal(operator), Kind::Literal(location), value].map(|kind| unit.add(kind, Span::default()));
-    unit.add(Kind::Call(operator, vec![location, value]), Span::default())
 }

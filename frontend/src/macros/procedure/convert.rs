@@ -68,7 +68,7 @@ impl<'a> Objects<'a> {
     /// `syntax->datum`.
     pub(super) fn stripped(&mut self, value: Value) -> Answer {
         let copy = self.opened_copy(self.part(value), &mut |this, part| match this.shape(part) {
-            Shape::Identifier(id, _) => Ok(id.name.into()),
+            Shape::Identifier(id, _) => Ok(this.heap.symbol(id.name)?),
             _ => this.value_of(part),
         });
         Ok(copy?.0)
@@ -80,7 +80,8 @@ impl<'a> Objects<'a> {
         let span = self.span_of(context).unwrap_or(self.usage.places.origin.span);
         let copy = self.opened_copy(Part::Value(datum), &mut |this, part| match part {
             Part::Value(value) if let Some(name) = value.as_symbol() => {
-                let form = this.input.forms.name(id.beside(name.pin()), span);
+                let name = this.input.forms.intern(name.name());
+                let form = this.input.forms.name(id.beside(name), span);
                 this.value_of(Part::Form(Wrapped { form, wrap }))
             }
             _ => this.value_of(part),
@@ -98,7 +99,7 @@ impl<'a> Objects<'a> {
                 if this.input.forms.identifier(*exposed.symbols.entry(id.name).or_insert(form))
                     == Some(id) =>
             {
-                Ok(id.name.into())
+                Ok(this.heap.symbol(id.name)?)
             }
             _ => this.value_of(part),
         });
@@ -207,7 +208,7 @@ impl Leaves for Intake<'_> {
             self.stray = self.stray.or(Some(name).filter(|_| id.is_none() && !self.plain));
             return Some(forms.name(id.unwrap_or(Id::plain(name)), self.usage.places.origin.span));
         }
-        let Wrapped { form, wrap } = Objects::opened(value, forms.size(), self.names)?;
+        let Wrapped { form, wrap } = Objects::opened(value, forms, self.names)?;
         Some(match (forms.identifier(form), wrap) {
             (Some(id), Wrap::Template(env)) => self.inserted(id, env, form, forms),
             // A transformer has kept it from a use in another library.

@@ -8,9 +8,11 @@
 mod convert;
 mod evaluator;
 mod filling;
+mod handles;
 mod matching;
 mod objects;
 mod requests;
 
 pub use evaluator::{Evaluator, Watchdog};
+pub use handles::Handles;
 pub use objects::{Objects, Usage, Worth};

@@ -114,9 +114,9 @@ fn record_type(name: &str, shown: &[&str], hidden: usize) -> RecordType {
     RecordType::new(Symbol::new(name), fields.collect()).expect("it has few fields")
 }
 
-/// Both end with the form, the top level and the scope.
-static IDENTIFIER: LazyLock<RecordType> = LazyLock::new(|| record_type("identifier", &["name"], 3));
-static COMPOUND: LazyLock<RecordType> = LazyLock::new(|| record_type("syntax", &[], 3));
+/// Both end with the form, the top level, the scope and the token of their batch.
+static IDENTIFIER: LazyLock<RecordType> = LazyLock::new(|| record_type("identifier", &["name"], 4));
+static COMPOUND: LazyLock<RecordType> = LazyLock::new(|| record_type("syntax", &[], 4));
 static WORTHS: LazyLock<[RecordType; 2]> =
     LazyLock::new(|| ["variable-transformer", "compile-time-value"].map(|name| record_type(name, &[], 1)));
 
@@ -165,29 +165,30 @@ impl Objects<'_> {
         if let Some(datum) = self.input.forms.datum(form) {
             return Ok(value_of_datum(datum, self.heap)?);
         }
-        let (top, scope) = match wrap {
-            Wrap::Input(top) => (top, Value::TRUE),
-            Wrap::Template(Env { top, scope }) => {
-                (top, scope.map_or(Value::FALSE, |it| Value::index(it.index())))
-            }
+        let (env, scope) = match wrap {
+            Wrap::Input(top) => (Env { top, scope: None }, Value::TRUE),
+            Wrap::Template(env) => (env, env.scope.map_or(Value::FALSE, |it| Value::index(it.index()))),
         };
-        let fields = [Value::index(form.index()), Value::index(top.index()), scope];
+        self.input.is_pinned = true;
+        let token = self.macros.handles.token_for(form, env, self.heap)?;
+        let fields = [Value::index(form.index()), Value::index(env.top.index()), scope, token];
         Ok(match self.input.forms.form(form) {
             Form::Null => Value::NULL,
             Form::Identifier(id) => {
-                self.heap.record(*IDENTIFIER, [id.name.into()].into_iter().chain(fields))?.into()
+                let name = self.heap.symbol(id.name)?;
+                self.heap.record(*IDENTIFIER, [name].into_iter().chain(fields))?.into()
             }
             _ => self.heap.record(*COMPOUND, fields)?.into(),
         })
     }
 
     /// What a value wraps, if it is a syntax object. Programs can reach into records, so it is checked.
-    pub(super) fn opened(value: Value, forms: usize, names: &Names) -> Option<Wrapped> {
+    pub(super) fn opened(value: Value, forms: &Forms, names: &Names) -> Option<Wrapped> {
         let record = value.as_record()?;
         let first = [*COMPOUND, *IDENTIFIER].into_iter().position(|it| it == record.record_type())?;
         let number =
             |field| u32::try_from(record.get(first + field).as_fixnum()?).ok().filter(|&it| it < u32::MAX);
-        let form = Syntax::from_u32(number(0).filter(|&form| (form as usize) < forms)?);
+        let form = Some(Syntax::from_u32(number(0)?)).filter(|&form| forms.has(form))?;
         let top = Some(Top::from_u32(number(1)?)).filter(|&top| names.tops.get(top).is_some())?;
         let template = || Wrap::Template(Env { top, scope: number(2).map(Scope::from_u32) });
         Some(Wrapped {
@@ -197,7 +198,7 @@ impl Objects<'_> {
     }
 
     pub(super) fn part(&self, value: Value) -> Part {
-        Objects::opened(value, self.input.forms.size(), self.names).map_or(Part::Value(value), Part::Form)
+        Objects::opened(value, &self.input.forms, self.names).map_or(Part::Value(value), Part::Form)
     }
 
     pub(super) fn shape(&self, part: Part) -> Shape {

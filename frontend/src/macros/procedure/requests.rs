@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use thence_runtime::{ErrorKind, Symbol, Value};
+use thence_runtime::{ErrorKind, Value};
 
 use super::objects::{Answer, Objects, Part, Refusal, Shape, Worth, Wrap, Wrapped};
 use crate::macros::table::{State, Transformer};
@@ -89,7 +89,8 @@ impl Objects<'_> {
             ("expose", &[form]) => self.exposed(form),
             ("rename", &[name]) => {
                 let Some(symbol) = name.as_symbol() else { return self.identifier(who, name).map(|_| name) };
-                let form = self.input.forms.name(Id::plain(symbol.pin()), Default::default());
+                let name = self.input.forms.intern(symbol.name());
+                let form = self.input.forms.name(Id::plain(name), Default::default());
                 self.value_of(Part::Form(Wrapped { form, wrap: Wrap::Template(self.usage.env) }))
             }
             _ => Err(unknown()),
@@ -111,7 +112,7 @@ impl Objects<'_> {
     /// Its name is distinct too, since programs make unique symbols this way.
     fn temporary(&mut self) -> Answer {
         self.macros.temporaries += 1;
-        let name = Symbol::new(&format!("tmp.{}", self.macros.temporaries));
+        let name = self.input.forms.intern(&format!("tmp.{}", self.macros.temporaries));
         let id = self.names.renamings.alias(Id::plain(name), Env::NATIVE);
         let form = self.input.forms.name(id, self.usage.places.origin.span);
         self.value_of(self.here(form))
@@ -127,7 +128,7 @@ impl Objects<'_> {
         }
         let whole = self.part(form);
         let who = match self.shape(if let Shape::Pair(head, _) = self.shape(whole) { head } else { whole }) {
-            Shape::Identifier(id, _) if !who.is_true() => id.name.into(),
+            Shape::Identifier(id, _) if !who.is_true() => self.heap.symbol(id.name)?,
             _ => who,
         };
         Err(Refusal::Violation(who, message, form, part))
@@ -142,7 +143,7 @@ impl Objects<'_> {
         let Some(Binding::Macro(Macro::Defined(number))) = self.binding(name)? else { return Ok(None) };
         Ok(match self.macros.defined.get(number as usize) {
             Some(Transformer::Expression(State::Evaluated(root), _)) => {
-                let value = self.heap.rooted(root);
+                let value = self.heap.held(root);
                 Some(Worth::CompileTimeValue.inside(value).unwrap_or(value))
             }
             _ => None,
@@ -153,7 +154,7 @@ impl Objects<'_> {
         let pair = self.binding(name)?.zip(self.binding(key)?);
         let values = pair.and_then(|pair| self.macros.properties.get(&pair)).into_iter().flatten();
         let mut visible = values.filter(|(env, _)| env.scope.is_none_or(|scope| self.names.is_open(scope)));
-        Ok(visible.next_back().map(|(_, root)| self.heap.rooted(root)))
+        Ok(visible.next_back().map(|(_, root)| self.heap.held(root)))
     }
 
     /// The message for what `syntax-violation` has raised, at the part of the use that it blames.

@@ -23,14 +23,14 @@ use crate::syntax::{Input, Keyword, Syntax};
 const SHOWN_RULES: usize = 4;
 
 pub struct Rules {
-    env: Env,
-    rules: Vec<Rule>,
+    pub env: Env,
+    pub rules: Vec<Rule>,
 }
 
-struct Rule {
-    span: Span,
-    pattern: Patterns,
-    template: Templates,
+pub struct Rule {
+    pub span: Span,
+    pub pattern: Patterns,
+    pub template: Templates,
 }
 
 impl Rules {
