@@ -21,8 +21,8 @@ const LEASE_BYTES: usize = 256;
 #[derive(Default)]
 pub struct Collector {
     kept: usize,
-    /// What the heap had allocated when a unit first left something since the latest collection.
-    allocated: Option<u64>,
+    /// The heap's turnover when a unit first left something since the latest collection.
+    turnover: Option<u64>,
 }
 
 fn bytes(Parts { input, names, leases, .. }: &Parts) -> usize {
@@ -34,12 +34,13 @@ impl Collector {
     /// `home` is the top level of the unit that is to come.
     pub fn collect_if_due(&mut self, parts: &mut Parts, later: &mut Later, home: Top, heap: &mut Heap) {
         // A dead macro or form may hold objects of any size, so the heap's growth counts too.
-        let allocated = heap.stats().allocated_bytes;
-        self.allocated = self.allocated.or(parts.input.is_pinned.then_some(allocated));
-        let held = self.allocated.map_or(0, |before| (allocated - before) as usize / 2);
-        if bytes(parts) + held > self.kept + self.kept.max(LEAST_GARBAGE) || heap.is_stressed() {
+        self.turnover = self.turnover.or(parts.input.is_pinned.then(|| heap.turnover()));
+        let (ample, held) =
+            (self.kept.max(LEAST_GARBAGE), self.turnover.map_or(0, |then| heap.turnover() - then));
+        let may_hold_much = held as usize > (heap.limit().bytes / 8).min(4 * ample);
+        if bytes(parts) > self.kept + ample || may_hold_much || heap.is_stressed() {
             collect(parts, later, home, heap);
-            *self = Collector { kept: bytes(parts), allocated: None };
+            *self = Collector { kept: bytes(parts), turnover: None };
         }
     }
 }

@@ -84,6 +84,7 @@ pub struct Heap {
     /// Bytes allocated outside the nursery since the last collection, and since the last major one.
     recent_pressure: usize,
     external_bytes: usize,
+    external_total: u64,
     needs_major: bool,
     limit: Limit,
     policy: Policy,
@@ -113,6 +114,7 @@ impl Heap {
             resources: Resources::default(),
             recent_pressure: 0,
             external_bytes: 0,
+            external_total: 0,
             needs_major: false,
             limit,
             policy,
@@ -213,7 +215,13 @@ impl Heap {
     /// collected in good time.
     pub fn note_external(&mut self, bytes: usize) {
         self.external_bytes += bytes;
+        self.external_total += bytes as u64;
         self.add_pressure(bytes);
+    }
+
+    /// All that has ever counted towards the limit, objects or not.
+    pub fn turnover(&self) -> u64 {
+        self.stats().allocated_bytes + self.external_total
     }
 
     /// Makes the next poll collect the whole heap.
