@@ -233,7 +233,7 @@ impl DirectReader<'_> {
             let callee = self.value(call.callee)?;
             return self.applied(callee, &call.arguments);
         };
-        let (operand, k) = (self.value(*call.arguments.first()?)?, Var::fresh("k"));
+        let (operand, k) = (self.value(call.arguments[0])?, Var::fresh("k"));
         Some(match intrinsic {
             Intrinsic::CallCc => Operator::Callcc.of(operand),
             Intrinsic::Control => Operator::Control.of(operand),

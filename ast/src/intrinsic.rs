@@ -24,5 +24,9 @@ intrinsics! {
     Abort "abort-to-prompt"
     Shift "call-with-shift"
     Reset "call-with-prompt"
-    WithHandler "with-exception-handler"
+    Guard "%guard"
+    Bind "call-with-bindings"
+    Wind "call-wound"
+    ReadParameter "parameter-value"
+    AssignParameter "assign-parameter!"
 }

@@ -257,10 +257,7 @@ impl Converter<'_> {
         let ast::Procedure { name, span, builtin, is_receiver, .. } = self.source.lambdas[lambda];
         let parent = Some(self.program[self.fun].home);
         let intrinsic = name.filter(|_| builtin).and_then(|name| Intrinsic::named(name.name()));
-        let fun = self.program.function_at(Home { name, span, builtin, parent, is_receiver, intrinsic });
-        // It captures nothing, but once inlined it could not be known for what it is.
-        self.program[fun].pinned = intrinsic == Some(Intrinsic::Abort);
-        fun
+        self.program.function_at(Home { name, span, builtin, parent, is_receiver, intrinsic })
     }
 
     fn define(&mut self, fun: Fun, lambda: ast::Lambda) {

@@ -35,10 +35,7 @@ const O1: &[Step] = &[Repeat(4, &[pass!(shrink), Then(&pass!(clauses), &[pass!(s
 const TIDY: &[Step] = &[pass!(shrink), pass!(prune)];
 
 /// Pruning first frees the tests that are used once, so that shrinking can branch on them.
-const INFER: Step = Repeat(
-    1,
-    &[pass!(types), pass!(prune), pass!(shrink), Then(&pass!(arguments), &[pass!(shrink)]), pass!(prune)],
-);
+const INFER: Step = Repeat(1, &[pass!(types), pass!(prune), Repeat(1, SETTLE)]);
 
 const SIMPLIFY: Step = Repeat(
     3,
@@ -84,6 +81,7 @@ const O2: &[Step] = &[
     Repeat(4, &[Then(&pass!(globals), &[SPECIALIZE, pass!(prune)])]),
     SIMPLIFY,
     UNFOLD,
+    Then(&pass!(scopes), &[SIMPLIFY, UNFOLD]),
     Then(&pass!(delimited), &[SPECIALIZE, SIMPLIFY, UNFOLD]),
     Then(&pass!(closures), &[pass!(prune), UNFOLD]), // For what could not be unfolded.
     Then(&pass!(fuse), SETTLE), // Once procedures are inlined, and before recursions are peeled.

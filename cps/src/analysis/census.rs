@@ -14,6 +14,7 @@ pub struct FunUses {
     pub returns: u32,
     /// Its statements and exits, without those of the functions inside it.
     pub size: u32,
+    pub is_operator: bool,
 }
 
 pub struct Census {
@@ -45,6 +46,7 @@ impl Census {
     }
 
     fn count(&mut self, program: &Program, fun: Fun) {
+        self.fun_uses[fun].is_operator = program.is_operator(fun);
         let mut conts: Vec<Cont> = program[fun].clauses.iter().map(|clause| clause.entry).collect();
         let mut next = 0;
         while let Some(&cont) = conts.get(next) {
@@ -80,9 +82,10 @@ impl Census {
         self.fun_uses[fun].all > 0
     }
 
-    /// Whether every use of the function is a plain call, so that all its callers are known.
+    /// Whether every use of the function is a plain call, so that it may change how it is called.
     pub fn is_known(&self, fun: Fun) -> bool {
-        self.fun_uses[fun].all == self.fun_uses[fun].calls
+        let FunUses { all, calls, is_operator, .. } = self.fun_uses[fun];
+        all == calls && !is_operator
     }
 
     /// Every continuation, with its function.

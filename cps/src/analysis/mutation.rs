@@ -85,6 +85,11 @@ impl Mutation {
         self.spares(region)
     }
 
+    /// Whether any error can be caught.
+    pub fn has_handlers(&self) -> bool {
+        !self.spares(Regions::HANDLING)
+    }
+
     /// Whether no code stores to these regions, other than to a record's field by its type and index.
     pub fn spares(&self, regions: Regions) -> bool {
         !self.is_open && !self.written.overlaps(regions)

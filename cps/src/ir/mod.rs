@@ -351,9 +351,15 @@ impl Program {
         &self.origins.homes[self[fun].home]
     }
 
-    /// Whether this is a built-in that passes know by its meaning. It has to keep its parameters.
+    /// Whether this is a built-in that passes know by its meaning. It keeps its parameters, since
+    /// [`Census::is_known`](crate::Census::is_known) never holds of it.
     pub fn is_operator(&self, fun: Fun) -> bool {
         self.home(fun).intrinsic.is_some()
+    }
+
+    /// Whether its code may become a part of its caller's.
+    pub fn may_be_inlined(&self, fun: Fun) -> bool {
+        !self[fun].pinned && !self.is_operator(fun)
     }
 
     /// Whether this is one of the procedures of a record type, which have no text to point at.

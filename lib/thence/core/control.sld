@@ -2,6 +2,9 @@
 ;;
 ;; (%capture) is the continuation of the procedure in which it stands, so it is written only where
 ;; that is also the continuation of the whole body.
+;;
+;; The optimizer knows the procedures that `ast/src/intrinsic.rs` lists by what they mean, so their
+;; parameters must stay as they are.
 (define-library (thence core control)
   (export apply call-with-values call/cc (rename call/cc call-with-current-continuation)
           dynamic-wind with-exception-handler raise-continuable make-parameter
@@ -24,9 +27,12 @@
     (define (dynamic-wind before thunk after)
       (expect-procedure 'dynamic-wind thunk after)
       (before)
-      (let ((result (call-within (wound (%dynamic) (cons before after)) thunk)))
+      (let ((result (call-wound before after thunk)))
         (after)
         result))
+
+    (define (call-wound before after thunk)
+      (call-within (wound (%dynamic) (cons before after)) thunk))
 
     (define (leave-all-winders)
       (run-winders (winders (%dynamic)) '()))
@@ -107,19 +113,28 @@
 
     (define make-parameter
       (case-lambda
-        ((initial) (make-parameter initial (lambda (value) value)))
-        ((initial convert)
-         (let ((default (cons (%parameter-key) (convert initial))))
-           (define parameter
-             (case-lambda
-               (() (cdr (or (binding-of (car default) (%dynamic)) default)))
-               ((value)
-                (let ((value (convert value)))
-                  (set-cdr! (or (binding-of (car default) (%dynamic)) default) value)))
-               ((request value bindings)
-                (check-request request)
-                (cons (cons (car default) (convert value)) bindings))))
-           parameter))))
+        ((initial) (converting-parameter initial (lambda (value) value)))
+        ((initial convert) (converting-parameter initial convert))))
+
+    (define (converting-parameter initial convert)
+      (let* ((key (%parameter-key)) (default (cons key (convert initial))))
+        (define parameter
+          (case-lambda
+            (() (parameter-value key default))
+            ((value) (assign-parameter! key default (convert value)))
+            ((request value bindings)
+             (check-request request)
+             (cons (cons key (convert value)) bindings))))
+        parameter))
+
+    (define (parameter-value key default)
+      (cdr (or (binding-of key (%dynamic)) default)))
+
+    (define (assign-parameter! key default value)
+      (set-cdr! (or (binding-of key (%dynamic)) default) value))
+
+    (define (call-with-bindings bindings thunk)
+      (call-within (bound (%dynamic) bindings) thunk))
 
     (define (check-request request)
       (unless (binding-request? request)
@@ -160,7 +175,7 @@
 
     (define (%parameterize keys new-values thunk)
       (let bind ((keys keys) (new-values new-values) (bindings '()))
-        (cond ((null? keys) (call-within (bound (%dynamic) bindings) thunk))
+        (cond ((null? keys) (call-with-bindings bindings thunk))
               ((%parameter? (car keys))
                (bind (cdr keys) (cdr new-values) ((car keys) (binding-request) (car new-values) bindings)))
               (else (%expected 'parameterize "a parameter" (car keys))))))))

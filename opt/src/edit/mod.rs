@@ -2,6 +2,7 @@
 
 mod blocks;
 mod copier;
+pub mod guards;
 mod place;
 mod rename;
 mod top;

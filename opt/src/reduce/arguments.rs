@@ -53,12 +53,8 @@ fn parameters(program: &Program, census: &Census) -> Vec<Parameter> {
     let (mut parameters, mut index) = (Vec::new(), FxHashMap::default());
     for (_, cont) in census.all_conts() {
         let exit = &program[cont].exit;
-        let is_operator = |fun: Fun| program.is_operator(fun);
-        let calls_operator =
-            matches!(exit, Exit::Call(call) if call.callee.as_fun().is_some_and(is_operator));
         for transfer in transfers(program, census, exit) {
             let (target, arguments, of_function) = match transfer {
-                Transfer::Passes(..) if calls_operator => continue,
                 Transfer::Passes(target, arguments) => (target, arguments, matches!(exit, Exit::Call(_))),
                 Transfer::Returns(next) => (next, &[][..], false),
             };

@@ -51,6 +51,7 @@ rules! {
     Seal "seal" None;
     Specialize "specialize" None;
     Fusion "fusion" None;
+    Scope "scope" None;
     Defunctionalize "defunctionalize" None;
     ScalarReplacement "scalar_replacement" None;
     CommonExpression "common_expression" None;

@@ -88,8 +88,7 @@ fn returned_procedures(
     let recurs = calls_of(program, census, fun)
         .any(|(_, call)| call.callee.as_fun().is_some_and(|it| graph.together(it, fun)));
     if recurs
-        || program[fun].pinned
-        || program.is_operator(fun)
+        || !program.may_be_inlined(fun)
         || conts.iter().map(|&cont| program[cont].weight()).sum::<usize>() > MAX_WRAPPER_SIZE
     {
         return None;

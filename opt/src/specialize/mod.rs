@@ -7,6 +7,7 @@ pub mod fuse;
 pub mod inline;
 pub mod open;
 pub mod peel;
+pub mod scopes;
 pub mod shapes;
 pub mod speculate;
 pub mod thread;

@@ -69,7 +69,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
 }
 
 fn base_of(program: &Program, census: &Census, fun: Fun) -> Option<Base> {
-    let entry = program.plain_entry(fun).filter(|_| !program[fun].pinned)?;
+    let entry = program.plain_entry(fun).filter(|_| program.may_be_inlined(fun))?;
     let (mut conts, mut size, mut test) = (Vec::new(), 0, entry);
     let mut best = None;
     let is_plain =

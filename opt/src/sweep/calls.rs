@@ -41,7 +41,7 @@ impl Sweep<'_> {
         let message = || format!("applied the primitive `{primitive:?}` directly");
         if primitive.row().effects.needs_frame()
             || !primitive.row().signature.arity.accepts(call.arguments.len())
-            || !self.log.rewrite(self.program, Rule::BetaK, call.origin, message)
+            || !self.log.rewrite(self.program, Rule::Fold, call.origin, message)
         {
             return None;
         }

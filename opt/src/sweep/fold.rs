@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 use thence_cps::*;
-use thence_runtime::primitive::Inline;
+use thence_runtime::primitive::{Inline, PARAMETER_ARITIES};
 use thence_runtime::{Datum, Literal, Type};
 
 use super::{Made, Sweep};
@@ -89,6 +89,10 @@ impl Sweep<'_> {
                     && self.type_of(operation.arguments[1]) == Type::RECORD_TYPE =>
             {
                 return Some((Rule::Fold, Atom::boolean(false)));
+            }
+            Some(Inline::IsParameter) if let Atom::Fun(fun) = first => {
+                let arities = self.program[fun].clauses.iter().map(|&clause| self.program.arity(clause));
+                return self.is_settled(fun).then(|| (Rule::Fold, Atom::boolean(arities.eq(PARAMETER_ARITIES))));
             }
             Some(Inline::Length) if let Some(items) = self.known_list(first) => {
                 return Some((Rule::KnownConstructor, self.program.index_literal(items.len())));

@@ -123,7 +123,7 @@ impl Sweep<'_> {
     fn beta_k(&mut self, call: &Call, context: Context) -> Option<Cont> {
         let fun = self.program.plain_callee(call)?;
         let (uses, function) = (self.census.fun_uses[fun], &self.program[fun]);
-        if uses.all != 1 || function.pinned || self.kept_funs.contains(fun) {
+        if uses.all != 1 || !self.program.may_be_inlined(fun) || self.kept_funs.contains(fun) {
             return None;
         }
         let (entry, name) = (function.clauses[0].entry, || describe(self.program, fun));
@@ -264,7 +264,7 @@ impl Sweep<'_> {
         let is_last = matches!(body.last(), Some(Statement::Let(var, operation)) if *var == tested && operation.primitive().is_some());
         let message = || format!("branched on {} without making it a value", describe(self.program, tested));
         if is_last
-            && self.log.rewrite(self.program, Rule::BetaW, test.origin, message)
+            && self.log.rewrite(self.program, Rule::KnownBranch, test.origin, message)
             && let Some(Statement::Let(_, operation)) = body.pop()
         {
             return Some(Exit::Branch(operation, [no, yes]));

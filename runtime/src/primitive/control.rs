@@ -32,13 +32,14 @@ pub const TABLE: &[Row] = &[
     native!("%suspend", suspend).writes(Regions::OUTSIDE).control(Control::Suspends),
     native!("%dynamic", dynamic).loads(Regions::DYNAMIC).flows(Flow::Leaks).total().inline(Inline::Dynamic),
     native!("%set-dynamic!", set_dynamic).writes(Regions::DYNAMIC).inline(Inline::SetDynamic),
-    native!("%set-raise!", set_raise).writes(Regions::OUTSIDE).total(),
-    native!("%parameter?", is_parameter).reads().total(),
+    native!("%set-raise!", set_raise).writes(Regions::HANDLING).total(),
+    native!("%parameter?", is_parameter).reads().total().inline(Inline::IsParameter),
     native!("%parameter-key", parameter_key).total(),
     native!("%accepts?", accepts).reads(),
     native!("%abort", abort).writes(Regions::OUTSIDE),
-    native!("raise", raise).writes(Regions::OUTSIDE),
-    native!("error", error).writes(Regions::OUTSIDE),
+    native!("raise", raise).writes(Regions::OUTSIDE).inline(Inline::Raise),
+    native!("error", error).writes(Regions::OUTSIDE).inline(Inline::RaiseError),
+    native!("%error-object", error_object).allocates().total().returns(Type::ERROR),
     predicate!("error-object?", Type::ERROR),
     native!("error-object-message", error_object_message).reads().total(),
     native!("error-object-irritants", error_object_irritants).reads().total(),
@@ -120,10 +121,12 @@ fn set_raise(machine: &mut Machine, procedure: Procedure) -> Outcome<()> {
     Ok(())
 }
 
-/// Whether a value takes the arguments that a parameter does.
+/// A parameter is any procedure with just these clauses.
+pub const PARAMETER_ARITIES: [Arity; 3] = [Arity::new(0, false), Arity::new(1, false), Arity::new(3, false)];
+
 fn is_parameter(machine: &mut Machine, value: Value) -> Outcome<bool> {
     let arities = value.as_procedure().map(|procedure| machine.arities(procedure));
-    Ok(arities == Some(&[0, 1, 3].map(|count| Arity::new(count, false))))
+    Ok(arities == Some(&PARAMETER_ARITIES))
 }
 
 /// A number that no other parameter has.
@@ -148,9 +151,14 @@ fn raise(_: &mut Machine, raised: Value) -> Outcome<Never> {
 }
 
 fn error(machine: &mut Machine, message: Value, irritants: Rest<Value>) -> Outcome<Never> {
+    let error = error_object(machine, message, irritants)?;
+    raise(machine, error)
+}
+
+/// What `error` raises.
+fn error_object(machine: &mut Machine, message: Value, irritants: Rest<Value>) -> Outcome<Value> {
     let irritants = machine.heap.list(irritants.iter().copied())?;
-    let error = machine.heap.error(ErrorKind::General, message, irritants)?;
-    raise(machine, error.into())
+    Ok(machine.heap.error(ErrorKind::General, message, irritants)?.into())
 }
 
 fn error_object_message(_: &mut Machine, error: ErrorObject) -> Outcome<Value> {

@@ -25,6 +25,8 @@ impl Regions {
     pub const OUTSIDE: Regions = Regions(1 << 8);
     /// The top-level variables, which no primitive touches.
     pub const GLOBAL: Regions = Regions(1 << 9);
+    /// Whether errors go to handlers at all. In a program that never stores here, each one ends the run.
+    pub const HANDLING: Regions = Regions(1 << 10);
     pub const PAIR: Regions = Regions::CAR.or(Regions::CDR);
 
     pub const fn or(self, other: Regions) -> Regions {

@@ -179,6 +179,10 @@ pub enum Inline {
     ValuesRef,
     Dynamic,
     SetDynamic,
+    IsParameter,
+    Raise,
+    /// Raises the `%error-object` of its operands.
+    RaiseError,
     Capture,
     Resume,
     Restart,

@@ -56,6 +56,7 @@ use rustc_hash::FxHashMap;
 pub use binary::{Element, Order};
 pub use case::{Case, Traits};
 pub use claims::Checks;
+pub use control::PARAMETER_ARITIES;
 pub use effects::{Control, Effects, Flow, Regions};
 pub use entry::Rest;
 pub use equivalence::{equal, eqv};

@@ -81,6 +81,29 @@ impl<L: Ledger> Rules<'_, L> {
         }
     }
 
+    /// An inspection of several operands may ask whether two procedures are the same, even inside them if it
+    /// is `deep`. Closures that could behave differently must then stay distinct, so they count as called.
+    pub(super) fn compare(&mut self, operands: &[Fact], deep: bool) {
+        let holders = if deep { Type::PROCEDURE | Type::PAIR | Type::VECTOR } else { Type::PROCEDURE };
+        if operands.iter().filter(|fact| fact.ty.overlaps(holders)).count() < 2 {
+            return;
+        }
+        let mut sources: Vec<Source> = operands.iter().flat_map(|it| it.sources.members()).copied().collect();
+        let mut next = 0;
+        while let Some(&source) = sources.get(next) {
+            next += 1;
+            if source.fun().is_some() {
+                self.leak(&Fact::made_at(source));
+            } else if source.kind().within(holders) {
+                for part in [CAR, CDR].map(|part| self.ledger.read(Cell::Part(source, part))) {
+                    for &held in part.sources.members() {
+                        sources.extend((!sources.contains(&held)).then_some(held));
+                    }
+                }
+            }
+        }
+    }
+
     fn leak_all(&mut self, operands: &[Fact]) -> Fact {
         operands.iter().for_each(|fact| self.leak(fact));
         Fact::ANY

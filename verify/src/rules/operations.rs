@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 use thence_cps::*;
-use thence_runtime::primitive::{Comparison, Inline, Row, SMALL_LIMIT};
+use thence_runtime::primitive::{Flow, Regions, Comparison, Inline, Row, SMALL_LIMIT};
 use thence_runtime::{Datum, Literal, Type};
 
 use super::{Ledger, Rules, arithmetic};
@@ -96,14 +96,8 @@ impl<L: Ledger> Rules<'_, L> {
             return Fact::NONE;
         }
         let operands = self.facts(&operation.arguments, path);
-        if matches!(row.inline, Some(Inline::Eq | Inline::Eqv | Inline::Equal))
-            && operands.iter().all(|fact| fact.ty.overlaps(Type::PROCEDURE))
-        {
-            // Closures that could behave differently have to stay distinct, so none may lose what it captures.
-            let sources = operands.iter().flat_map(|fact| fact.sources.members());
-            for fun in sources.filter_map(|source| source.fun()) {
-                self.leak(&Fact::closure_of(fun));
-            }
+        if row.flow() == Flow::Inspects && row.effects.is_silent() {
+            self.compare(&operands, row.effects.reads.overlaps(Regions::PAIR.or(Regions::ELEMENT)));
         }
         let moved = self.move_operands(var, operation, &operands);
         let computed = row.inline.and_then(|inline| {

@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use thence_cps::analysis::calls::calls_of;
-use thence_cps::analysis::components;
+use thence_cps::analysis::{Mutation, components};
 use thence_cps::*;
 use thence_runtime::abi::MAX_ARGUMENTS;
 use thence_runtime::primitive::Inline;
@@ -113,7 +113,7 @@ impl Survey {
         let intrinsic = |fun: Fun| program.home(fun).intrinsic;
         census.funs.iter().find(|&&fun| matches!(intrinsic(fun), Some(Reset | Shift | Abort)))?;
         let (sites, does, as_body) = Default::default();
-        let has_handlers = program.origins.homes.values().any(|home| home.intrinsic == Some(WithHandler));
+        let has_handlers = Mutation::of(program, census).has_handlers();
         let mut survey = Survey { sites, does, as_body, hazard: None, has_handlers };
 
         // What each function does itself. The operators are known by what they mean, and not by their code.

@@ -14,7 +14,6 @@
 //! removes the guards that it can. A pipeline that goes on longer than any stack could hold goes back too, so
 //! that a list with no end is still an error.
 
-mod guards;
 mod stages;
 mod weave;
 

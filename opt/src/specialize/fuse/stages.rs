@@ -6,7 +6,7 @@ use thence_cps::*;
 use thence_runtime::primitive::Inline;
 use thence_runtime::{Datum, Literal, Primitive, Type};
 
-use super::guards::can_be_guarded;
+use crate::edit::guards::can_be_tried;
 
 const MAX_STAGE_SIZE: u32 = 120;
 const MAX_STAGES: usize = 8;
@@ -194,7 +194,7 @@ impl Pipeline {
                 *atom == stage.fun.into() && census.fun_uses[stage.fun].all == 1 + own_calls(stage.fun)
             })
         };
-        operations.clone().all(|operation| can_be_guarded(program, operation))
+        operations.clone().all(|operation| can_be_tried(program, operation))
             && funs.iter().all(|it| is_stage(it) && !mentioned.contains(it))
     }
 
@@ -267,7 +267,7 @@ fn only_walks(program: &Program, list: Var, conts: &[Cont], turns: &[Atom]) -> b
     uses_of(program, list, working()) == rests.len() + firsts.count()
         && turns.iter().all(|atom| atom.as_var().is_some_and(|var| rests.contains(&var)))
         && rests.iter().map(|&rest| uses_of(program, rest, working())).sum::<usize>() == turns.len()
-        && operations().all(|operation| can_be_guarded(program, operation))
+        && operations().all(|operation| can_be_tried(program, operation))
 }
 
 /// How a function that makes a list takes another, if it goes down the whole of that.

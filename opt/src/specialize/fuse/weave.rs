@@ -5,7 +5,7 @@ use thence_cps::*;
 use thence_runtime::primitive::Inline;
 use thence_runtime::{Datum, Literal, Primitive};
 
-use super::guards::guard;
+use crate::edit::guards::guard;
 use super::stages::{Input, Pipeline, Sink, Stage, Step, conts_from, step};
 use crate::edit::{Copier, copy_of, cut, duplicate};
 

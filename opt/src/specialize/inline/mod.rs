@@ -80,7 +80,7 @@ impl Inliner<'_, '_> {
         let Optimizer { program, log, .. } = &mut *self.optimizer;
         let Some(call) = call_at(program, cont).cloned() else { return };
         let is_recursive = self.calls.recursive[callee];
-        if program[callee].pinned || callee == caller || self.census.fun_uses[callee].all == 1 {
+        if !program.may_be_inlined(callee) || callee == caller || self.census.fun_uses[callee].all == 1 {
             return;
         }
         let size = self.sizes[callee];

@@ -114,8 +114,7 @@ impl Advisor for Specializer {
         let fun = call
             .callee
             .as_fun()
-            .filter(|&fun| call.spread.is_none() && sweep.is_settled(fun) && !sweep.program[fun].pinned)
-            .filter(|&fun| !sweep.program.is_operator(fun))?;
+            .filter(|&fun| call.spread.is_none() && sweep.is_settled(fun) && sweep.program.may_be_inlined(fun))?;
         let clause = sweep.program.clause_for(fun, call.arguments.len())?;
         let is_used_once = sweep.census.fun_uses[fun].all == 1 && sweep.program.plain_entry(fun).is_some();
         if is_used_once && !self.recursive.contains(fun) {

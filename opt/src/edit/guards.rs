@@ -20,25 +20,26 @@ fn predicate(wanted: Type) -> Option<Primitive> {
     Primitive::all().find(|primitive| primitive.row().inline == Some(Inline::Is(wanted)))
 }
 
-/// An integer too large for memory counts as the heap running out, and needs no guard.
-fn guards(program: &Program, operation: &Operation) -> Option<Vec<Guard>> {
+/// Also whether the operation is sure to fail if one does not hold. An integer too large for memory counts
+/// as the heap running out, and needs no guard.
+fn guards(program: &Program, operation: &Operation) -> Option<(Vec<Guard>, bool)> {
     use Inline::*;
-    if operation.cannot_fail(&program.literals) || !operation.effects().is_silent() {
-        return operation.effects().is_silent().then(Vec::new);
+    if !may_fail(program, operation) {
+        return Some((Vec::new(), true));
     }
     let row = operation.primitive()?.row();
     let (narrowest, more) = match row.inline {
         Some(Quotient | Remainder | Modulo | FloorQuotient) => (Type::EXACT_INTEGER, Some(Guard::NotZero(1))),
         Some(Divide) if operation.arguments.len() == 2 => (Type::ANY, Some(Guard::NotZero(1))),
         Some(Even | Odd) => (Type::EXACT_INTEGER, None),
-        Some(RecordRef) if program.names_its_fields(operation) => (Type::ANY, Some(Guard::IsRecord)),
-        Some(VectorRef) => (Type::ANY, Some(Guard::InBounds("vector-length"))),
+        Some(RecordRef | RecordSet) if program.names_its_fields(operation) => (Type::ANY, Some(Guard::IsRecord)),
+        Some(VectorRef | VectorSet) => (Type::ANY, Some(Guard::InBounds("vector-length"))),
         Some(StringRef) => (Type::ANY, Some(Guard::InBounds("string-length"))),
         Some(BytevectorRef) => (Type::ANY, Some(Guard::InBounds("bytevector-length"))),
         Some(Path(letters)) => (Type::ANY, Some(Guard::Follows(letters))),
         Some(
             Add | Subtract | Multiply | Square | Abs | Min | Max | Compare(_) | CompareWithZero(_) | Inexact
-            | Sqrt | BitAnd | BitOr | BitXor,
+            | Sqrt | BitAnd | BitOr | BitXor | SetCar | SetCdr,
         ) => (Type::ANY, None),
         _ if row.total => (Type::ANY, None),
         _ => return None,
@@ -47,12 +48,31 @@ fn guards(program: &Program, operation: &Operation) -> Option<Vec<Guard>> {
         (0..operation.arguments.len()).map(|index| (index, row.signature.parameter(index) & narrowest));
     let open =
         wanted.filter(|&(index, wanted)| !operation.operand_type(index, &program.literals).within(wanted));
-    open.map(|(index, wanted)| Some(Guard::Is(index, predicate(wanted)?))).chain(more.map(Some)).collect()
+    // A record's own test covers its type, and it has no other predicate.
+    let open = open.filter(|&(_, wanted)| wanted != Type::RECORD);
+    let types: Vec<Guard> = open.map(|(index, wanted)| Some(Guard::Is(index, predicate(wanted)?))).collect::<Option<_>>()?;
+    let is_exact = narrowest == Type::ANY && !matches!(more, Some(Guard::NotZero(_)));
+    Some((types.into_iter().chain(more).collect(), is_exact))
 }
 
-/// Whether it does nothing that could be seen, and can be kept from failing.
+/// A box is only ever a variable's, so going inside one never fails.
+pub fn may_fail(program: &Program, operation: &Operation) -> bool {
+    !operation.cannot_fail(&program.literals) && !matches!(operation.inline(), Some(Inline::Unbox | Inline::SetBox))
+}
+
+/// Whether tests can keep it from failing.
 pub fn can_be_guarded(program: &Program, operation: &Operation) -> bool {
     guards(program, operation).is_some()
+}
+
+/// Whether it can also be done in vain, since it does nothing that could be seen.
+pub fn can_be_tried(program: &Program, operation: &Operation) -> bool {
+    operation.effects().is_silent() && can_be_guarded(program, operation)
+}
+
+/// Whether its guards turn away only the operands on which it fails.
+pub fn has_exact_guards(program: &Program, operation: &Operation) -> bool {
+    guards(program, operation).is_some_and(|(_, is_exact)| is_exact)
 }
 
 /// Ends `cont` with the operation's guards. Returns the continuation in which they have all held.
@@ -67,7 +87,7 @@ pub fn guard(program: &mut Program, mut cont: Cont, operation: &Operation, other
             Exit::Branch(test, if outcome { [next, otherwise] } else { [otherwise, next] });
     };
     let zero = program.literal(Datum::Fixnum(0));
-    for guard in guards(program, operation).expect("a stage has been found fit") {
+    for guard in guards(program, operation).expect("the operation can be guarded").0 {
         match guard {
             Guard::Is(index, predicate) => require(
                 program,
