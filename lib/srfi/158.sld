@@ -1,7 +1,7 @@
 ;;; Generators and accumulators.
 (define-library (srfi 158)
   (import (thence syntax) (thence primitives) (thence core checks) (thence core control)
-          (thence core list-folds) (thence core list-shapes) (thence core lists))
+          (thence core coroutines)          (thence core list-folds) (thence core list-shapes) (thence core lists))
   (export generator circular-generator make-iota-generator make-range-generator make-coroutine-generator
           list->generator vector->generator reverse-vector->generator string->generator
           bytevector->generator make-for-each-generator make-unfold-generator gcons* gappend gflatten
@@ -52,17 +52,19 @@
         (when end (expect 'make-range-generator real? "a real number" end))
         (counting (lambda (index n) (or (not end) (< n end))) start step)))
 
+    ;; The routine runs in the dynamic state of the first call.
     (define (make-coroutine-generator routine)
-      (define return #f)
-      (define (yield item)
-        (call/cc (lambda (k) (set! resume (lambda () (k #f))) (return item))))
-      (define (resume)
-        (routine yield)
-        (set! resume #f)
-        (return (eof-object)))
-      (expect-procedure 'make-coroutine-generator routine)
-      (lambda ()
-        (if resume (call/cc (lambda (k) (set! return k) (resume))) (eof-object))))
+      (let ((self (coroutine)) (home #f) (resume #t))
+        (define (yield item)
+          (suspend-coroutine self (lambda (rest) (set! resume rest) item)))
+        (expect-procedure 'make-coroutine-generator routine)
+        (lambda ()
+          (cond ((not resume) (eof-object))
+                ((eq? resume #t)
+                 (set! home (%dynamic))
+                 (start-coroutine self (lambda () (routine yield) (set! resume #f) (eof-object))))
+                ((eq? home (%dynamic)) (resume #f))
+                (else (resume-in home resume))))))
 
     (define (make-for-each-generator for-each collection)
       (expect-procedure 'make-for-each-generator for-each)

@@ -80,10 +80,13 @@ const O2: &[Step] = &[
     pass!(prune),
     Repeat(4, &[Then(&pass!(globals), &[SPECIALIZE, pass!(prune)])]),
     SIMPLIFY,
+    Then(&pass!(promises), &[SIMPLIFY]), // Before `force` is inlined.
     UNFOLD,
     Then(&pass!(scopes), &[SIMPLIFY, UNFOLD]),
     Then(&pass!(delimited), &[SPECIALIZE, SIMPLIFY, UNFOLD]),
     Then(&pass!(closures), &[pass!(prune), UNFOLD]), // For what could not be unfolded.
+    Then(&pass!(series), SETTLE),
+    Then(&pass!(concatenate), SETTLE),
     Then(&pass!(fuse), SETTLE), // Once procedures are inlined, and before recursions are peeled.
     Then(&Step::Pass("control", control::specialize), &[pass!(prune), SIMPLIFY]),
     Then(&pass!(peel), TIDY),

@@ -13,7 +13,9 @@ pub const STEPS: usize = 20_000;
 const PROGRAMS: usize = 100;
 
 pub const IMPORTS: &str = "(import (scheme base) (scheme case-lambda) (scheme inexact) (scheme write) \
-    (only (srfi 1) filter fold iota) (srfi 151) (thence control))";
+    (only (srfi 1) filter fold iota) (srfi 151) (thence control) (scheme lazy) \
+    (only (srfi 158) make-coroutine-generator) \
+    (rename (only (rnrs) define-record-type fields mutable immutable parent) (define-record-type define-extensible)))";
 
 /// An `eval` that never runs, but that the optimizer must allow for.
 const OPEN_WORLD: &str = "(import (scheme eval) (scheme repl))\n\

@@ -14,11 +14,13 @@ use crate::support::programs_in;
 const MISTYPED: usize = 90;
 
 /// What captures a continuation.
-const CAPTURES: &[&str] = &["call/cc", "guard", "mark", "reset", "shift"];
+const CAPTURES: &[&str] = &["call/cc", "guard", "mark", "reset", "shift", "make-coroutine-generator"];
 /// An optimizer can do more to a file in which one of these is never called.
-const FEATURES: [&[&str]; 7] = [
+const FEATURES: [&[&str]; 9] = [
     CAPTURES,
     &["call/cc", "mark"],
+    &["reset", "shift"],
+    &["call/cc", "mark", "reset", "shift"],
     &["set-car!", "list-set!"],
     &["set-cdr!", "list-set!"],
     &["set!"],

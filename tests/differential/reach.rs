@@ -18,15 +18,12 @@ use crate::support::{expand, setting};
 const PROGRAMS: usize = 10_000;
 /// These name what is left, and rewrite nothing.
 const ONLY_MISSED: &[Rule] = &[Rule::Closure, Rule::UnknownCall, Rule::Allocation, Rule::RuntimeCall];
-/// These are about forms that the reference evaluator lacks. `tests/passes` shows them at work.
-const OUT_OF_REACH: &[Rule] = &[Rule::Seal];
 
 #[test]
 fn every_rule_fires_and_declines() {
     let both = |&rule: &Rule| [(rule, Kind::Applied), (rule, Kind::Missed)];
     let mut unseen: BTreeSet<(Rule, Kind)> = Rule::ALL.iter().flat_map(both).collect();
     unseen.retain(|(rule, kind)| *kind == Kind::Missed || !ONLY_MISSED.contains(rule));
-    unseen.retain(|(rule, _)| !OUT_OF_REACH.contains(rule));
     let mut machine = Machine::new(Limits::default(), Box::new(System::new(Vec::new()))).unwrap();
     let (mut rng, mut programs) = (Rng::new(setting("SEED", 1)), 0);
     while !unseen.is_empty() {
@@ -119,6 +116,8 @@ impl Left<'_> {
             Rule::Unbox => !census.is_known(fun) && conts().any(|cont| {
                 matches!(&cont.exit, Exit::Jump(Cont::RETURN, values) if made_by(values[0]) == Some(Inline::Inexact))
             }),
+            // An operation on a record whose type has a child.
+            Rule::Seal => lets().any(|(_, it)| it.inline() == Some(Inline::InstanceRef)),
             _ => false,
         }
     }

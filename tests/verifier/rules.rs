@@ -40,7 +40,9 @@ fn has_rules(row: &Row) -> bool {
     use Inline::*;
     let is_elsewhere = matches!(
         row.inline,
-        Some(ReadChar | PeekChar | WriteChar | Dynamic | SetDynamic | Raise | RaiseError | Load(_) | Store(_))
+        Some(
+            ReadChar | PeekChar | WriteChar | Dynamic | SetDynamic | Raise | RaiseError | Load(_) | Store(_)
+        )
     );
     let moves = !matches!(row.flow(), Flow::Leaks | Flow::Inspects);
     row.effects.control == Control::Returns && !is_elsewhere && (row.inline.is_some() || moves)

@@ -55,7 +55,10 @@ pub fn runs_in_rust(operation: &Operation) -> bool {
     let count = operation.arguments.len();
     operation.primitive().is_some()
         && match operation.inline() {
-            None | Some(Capture | Resume | Restart | Apply | ApplyValues | IsParameter | Raise | RaiseError) => true,
+            None
+            | Some(
+                Capture | Resume | Restart | Apply | ApplyValues | IsParameter | ToList | Raise | RaiseError,
+            ) => true,
             Some(Subtract) => count > 2,
             Some(
                 Add | Multiply | Divide | Min | Max | BitAnd | BitOr | BitXor | CompareFolded(_) | SameSymbol,

@@ -8,6 +8,7 @@ pub mod endless;
 mod free;
 mod graph;
 mod liveness;
+pub mod makers;
 mod mutation;
 mod reentry;
 mod size;

@@ -15,11 +15,13 @@ pub struct Reentry {
 
 impl Reentry {
     pub fn of(program: &Program, census: &Census) -> Reentry {
+        // What `guard` captures is only used to leave it.
         let does = |fun: Fun| {
-            census.conts[fun]
-                .iter()
-                .flat_map(|&cont| program[cont].operations())
-                .any(|operation| operation.effects().control == Control::Captures)
+            program.home(fun).intrinsic != Some(Intrinsic::Try)
+                && census.conts[fun]
+                    .iter()
+                    .flat_map(|&cont| program[cont].operations())
+                    .any(|operation| operation.effects().control == Control::Captures)
         };
         let unknown = !program.alone || census.funs.iter().any(|&fun| does(fun));
         let mut reentry = Reentry { known: SecondaryMap::new(), unknown };
@@ -33,6 +35,11 @@ impl Reentry {
             }
         }
         reentry
+    }
+
+    /// Whether any may.
+    pub fn is_possible(&self) -> bool {
+        self.unknown
     }
 
     pub fn may_return_twice(&self, call: &Call) -> bool {

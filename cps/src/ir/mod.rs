@@ -174,6 +174,12 @@ impl Atom {
     }
 }
 
+impl Statement {
+    pub fn as_let(&self) -> Option<(Var, &Operation)> {
+        if let Statement::Let(var, operation) = self { Some((*var, operation)) } else { None }
+    }
+}
+
 impl From<Var> for Atom {
     fn from(var: Var) -> Atom {
         Atom::Var(var)
@@ -264,10 +270,7 @@ impl Continuation {
     }
 
     pub fn lets(&self) -> impl DoubleEndedIterator<Item = (Var, &Operation)> {
-        self.body.iter().filter_map(|statement| match statement {
-            Statement::Let(var, operation) => Some((*var, operation)),
-            Statement::Funs(_) => None,
-        })
+        self.body.iter().filter_map(Statement::as_let)
     }
 
     /// Its parameters, then what its statements name.

@@ -1,6 +1,7 @@
 //! The forms that bind: `lambda`, the `let` family, `do` and `parameterize`.
 
 use thence_ast::{Clause, Expr, Kind, Var};
+use thence_runtime::Literal;
 use thence_runtime::Span;
 
 use super::Expander;
@@ -186,13 +187,21 @@ impl Expander<'_> {
 
     fn parameterize(&mut self, bindings: &Bindings, body: &[Syntax], form: Syntax) -> Expanded<Expr> {
         let span = self.span(form);
+        // Every parameter and value is computed before any converter runs.
         let mut operands = Vec::new();
-        for side in [0, 1] {
-            let items = bindings.iter().map(|binding| self.expression(binding[side])).collect();
-            operands.push(self.support_call("list", items, span)?);
+        for (side, name) in ["parameter", "value"].into_iter().enumerate() {
+            for binding in bindings {
+                operands.push((self.code.temporary(name, span), self.expression(binding[side])));
+            }
         }
-        operands.push(self.thunk(span, |this| this.body(body, form))?);
-        self.support_call("%parameterize", operands, span)
+        let mut list = self.code.literal(Literal::NULL, span);
+        for (&(parameter, _), &(value, _)) in operands.iter().zip(&operands[bindings.len()..]) {
+            let [parameter, value] = [parameter, value].map(|var| self.code.local(var, span));
+            list = self.support_call("%with-binding", vec![parameter, value, list], span)?;
+        }
+        let thunk = self.thunk(span, |this| this.body(body, form))?;
+        let call = self.support_call("%parameterize", vec![list, thunk], span)?;
+        Ok(self.code.wrap(vec![Layer::Let(operands)], call, span))
     }
 
     fn named_let(&mut self, name: Syntax, rest: &[Syntax], form: Syntax) -> Expanded<Expr> {

@@ -9,7 +9,7 @@
   (export apply call-with-values call/cc (rename call/cc call-with-current-continuation)
           dynamic-wind with-exception-handler raise-continuable make-parameter
           current-input-port current-output-port current-error-port exit
-          %guard %parameterize %host)
+          %guard %parameterize %with-binding %host)
   (import (thence syntax) (thence primitives) (thence core checks) (thence core dynamic))
   (begin
     (define apply
@@ -94,12 +94,12 @@
 
     ;; `choose` tests the clauses and returns the body of one as a thunk, or #f.
     (define (%guard body choose)
-      (let ((outcome (try body choose)))
+      (let ((outcome (try-guarded body choose)))
         (if (chosen? outcome) ((chosen-body outcome)) outcome)))
 
     (define-record-type <chosen> (chosen body) chosen? (body chosen-body))
 
-    (define (try body choose)
+    (define (try-guarded body choose)
       (let ((stack (%capture)))
         (define (test-clauses raised)
           (let ((clause (choose raised)))
@@ -132,9 +132,6 @@
 
     (define (assign-parameter! key default value)
       (set-cdr! (or (binding-of key (%dynamic)) default) value))
-
-    (define (call-with-bindings bindings thunk)
-      (call-within (bound (%dynamic) bindings) thunk))
 
     (define (check-request request)
       (unless (binding-request? request)
@@ -173,9 +170,10 @@
         ((port) (assign-port! port 5 output-port?))
         ((request port bindings) (bind-port request port bindings 5 output-port?))))
 
-    (define (%parameterize keys new-values thunk)
-      (let bind ((keys keys) (new-values new-values) (bindings '()))
-        (cond ((null? keys) (call-with-bindings bindings thunk))
-              ((%parameter? (car keys))
-               (bind (cdr keys) (cdr new-values) ((car keys) (binding-request) (car new-values) bindings)))
-              (else (%expected 'parameterize "a parameter" (car keys))))))))
+    (define (%with-binding parameter value bindings)
+      (if (%parameter? parameter)
+          (parameter (binding-request) value bindings)
+          (%expected 'parameterize "a parameter" parameter)))
+
+    (define (%parameterize bindings thunk)
+      (call-within (bound (%dynamic) bindings) thunk))))

@@ -59,7 +59,7 @@
     ;; The last result is not copied, and may be any value.
     (define append-map
       (traversal 'append-map () ((previous '())) (call next)
-        (let ((result (call))) (prepend previous (next result)))
+        (let ((result (call))) (if (null? previous) (next result) (prepend previous (next result))))
         previous))
 
     (define (prepend front back)
@@ -131,10 +131,8 @@
 
     (define (reduce f identity items)
       (expect-procedure 'reduce f)
-      (list-case 'reduce items
-        (let loop ((rest (cdr items)) (result (car items)))
-          (list-case 'reduce rest (loop (cdr rest) (f (car rest) result)) result))
-        identity))
+      (let loop ((rest items) (result identity) (first? #t))
+        (list-case 'reduce rest (loop (cdr rest) (if first? (car rest) (f (car rest) result)) #f) result)))
 
     (define (reduce-right f identity items)
       (expect-procedure 'reduce-right f)

@@ -32,8 +32,11 @@
       (optional iota (count) ((start 0) (step 1))
         (expect-count 'iota count)
         (expect 'iota number? "a number" start step)
-        (do ((index (- count 1) (- index 1)) (items '() (cons (+ start (* index step)) items)))
-            ((< index 1) (if (< index 0) items (cons start items))))))
+        (arithmetic-series count start step)))
+
+    (define (arithmetic-series count start step)
+      (do ((index (- count 1) (- index 1)) (items '() (cons (+ start (* index step)) items)))
+          ((< index 1) (if (< index 0) items (cons start items)))))
 
     ;; The first cdr that is not a pair, or a pair if there is none.
     (define (end-of items)

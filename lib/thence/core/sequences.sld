@@ -1,7 +1,7 @@
 ;;; Traversing vectors and strings.
 ;;;
-;;; A mapping gathers its results in a list and makes the new sequence last, so a continuation that
-;;; returns into it twice leaves the first result as it was.
+;;; A continuation that returns into a mapping twice leaves the first result as it was. So `string-map`
+;;; gathers a list first, and `vector-map` goes on in a copy if it finds that it has been further already.
 (define-library (thence core sequences)
   (import (thence syntax) (thence primitives) (thence core checks) (thence core control) (thence core lists))
   (export vector-map vector-for-each string-map string-for-each)
@@ -29,9 +29,17 @@
     (define-syntax into-vector
       (syntax-rules ()
         ((_ count (index) call)
-         (let ((end count))
-           (do ((index 0 (+ index 1)) (results '() (cons call results)))
-               ((>= index end) (reversed->vector results end)))))))
+         (let ((end count) (newest #f) (filled 0))
+           (let loop ((index 0) (results (make-vector end)))
+             (if (>= index end)
+                 results
+                 (let* ((result call)
+                        (results (if (and (eq? filled index) (or (not newest) (eq? newest results)))
+                                     results
+                                     (begin (set! newest (vector-copy results)) newest))))
+                   (set! filled (+ index 1))
+                   (vector-set! results index result)
+                   (loop (+ index 1) results))))))))
 
     (define-syntax into-string
       (syntax-rules ()
@@ -39,11 +47,6 @@
          (let ((end count))
            (do ((index 0 (+ index 1)) (results '() (cons call results)))
                ((>= index end) (reversed->string results end)))))))
-
-    (define (reversed->vector items count)
-      (do ((result (make-vector count)) (items items (cdr items)) (index (- count 1) (- index 1)))
-          ((null? items) result)
-        (vector-set! result index (car items))))
 
     (define (reversed->string items count)
       (do ((result (make-string count)) (items items (cdr items)) (index (- count 1) (- index 1)))

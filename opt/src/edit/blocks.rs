@@ -24,3 +24,8 @@ pub fn duplicate(program: &mut Program, conts: &[Cont], header: Cont) -> FxHashM
     }
     copies
 }
+
+/// The exit of a path that is never taken.
+pub fn never() -> Exit {
+    Exit::Stop(Operation::builtin("%abort", [Atom::boolean(false)], Origin::NOWHERE))
+}

@@ -32,7 +32,9 @@ fn guards(program: &Program, operation: &Operation) -> Option<(Vec<Guard>, bool)
         Some(Quotient | Remainder | Modulo | FloorQuotient) => (Type::EXACT_INTEGER, Some(Guard::NotZero(1))),
         Some(Divide) if operation.arguments.len() == 2 => (Type::ANY, Some(Guard::NotZero(1))),
         Some(Even | Odd) => (Type::EXACT_INTEGER, None),
-        Some(RecordRef | RecordSet) if program.names_its_fields(operation) => (Type::ANY, Some(Guard::IsRecord)),
+        Some(RecordRef | RecordSet) if program.names_its_fields(operation) => {
+            (Type::ANY, Some(Guard::IsRecord))
+        }
         Some(VectorRef | VectorSet) => (Type::ANY, Some(Guard::InBounds("vector-length"))),
         Some(StringRef) => (Type::ANY, Some(Guard::InBounds("string-length"))),
         Some(BytevectorRef) => (Type::ANY, Some(Guard::InBounds("bytevector-length"))),
@@ -50,14 +52,16 @@ fn guards(program: &Program, operation: &Operation) -> Option<(Vec<Guard>, bool)
         wanted.filter(|&(index, wanted)| !operation.operand_type(index, &program.literals).within(wanted));
     // A record's own test covers its type, and it has no other predicate.
     let open = open.filter(|&(_, wanted)| wanted != Type::RECORD);
-    let types: Vec<Guard> = open.map(|(index, wanted)| Some(Guard::Is(index, predicate(wanted)?))).collect::<Option<_>>()?;
+    let types: Vec<Guard> =
+        open.map(|(index, wanted)| Some(Guard::Is(index, predicate(wanted)?))).collect::<Option<_>>()?;
     let is_exact = narrowest == Type::ANY && !matches!(more, Some(Guard::NotZero(_)));
     Some((types.into_iter().chain(more).collect(), is_exact))
 }
 
 /// A box is only ever a variable's, so going inside one never fails.
 pub fn may_fail(program: &Program, operation: &Operation) -> bool {
-    !operation.cannot_fail(&program.literals) && !matches!(operation.inline(), Some(Inline::Unbox | Inline::SetBox))
+    !operation.cannot_fail(&program.literals)
+        && !matches!(operation.inline(), Some(Inline::Unbox | Inline::SetBox))
 }
 
 /// Whether tests can keep it from failing.

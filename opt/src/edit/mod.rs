@@ -7,7 +7,7 @@ mod place;
 mod rename;
 mod top;
 
-pub use blocks::{cut, duplicate};
+pub use blocks::{cut, duplicate, never};
 pub use copier::Copier;
 pub use place::{bind_beside, call_copy};
 pub use rename::{Substitution, copy_of, repair, replace_within};

@@ -29,8 +29,17 @@ pub struct Flow {
 
 impl Flow {
     pub fn of(program: &Program) -> Flow {
+        Flow::given(program, |survey| survey)
+    }
+
+    /// With a source for each record too, at the price of not following the fields of one that has leaked.
+    pub fn following_records(program: &Program) -> Flow {
+        Flow::given(program, Survey::with_open_records)
+    }
+
+    fn given(program: &Program, weaken: fn(Survey) -> Survey) -> Flow {
         let census = Census::of(program);
-        let survey = Survey::of(program, &census);
+        let survey = weaken(Survey::of(program, &census));
         let order = walking_order(program, &census);
         let mut rules = Rules { program, survey: &survey, ledger: Solver::new(program, &order) };
         rules.start();

@@ -5,15 +5,15 @@
 //! => (let a (car p)) (branch (pair? a) j1 j2)  (letcont j1 ()                 (let c (cdr a)) …)
 //! ~~~
 //!
-//! A read is forgotten at a store that may reach it, and everything at a call, across which a value
-//! would cost a slot in the frame. What a loop neither stores to nor calls stays known inside it.
+//! A test is not made again either. A read is forgotten at a store that may reach it, and everything but the
+//! outcome of a pure test at a call, across which a value would cost a slot in the frame. What a loop neither stores to nor calls stays known inside it.
 //!
 //! A result is reused only where every path has passed its one binding, so it is in scope.
 
 use smallvec::SmallVec;
 use thence_cps::*;
-use thence_runtime::Primitive;
 use thence_runtime::primitive::Inline;
+use thence_runtime::{Primitive, Type};
 
 use crate::context::Optimizer;
 use crate::edit::Substitution;
@@ -62,17 +62,52 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
                 true
             });
             program[cont].body = body;
+            if let Exit::Branch(test, _) = &mut program[cont].exit {
+                test.arguments.iter_mut().for_each(|atom| *atom = substitution.resolve(*atom));
+            }
+            let mut decided = None;
+            if let Exit::Branch(test, targets) = &program[cont].exit
+                && let Some(earlier) =
+                    known.iter().find(|it| it.op == test.op && it.arguments == test.arguments)
+                && earlier.value.as_literal().is_some()
+                && log.rewrite(program, Rule::CommonExpression, test.origin, || {
+                    "this test has been made before".to_owned()
+                })
+            {
+                decided = Some(targets[usize::from(earlier.value == Atom::boolean(false))]);
+            }
+
             // Hand on what is left. A join keeps only what each of its paths brings.
             forget_at_exit(&mut known, &program[cont].exit);
             for &next in graph.successors[position].iter().filter(|&&next| next > position) {
+                let outcome =
+                    outcome(&program[cont].exit, graph.conts[next]).filter(|it| !known.contains(it));
+                let brought = known
+                    .iter()
+                    .skip(usize::from(known.len() == MEMORY && outcome.is_some()))
+                    .chain(&outcome);
                 match &mut on_entry[next] {
-                    Some(other) => other.retain(|entry| known.contains(entry)),
-                    unset => *unset = Some(known.clone()),
+                    Some(other) => other.retain(|entry| brought.clone().any(|it| it == entry)),
+                    unset => *unset = Some(brought.cloned().collect()),
                 }
             }
+            decided.into_iter().for_each(|target| program[cont].exit = Exit::jump(target, []));
         }
     }
     substitution.apply(program, &census);
+}
+
+/// What a predicate has said, if control goes from its branch to this target.
+fn outcome(exit: &Exit, target: Cont) -> Option<Known> {
+    let Exit::Branch(test, [yes, no]) = exit else { return None };
+    // The types pass knows more of a test of types.
+    let is_kept =
+        test.effects().is_repeatable() && test.result_type() == Type::BOOLEAN && !test.is_inspection();
+    (is_kept && yes != no).then(|| Known {
+        op: test.op,
+        arguments: test.arguments.clone(),
+        value: Atom::boolean(target == *yes),
+    })
 }
 
 fn survive_loop(program: &Program, graph: &Graph, header: usize, known: &mut Vec<Known>) {
@@ -89,7 +124,10 @@ fn survive_loop(program: &Program, graph: &Graph, header: usize, known: &mut Vec
 
 fn forget_at_exit(known: &mut Vec<Known>, exit: &Exit) {
     match exit {
-        Exit::Call(_) => known.clear(),
+        Exit::Call(_) => known.retain(|it| {
+            it.value.as_literal().is_some()
+                && matches!(it.op, Op::Primitive(primitive) if primitive.row().effects.is_pure())
+        }),
         _ => exit.operation().into_iter().for_each(|operation| forget(known, operation)),
     }
 }

@@ -52,6 +52,8 @@ rules! {
     Specialize "specialize" None;
     Fusion "fusion" None;
     Scope "scope" None;
+    Series "series" None;
+    Promise "promise" None;
     Defunctionalize "defunctionalize" None;
     ScalarReplacement "scalar_replacement" None;
     CommonExpression "common_expression" None;

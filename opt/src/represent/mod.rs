@@ -6,6 +6,8 @@ pub mod checks;
 pub mod closures;
 pub mod direct;
 pub mod flatten;
+pub mod promises;
+pub mod series;
 pub mod sink;
 pub mod unbox;
 pub mod words;

@@ -1,6 +1,7 @@
 //! The passes that copy code, each under a budget, so that a copy knows more than the original.
 
 pub mod arity;
+pub mod concatenate;
 pub mod control;
 pub mod delimited;
 pub mod fuse;

@@ -11,7 +11,7 @@
 //! Expects tail calls to self not to be loops yet. Leaves the function as a wrapper round a worker, and a copy
 //! of the wrapper bound before each recursive call, for shrinking to inline.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use thence_cps::*;
 
 use crate::context::Optimizer;
@@ -29,6 +29,7 @@ const MAX_CALLS: usize = 8;
 struct Base {
     /// Each test, then its base case.
     conts: Vec<Cont>,
+    tests: Vec<Cont>,
     rest: Cont,
 }
 
@@ -71,20 +72,30 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
 fn base_of(program: &Program, census: &Census, fun: Fun) -> Option<Base> {
     let entry = program.plain_entry(fun).filter(|_| program.may_be_inlined(fun))?;
     let (mut conts, mut size, mut test) = (Vec::new(), 0, entry);
-    let mut best = None;
+    let (mut tests, mut best) = (Vec::new(), None);
     let is_plain =
         |cont: Cont| program[cont].funs().next().is_none() && (cont == entry || census.cont_uses[cont] == 1);
     let returns = |cont: Cont| {
         is_plain(cont) && matches!(program[cont].exit, Exit::Jump(Cont::RETURN, _) | Exit::Stop(_))
     };
+    // It may make one more test, as a walk down a list does to tell the end from an error.
+    let base_from = |cont: Cont| match program[cont].exit {
+        Exit::Branch(_, [a, b]) => (is_plain(cont) && returns(a) && returns(b)).then(|| vec![cont, a, b]),
+        _ => returns(cont).then(|| vec![cont]),
+    };
     while let Exit::Branch(_, [a, b]) = program[test].exit {
-        let Some((base, rest)) = [(a, b), (b, a)].into_iter().find(|&(base, _)| returns(base)) else { break };
-        size += program[test].weight() + program[base].weight();
+        let Some((base, rest)) =
+            [(a, b), (b, a)].into_iter().find_map(|(base, rest)| Some((base_from(base)?, rest)))
+        else {
+            break;
+        };
+        size += base.iter().chain([&test]).map(|&cont| program[cont].weight()).sum::<usize>();
         if size > MAX_BASE_SIZE || !is_plain(test) || census.cont_uses[rest] != 1 {
             break;
         }
-        conts.extend([test, base]);
-        best = Some(Base { conts: conts.clone(), rest });
+        tests.push(test);
+        conts.extend([test].into_iter().chain(base));
+        best = Some(Base { conts: conts.clone(), tests: tests.clone(), rest });
         test = rest;
     }
     best.filter(|_| program[entry].parameters.len() + MAX_BASE_SIZE <= thence_runtime::abi::MAX_ARGUMENTS)
@@ -92,15 +103,8 @@ fn base_of(program: &Program, census: &Census, fun: Fun) -> Option<Base> {
 
 /// Leaves the function its base cases, and returns a new one that does the rest.
 fn split(program: &mut Program, fun: Fun, base: &Base) -> Fun {
-    let tests: FxHashSet<Cont> = base.conts.iter().copied().step_by(2).collect();
-
     // The worker takes over the variables that the tests bind, as its parameters.
-    let parameters: Vec<Var> = base
-        .conts
-        .iter()
-        .filter(|cont| tests.contains(cont))
-        .flat_map(|&cont| program[cont].bound())
-        .collect();
+    let parameters: Vec<Var> = base.tests.iter().flat_map(|&cont| program[cont].bound()).collect();
     let entry = program.continuation(parameters.iter().copied(), Exit::jump(base.rest, []));
     let worker = program.function_like(fun, entry);
 

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 use thence_cps::*;
-use thence_runtime::primitive::{Inline, PARAMETER_ARITIES};
+use thence_runtime::primitive::{Inline, PARAMETER_ARITIES, Regions};
 use thence_runtime::{Datum, Literal, Type};
 
 use super::{Made, Sweep};
@@ -92,7 +92,9 @@ impl Sweep<'_> {
             }
             Some(Inline::IsParameter) if let Atom::Fun(fun) = first => {
                 let arities = self.program[fun].clauses.iter().map(|&clause| self.program.arity(clause));
-                return self.is_settled(fun).then(|| (Rule::Fold, Atom::boolean(arities.eq(PARAMETER_ARITIES))));
+                return self
+                    .is_settled(fun)
+                    .then(|| (Rule::Fold, Atom::boolean(arities.eq(PARAMETER_ARITIES))));
             }
             Some(Inline::Length) if let Some(items) = self.known_list(first) => {
                 return Some((Rule::KnownConstructor, self.program.index_literal(items.len())));
@@ -101,6 +103,9 @@ impl Sweep<'_> {
         }
         if let Atom::Var(object) = first {
             return Some((Rule::KnownConstructor, self.part_of(object, operation)?));
+        }
+        if let Some(part) = self.part_of_literal(first, operation) {
+            return Some((Rule::KnownConstructor, part));
         }
         let constants: SmallVec<[&Datum; 4]> =
             operation.arguments.iter().map(|&atom| self.program.datum(atom)).collect::<Option<_>>()?;
@@ -150,7 +155,13 @@ impl Sweep<'_> {
     pub fn known_list(&self, mut list: Atom) -> Option<Atoms> {
         let mut items = Atoms::new();
         while list != Atom::Literal(Literal::NULL) {
-            let made = self.constructor(list).filter(|_| items.len() < MAX_KNOWN_LIST)?;
+            (items.len() < MAX_KNOWN_LIST).then_some(())?;
+            if let Some([car, cdr]) = self.literal_pair(list) {
+                items.push(car);
+                list = cdr;
+                continue;
+            }
+            let made = self.constructor(list)?;
             match made.inline()? {
                 Inline::Cons => items.push(self.part(list, 0)?),
                 Inline::List if made.arguments.len() <= MAX_KNOWN_LIST => {
@@ -166,6 +177,24 @@ impl Sweep<'_> {
             list = self.part(list, 1)?;
         }
         Some(items)
+    }
+
+    /// The parts of a quoted pair, in a program that stores to no pair.
+    pub fn literal_pair(&self, atom: Atom) -> Option<[Atom; 2]> {
+        let &Datum::Pair(car, cdr) = self.program.datum(atom)? else { return None };
+        self.mutation.spares(Regions::PAIR).then_some([car, cdr].map(Atom::Literal))
+    }
+
+    fn part_of_literal(&self, object: Atom, access: &Operation) -> Option<Atom> {
+        match (access.inline()?, self.program.datum(object)?) {
+            (Inline::Path(letters), _) => (letters.bytes().rev())
+                .try_fold(object, |pair, letter| Some(self.literal_pair(pair)?[usize::from(letter == b'd')])),
+            (Inline::VectorRef, Datum::Vector(items)) if self.mutation.spares(Regions::ELEMENT) => items
+                .get(usize::try_from(self.program.fixnum(access.arguments[1])?).ok()?)
+                .copied()
+                .map(Atom::Literal),
+            _ => None,
+        }
     }
 
     fn part_of(&mut self, object: Var, access: &Operation) -> Option<Atom> {

@@ -114,6 +114,8 @@ pub enum Inline {
     SetCdr,
     Length,
     Reverse,
+    /// Lists the elements of a string or a vector.
+    ToList,
     Append,
 
     Vector,

@@ -39,7 +39,7 @@ pub const TABLE: &[Row] = &[
     native!("string-copy!", copy_into),
     native!("string-append", append).allocates().total(),
     native!("string-fill!", fill),
-    native!("string->list", to_list).allocates().returns(Type::LIST),
+    native!("string->list", to_list).allocates().returns(Type::LIST).inline(Inline::ToList),
     native!("list->string", from_list).allocates(),
     native!("string->vector", to_vector).allocates(),
     native!("vector->string", from_vector).allocates(),

@@ -11,7 +11,11 @@ pub const TABLE: &[Row] = &[
     native!("vector-length", length).pure().total().inline(Inline::VectorLength),
     native!("vector-ref", get).loads(Regions::ELEMENT).inline(Inline::VectorRef),
     native!("vector-set!", set).stores(2, Regions::ELEMENT).inline(Inline::VectorSet),
-    native!("vector->list", to_list).allocates().flows(Flow::Copies).returns(Type::LIST),
+    native!("vector->list", to_list)
+        .allocates()
+        .flows(Flow::Copies)
+        .returns(Type::LIST)
+        .inline(Inline::ToList),
     native!("list->vector", from_list).allocates().flows(Flow::Copies),
     native!("vector-copy", copy).allocates().flows(Flow::Copies),
     native!("vector-copy!", copy_into).writes(Regions::ELEMENT).flows(Flow::Moves(2)),

@@ -195,3 +195,12 @@
           (vector-set! $v $i (let (($x (vector-ref $v (modulo (+ $i 1) 3)))) (* 1.5 [flo $x flo])))))
   @8 (let (($v (vector 1.0 (inexact [- flo]))))
        (do (($i 0 (+ $i 1))) ((= $i 2) [flo $v (vector flo)]) (vector-set! $v $i (+ 0.5 [flo $v (vector flo)])))))
+
+;; Globals that a loop with no calls reads and assigns. The functions come first, so they may be called too early.
+(rule program
+  @2 (begin (define $g (hide [- int]))
+            (define $n (hide [- small]))
+            (drive (lambda ($a $b)
+                     (do (($i 0 (+ $i 1)) ($acc $a ([- (op add)] $acc $g))) ((>= $i $n) (list $acc $g))
+                       (if (< $i $b) (set! $g ([- (op add)] $g [- int $i small $a int])))))
+                   '[- (input (many int small))])))

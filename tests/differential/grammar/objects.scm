@@ -66,3 +66,20 @@
          (if (< $n [- small]) ($loop (+ $n 1) (cons (cdr $q) [T $q (pair T U)])) (begin (show (eq? $p $q)) [R $q (pair T U)])))))
 
 (leaf (op alias) @2 {(vector any)} @1 (hide {(vector any)}) (vector-copy {(vector any)}) (car (list {(vector any)})))
+
+;;; Record types that may have children
+
+(rule program
+  @1 (begin (define-extensible ($type $make $is) (fields (mutable left $left $set)))
+            (drive (lambda ($a $b)
+                     (let (($r (if [- bool $a T] ($make $a) $b)))
+                       (when ($is $r) ($set $r [T $a T $b T]))
+                       (list ($is $r) ($left $r))))
+                   '[- (input (many T T))]))
+     (begin (define-extensible ($type $make $is) (fields (mutable left $left $set)))
+            (define-extensible ($child $bear $is-child) (parent $type) (fields (immutable right $right)))
+            (drive (lambda ($a $b)
+                     (let (($r (cond ([- bool $a T] ($make $a)) ([- bool $b T] ($bear $a $b)) (else $b))))
+                       (when ($is $r) ($set $r [T $a T $b T]))
+                       (list ($is $r) (and ($is-child $r) ($right $r)) ($left $r))))
+                   '[- (input (many T T))])))

@@ -29,6 +29,7 @@
 (%case ((Datum ...) Result) Clause ...) (if (memv %key '(Datum ...)) Result (%case Clause ...))
 
 (parameterize ((Parameter Value)) Body ...) (%parameterize Parameter Value (lambda () Body ...))
+(delay Value) (%delay (lambda () Value))
 (reset Body ...) (%reset (lambda () Body ...))
 (shift Name Body ...) (%shift (lambda (Name) Body ...))
 (guard (Name (Test First Result ...) ...) Body ...)
@@ -40,3 +41,14 @@
          (define (Left %object) (if (Is %object) (%field %object 0) (%fail 'Left)))
          (define (Right %object) (if (Is %object) (%field %object 1) (%fail 'Right)))
          (define (Set %object %value) (if (Is %object) (%set-field! %object 0 %value) (%fail 'Set))))
+
+;; The record of a child is one of its parent, whose second field lists the child's own.
+(define-extensible (Type Make Is) (fields (mutable left Left Set)))
+  (begin (define (Make %left) (%record 'Type %left #f))
+         (define (Is %object) (%record? 'Type %object))
+         (define (Left %object) (if (Is %object) (%field %object 0) (%fail 'Left)))
+         (define (Set %object %value) (if (Is %object) (%set-field! %object 0 %value) (%fail 'Set))))
+(define-extensible (Child Make Is) (parent Type) (fields (immutable right Right)))
+  (begin (define (Make %left %right) (%record 'Type %left (list %right)))
+         (define (Is %object) (and (%record? 'Type %object) (pair? (%field %object 1))))
+         (define (Right %object) (if (Is %object) (car (%field %object 1)) (%fail 'Right))))

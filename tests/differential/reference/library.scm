@@ -140,9 +140,32 @@
   (%require (and (procedure? combine) (list? items)))
   (if (null? items) total (fold combine (combine (car items) total) (cdr items))))
 
-(define (iota count)
-  (%require (and (exact-integer? count) (>= count 0)))
-  (do ((n (- count 1) (- n 1)) (items '() (cons n items))) ((< n 0) items)))
+(define iota
+  (case-lambda
+    ((count) (iota count 0 1))
+    ((count start step)
+     (%require (and (exact-integer? count) (>= count 0) (number? start) (number? step)))
+     (do ((n (- count 1) (- n 1)) (items '() (cons (if (= n 0) start (+ start (* n step))) items))) ((< n 0) items)))))
+
+(define (string->list text)
+  (%require (string? text))
+  (map (lambda (index) (string-ref text index)) (iota (string-length text))))
+
+(define (%delay thunk) (%record 'promise thunk #f))
+
+(define (force promise)
+  (cond ((not (%record? 'promise promise)) promise)
+        ((%field promise 0)
+         (let ((value ((%field promise 0))))
+           (when (%field promise 0) (%set-field! promise 0 #f) (%set-field! promise 1 value))
+           (%field promise 1)))
+        (else (%field promise 1))))
+
+(define (make-coroutine-generator routine)
+  (letrec ((return #f)
+           (yield (lambda (item) (call/cc (lambda (k) (set! resume (lambda () (k #f))) (return item)))))
+           (resume (lambda () (routine yield) (set! resume #f) (return (eof-object)))))
+    (lambda () (if resume (call/cc (lambda (k) (set! return k) (resume))) (eof-object)))))
 
 (define (list-set! items index value)
   (%require (and (list? items) (exact-integer? index) (< -1 index (length items))))

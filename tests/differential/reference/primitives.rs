@@ -138,7 +138,12 @@ fn data(store: &mut Store, name: Primitive, arguments: &[Value]) -> Outcome {
         ("reverse", [list]) => {
             store.list(&store.items(list)?.into_iter().rev().collect::<Vec<_>>(), Value::Null)
         }
-        ("append", [list, tail]) => store.list(&store.items(list)?, tail.clone()),
+        ("append", []) => Value::Null,
+        ("append", [lists @ .., tail]) => {
+            let items: Vec<Vec<Value>> =
+                lists.iter().map(|list| store.items(list)).collect::<Result<_, _>>()?;
+            store.list(&items.concat(), tail.clone())
+        }
         ("char->integer", [char]) => (char.char()? as usize).into(),
         ("integer->char", [code]) => {
             Value::Char(char::from_u32(code.index(1 << 32)? as u32).ok_or(Fault::Error)?)

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 use thence_cps::*;
-use thence_runtime::primitive::{Flow, Regions, Comparison, Inline, Row, SMALL_LIMIT};
+use thence_runtime::primitive::{Comparison, Flow, Inline, Regions, Row, SMALL_LIMIT};
 use thence_runtime::{Datum, Literal, Type};
 
 use super::{Ledger, Rules, arithmetic};

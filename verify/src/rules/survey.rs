@@ -66,6 +66,10 @@ impl Survey {
         survey
     }
 
+    pub fn with_open_records(self) -> Survey {
+        Survey { records_are_closed: false, ..self }
+    }
+
     /// A constant may hold procedures at any depth.
     fn look_inside(&mut self, pool: &Literals, mut pending: Vec<Literal>) {
         let mut seen = EntitySet::new();

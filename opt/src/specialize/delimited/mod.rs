@@ -8,7 +8,7 @@
 //!
 //! This is the axiom `reset_S`, applied to every context that a `shift` can have. The other passes then
 //! treat the closures like any others, so a continuation that is called last becomes a jump, and one that
-//! is dropped becomes a return. Never copies code. After Nielsen, "A Selective CPS Transformation" (2001).
+//! is dropped becomes a return. The coroutines of SRFI 158 are converted alike. Never copies code. After Nielsen, "A Selective CPS Transformation" (2001).
 
 mod convert;
 mod survey;
@@ -17,7 +17,7 @@ use thence_cps::*;
 
 use crate::context::Optimizer;
 use crate::report::{Rule, describe};
-use survey::{Objection, Site, Survey};
+use survey::{Family, Objection, Site, Survey};
 
 pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     let census = Census::of(program);
@@ -28,13 +28,17 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
         if let Some(objection) = survey.objection(program, &census, &web) {
             for (site, origin) in sites() {
                 log.missed(program, Rule::Delimited, origin, objection.place(program), || {
-                    format!("this `{}` captures the stack: {}", site.name(), objection.describe(program))
+                    format!(
+                        "this {} captures the stack: {}",
+                        site.name(survey.family),
+                        objection.describe(program)
+                    )
                 });
             }
         } else if log.can_afford(web.operators.len() as u64) {
             // The rewrites are valid only together, and the fuel for them all is there.
             for (site, origin) in sites() {
-                _ = log.rewrite(program, Rule::Delimited, origin, || gain(site).to_owned());
+                _ = log.rewrite(program, Rule::Delimited, origin, || gain(site, survey.family).to_owned());
             }
             chosen.push(web);
         }
@@ -44,8 +48,14 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     chosen.iter().flat_map(|web| &web.funs).for_each(|&fun| convert::function(program, &survey, fun));
 }
 
-fn gain(site: Site) -> &'static str {
+fn gain(site: Site, family: Family) -> &'static str {
     match site {
+        Site::Shift(_) if family == Family::Coroutines => {
+            "this yield keeps the rest of its coroutine as a procedure"
+        }
+        _ if family == Family::Coroutines => {
+            "every yield of this coroutine is in view, so no stack is captured"
+        }
         Site::Shift(_) => "this `shift` is given its continuation as a procedure, so no stack is captured",
         Site::Abort(_) => "this `A` returns to its `reset` directly",
         _ => "every `shift` that can reach this `reset` is in view, so it needs no stack of its own",
@@ -58,6 +68,7 @@ impl Objection {
         match self {
             Objection::NotAlone => "code that is compiled apart, as by `eval`, may shift too".to_owned(),
             Objection::NoReset => "it may run outside any `reset`".to_owned(),
+            Objection::OtherCoroutine => "it may yield from inside another coroutine".to_owned(),
             Objection::Escapes(fun) => format!("{} shifts, and is used as a value", name(fun)),
             Objection::Dynamic(fun) => {
                 format!("a winder, handler or parameter lies in between, in {}", name(fun))

@@ -2,11 +2,18 @@
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
-use thence_cps::analysis::calls::calls_of;
-use thence_cps::analysis::{Mutation, components};
+use thence_cps::analysis::calls::{call_at, calls_of};
+use thence_cps::analysis::{Mutation, Statics, components};
 use thence_cps::*;
 use thence_runtime::abi::MAX_ARGUMENTS;
 use thence_runtime::primitive::Inline;
+
+/// The operators that are converted. Where a program has prompts, its coroutines are only uses of `call/cc`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Family {
+    Prompts,
+    Coroutines,
+}
 
 /// A call of a known function. An operator has the function that holds its body.
 #[derive(Clone, Copy)]
@@ -18,16 +25,18 @@ pub enum Site {
 }
 
 impl Site {
-    fn of(program: &Program, call: &Call) -> Option<Site> {
+    fn of(program: &Program, call: &Call, family: Family) -> Option<Site> {
         let callee = program.plain_callee(call)?;
         let body = |parameters: usize| {
-            let &[Atom::Fun(body)] = &call.arguments[..] else { return None };
+            let body = call.arguments.last()?.as_fun()?;
             (program[program.plain_entry(body)?].parameters.len() == parameters).then_some(body)
         };
         let operator = match program.home(callee).intrinsic {
             Some(Intrinsic::Reset) => body(0).map(Site::Reset),
             Some(Intrinsic::Shift) => body(1).map(Site::Shift),
             Some(Intrinsic::Abort) => body(0).map(Site::Abort),
+            Some(Intrinsic::Start) if family == Family::Coroutines => body(0).map(Site::Reset),
+            Some(Intrinsic::Suspend) if family == Family::Coroutines => body(1).map(Site::Shift),
             _ => None,
         };
         operator.or(Some(Site::Call(callee)))
@@ -39,11 +48,12 @@ impl Site {
         fun
     }
 
-    pub fn name(self) -> &'static str {
+    pub fn name(self, family: Family) -> &'static str {
         match self {
-            Site::Reset(_) => "reset",
-            Site::Shift(_) => "shift",
-            Site::Abort(_) => "A",
+            _ if family == Family::Coroutines => "coroutine",
+            Site::Reset(_) => "`reset`",
+            Site::Shift(_) => "`shift`",
+            Site::Abort(_) => "`A`",
             Site::Call(_) => "call",
         }
     }
@@ -71,6 +81,7 @@ impl Does {
 }
 
 pub struct Survey {
+    pub family: Family,
     /// By the continuation that each call ends.
     pub sites: FxHashMap<Cont, (Site, Origin)>,
     does: SecondaryMap<Fun, Does>,
@@ -80,6 +91,8 @@ pub struct Survey {
     hazard: Option<Fun>,
     /// Then even a primitive that fails makes an unknown call.
     has_handlers: bool,
+    /// The variables that are read from globals which never change.
+    constants: FxHashMap<Var, Global>,
 }
 
 /// Functions that shift and call one another, with their operators and the `reset`s that call them.
@@ -94,6 +107,7 @@ pub struct Web {
 pub enum Objection {
     NotAlone,
     NoReset,
+    OtherCoroutine,
     Escapes(Fun),
     Dynamic(Fun),
     TooLarge(Fun),
@@ -111,10 +125,20 @@ impl Survey {
     pub fn of(program: &Program, census: &Census) -> Option<Survey> {
         use Intrinsic::*;
         let intrinsic = |fun: Fun| program.home(fun).intrinsic;
-        census.funs.iter().find(|&&fun| matches!(intrinsic(fun), Some(Reset | Shift | Abort)))?;
+        let has = |all: &[Intrinsic]| {
+            census.funs.iter().any(|&fun| intrinsic(fun).is_some_and(|it| all.contains(&it)))
+        };
+        let family = match () {
+            _ if has(&[Reset, Shift, Abort]) => Family::Prompts,
+            _ if has(&[Start]) && !has(&[Control]) => Family::Coroutines,
+            _ => return None,
+        };
         let (sites, does, as_body) = Default::default();
         let has_handlers = Mutation::of(program, census).has_handlers();
-        let mut survey = Survey { sites, does, as_body, hazard: None, has_handlers };
+        let (statics, lets) =
+            (Statics::of(program, census), census.all_conts().flat_map(|(_, cont)| program[cont].lets()));
+        let constants = lets.filter_map(|(var, read)| Some((var, statics.settled_global(read)?))).collect();
+        let mut survey = Survey { family, sites, does, as_body, hazard: None, has_handlers, constants };
 
         // What each function does itself. The operators are known by what they mean, and not by their code.
         let mut callers: SecondaryMap<Fun, Vec<Fun>> = SecondaryMap::new();
@@ -123,9 +147,16 @@ impl Survey {
                 survey.does[fun].captures = operator != Reset;
                 continue;
             }
+            let mut homes = program.origins.enclosing(program[fun].home);
+            if family == Family::Coroutines
+                && homes.any(|home| matches!(home.intrinsic, Some(Start | Suspend)))
+            {
+                survey.does[fun].captures = intrinsic(fun).is_some();
+                continue;
+            }
             survey.does[fun].sets_dynamic = sets_dynamic(program, census, fun);
             for (cont, call) in calls_of(program, census, fun) {
-                let Some(site) = Site::of(program, call) else {
+                let Some(site) = Site::of(program, call, family) else {
                     survey.does[fun].calls_unknown = true;
                     continue;
                 };
@@ -200,6 +231,17 @@ impl Survey {
         webs
     }
 
+    /// Whether each suspension is of the coroutine whose start is nearest. Its first operand says which.
+    fn has_one_prompt(&self, program: &Program, web: &Web) -> bool {
+        if self.family == Family::Prompts {
+            return true;
+        }
+        let mut coroutines = web.operators.iter().filter_map(|&cont| call_at(program, cont)).map(|call| {
+            call.arguments[0].as_var().and_then(|var| self.constants.get(&var)).ok_or(call.arguments[0])
+        });
+        coroutines.next().is_none_or(|first| coroutines.all(|other| other == first))
+    }
+
     pub fn objection(&self, program: &Program, census: &Census, web: &Web) -> Option<Objection> {
         let of_function = |&fun: &Fun| {
             // A procedure that calls a thunk puts the state back itself. One that does not may be half of such a pair.
@@ -234,6 +276,7 @@ impl Survey {
         (!program.alone)
             .then_some(Objection::NotAlone)
             .or_else(|| web.funs.iter().find_map(of_function))
+            .or_else(|| (!self.has_one_prompt(program, web)).then_some(Objection::OtherCoroutine))
             .or(does.captures.then_some(Objection::Captures))
             .or(hazard.map(Objection::UnknownCall))
     }

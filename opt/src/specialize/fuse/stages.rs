@@ -2,48 +2,15 @@
 
 use rustc_hash::FxHashSet;
 use thence_cps::analysis::calls::{call_at, calls_of};
+use thence_cps::analysis::makers::{Step, step};
 use thence_cps::*;
 use thence_runtime::primitive::Inline;
-use thence_runtime::{Datum, Literal, Primitive, Type};
+use thence_runtime::{Datum, Primitive, Type};
 
 use crate::edit::guards::can_be_tried;
 
 const MAX_STAGE_SIZE: u32 = 120;
 const MAX_STAGES: usize = 8;
-
-/// What a continuation of a function that makes a list ends by doing.
-pub enum Step<'a> {
-    /// It returns the empty list.
-    Done,
-    /// It returns what the function does for these arguments.
-    Skip(&'a [Atom]),
-    /// The same, after this element.
-    Yield(Atom, &'a [Atom]),
-    /// It goes on within the function, or fails.
-    Within,
-}
-
-/// None if it does anything else.
-pub fn step(program: &Program, fun: Fun, cont: Cont) -> Option<Step<'_>> {
-    match &program[cont].exit {
-        Exit::Jump(Cont::RETURN, values) => (values[0] == Atom::Literal(Literal::NULL)).then_some(Step::Done),
-        Exit::Call(call) if program.plain_callee(call) != Some(fun) => None,
-        Exit::Call(call) if call.next == Cont::RETURN => Some(Step::Skip(&call.arguments)),
-        Exit::Call(call) => {
-            let Continuation { parameters, body, exit: Exit::Jump(Cont::RETURN, result), .. } =
-                &program[call.next]
-            else {
-                return None;
-            };
-            let [Statement::Let(pair, cons)] = &body[..] else { return None };
-            let rest = Atom::Var(parameters[0]);
-            let is_cons =
-                cons.inline() == Some(Inline::Cons) && cons.arguments[1] == rest && cons.arguments[0] != rest;
-            (is_cons && result[0] == (*pair).into()).then(|| Step::Yield(cons.arguments[0], &call.arguments))
-        }
-        _ => Some(Step::Within),
-    }
-}
 
 /// The continuations of a list's maker from `start` on, up to its steps, each after those that dominate it.
 pub fn conts_from(program: &Program, start: Cont) -> Vec<Cont> {

@@ -1,12 +1,13 @@
 //! Writes the fused loop. It assigns the parameters of the stages as variables, for the caller to repair.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use thence_cps::analysis::makers::{Step, step};
 use thence_cps::*;
 use thence_runtime::primitive::Inline;
 use thence_runtime::{Datum, Literal, Primitive};
 
+use super::stages::{Input, Pipeline, Sink, Stage, conts_from};
 use crate::edit::guards::guard;
-use super::stages::{Input, Pipeline, Sink, Stage, Step, conts_from, step};
 use crate::edit::{Copier, copy_of, cut, duplicate};
 
 /// No stack holds so many frames, so the pipeline as written could not have made more elements.

@@ -54,7 +54,15 @@ impl<'a> Rewriter<'a> {
         survey: &'a mut Survey,
         done: &'a mut EntitySet<Fun>,
     ) -> Rewriter<'a> {
-        Rewriter { program, log, survey, done, scopes: Vec::new(), signal_type: None, beside: FxHashMap::default() }
+        Rewriter {
+            program,
+            log,
+            survey,
+            done,
+            scopes: Vec::new(),
+            signal_type: None,
+            beside: FxHashMap::default(),
+        }
     }
 
     /// Rewrites the scope at the end of `cont`, if that gains anything. Returns how much of the budget it took.
@@ -70,7 +78,9 @@ impl<'a> Rewriter<'a> {
         let dissolves = self.dissolves(&site, does);
         if !dissolves && !matches!(site.kind, Kind::Escape) {
             let (cause, words) = explained(self.program, does.obstacle);
-            self.log.missed(self.program, Rule::Scope, origin, cause, || format!("this `{name}` is set up each time: {words}"));
+            self.log.missed(self.program, Rule::Scope, origin, cause, || {
+                format!("this `{name}` is set up each time: {words}")
+            });
         }
         let size = does.sizes[0].saturating_add(if dissolves { does.sizes[1] } else { 0 });
         if !(folds || dissolves) || size > MAX_SIZE.min(budget) {
@@ -83,7 +93,8 @@ impl<'a> Rewriter<'a> {
         for continuation in self.program.conts.values_mut().skip(first_new) {
             for statement in &mut continuation.body {
                 if let Statement::Funs(group) = statement {
-                    let copies: Vec<Fun> = group.iter().filter_map(|fun| self.beside.remove(fun)).flatten().collect();
+                    let copies: Vec<Fun> =
+                        group.iter().filter_map(|fun| self.beside.remove(fun)).flatten().collect();
                     group.extend(copies);
                 }
             }
@@ -103,7 +114,9 @@ impl<'a> Rewriter<'a> {
 
     /// Has the call at the end of `cont` run a copy of its body. Returns whether it does.
     fn enter(&mut self, owner: Fun, cont: Cont, site: Site, outer: Option<Id>) -> bool {
-        let (Some(does), Some(mut call)) = (self.survey.does(site.body), call_at(self.program, cont).cloned()) else {
+        let (Some(does), Some(mut call)) =
+            (self.survey.does(site.body), call_at(self.program, cont).cloned())
+        else {
             return false;
         };
         let is_dissolved = self.dissolves(&site, does);
@@ -111,31 +124,53 @@ impl<'a> Rewriter<'a> {
         // Waiting for a signal must not turn a loop of tail calls into a recursion.
         let loses_tail_call = is_escape && call.next == Cont::RETURN && does.calls_unknown;
         let message = || match (is_dissolved, &site.kind) {
-            (true, _) => format!("all that runs in this `{}` is in view, so it is set up only if an operation fails", site.name()),
+            (true, _) => format!(
+                "all that runs in this `{}` is in view, so it is set up only if an operation fails",
+                site.name()
+            ),
             (_, Kind::Guard(_)) => "each `raise` in view returns to this `guard` directly".to_owned(),
             (_, Kind::Bind(_)) => "each read in view of these parameters has their values".to_owned(),
-            (_, Kind::Wind(_)) => "the code in this `dynamic-wind` is copied for the scopes around it".to_owned(),
+            (_, Kind::Wind(_)) => {
+                "the code in this `dynamic-wind` is copied for the scopes around it".to_owned()
+            }
             (_, Kind::Escape) => "each call in view of this continuation returns to it directly".to_owned(),
         };
         if loses_tail_call
             || !is_dissolved && self.is_dissolved(outer)
-            || !self.log.rewrite(self.program, if is_escape { Rule::Control } else { Rule::Scope }, call.origin, message)
+            || !self.log.rewrite(
+                self.program,
+                if is_escape { Rule::Control } else { Rule::Scope },
+                call.origin,
+                message,
+            )
         {
             return false;
         }
         let (id, original) = (self.scopes.len(), site.body);
         let (copies, local, group, signals) = Default::default();
-        self.scopes.push(Scope { site, outer, is_dissolved, continuation: None, tester: None, signals, copies, local, group });
+        self.scopes.push(Scope {
+            site,
+            outer,
+            is_dissolved,
+            continuation: None,
+            tester: None,
+            signals,
+            copies,
+            local,
+            group,
+        });
         let body = self.copy(original, Some(id));
         self.scopes[id].group.push(body);
-        self.scopes[id].continuation = self.program[self.program[body].clauses[0].entry].parameters.first().copied();
+        self.scopes[id].continuation =
+            self.program[self.program[body].clauses[0].entry].parameters.first().copied();
         self.walk(body, id);
 
         call.next = self.landing(id, owner, call.next, call.origin);
         if is_dissolved {
             (call.callee, call.arguments) = (body.into(), Atoms::new());
         } else {
-            let position = if let Kind::Guard(_) = self.scopes[id].site.kind { 0 } else { call.arguments.len() - 1 };
+            let position =
+                if let Kind::Guard(_) = self.scopes[id].site.kind { 0 } else { call.arguments.len() - 1 };
             call.arguments[position] = body.into();
         }
         let group = std::mem::take(&mut self.scopes[id].group);
@@ -176,7 +211,8 @@ impl<'a> Rewriter<'a> {
         let copy = self.copy(fun, Some(id));
         let scope = &mut self.scopes[id];
         scope.copies.insert(fun, copy);
-        if scope.local.contains(&fun) { self.beside.entry(fun).or_default() } else { &mut scope.group }.push(copy);
+        if scope.local.contains(&fun) { self.beside.entry(fun).or_default() } else { &mut scope.group }
+            .push(copy);
         self.walk(copy, id);
         Some(copy)
     }
@@ -192,7 +228,8 @@ impl<'a> Rewriter<'a> {
                 Exit::Stop(operation) => {
                     let cont = self.raise(cont, &operation, id).unwrap_or(cont);
                     if is_guarded {
-                        self.program[cont].exit = self.fail_within(fun, &operation, id, Exit::Stop(operation.clone()));
+                        self.program[cont].exit =
+                            self.fail_within(fun, &operation, id, Exit::Stop(operation.clone()));
                     }
                 }
                 _ => {}
@@ -211,16 +248,20 @@ impl<'a> Rewriter<'a> {
                 _ => &[],
             });
             let value = bindings.copied().find(|&[bound, _]| self.survey.key(bound) == Some(key));
-            return value.into_iter().for_each(|[_, value]| self.program[cont].exit = Exit::jump(call.next, [value]));
+            return value
+                .into_iter()
+                .for_each(|[_, value]| self.program[cont].exit = Exit::jump(call.next, [value]));
         }
         let is_callee = |scope: &Scope| scope.continuation.is_some_and(|var| call.callee == var.into());
         if let Some(target) = self.innermost(id, is_callee).filter(|_| call.spread.is_none()) {
             let values = self.program.append(cont, Operation::builtin("values", call.arguments, call.origin));
             return self.send(cont, target, Signal::Values, values);
         }
-        let known = self.program.plain_callee(&call).and_then(|callee| Some((callee, self.survey.does(callee)?)));
+        let known =
+            self.program.plain_callee(&call).and_then(|callee| Some((callee, self.survey.does(callee)?)));
         if let Some(copy) = known.and_then(|(callee, does)| self.copy_for(callee, does, id)) {
-            self.program[cont].exit = Exit::Call(Call { callee: copy.into(), next: self.relay(Some(id), call.next), ..call });
+            self.program[cont].exit =
+                Exit::Call(Call { callee: copy.into(), next: self.relay(Some(id), call.next), ..call });
         } else if self.scopes[id].is_dissolved && known.is_none_or(|(_, does)| does.obstacle.is_some()) {
             let next = self.relay(Some(id), call.next);
             let inside = self.program.continuation([], Exit::Call(Call { next: Cont::RETURN, ..call }));
@@ -230,7 +271,8 @@ impl<'a> Rewriter<'a> {
 
     /// The nearest such scope, unless a winder lies in between, whose `after` thunk a signal would skip.
     fn innermost(&self, id: Id, is_wanted: impl Fn(&Scope) -> bool) -> Option<Id> {
-        let mut reached = self.around(Some(id)).take_while(|(_, scope)| !matches!(scope.site.kind, Kind::Wind(_)));
+        let mut reached =
+            self.around(Some(id)).take_while(|(_, scope)| !matches!(scope.site.kind, Kind::Wind(_)));
         reached.find(|(_, scope)| is_wanted(scope)).map(|(id, _)| id)
     }
 
@@ -239,13 +281,14 @@ impl<'a> Rewriter<'a> {
         let guard = self.innermost(id, |scope| matches!(scope.site.kind, Kind::Guard(_)))?;
         let raised = match raise.inline()? {
             Inline::Raise => raise.arguments[0],
-            Inline::RaiseError => {
-                self.program.append(cont, Operation::builtin("%error-object", raise.arguments.clone(), raise.origin))
-            }
+            Inline::RaiseError => self
+                .program
+                .append(cont, Operation::builtin("%error-object", raise.arguments.clone(), raise.origin)),
             _ => return None,
         };
         let (tester, answer) = (self.tester(guard), self.program.temporary());
-        let [caught, declined] = [Exit::Unreachable, Exit::Stop(raise.clone())].map(|exit| self.program.continuation([], exit));
+        let [caught, declined] =
+            [Exit::Unreachable, Exit::Stop(raise.clone())].map(|exit| self.program.continuation([], exit));
         self.send(caught, guard, Signal::Raised, raised);
         let is_declined = Operation::builtin("not", [answer.into()], Origin::NOWHERE);
         let tested = self.program.continuation([answer], Exit::Branch(is_declined, [declined, caught]));
@@ -268,8 +311,12 @@ impl Site {
 fn explained(program: &Program, obstacle: Option<Obstacle>) -> (Origin, String) {
     match obstacle {
         Some(Obstacle::Call(origin)) => (origin, "it makes a call that is not in view".to_owned()),
-        Some(Obstacle::Operation(origin)) => (origin, "no test can show that an operation in it will not fail".to_owned()),
-        Some(Obstacle::Repetition(fun)) => (program[fun].origin, format!("{} loops or recurs in it", describe(program, fun))),
+        Some(Obstacle::Operation(origin)) => {
+            (origin, "no test can show that an operation in it will not fail".to_owned())
+        }
+        Some(Obstacle::Repetition(fun)) => {
+            (program[fun].origin, format!("{} loops or recurs in it", describe(program, fun)))
+        }
         None => (Origin::NOWHERE, "too much code runs in it".to_owned()),
     }
 }

@@ -7,6 +7,7 @@ use thence_runtime::{Datum, RecordShape, RecordType, Symbol};
 use super::rewrite::{Id, Rewriter};
 use super::survey::Kind;
 use crate::edit::guards::{can_be_tried, guard};
+use crate::edit::never;
 
 /// What a signal carries. Each has a field of its own, so that the flow analysis keeps them apart.
 #[derive(Clone, Copy, PartialEq)]
@@ -76,7 +77,9 @@ impl Rewriter<'_> {
             let operands = [result.into(), record_type, program.index_literal(index), who];
             program.append(cont, Operation::builtin("%record-ref", operands, Origin::NOWHERE))
         };
-        let mut otherwise = self.may_get_signals(outer).then(|| self.program.continuation([], Exit::jump(Cont::RETURN, [result.into()])));
+        let mut otherwise = self
+            .may_get_signals(outer)
+            .then(|| self.program.continuation([], Exit::jump(Cont::RETURN, [result.into()])));
         for signal in signals {
             let arm = self.program.continuation([], Exit::Unreachable);
             let load = field(self.program, arm, signal as usize);
@@ -87,7 +90,9 @@ impl Rewriter<'_> {
                     self.program[arm].cold = true;
                     let inside = self.program.continuation([], Exit::call(load, [], Cont::RETURN, origin));
                     match (outer, self.relay(outer, next)) {
-                        (Some(outer), next) if self.scopes[outer].is_dissolved => self.within(owner, inside, outer, next, origin),
+                        (Some(outer), next) if self.scopes[outer].is_dissolved => {
+                            self.within(owner, inside, outer, next, origin)
+                        }
                         _ => Exit::call(load, [], next, origin),
                     }
                 }
@@ -95,7 +100,8 @@ impl Rewriter<'_> {
             otherwise = Some(otherwise.map_or(arm, |otherwise| {
                 let test = self.program.continuation([], Exit::Unreachable);
                 let operands = [field(self.program, test, 0), self.address(id, signal)];
-                self.program[test].exit = Exit::Branch(Operation::builtin("eq?", operands, Origin::NOWHERE), [arm, otherwise]);
+                self.program[test].exit =
+                    Exit::Branch(Operation::builtin("eq?", operands, Origin::NOWHERE), [arm, otherwise]);
                 test
             }));
         }
@@ -105,7 +111,9 @@ impl Rewriter<'_> {
 
     /// A copy of a guard's tests, bound at the guard.
     fn copy_tests(&mut self, id: Id, runs_in: Option<Id>) -> Fun {
-        let Kind::Guard(choose) = self.scopes[id].site.kind else { unreachable!("only a guard is raised to") };
+        let Kind::Guard(choose) = self.scopes[id].site.kind else {
+            unreachable!("only a guard is raised to")
+        };
         let copy = self.copy(choose, runs_in);
         self.scopes[id].group.push(copy);
         copy
@@ -119,7 +127,10 @@ impl Rewriter<'_> {
         let (tester, program) = (self.copy_tests(id, None), &mut *self.program);
         let no = program.continuation([], Exit::jump(Cont::RETURN, [Atom::boolean(false)]));
         'conts: for mut cont in program.conts_of(tester) {
-            let (body, mut exit) = (std::mem::take(&mut program[cont].body), std::mem::replace(&mut program[cont].exit, Exit::jump(no, [])));
+            let (body, mut exit) = (
+                std::mem::take(&mut program[cont].body),
+                std::mem::replace(&mut program[cont].exit, Exit::jump(no, [])),
+            );
             for statement in body {
                 if let Statement::Let(_, operation) = &statement {
                     if !can_be_tried(program, operation) {
@@ -133,7 +144,9 @@ impl Rewriter<'_> {
             match &mut exit {
                 Exit::Branch(test, _) if can_be_tried(program, test) => cont = guard(program, cont, test, no),
                 Exit::Branch(..) | Exit::Call(_) | Exit::Stop(_) => exit = Exit::jump(no, []),
-                Exit::Jump(Cont::RETURN, values) if values[0].as_fun().is_some() => values[0] = Atom::boolean(true),
+                Exit::Jump(Cont::RETURN, values) if values[0].as_fun().is_some() => {
+                    values[0] = Atom::boolean(true)
+                }
                 _ => {}
             }
             program[cont].exit = exit;
@@ -158,9 +171,4 @@ impl Rewriter<'_> {
         outer.into_iter().for_each(|outer| self.walk(runner, outer));
         runner
     }
-}
-
-/// The exit of a path that is never taken.
-pub fn never() -> Exit {
-    Exit::Stop(Operation::builtin("%abort", [Atom::boolean(false)], Origin::NOWHERE))
 }

@@ -156,7 +156,8 @@ impl Survey {
     }
 
     fn bindings(&self, mut list: Atom) -> Option<Vec<[Atom; 2]>> {
-        let parts = |pair: Atom| <[Atom; 2]>::try_from(&self.definitions.get(&pair.as_var()?)?.arguments[..]).ok();
+        let parts =
+            |pair: Atom| <[Atom; 2]>::try_from(&self.definitions.get(&pair.as_var()?)?.arguments[..]).ok();
         let mut bindings = Vec::new();
         while list != Atom::Literal(Literal::NULL) {
             let [binding, rest] = parts(list)?;
@@ -207,7 +208,9 @@ impl Survey {
         for (rank, group) in components(&edges).into_iter().enumerate() {
             group.iter().for_each(|&member| group_of[member] = rank);
             let members = group.iter().map(|&member| own[member].0);
-            let Some(mut does) = members.into_iter().try_fold(Does::default(), |all, one| Some(all.and(one?))) else {
+            let Some(mut does) =
+                members.into_iter().try_fold(Does::default(), |all, one| Some(all.and(one?)))
+            else {
                 continue;
             };
             let (own_size, mut is_endless) = (std::mem::take(&mut does.sizes[0]), false);
@@ -229,21 +232,25 @@ impl Survey {
             } else if does.may_fail {
                 does.sizes[1] = does.sizes[1].saturating_add(own_size);
             }
-            group.iter().for_each(|&member| self.does[census.funs[member]] = (!is_endless).then_some((does, rank)));
+            group
+                .iter()
+                .for_each(|&member| self.does[census.funs[member]] = (!is_endless).then_some((does, rank)));
         }
     }
 
     fn by_itself(&self, program: &Program, census: &Census, fun: Fun) -> (Option<Does>, Vec<Callee>) {
         let operations = || census.conts[fun].iter().flat_map(|&cont| program[cont].operations());
         let entry = program.plain_entry(fun).filter(|_| program.may_be_inlined(fun));
-        let Some(entry) = entry.filter(|_| operations().all(|it| it.inline() != Some(Inline::SetDynamic))) else {
+        let Some(entry) = entry.filter(|_| operations().all(|it| it.inline() != Some(Inline::SetDynamic)))
+        else {
             return (None, Vec::new());
         };
         let inner = census.conts[fun].iter().flat_map(|&cont| program[cont].funs());
         let size: u32 = inner.chain([fun]).map(|fun| census.fun_uses[fun].size).sum();
         let (mut does, mut callees) = (Does { sizes: [size as usize, 0], ..Does::default() }, Vec::new());
         for operation in operations() {
-            if operation.inline() == Some(Inline::Dynamic) || operation.effects().control != Control::Returns {
+            if operation.inline() == Some(Inline::Dynamic) || operation.effects().control != Control::Returns
+            {
                 does = does.and(Does::opaque(operation.origin));
             } else if self.has_handlers && may_fail(program, operation) {
                 let is_wrapped = operation.result_type() == thence_runtime::Type::NONE;
@@ -258,7 +265,8 @@ impl Survey {
             does = does.hindered(Some(Obstacle::Repetition(fun)));
         }
         for (_, call) in calls_of(program, census, fun) {
-            let mut callee = |fun: Fun, is_scope: bool| callees.push(Callee { fun, origin: call.origin, is_scope });
+            let mut callee =
+                |fun: Fun, is_scope: bool| callees.push(Callee { fun, origin: call.origin, is_scope });
             if let Some(Site { kind, body, .. }) = self.scope_of(program, call) {
                 callee(body, true);
                 match kind {
@@ -294,7 +302,9 @@ fn clause_bodies(program: &Program, choose: Fun) -> Option<Vec<Fun>> {
     let mut bodies = Vec::new();
     for cont in program.conts_of(choose) {
         match &program[cont].exit {
-            Exit::Jump(Cont::RETURN, values) if values[0].as_var().is_none() => bodies.extend(values[0].as_fun()),
+            Exit::Jump(Cont::RETURN, values) if values[0].as_var().is_none() => {
+                bodies.extend(values[0].as_fun())
+            }
             Exit::Jump(Cont::RETURN, _) | Exit::Call(Call { next: Cont::RETURN, .. }) => return None,
             _ => {}
         }

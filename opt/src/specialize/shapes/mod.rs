@@ -49,6 +49,8 @@ const MAX_REPEATS: usize = 24;
 const MAX_DEPTH: usize = 200;
 /// A larger object is not recurred on.
 const MAX_NODES: usize = 48;
+/// A quoted pair counts as so many, since unrolling saves no allocation there.
+const QUOTED_NODES: usize = 3;
 
 /// What is known of an argument.
 #[derive(Clone, Copy, PartialEq)]
@@ -111,10 +113,9 @@ impl Advisor for Specializer {
         context: Context,
         body: &mut Vec<Statement>,
     ) -> Option<Exit> {
-        let fun = call
-            .callee
-            .as_fun()
-            .filter(|&fun| call.spread.is_none() && sweep.is_settled(fun) && sweep.program.may_be_inlined(fun))?;
+        let fun = call.callee.as_fun().filter(|&fun| {
+            call.spread.is_none() && sweep.is_settled(fun) && sweep.program.may_be_inlined(fun)
+        })?;
         let clause = sweep.program.clause_for(fun, call.arguments.len())?;
         let is_used_once = sweep.census.fun_uses[fun].all == 1 && sweep.program.plain_entry(fun).is_some();
         if is_used_once && !self.recursive.contains(fun) {
@@ -182,6 +183,10 @@ impl Specializer {
                 (_, Some(Datum::Null), _) => Shape::Object(false, 0),
                 (_, Some(Datum::Symbol(_) | Datum::Boolean(_) | Datum::Char(_) | Datum::Eof), _) => {
                     Shape::Constant
+                }
+                _ if let Some(parts) = sweep.literal_pair(atom) => {
+                    pending.extend(parts.map(|part| (part, false)));
+                    Shape::Object(false, QUOTED_NODES)
                 }
                 (.., Some(made)) if made.made_type() != thence_runtime::Type::BOX => {
                     pending.extend(made.arguments.iter().map(|&part| (part, is_kept)));

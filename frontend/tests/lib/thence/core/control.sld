@@ -1,5 +1,6 @@
 (define-library (thence core control)
-  (export %guard %parameterize)
+  (export %guard %parameterize %with-binding)
   (begin
     (define (%guard body choose) (body))
-    (define (%parameterize parameters values body) (body))))
+    (define (%with-binding parameter value bindings) bindings)
+    (define (%parameterize bindings body) (body))))
