@@ -147,7 +147,7 @@ fn delimited_control_compiles_away() {
         let expected = std::fs::read_to_string(path.with_extension("").with_extension("small.out")).unwrap();
         let size = source.lines().find_map(|line| line.strip_prefix(";; small:")).unwrap();
         assert_eq!(thence(&[file], size).printed(), expected, "{file}");
-        assert!(!thence(&["dump", "--stage", "opt", file], "").printed().contains("%restart"), "{file}");
+        assert!(!thence(&["dump", "--stage", "opt", file], "").printed().contains("%capture"), "{file}");
     }
 }
 

@@ -31,8 +31,9 @@ fn abstract_programs_print_what_their_twins_do() {
 
 #[test]
 fn abstractions_leave_nothing_to_allocate() {
-    let names = "curried dictionaries generators lenses lists maybe objects parser point-free state-monad \
-                 transducers unfolds vectors";
+    let names = "accounts continuations curried dictionaries escapes generators generic iterators lenses lists maybe \
+                 objects options parser pipelines point-free settings state-monad transducers unfolds \
+                 validation vectors writer";
     for name in names.split(' ') {
         let path = format!("bench/abstraction/{name}.abstract.scm");
         let allocated = |size: &str| thence(&["--stats=json", &path], size).stat("allocated_bytes");

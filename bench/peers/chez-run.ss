@@ -76,6 +76,7 @@
       [((srfi 69)) (layer srfi-69)]
       [((srfi 132) (scheme sort)) (layer srfi-132)]
       [((srfi 151) (scheme bitwise)) (layer srfi-151)]
+      [((srfi 158)) (layer srfi-158)]
       [() (layer script)]))
 
   (define (standard? name)

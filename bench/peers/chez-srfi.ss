@@ -1,4 +1,5 @@
-;; The common procedures of SRFIs 69, 132 and 151, on those of Chez Scheme; SRFIs 8 and 26; and the names of a script.
+;; The common procedures of SRFIs 69, 132 and 151, on those of Chez Scheme; SRFIs 8 and 26; the
+;; coroutines of SRFI 158; and the names of a script.
 
 (library (layer srfi-69)
   (export
@@ -76,6 +77,25 @@
                   (bitwise-first-bit-set first-set-bit)))
   (import (chezscheme))
   (define (bit-count n) (bitwise-bit-count (if (negative? n) (bitwise-not n) n))))
+
+(library (layer srfi-158)
+  (export make-coroutine-generator make-for-each-generator generator-fold generator-for-each)
+  (import (chezscheme))
+  (define (make-coroutine-generator routine)
+    (define return #f)
+    (define next #f)
+    (define (yield item) (call/cc (lambda (rest) (set! next rest) (return item))))
+    (define (begin-routine ignored)
+      (routine yield)
+      (set! next (lambda (ignored) (eof-object)))
+      (return (eof-object)))
+    (lambda () (call/cc (lambda (caller) (set! return caller) ((or next begin-routine) #f)))))
+  (define (make-for-each-generator for-each collection)
+    (make-coroutine-generator (lambda (yield) (for-each yield collection))))
+  (define (generator-fold f seed generator)
+    (let ([item (generator)]) (if (eof-object? item) seed (generator-fold f (f item seed) generator))))
+  (define (generator-for-each f generator)
+    (generator-fold (lambda (item ignored) (f item)) #f generator)))
 
 (library (layer srfi-8)
   (export receive)

@@ -54,6 +54,9 @@ impl Graph for Machine {
             View::Procedure(procedure) => {
                 atoms::procedure(self.procedure_name(procedure).map(Symbol::name), out)
             }
+            View::Record(record) if is_closure(record) => {
+                write!(out, "#<{}>", type_name(record.record_type()))
+            }
             View::Record(record) => out.write_str(type_name(record.record_type())),
             View::Doubles(doubles) => {
                 out.write_str("#(")?;
@@ -135,7 +138,7 @@ fn type_name(record_type: RecordType) -> &'static str {
     name.strip_prefix('<').and_then(|name| name.strip_suffix('>')).unwrap_or(name)
 }
 
-/// Whether the optimizer has made it in place of a procedure. No name that the reader gives has a space.
+/// Whether the optimizer has made it in place of a procedure.
 fn is_closure(record: Record) -> bool {
     visible_fields(record) == 0 && type_name(record.record_type()).split(' ').next() == Some("procedure")
 }

@@ -17,7 +17,7 @@
 (leaf (op catches) @2 #t (symbol? {any}) (number? {any}) (error-object? {any})
   @1 (and (pair? {any $e}) (eq? (car $e) 'code)) (odd? {any}) (show (pair? {any})) (eqv? {any} ({(parameter int)})))
 
-(leaf (op scope) (guard ($e (#t 0)) [(op quiet)]))
+(leaf (op scope) [(op quiet)] @5 (guard ($e (#t 0)) [(op quiet)]))
 (rule (op scope)
   @4 (guard ($e ([- (op catches) $e any] [(op quiet)])) [(op quiet)])
   @2 (guard ($e ((number? $e) [(op quiet) $e int]) ([- (op catches) $e any] [- (op quiet)])) [(op quiet)])

@@ -52,7 +52,7 @@
   @2 (if [- bool] [(op routine)] [- (op routine)]) (let $walk (($n [- small])) (when (> $n 0) ($walk (- $n 2)) [(op routine) $n int]))
      (let (($g [(op coroutine)])) (let $loop () (let (($x ($g))) (unless (eof-object? $x) [- (op routine) $x int] ($loop)))))
   @1 (dynamic-wind (lambda () (show 'in)) (lambda () [(op routine)]) (lambda () (show 'out))))
-(leaf (op coroutine) (make-coroutine-generator (lambda ($yield) ($yield {int}) [(op routine) $yield (op yield)])))
+(leaf (op coroutine) eof-object @9 (make-coroutine-generator (lambda ($yield) ($yield {int}) [(op routine) $yield (op yield)])))
 (rule (op coroutine) (make-coroutine-generator (lambda ($yield) [(op routine) $yield (op yield)])))
 
 (rule program

@@ -1,0 +1,21 @@
+;; Lists that the optimizer counts through, and promises that it need not remember, behave as if they were made.
+(import (scheme base) (scheme write) (scheme lazy) (only (srfi 1) iota))
+(define (show value) (write value) (newline))
+(define (range from to) (if (> from to) '() (cons from (range (+ from 1) to))))
+(define (listed from to) (map (lambda (x) x) (range from to)))
+(show (map listed '(1 1.5 1152921504606846974 3) '(2 3 1152921504606846976 2)))
+(define (third n) (guard (e (#t (error-object-irritants e))) (car (cdr (cdr (range 1 n))))))
+(show (map third '(2 3 x)))
+(define (from start) (map (lambda (x) x) (iota 2 start)))
+(show (map from '(-0.0 1/2)))
+(define (doubled text) (for-each (lambda (c) (string-set! text 1 #\x) (display c)) (string->list text)))
+(doubled (string #\a #\b))
+(newline)
+
+(define last (list 3))
+(define (flat lists) (apply append (map (lambda (x) x) lists)))
+(show (map (lambda (lists) (eq? last (flat lists))) (list (list '() last) (list last '()))))
+
+(define (naturals n) (cons n (delay (begin (display n) (naturals (+ n 1))))))
+(define (second stream) (car (force (cdr stream))))
+(show (let ((shared (naturals 1))) (list (second shared) (second shared))))
