@@ -141,6 +141,13 @@ fn an_early_exit_still_runs_the_winders_in_its_way() {
 }
 
 #[test]
+fn a_guard_around_a_recursion_stays_to_catch_a_full_stack() {
+    let source = "(define (endless n) (+ 1 (endless n)))
+                  (for-each (lambda (n) (display (guard (e (#t n)) (endless n)))) (read (open-input-string \"(1 2)\")))";
+    assert_eq!(run(&["--max-stack", "1M"], source).printed(), "12");
+}
+
+#[test]
 fn delimited_control_compiles_away() {
     for path in programs_in("bench/delimited") {
         let (source, file) = (std::fs::read_to_string(&path).unwrap(), path.to_str().unwrap());

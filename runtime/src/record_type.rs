@@ -62,6 +62,8 @@ impl RecordShape {
 impl RecordShape {
     /// The name of a field that is not printed, nor are those after it. Only built-in records have one.
     pub const HIDDEN: &str = "hidden from print";
+    /// The name of each field of a type that no source has.
+    const INVENTED: &str = "from the optimizer";
 }
 
 /// Serial numbers are dealt to each shape in runs that double, so that a definition which runs in
@@ -111,6 +113,16 @@ impl RecordType {
         let depth = shape.parent().map_or(0, |parent| Self::MAX_DEPTH.min(parent.depth() + 1));
         let serial = REGISTRY.lock().unwrap_or_else(PoisonError::into_inner).serial(Arc::new(shape));
         Some(RecordType(serial << Self::SERIAL_SHIFT | (depth << Self::DEPTH_SHIFT | count) as u64))
+    }
+
+    /// A type for the optimizer's own use, with at least one field. A record of it prints as just its name.
+    pub fn invent(name: &str, field_count: usize) -> RecordType {
+        let fields = vec![Symbol::new(RecordShape::INVENTED); field_count];
+        RecordType::new(Symbol::new(name), fields).expect("the optimizer asks for few fields")
+    }
+
+    pub fn is_invented(self) -> bool {
+        self.shape().fields.first().is_some_and(|field| field.name() == RecordShape::INVENTED)
     }
 
     pub fn is_generative(self) -> bool {

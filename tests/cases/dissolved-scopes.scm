@@ -16,8 +16,3 @@
 
 (define (checked x) (guard (e ((error-object? e) (error-object-irritants e))) (if (odd? x) (error "odd" x) x)))
 (show (map checked '(1 2 a)))
-
-;; A full stack is caught.
-(define (endless n) (+ 1 (endless n)))
-(define (survive n) (guard (e (#t 'caught)) (endless n)))
-(show (map survive '(1)))

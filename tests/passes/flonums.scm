@@ -4,4 +4,4 @@
 (define (half-sum-of-squares items)
   (let loop ((items items) (sum 0))
     (if (null? items) sum (loop (cdr items) (+ sum (* 0.5 (car items) (car items)))))))
-(display (half-sum-of-squares '(1.0 2.0 3.0)))
+(display (half-sum-of-squares (read (open-input-string "(1.0 2.0 3.0)"))))

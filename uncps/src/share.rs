@@ -17,8 +17,6 @@ use thence_cps::{Program, Sharing};
 pub struct Original<'a> {
     pub path: &'a str,
     pub text: &'a str,
-    /// How many record types its literals have. Any after those are the optimizer's.
-    pub record_types: usize,
 }
 
 /// A variable or a record type, which is the `n`th of its name in the original.
@@ -36,8 +34,7 @@ pub struct Shared<'a> {
 impl<'a> Shared<'a> {
     pub fn of(program: &Program, original: Original<'a>) -> Shared<'a> {
         let globals = program.globals.iter().filter(|(_, global)| global.sharing != Sharing::Private);
-        let types =
-            program.literals.record_types().take(original.record_types).filter(|(_, it)| it.is_generative());
+        let types = program.literals.record_types().filter(|(_, it)| it.is_generative() && !it.is_invented());
         let types = types.map(|(literal, it)| (Name::Literal(literal), it.shape().name));
         let lists = [numbered(globals.map(|(global, it)| (Name::Global(global), it.name))), numbered(types)];
         Shared { original, lists }

@@ -137,6 +137,16 @@ impl Lowering<'_> {
                 let biased = self.ins().iadd_imm_s(sign, 1);
                 Out::Flag(self.ins().icmp_imm_s(IntCC::UnsignedLessThan, biased, 2))
             }
+            Inline::IsIndex => {
+                let [value, length] = [0, 1].map(|index| self.operand(operation, index));
+                for (index, operand) in [value, length].into_iter().enumerate() {
+                    if self.operand_type(operation, index) != Type::FIXNUM {
+                        let is_fixnum = self.has_tag(operand, FIXNUM_TAG);
+                        self.decide(is_fixnum, false, false);
+                    }
+                }
+                Out::Flag(self.ins().icmp(IntCC::UnsignedLessThan, value, length))
+            }
             Inline::Eq => self.equivalent(operation, Type::NONE),
             Inline::Eqv => self.equivalent(operation, Type::BOXED_NUMBER),
             Inline::Equal => self.equivalent(operation, Type::STRUCTURED),

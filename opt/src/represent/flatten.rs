@@ -144,7 +144,7 @@ fn searches(operation: &Operation) -> bool {
     let is_shallow = operation.is_inspection()
         || matches!(
             operation.inline(),
-            Some(Eq | Eqv | Length | IsSmall | IsWord | NumberClass(_) | RecordSet)
+            Some(Eq | Eqv | Length | IsSmall | IsIndex | IsWord | NumberClass(_) | RecordSet)
         );
     !is_shallow && operation.flow() == Movement::Inspects
 }

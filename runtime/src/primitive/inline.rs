@@ -98,6 +98,8 @@ pub enum Inline {
     Is(Type),
     /// Whether a value is a fixnum from minus [`SMALL_LIMIT`] up to, but not including, that limit.
     IsSmall,
+    /// Whether a value is a fixnum below a length, when both are taken as unsigned.
+    IsIndex,
     /// Whether it is an exact integer from 0 to 2^64 - 1.
     IsWord,
     Eq,

@@ -14,6 +14,7 @@ pub const TABLE: &[Row] = &[
     // The tests with which the optimizer chooses between versions of the same code.
     predicate!("%flonum?", Type::FLONUM),
     native!("%small?", is_small).pure().total().inline(Inline::IsSmall),
+    native!("%index?", is_index).pure().total().inline(Inline::IsIndex),
     // These two stand, in the text that un-CPS prints, for what has no other syntax.
     native!("%undefined", undefined).pure().total(),
     native!("%unreachable", unreachable),
@@ -21,6 +22,13 @@ pub const TABLE: &[Row] = &[
 
 fn is_small(_: &mut Machine, value: Value) -> Outcome<bool> {
     Ok(value.as_fixnum().is_some_and(|n| (-SMALL_LIMIT..SMALL_LIMIT).contains(&n)))
+}
+
+fn is_index(_: &mut Machine, value: Value, length: Value) -> Outcome<bool> {
+    Ok(value
+        .as_fixnum()
+        .zip(length.as_fixnum())
+        .is_some_and(|(n, length)| n.cast_unsigned() < length.cast_unsigned()))
 }
 
 fn make_box(machine: &mut Machine, value: Value) -> Outcome<Location> {

@@ -18,7 +18,7 @@ impl Graph for Machine {
             View::Pair(_) => Shape::Pair,
             View::Vector(vector) => Shape::Vector(vector.len()),
             View::Doubles(doubles) if !doubles.cells().is_empty() => Shape::Flat,
-            View::Record(record) if is_closure(record) => Shape::Atom,
+            View::Record(record) if record.record_type().is_invented() => Shape::Atom,
             View::Record(record) => Shape::Object(visible_fields(record)),
             View::Tuple(tuple) => Shape::Object(tuple.iter().len()),
             View::Error(_) => Shape::Object(2),
@@ -54,7 +54,7 @@ impl Graph for Machine {
             View::Procedure(procedure) => {
                 atoms::procedure(self.procedure_name(procedure).map(Symbol::name), out)
             }
-            View::Record(record) if is_closure(record) => {
+            View::Record(record) if record.record_type().is_invented() => {
                 write!(out, "#<{}>", type_name(record.record_type()))
             }
             View::Record(record) => out.write_str(type_name(record.record_type())),
@@ -136,11 +136,6 @@ fn immediate(value: Value, style: Style, out: &mut dyn Write) -> fmt::Result {
 fn type_name(record_type: RecordType) -> &'static str {
     let name = record_type.shape().name.name();
     name.strip_prefix('<').and_then(|name| name.strip_suffix('>')).unwrap_or(name)
-}
-
-/// Whether the optimizer has made it in place of a procedure.
-fn is_closure(record: Record) -> bool {
-    visible_fields(record) == 0 && type_name(record.record_type()).split(' ').next() == Some("procedure")
 }
 
 fn visible_fields(record: Record) -> usize {

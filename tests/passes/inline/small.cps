@@ -10,8 +10,5 @@
   (letcont j2 (b) (let _ (display b)) (jump k b)))
 ;; =>
 ;; (letfun main (k)
-;;   (let nest.1 (car '(((7)))))
-;;   (let x.2 (car nest.1))
-;;   (let x.3 (car x.2))
-;;   (let _.4 (display x.3))
-;;   (jump k x.3))
+;;   (let _.1 (display 7))
+;;   (jump k 7))

@@ -9,7 +9,6 @@
   (jump k y))
 ;; =>
 ;; (letfun main (k)
-;;   (let x.1 (car '(7)))
-;;   (let p.2 (cons x.1 '()))
-;;   (let _.3 (display x.1))
-;;   (jump k x.1))
+;;   (let p.1 (cons 7 '()))
+;;   (let _.2 (display 7))
+;;   (jump k 7))

@@ -2,3 +2,7 @@
 ;; drops: (cadr
 ;; prints: 2
 (letfun main (k) (let x (cadr '(1 2))) (let _ (display x)) (jump k x))
+;; =>
+;; (letfun main (k)
+;;   (let _.1 (display 2))
+;;   (jump k 2))

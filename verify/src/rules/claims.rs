@@ -9,7 +9,7 @@ use crate::facts::{Fact, Path, Size};
 
 const FIRST_SURROGATE: i64 = 0xD800;
 /// As in "the index is below the other counter, which is below the limit, which is below the length".
-const MAX_LINKS: usize = 3;
+pub(super) const MAX_LINKS: usize = 3;
 
 impl<L: Ledger> Rules<'_, L> {
     /// The most that may be claimed of an operation.

@@ -5,6 +5,7 @@ use thence_cps::*;
 use thence_runtime::primitive::{Comparison, Flow, Inline, Regions, Row, SMALL_LIMIT};
 use thence_runtime::{Datum, Literal, Type};
 
+use super::claims::MAX_LINKS;
 use super::{Ledger, Rules, arithmetic};
 use crate::facts::{Cell, Fact, MAX_LENGTH, Path, Sign, Size, Source};
 
@@ -221,6 +222,18 @@ impl<L: Ledger> Rules<'_, L> {
                 let small =
                     before.narrowed(Type::FIXNUM).bounded(&Fact::range(-SMALL_LIMIT, SMALL_LIMIT - 1));
                 if outcome { self.narrow(value, path, |_| small) } else { small != before }
+            }
+            (Inline::IsIndex, &[index, length]) if outcome && self.fact(length, path).bounds().0 >= 0 => {
+                let below = Fact::range(0, self.fact(length, path).bounds().1 - 1);
+                self.order(index, 1, length, path);
+                self.narrow(index, path, |fact| fact.narrowed(Type::FIXNUM).bounded(&below))
+            }
+            (Inline::IsIndex, &[index, length]) if !outcome => {
+                let (fact, sizes) = (self.fact(index, path), self.size(index).zip(self.size(length)));
+                let is_below = fact.bounds().1 < self.fact(length, path).bounds().0
+                    || sizes
+                        .is_some_and(|(index, length)| path.orders.show(index.plus(1), length, MAX_LINKS));
+                !(fact.is_fixnum() && self.fact(length, path).is_fixnum() && fact.bounds().0 >= 0 && is_below)
             }
             (Inline::IsWord, &[value]) if outcome => self.narrow(value, path, Fact::among_words),
             (Inline::IsWord, &[value]) => !self.fact(value, path).is_word(),

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use thence_cps::analysis::calls::call_at;
 use thence_cps::*;
 use thence_runtime::primitive::{Checks, Inline};
-use thence_runtime::{Datum, RecordShape, RecordType, Symbol, Type};
+use thence_runtime::{Datum, RecordType, Symbol, Type};
 
 use super::choose::{can_dispatch, reaching};
 use crate::edit::{cut, move_to_top_level, replace_within};
@@ -29,10 +29,7 @@ impl Mark {
             .home(fun)
             .run_time_name()
             .map_or("procedure".to_owned(), |name| format!("procedure {}", name.name()));
-        let made =
-            RecordType::new(Symbol::new(&name), vec![Symbol::new(RecordShape::HIDDEN); captured.len()]);
-        let record_type =
-            Some(program.literal(Datum::RecordType(made.expect("a chosen function captures few variables"))));
+        let record_type = Some(program.literal(Datum::RecordType(RecordType::invent(&name, captured.len()))));
         Mark { fun, worker: program.funs.push(program[fun].clone()), record_type, captured }
     }
 

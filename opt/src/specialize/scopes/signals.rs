@@ -2,7 +2,7 @@
 //! that it is for and what it carries.
 
 use thence_cps::*;
-use thence_runtime::{Datum, RecordShape, RecordType, Symbol};
+use thence_runtime::{Datum, RecordType, Symbol};
 
 use super::rewrite::{Id, Rewriter};
 use super::survey::Kind;
@@ -25,8 +25,7 @@ const FIELDS: usize = Signal::Clause as usize + 1;
 impl Rewriter<'_> {
     fn signal_type(&mut self) -> Atom {
         *self.signal_type.get_or_insert_with(|| {
-            let made = RecordType::new(Symbol::new("signal"), vec![Symbol::new(RecordShape::HIDDEN); FIELDS]);
-            self.program.literal(Datum::RecordType(made.expect("a signal has few fields")))
+            self.program.literal(Datum::RecordType(RecordType::invent("signal", FIELDS)))
         })
     }
 

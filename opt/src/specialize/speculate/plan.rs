@@ -12,7 +12,7 @@ use thence_runtime::primitive::{Checks, Inline, Transcendental};
 use super::counters::Loop;
 use super::guess::Guess;
 use super::masks::Masks;
-use super::tight::{Door, Tight};
+use super::tight::{Door, Tight, is_access};
 use super::{FIXNUM, WORD};
 use crate::edit::copy_of;
 
@@ -152,6 +152,19 @@ impl Planner<'_> {
                         }
                         step.guards.extend(inputs);
                         if let Some(door) = door {
+                            let is_checked = is_access(operation) && !operation.skips(Checks::BOUNDS);
+                            if let Some(&length) = operation
+                                .arguments
+                                .first()
+                                .and_then(|it| door.lengths.get(it))
+                                .filter(|_| is_checked)
+                            {
+                                let operands = [operation.arguments[1], length.into()];
+                                step.guards.push(Guard::Holds(
+                                    Operation::builtin("%index?", operands, Origin::NOWHERE),
+                                    true,
+                                ));
+                            }
                             overflow = self.on_fixnums(operation, result, &mut step, &mut path);
                             step.instead = door.tests.get(&position).filter(|_| result.is_none()).cloned();
                         }

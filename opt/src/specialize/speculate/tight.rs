@@ -40,6 +40,8 @@ pub struct Door {
     pub settled: Vec<Var>,
     /// For each variable that is the same on each turn, the one that the door computes.
     pub hoisted: FxHashMap<Var, Var>,
+    /// The length of each sequence whose indices the door cannot bound. A turn tests those against it.
+    pub lengths: FxHashMap<Atom, Var>,
     /// New tests for the exits at these positions.
     pub tests: FxHashMap<usize, Operation>,
     /// The first operation that gains.
@@ -76,7 +78,7 @@ fn sequence(operation: &Operation) -> Option<(Type, &'static str, &'static str)>
     SEQUENCES.into_iter().find(|kind| !operation.arguments.is_empty() && kind.0 == row.signature.parameter(0))
 }
 
-fn is_access(operation: &Operation) -> bool {
+pub fn is_access(operation: &Operation) -> bool {
     operation.inline().is_some_and(|inline| inline.checks().contains(Checks::BOUNDS))
 }
 
@@ -347,13 +349,22 @@ impl<'a> Tight<'a> {
         for (block, _, access) in
             self.lap.operations().filter(|(.., it)| is_access(it) && !it.skips(Checks::BOUNDS))
         {
-            let (Some(object), Some((_, predicate, length))) =
+            let (Some(object), Some((kind, predicate, length))) =
                 (self.invariant(access.arguments[0]), sequence(access))
             else {
                 continue;
             };
-            let Some(span) = counters.span(block, access.arguments[1]) else { continue };
-            self.require(object, predicate);
+            let span = counters.span(block, access.arguments[1]);
+            if span.is_some() || block.always || access.operand_type(0, &self.program.literals) == kind {
+                self.require(object, predicate);
+            }
+            let Some(span) = span else {
+                if object.as_var().is_some_and(|var| self.tested.contains(&(var, predicate))) {
+                    let length = self.compute(Operation::builtin(length, [object], Origin::NOWHERE), None);
+                    self.door.lengths.insert(access.arguments[0], length);
+                }
+                continue;
+            };
             self.gains.push(access.origin);
             if let Some(step) = span.step {
                 self.require(step, SMALL);
