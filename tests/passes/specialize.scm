@@ -3,5 +3,6 @@
 ;; prints: (2 3)(-1 -2)
 (define (each f items) (if (null? items) '() (cons (f (car items)) (each f (cdr items)))))
 (define (show . items) (display (car items)))
-(show (each (lambda (x) (+ x 1)) '(1 2)))
-(show (each - '(1 2)))
+(define items (read (open-input-string "(1 2)")))
+(show (each (lambda (x) (+ x 1)) items))
+(show (each - items))

@@ -15,7 +15,7 @@
   (letcont j (more) (let next (+ i 1)) (jump loop next more))
   (letcont done () (let all (display v)) (let last (display sum)) (jump k sum)))
 ;; =>
-;; (record-type |procedure add.1| |procedure add| |hidden from print|)
+;; (record-type |procedure add.1| |procedure add| |from the optimizer|)
 ;; (letfun main (k)
 ;;   (letfun add.2 (k t.3 x.4)
 ;;     (let i.5 (%record-ref t.3 |procedure add.1| 0 'call))

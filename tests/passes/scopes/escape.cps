@@ -18,7 +18,7 @@
   (call f j)
   (letcont j (x) (let _ (display x)) (jump k x)))
 ;; =>
-;; (record-type signal.1 signal |hidden from print| |hidden from print| |hidden from print| |hidden from print|)
+;; (record-type signal.1 signal |from the optimizer| |from the optimizer| |from the optimizer| |from the optimizer|)
 ;; (letfun main (k)
 ;;   (letfun call/cc.2 (k receiver.3) :builtin :pinned :call/cc
 ;;     (let stack.4 (%capture))
