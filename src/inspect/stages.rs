@@ -63,8 +63,7 @@ impl Engine {
         }
         let chosen = only.map(|name| named(&program, name));
         if let (Stage::Uncps, None) = (stage, only) {
-            let lines =
-                source.map_or_else(|| uncps::expression(&program), |it| self.runnable(&program, core, it));
+            let lines = source.map_or_else(|| uncps::expression(&program), |it| self.runnable(&program, it));
             return Ok(lines.into_iter().map(|line| line.text + "\n").collect());
         }
         let (mut text, mut quoted) = (String::new(), None);
@@ -136,7 +135,7 @@ impl Engine {
     }
 
     /// The path is made absolute, so that the text finds libraries and loaded files from any folder.
-    fn runnable(&self, program: &Program, core: &thence_ast::Program, source: SourceId) -> Vec<uncps::Line> {
+    fn runnable(&self, program: &Program, source: SourceId) -> Vec<uncps::Line> {
         let sources = self.frontend.sources();
         let path = sources
             .locate(Span { source, start: 0, end: 0 })
@@ -144,12 +143,8 @@ impl Engine {
             .map(|place| {
                 std::path::absolute(place.file).map_or(place.file.to_owned(), |it| it.display().to_string())
             });
-        let record_types = core.literals.record_types().count();
-        let original = path.as_ref().zip(sources.text(source)).map(|(path, text)| uncps::Original {
-            path,
-            text,
-            record_types,
-        });
+        let original =
+            path.as_ref().zip(sources.text(source)).map(|(path, text)| uncps::Original { path, text });
         uncps::program(program, original)
     }
 
