@@ -68,6 +68,17 @@ fn gigabytes_of_garbage_fit_in_a_small_heap() {
 }
 
 #[test]
+fn what_a_primitive_makes_is_collected_when_it_is_called_as_a_value() {
+    let source = r#"
+        (define (hide x) (vector-ref (make-vector 2 x) (string->number "1")))
+        (define-values (pair first join) (values (hide cons) (hide car) (hide string-append)))
+        (define (joined n) (if (= n 0) "" (join "0123456789" (joined (- n 1)))))
+        (write (do ((i 0 (+ i 1)) (last 0 (first (pair i i)))) ((= i 2000000) last)))
+        (write (string-length (joined 3000)))"#;
+    LEVELS.iter().for_each(|level| prints(&[level, "--max-heap=4M"], source, "199999930000"));
+}
+
+#[test]
 fn a_major_collection_needs_no_second_space() {
     let source = r#"
         (define (peak-megabytes)

@@ -71,6 +71,9 @@ pub struct State {
     /// For the sampler: the link of the stub that has called Rust, or zero, and what it asked for.
     pub(crate) served_link: Shared<usize>,
     pub(crate) served_call: Shared<CallInfo>,
+    /// 1 if the last segment was restored by a return through the barrier, and 0 if by a jump to a continuation.
+    /// After a return, [`Stub::Capture`] expects another: given an operand, it leaves the frames that it copies in place.
+    pub(crate) returned: Shared<u32>,
     pub(crate) interrupted: AtomicBool,
     pub arguments: [Shared<Value>; MANY_ARGUMENTS],
     pub names: [CachedName; CachedName::COUNT],
@@ -205,6 +208,7 @@ pub struct Primitive(pub(crate) u16);
 #[repr(u16)]
 pub enum Service {
     /// Collects, or reports a full stack or an interrupt. It is the only service that moves objects.
+    /// It returns its argument, if it has one.
     Poll = 0xFF00,
     RememberedSetFull,
     /// Returns the continuation of the calling frame.

@@ -341,23 +341,25 @@ impl Lowering<'_> {
         arguments
     }
 
-    /// The count and the registers for one, two or three values, and what `otherwise` gives for any other number.
+    /// The count and the registers for one to four values, and what `otherwise` gives for any other number.
     fn spread_few(&mut self, tuple: Value, otherwise: impl FnOnce(&mut Self) -> Values) -> Values {
         self.record_allocation();
         let (join, single, rare) = (self.new_block(), self.new_block(), self.cold_block());
         let is_object = self.has_tag(tuple, OBJECT_TAG);
         self.continue_if(is_object, true, single);
         let header = self.load(tuple, OBJECT_TAG, 0);
-        let variable_bit = Kind::Tuple.header(2) ^ Kind::Tuple.header(3);
-        let masked = self.ins().band_imm_s(header, !variable_bit as i64);
-        let is_few = self.equals(masked, Kind::Tuple.header(2));
+        let beyond_two = self.ins().iadd_imm_s(header, -(Kind::Tuple.header(2) as i64));
+        let beyond_two = self.ins().rotr_imm_u(beyond_two, PAYLOAD);
+        let is_few = self.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, beyond_two, 2);
         self.continue_if(is_few, true, rare);
-        let count = self.ins().ushr_imm_u(header, PAYLOAD);
-        let offset = self.ins().ishl_imm_u(count, i64::from(WORD.ilog2()));
-        let end = self.ins().iadd(tuple, offset);
-        let [first, second, last] =
-            [(tuple, 1), (tuple, 2), (end, 0)].map(|(base, at)| self.load(base, OBJECT_TAG, at));
-        self.goto(join, &[count, first, second, last, last]);
+        let count = self.ins().iadd_imm_s(beyond_two, 2);
+        // A register that has no value of its own gets the last one again.
+        let words = self.ins().ishl_imm_u(beyond_two, i64::from(WORD.ilog2()));
+        let word = self.word(WORD as u64);
+        let to_third = self.ins().umin(words, word);
+        let [third, last] = [to_third, words].map(|offset| self.ins().iadd(tuple, offset));
+        let values = [(tuple, 1), (tuple, 2), (third, 2), (last, 2)].map(|(base, at)| self.load(base, OBJECT_TAG, at));
+        self.goto(join, &std::iter::once(count).chain(values).collect::<Values>());
         self.builder.switch_to_block(single);
         let one = self.word(1);
         self.goto(join, &[one, tuple, tuple, tuple, tuple]);

@@ -38,7 +38,7 @@
       (run-winders (winders (%dynamic)) '()))
 
     (define (call/cc receiver)
-      (let ((stack (%capture)) (dynamic (%dynamic)))
+      (let ((stack (%capture #t)) (dynamic (%dynamic)))
         (define continuation
           (case-lambda
             ((value) (unless (eq? dynamic (%dynamic)) (%rewind dynamic)) (%resume stack value))

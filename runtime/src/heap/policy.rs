@@ -2,7 +2,7 @@
 
 use super::HeapStats;
 
-const LEAST_NURSERY_BYTES: usize = 1 << 20;
+pub const LEAST_NURSERY_BYTES: usize = 1 << 20;
 /// The nursery grows to this size while much of it survives.
 const AMPLE_NURSERY_BYTES: usize = 16 << 20;
 /// It grows to this size only to pay for scanning a deep stack.

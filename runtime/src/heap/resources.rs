@@ -3,6 +3,7 @@
 use std::any::Any;
 
 use super::Heap;
+use super::policy::LEAST_NURSERY_BYTES;
 use crate::Value;
 
 pub trait Resource: Any {
@@ -16,7 +17,7 @@ pub trait Resource: Any {
 }
 
 /// So many dead resources are kept to be used again.
-const MAX_SPARES: usize = 2048;
+const MAX_SPARES: usize = 512;
 
 /// Each with its object.
 #[derive(Default)]
@@ -57,7 +58,7 @@ impl Heap {
         self.own_boxed(object, Box::new(resource))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn own_boxed<T: Resource>(&mut self, object: Value, resource: Box<T>) -> &T {
         self.note_external(size_of::<T>());
         self.resources.young.push((object, resource));
@@ -66,9 +67,9 @@ impl Heap {
     }
 
     /// A recycled resource, if there is one. Asking hastens the collection that will make more.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn spare<T: Resource>(&mut self) -> Option<Box<T>> {
-        self.add_pressure(self.policy.nursery_bytes / MAX_SPARES);
+        self.add_pressure(LEAST_NURSERY_BYTES / MAX_SPARES);
         (self.resources.spares.pop()? as Box<dyn Any>).downcast().ok()
     }
 

@@ -4,6 +4,9 @@
 //! their place: a return address that leads to the underflow stub, which brings the next segment
 //! back. So a frame is copied once however often it is captured, and resuming a continuation only
 //! has to name its first segment.
+//!
+//! A return through the barrier is mispredicted and copies the frames back. So while a program's captures end in
+//! returns, the stub only copies the few frames inside the barrier, and leaves them and the barrier where they are.
 
 use std::sync::Arc;
 

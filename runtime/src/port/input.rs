@@ -75,6 +75,14 @@ impl Inlet {
         }
     }
 
+    /// Makes that of a port in memory as good as new.
+    #[inline]
+    pub fn reset(&mut self) {
+        (self.filled, self.passed, self.rows) = (0, Distance::default(), None);
+        (self.ended, self.at_start, self.after_return) = (false, false, false);
+        self.reader.reset();
+    }
+
     pub fn of_stream(source: Box<dyn Source>, name: String) -> Inlet {
         Inlet { source: Some(source), name, at_start: true, ..Inlet::of_memory(0) }
     }
@@ -280,7 +288,7 @@ impl Input<'_> {
         if self.take_unless_end(size + more, wanted).is_none() {
             return Ok(None);
         }
-        let text = str::from_utf8(&self.buffer.bytes()[start..start + size]);
+        let text = simdutf8::compat::from_utf8(&self.buffer.bytes()[start..start + size]);
         text.map(Some).map_err(|error| self.not_text_at(start + error.valid_up_to()))
     }
 

@@ -69,25 +69,20 @@ impl Port {
     }
 
     /// Opens a blank port, to read a copy of these bytes.
-    #[inline]
+    #[inline(always)]
     pub fn read_memory(&mut self, content: Content, bytes: &[u8]) {
-        (self.content, self.outlet) = (Some(content), None);
-        **self.inlet.get_or_insert_with(|| Box::new(Inlet::of_memory(0))) = Inlet::of_memory(bytes.len());
+        self.content = Some(content);
+        if self.outlet.is_some() {
+            self.outlet = None;
+        }
+        self.inlet.get_or_insert_with(|| Box::new(Inlet::of_memory(0))).filled = bytes.len();
         self.window.input.reshape(|buffer| buffer.extend_from_slice(bytes));
         self.window.input.open(Some(content), usize::MAX);
     }
 
     pub fn read_chars(&mut self, chars: impl ExactSizeIterator<Item = char>) {
         self.read_memory(Content::Text, &[]);
-        self.window.chars.reshape(|buffer| {
-            buffer.resize(chars.len() * size_of::<char>(), 0);
-            buffer
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(chars)
-                .for_each(|(code, c)| *code = u32::from(c).to_ne_bytes());
-        });
+        self.window.chars.reshape(|buffer| buffer.extend(chars.flat_map(|c| u32::from(c).to_ne_bytes())));
         self.window.chars.open(Some(Content::Text), usize::MAX);
     }
 
@@ -120,7 +115,7 @@ impl Port {
             (self.open, self.furthest) = (true, 0);
             self.window.clear();
             if let Some(inlet) = &mut self.inlet {
-                **inlet = Inlet::of_memory(0);
+                inlet.reset();
             }
         }
         is_fit
@@ -210,6 +205,11 @@ impl Port {
     pub fn close(&mut self) -> Outcome<()> {
         let mut outcome = self.flush();
         self.open = false;
+        if self.outlet.is_none() && let Some(inlet) = self.inlet.as_mut().filter(|inlet| inlet.source.is_none()) {
+            inlet.reset();
+            self.window.clear();
+            return outcome;
+        }
         self.window.output.shut();
         if matches!(self.outlet, Some(Outlet::Memory)) {
             return outcome;

@@ -44,7 +44,7 @@ impl Heap {
         self.boxed_port(port)
     }
 
-    #[inline]
+    #[inline(always)]
     fn boxed_port(&mut self, port: Box<RefCell<Port>>) -> Outcome<PortRef> {
         let object = self.allocate(Kind::Port.header(2))?;
         let port = self.own_boxed(object, port);

@@ -175,7 +175,7 @@ impl Output<'_> {
         write(self).or_else(|fmt::Error| self.failure.take().map_or(Ok(()), Err))
     }
 
-    #[inline]
+    #[inline(always)]
     fn try_append(&mut self, bytes: &[u8]) -> bool {
         let buffer = &mut self.port.window.output;
         let place = buffer.position..buffer.position + bytes.len();
@@ -232,5 +232,12 @@ impl fmt::Write for Output<'_> {
             self.failure = Some(failure);
             fmt::Error
         })
+    }
+
+    fn write_char(&mut self, c: char) -> fmt::Result {
+        if c.is_ascii() && c != '\n' && self.try_append(&[c as u8]) {
+            return Ok(());
+        }
+        self.write_str(c.encode_utf8(&mut [0; 4]))
     }
 }

@@ -56,13 +56,15 @@ impl Window {
     }
 
     /// Empties the buffers, but keeps the memory of those that are small.
+    #[inline]
     pub(super) fn clear(&mut self) {
-        const MAX_KEPT: usize = 256;
+        const MAX_KEPT: usize = 4 << 10;
         for buffer in [&mut self.input, &mut self.output, &mut self.chars] {
-            buffer.position = 0;
-            buffer.reshape(
-                |bytes| if bytes.capacity() > MAX_KEPT { *bytes = Vec::new() } else { bytes.clear() },
-            );
+            (buffer.position, buffer.ends) = (0, [0; 2]);
+            buffer.bytes.clear();
+            if buffer.bytes.capacity() > MAX_KEPT {
+                buffer.reshape(|bytes| *bytes = Vec::new());
+            }
         }
     }
 }

@@ -11,7 +11,7 @@ macro_rules! ordering {
     ($name:literal, $key:expr, $holds:tt) => {
         native!($name, |_: &mut Machine, first: char, rest: Rest<char>| -> Outcome<bool> {
             Ok(chained(first, rest.each(), |a, b| $key(a) $holds $key(b)))
-        })
+        }, shortcut: |a, b| Some(($key(a.as_char()?) $holds $key(b.as_char()?)).into()))
         .pure()
         .total()
     };

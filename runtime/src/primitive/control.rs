@@ -21,7 +21,8 @@ pub const TABLE: &[Row] = &[
         .control(Control::Calls)
         .inline(Inline::ApplyValues),
     // (%capture) is the continuation of the procedure in which it stands. (%resume stack value) returns
-    // to one, and (%restart thunk) calls the thunk on an empty stack.
+    // to one, and (%restart thunk) calls the thunk on an empty stack. Two captures of one continuation are `eq?`,
+    // unless they have an operand, which lets a few frames be copied again where that is quicker.
     native!("%capture", capture)
         .writes(Regions::OUTSIDE)
         .control(Control::Captures)
@@ -86,7 +87,7 @@ fn apply_values(_: &mut Machine, _: Value, _: Value) -> Outcome<Value> {
     Err(only_compiled())
 }
 
-fn capture(_: &mut Machine) -> Outcome<Value> {
+fn capture(_: &mut Machine, _: Option<Value>) -> Outcome<Value> {
     Err(only_compiled())
 }
 

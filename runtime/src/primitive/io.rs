@@ -128,8 +128,28 @@ fn peek_char(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {
 }
 
 fn read_line(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {
-    let mut input = input(machine, port, Content::Text)?;
+    let port = or_current(machine, port, Dynamic::Input)?;
+    if let Some(line) = offered_line(&mut machine.heap, &mut port.port().borrow_mut().window)? {
+        return Ok(line.into());
+    }
+    let mut input = Input::of(machine, port, Content::Text)?;
     input.line()?.map(|text| machine.heap.string(text)).transpose().map(or_eof)
+}
+
+/// The next line of a string port that holds whole characters.
+#[inline]
+fn offered_line(heap: &mut Heap, window: &mut Window) -> Outcome<Option<Str>> {
+    if window.pending_chars().len() == 0 {
+        return Ok(None);
+    }
+    let line = window.pending_chars().take_while(|&c| c != '\n' && c != '\r');
+    let (length, bits) = line.fold((0, 0), |(length, bits), c| (length + 1, bits | u32::from(c)));
+    let line = heap.string_from(length, u8::try_from(bits).is_ok(), window.pending_chars())?;
+    window.pass_chars(length);
+    if window.next_char(true) == Some('\r') && window.next_char(false) == Some('\n') {
+        window.pass_chars(1);
+    }
+    Ok(Some(line))
 }
 
 fn read_string(machine: &mut Machine, count: usize, port: Option<PortRef>) -> Outcome<Value> {
@@ -147,7 +167,9 @@ fn read_string(machine: &mut Machine, count: usize, port: Option<PortRef>) -> Ou
 }
 
 fn is_char_ready(machine: &mut Machine, port: Option<PortRef>) -> Outcome<bool> {
-    input(machine, port, Content::Text)?.is_ready(Content::Text)
+    let port = or_current(machine, port, Dynamic::Input)?;
+    let is_offered = port.port().borrow_mut().window.next_char(false).is_some();
+    Ok(is_offered || Input::of(machine, port, Content::Text)?.is_ready(Content::Text)?)
 }
 
 fn read(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {

@@ -120,8 +120,12 @@ pub struct Row {
 }
 
 /// Starts a [`Row`] that promises nothing: it may fail, store to whatever it can reach, and keep its arguments.
+///
+/// A function of any number of arguments may come with a `shortcut`, which is tried on exactly two. It sees them
+/// unchecked, and gives the function's result or none.
 macro_rules! native {
-    ($name:expr, $function:expr) => {{
+    ($name:expr, $function:expr $(, shortcut: $shortcut:expr)?) => {{
+        #[inline(never)]
         extern "C" fn entry(
             info: $crate::abi::CallInfo,
             a: $crate::Value,
@@ -132,7 +136,25 @@ macro_rules! native {
         ) -> $crate::Value {
             $crate::primitive::entry::enter(&$function, info, [a, b, c, d], machine)
         }
-        $crate::primitive::Row::new($name, $crate::primitive::Signature::of(&$function), entry)
+        let entries: &[$crate::primitive::entry::Entry] = &[
+            $({
+                extern "C" fn try_first(
+                    info: $crate::abi::CallInfo,
+                    a: $crate::Value,
+                    b: $crate::Value,
+                    c: $crate::Value,
+                    d: $crate::Value,
+                    machine: &mut $crate::Machine,
+                ) -> $crate::Value {
+                    let shortcut: fn($crate::Value, $crate::Value) -> Option<$crate::Value> = $shortcut;
+                    let found = if info.count() == 2 { shortcut(a, b) } else { None };
+                    found.unwrap_or_else(|| entry(info, a, b, c, d, machine))
+                }
+                try_first
+            },)?
+            entry,
+        ];
+        $crate::primitive::Row::new($name, $crate::primitive::Signature::of(&$function), entries[0])
     }};
 }
 pub(crate) use native;

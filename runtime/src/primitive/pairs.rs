@@ -48,13 +48,16 @@ fn cons(machine: &mut Machine, car: Value, cdr: Value) -> Outcome<Pair> {
     machine.heap.cons(car, cdr)
 }
 
+#[inline(always)]
 fn follow(letters: &str, start: Pair) -> Outcome<Value> {
+    #[cold]
+    #[inline(never)]
+    fn too_short(reached: &str, start: Pair) -> Failure {
+        Failure::expected(&format!("a pair whose c{reached}r is a pair"), start.into())
+    }
     let mut value = Value::from(start);
     for (taken, letter) in letters.bytes().rev().enumerate() {
-        let pair = value.as_pair().ok_or_else(|| {
-            let reached = &letters[letters.len() - taken..];
-            Failure::expected(&format!("a pair whose c{reached}r is a pair"), start.into())
-        })?;
+        let Some(pair) = value.as_pair() else { return Err(too_short(&letters[letters.len() - taken..], start)) };
         value = if letter == b'a' { pair.car() } else { pair.cdr() };
     }
     Ok(value)

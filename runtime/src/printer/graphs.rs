@@ -9,40 +9,29 @@ use crate::{Datum, Literal, Literals, Machine, RecordShape, RecordType, Symbol, 
 impl Graph for Machine {
     type Node = Value;
 
-    #[inline]
+    #[inline(always)]
     fn shape(&self, value: Value) -> Shape {
-        if !value.is_pointer() {
-            return if value.is_null() { Shape::Null } else { Shape::Atom };
-        }
-        match value.view() {
-            View::Pair(_) => Shape::Pair,
-            View::Vector(vector) => Shape::Vector(vector.len()),
-            View::Doubles(doubles) if !doubles.cells().is_empty() => Shape::Flat,
-            View::Record(record) if record.record_type().is_invented() => Shape::Atom,
-            View::Record(record) => Shape::Object(visible_fields(record)),
-            View::Tuple(tuple) => Shape::Object(tuple.iter().len()),
-            View::Error(_) => Shape::Object(2),
+        match value {
+            _ if value.as_pair().is_some() => Shape::Pair,
+            _ if value.is_pointer() => shape_of_object(value),
+            Value::NULL => Shape::Null,
             _ => Shape::Atom,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn part(&self, value: Value, index: usize) -> Value {
-        match value.view() {
-            View::Pair(pair) => [pair.car(), pair.cdr()][index],
-            View::Vector(vector) => vector.get(index),
-            View::Record(record) => record.get(index),
-            View::Tuple(tuple) => tuple.get(index),
-            View::Error(error) => [error.message(), error.irritants()][index],
-            _ => unreachable!("an atom has no parts"),
+        match value.as_pair() {
+            Some(pair) => if index == 0 { pair.car() } else { pair.cdr() },
+            None => part_of_object(value, index),
         }
     }
 
     fn head(&self, value: Value, style: Style, out: &mut dyn Write) -> fmt::Result {
+        if let Some(n) = value.as_fixnum() {
+            return crate::number::digits(n, 10, &mut [0; _]).iter().try_for_each(|&digit| out.write_char(digit.into()));
+        }
         match value.view() {
-            View::Fixnum(n) => {
-                out.write_str(str::from_utf8(crate::number::digits(n, 10, &mut [0; _])).unwrap_or_default())
-            }
             View::Flonum(_) | View::Bignum(_) | View::Ratio(_) | View::Complex(_) => {
                 value.to_number().map_or(Ok(()), |number| write!(out, "{number}"))
             }
@@ -85,6 +74,30 @@ impl Graph for Machine {
             .map_or(Ok(()), |record| write!(out, "{}: ", record.record_type().shape().fields[index]))
     }
 }
+
+#[inline(never)]
+fn shape_of_object(value: Value) -> Shape {
+ match value.view() {
+            View::Vector(vector) => Shape::Vector(vector.len()),
+            View::Doubles(doubles) if !doubles.cells().is_empty() => Shape::Flat,
+            View::Record(record) if record.record_type().is_invented() => Shape::Atom,
+        View::Record(record) => Shape::Object(visible_fields(record)),
+            View::Tuple(tuple) => Shape::Object(tuple.iter().len()),
+            View::Error(_) => Shape::Object(2),
+            _ => Shape::Atom,
+        }
+    }
+
+#[inline(never)]
+fn part_of_object(value: Value, index: usize) -> Value {
+        match value.view() {
+            View::Vector(vector) => vector.get(index),
+            View::Record(record) => record.get(index),
+            View::Tuple(tuple) => tuple.get(index),
+            View::Error(error) => [error.message(), error.irritants()][index],
+            _ => unreachable!("an atom has no parts"),
+        }
+    }
 
 impl Graph for Literals {
     type Node = Literal;

@@ -19,6 +19,9 @@ pub fn needed<G: Graph>(graph: &G, root: G::Node, style: Style) -> FxHashSet<G::
 /// goes down a path that repeats, so it meets again the ancestor that it noted at the last depth
 /// that was a power of two (Brent's method).
 fn has_cycle<G: Graph>(graph: &G, root: G::Node) -> bool {
+    if is_short_list_of_atoms(graph, root) {
+        return false;
+    }
     let mut path: SmallVec<[_; 16]> = smallvec![(root, 0, 1_usize, root)];
     while let Some((node, next, depth, landmark)) = path.pop() {
         let parts = graph.shape(node).parts();
@@ -34,6 +37,17 @@ fn has_cycle<G: Graph>(graph: &G, root: G::Node) -> bool {
         path.push((child, 0, depth + 1, if depth.is_power_of_two() { child } else { landmark }));
     }
     false
+}
+
+fn is_short_list_of_atoms<G: Graph>(graph: &G, mut rest: G::Node) -> bool {
+    const SHORT: usize = 64;
+    for _ in 0..SHORT {
+        if graph.shape(rest) != Shape::Pair || graph.shape(graph.part(rest, 0)).parts() > 0 {
+            break;
+        }
+        rest = graph.part(rest, 1);
+    }
+    graph.shape(rest).parts() == 0
 }
 
 /// The nodes that a depth-first search meets inside themselves, or else `anywhere` a second time.

@@ -209,16 +209,33 @@ impl<G: Graph> Printer<'_, G> {
         }
     }
 
-    fn element(&mut self, before: char, pair: G::Node) -> fmt::Result {
-        self.steps.push(Step::Tail(self.graph.part(pair, 1)));
-        self.steps.push(Step::Whole(self.graph.part(pair, 0)));
-        self.out.write_char(before)
+    /// Prints elements for as long as they are atoms, and leaves steps for the rest.
+    fn element(&mut self, mut before: char, mut pair: G::Node) -> fmt::Result {
+        loop {
+            let (first, rest) = (self.graph.part(pair, 0), self.graph.part(pair, 1));
+            self.out.write_char(before)?;
+            if self.graph.shape(first) != Shape::Atom {
+                self.steps.push(Step::Tail(rest));
+                self.steps.push(Step::Whole(first));
+                return Ok(());
+            }
+            self.graph.head(first, self.style, self.out)?;
+            if !self.goes_on_with(rest) {
+                return self.tail(rest);
+            }
+            (before, pair) = (' ', rest);
+        }
+    }
+
+    #[inline]
+    fn goes_on_with(&self, rest: G::Node) -> bool {
+        self.graph.shape(rest) == Shape::Pair && (self.labels.is_empty() || !self.labels.contains_key(&rest))
     }
 
     fn tail(&mut self, node: G::Node) -> fmt::Result {
         match self.graph.shape(node) {
             Shape::Null => self.out.write_char(')'),
-            Shape::Pair if !self.labels.contains_key(&node) => self.element(' ', node),
+            _ if self.goes_on_with(node) => self.element(' ', node),
             _ => {
                 self.steps.extend([Step::Close, Step::Whole(node)]);
                 self.out.write_str(" . ")

@@ -85,12 +85,11 @@
         ubfx x9, x0, {target_shift}, 16
     .endm
 
-    .macro native
+    .macro begin_native
         link
         find_state
         find_target
         run_primitive
-        unlink
     .endm
 
     .text
@@ -102,9 +101,19 @@ stub thence_primitive
     mov x2, x5
     mov x3, x6
     mov x4, x7
-    native
-    mov x2, x0
+    begin_native
+    if_heap_full 2f
+1:  mov x2, x0
+    unlink
     ret
+    // The caller takes this for any procedure, and so expects it to have polled for what it allocated.
+2:  str x0, [x16, {arguments}]
+    ldr x0, [x16, {served_call}]
+    and x0, x0, -(1 << (8 * {site_byte}))
+    constant x17, ({poll}+1)
+    orr x0, x0, x17
+    serve
+    b 1b
 
     .macro closure name, count
         stub \name
@@ -190,7 +199,8 @@ stub thence_wrong_count
     b .Lserve
 
 stub thence_native
-    native
+    begin_native
+    unlink
     ret
 .Lreport:
     ldr x0, [x16, {served_call}]
@@ -254,6 +264,9 @@ stub thence_capture
     add x21, x21, 24
     mov x11, x29
     copy_frames x11, x21, x10
+    ldr w11, [x16, {returned}]
+    tst w0, w11
+    b.ne 2f
     str x9, [x16, {parent}]
     ldr x11, [x16, {underflow_stub}]
     str x11, [x29, 8]
@@ -524,12 +537,15 @@ thence_failure_return:
 stub thence_resume
     find_state
     str x2, [x16, {parent}]
+    str wzr, [x16, {returned}]
     mov x2, x3
     b .Lrestore
 
     // Brings back the parent segment, moves the barrier past it, and returns into its first frame.
 stub thence_underflow
     find_state
+    mov w9, 1
+    str w9, [x16, {returned}]
 .Lrestore:
     mov x0, x2
     ldr x9, [x16, {parent}]
@@ -591,7 +607,7 @@ stub thence_stubs_end
     .irp name, stub, constant, find_state, link, unlink, unless_tag, if_heap_full, if_failed, store_arguments
         .purgem \name
     .endr
-    .irp name, serve, run_primitive, find_target, native, closure, fixnum_closure, truth, part_closure
+    .irp name, serve, run_primitive, find_target, begin_native, closure, fixnum_closure, truth, part_closure
         .purgem \name
     .endr
     .irp name, test_closure, order_closure, sum_closure, copy_frames, begin_short_cut, restore_scratch

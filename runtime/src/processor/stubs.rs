@@ -186,6 +186,7 @@ global_asm!(
     heap_pointer = const offset_of!(State, heap_pointer),
     result = const offset_of!(State, result),
     parent = const offset_of!(State, parent),
+    returned = const offset_of!(State, returned),
     raise = const offset_of!(State, raise),
     remembered_next = const offset_of!(State, remembered_next),
     remembered_end = const offset_of!(State, remembered_end),

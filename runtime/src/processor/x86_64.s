@@ -53,14 +53,12 @@
         movzx eax, ax
     .endm
 
-    .macro native
+    .macro begin_native
         push rbp
         mov rbp, rsp
         find_state
         find_target
         run_primitive
-        pop rbp
-        ret
     .endm
 
     .text
@@ -71,7 +69,19 @@ stub thence_primitive
     mov rdx, rcx
     mov rcx, r8
     mov r8, r9
-    native
+    begin_native
+    cmp r15, [r11 + {heap_limit}]
+    ja 1f
+    pop rbp
+    ret
+    // The caller takes this for any procedure, and so expects it to have polled for what it allocated.
+1:  mov [r11 + {arguments}], rax
+    mov rdi, [r11 + {served_call}]
+    and rdi, -(1 << (8 * {site_byte}))
+    or rdi, {poll} + 1
+    serve
+    pop rbp
+    ret
 
     .macro closure name, count
         stub \name
@@ -156,7 +166,9 @@ stub thence_wrong_count
     jmp .Lserve
 
 stub thence_native
-    native
+    begin_native
+    pop rbp
+    ret
 .Lreport:
     mov rdi, [r11 + {served_call}]
     serve
@@ -231,6 +243,8 @@ stub thence_capture
     jz 2f
     cmp rdx, {max_quick_capture}
     ja .Lserve
+    and edi, [r11 + {returned}]
+    mov esi, edi
     mov rcx, rdx
     shl rcx, {length_shift}
     add rcx, {empty_segment_header}
@@ -241,6 +255,8 @@ stub thence_capture
     lea rdi, [r15 + 24]
     lea r15, [rdi + rdx]
     copy_frames rbp, rdi, rdx
+    test esi, esi
+    jnz 2f
     mov [r11 + {parent}], rax
     mov rcx, [r11 + {underflow_stub}]
     mov [rbp + 8], rcx
@@ -530,12 +546,14 @@ thence_failure_return:
 stub thence_resume
     find_state
     mov [r11 + {parent}], rdi
+    mov dword ptr [r11 + {returned}], 0
     mov rax, rsi
     jmp .Lrestore
 
     // Brings back the parent segment, moves the barrier past it, and returns into its first frame.
 stub thence_underflow
     find_state
+    mov dword ptr [r11 + {returned}], 1
 .Lrestore:
     mov rsi, [r11 + {parent}]
     mov rdx, [rsi + 8 - {object_tag}]
@@ -596,7 +614,7 @@ stub thence_stubs_end
     .irp name, end_short_cut, untag_flonum, tag_flonum, operand, operands, arithmetic, complex_operands
         .purgem \name
     .endr
-    .irp name, run_primitive, find_target, native, closure, fixnum_closure, return_truth, part_closure
+    .irp name, run_primitive, find_target, begin_native, closure, fixnum_closure, return_truth, part_closure
         .purgem \name
     .endr
     .irp name, order_closure, arithmetic_closure, complex_sum, comparison, begin_preserving, restore_scratch

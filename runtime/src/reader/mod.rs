@@ -13,6 +13,8 @@ mod token;
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 pub use error::{Fault, ReadError, Stop};
 use labels::{Item, Labels};
 pub use outline::{Extent, Piece};
@@ -140,6 +142,15 @@ impl Reader {
         Reader { fold_case, text: String::new() }
     }
 
+    /// As a new one, but it keeps the memory of a short token.
+    #[inline]
+    pub(crate) fn reset(&mut self) {
+        self.fold_case = false;
+        if self.text.capacity() > 256 {
+            self.text = String::new();
+        }
+    }
+
     /// The next datum, or `None` if only white space and comments are left.
     pub fn read<B: Builder>(
         &mut self,
@@ -147,7 +158,7 @@ impl Reader {
         builder: &mut B,
     ) -> Result<Option<B::Datum>, Stop<B::Error>> {
         let mut lexer = Lexer { source, text: &mut self.text, fold_case: &mut self.fold_case };
-        let mut parser = Parser { builder, open: Vec::new(), items: Vec::new(), labels: Labels::default() };
+        let mut parser = Parser { builder, open: SmallVec::new(), items: SmallVec::new(), labels: Labels::default() };
         loop {
             let (token, place) = match lexer.next() {
                 Ok(token) => token,
@@ -189,8 +200,8 @@ enum Shape<D> {
 
 struct Parser<'a, B: Builder> {
     builder: &'a mut B,
-    open: Vec<Open<B::Datum>>,
-    items: Vec<B::Datum>,
+    open: SmallVec<[Open<B::Datum>; 8]>,
+    items: SmallVec<[B::Datum; 32]>,
     labels: Labels<B::Datum>,
 }
 

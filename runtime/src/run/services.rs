@@ -44,8 +44,13 @@ impl Machine {
         let state = self.heap.state();
         let last = || state.arguments[info.count() - 1].get();
         match service {
-            // SAFETY: the link is the stub's.
-            Service::Poll => unsafe { self.poll(link) }.map(|()| Value::UNSPECIFIED),
+            Service::Poll => {
+                let kept = self.heap.root(if info.count() == 0 { Value::UNSPECIFIED } else { last() });
+                // SAFETY: the link is the stub's.
+                let outcome = unsafe { self.poll(link) };
+                let kept = self.heap.release(kept);
+                outcome.map(|()| kept)
+            }
             Service::RememberedSetFull => {
                 self.heap.empty_remembered_buffer();
                 Ok(Value::UNSPECIFIED)

@@ -23,7 +23,7 @@ impl Heap {
         if bytes.is_ascii() {
             return self.latin1_string(bytes);
         }
-        match str::from_utf8(bytes) {
+        match simdutf8::basic::from_utf8(bytes) {
             Ok(text) => self.decoded(text),
             Err(_) => self.string(&String::from_utf8_lossy(bytes)),
         }
@@ -37,7 +37,7 @@ impl Heap {
         if bytes.is_ascii() {
             return self.latin1_string(bytes).map(Ok);
         }
-        str::from_utf8(bytes)
+        simdutf8::compat::from_utf8(bytes)
             .map_or_else(|error| Ok(Err(error.valid_up_to())), |text| self.decoded(text).map(Ok))
     }
 

@@ -35,17 +35,25 @@ impl Operands {
         if let (Some(a), Some(b)) = (Signed::of(a), Signed::of(b)) {
             return Operands::Integers(a, b);
         }
-        if let (Some(a), Some(b)) = (fraction(a), fraction(b)) {
-            return Operands::Fractions(a, b);
-        }
-        let operands = match (inexact_complex(a), inexact_complex(b)) {
-            (Some(z), Some(w)) => Some(Operands::Complexes(z, w)),
-            (Some(z), None) => approximation(b).map(|y| Operands::ComplexAndReal(z, y)),
-            (None, Some(w)) => approximation(a).map(|x| Operands::RealAndComplex(x, w)),
+        let operands = match (a.as_complex(), b.as_complex()) {
+            (None, None) if let (Some(a), Some(b)) = (fraction(a), fraction(b)) => Some(Operands::Fractions(a, b)),
             (None, None) => approximation(a).zip(approximation(b)).map(|(x, y)| Operands::Flonums(x, y)),
+            (Some(_), None) => complex_beside(a, b).zip(approximation(b)).map(|(z, y)| Operands::ComplexAndReal(z, y)),
+            (None, Some(_)) => approximation(a).zip(complex_beside(b, a)).map(|(x, w)| Operands::RealAndComplex(x, w)),
+            _ => complex_beside(a, b).zip(complex_beside(b, a)).map(|(z, w)| Operands::Complexes(z, w)),
         };
         operands.unwrap_or(Operands::Other)
     }
+}
+
+/// A complex number that is inexact, or that has fixnums for parts and meets an inexact number, as `+i` often does.
+#[inline(always)]
+fn complex_beside(z: Value, other: Value) -> Option<Complex64> {
+    if let Some(z) = inexact_complex(z) {
+        return Some(z);
+    }
+    let ((re, im), _) = (parts(z), parts(other).0.as_flonum()?);
+    Some(Complex64::new(re.as_fixnum()? as f64, im.as_fixnum()? as f64))
 }
 
 /// Defines an operation as a case for fixnums, which its callers have in line, and a function for the rest.
@@ -53,8 +61,10 @@ macro_rules! fixnums_first {
     ($name:ident, $checked:ident, $otherwise:ident) => {
         #[inline(always)]
         pub fn $name(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
-            let quick = || Value::fixnum(a.as_fixnum()?.$checked(b.as_fixnum()?)?);
-            quick().map_or_else(|| $otherwise(heap, a, b), Ok)
+            match a.as_fixnum().zip(b.as_fixnum()).and_then(|(m, n)| Value::fixnum(m.$checked(n)?)) {
+                Some(fixnum) => Ok(fixnum),
+                None => $otherwise(heap, a, b),
+            }
         }
     };
 }
@@ -145,9 +155,13 @@ pub fn compare(a: Value, b: Value) -> Outcome<Option<Ordering>> {
     if let (Some(m), Some(n)) = (a.as_fixnum(), b.as_fixnum()) {
         return Ok(Some(m.cmp(&n)));
     }
-    a.as_flonum().zip(b.as_flonum()).map_or_else(|| compare_any(a, b), |(x, y)| Ok(x.partial_cmp(&y)))
+    match (a.as_flonum(), b.as_flonum()) {
+        (Some(x), Some(y)) => Ok(x.partial_cmp(&y)),
+        _ => compare_any(a, b),
+    }
 }
 
+#[inline(never)]
 fn compare_any(a: Value, b: Value) -> Outcome<Option<Ordering>> {
     let is_lossless =
         |value: Value, x: f64| value.as_flonum().is_some() || value.as_fixnum() == Some(x as i64);
@@ -206,12 +220,6 @@ pub fn chain(mut left: Value, rest: &[Value], holds: impl Fn(Ordering) -> bool) 
 
 #[inline]
 pub fn equal(first: Value, rest: &[Value]) -> Outcome<bool> {
-    if let [other] = *rest
-        && (first.as_fixnum().and(other.as_fixnum()).is_some()
-            || first.as_flonum().and(other.as_flonum()).is_some())
-    {
-        return Ok(compare(first, other)? == Some(Ordering::Equal));
-    }
     if let [other] = *rest
         && fraction(first).and(fraction(other)).is_some()
     {

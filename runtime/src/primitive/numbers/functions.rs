@@ -90,14 +90,31 @@ pub fn round(heap: &mut Heap, x: Value, rounding: Rounding) -> Outcome<Value> {
     }
 }
 
+/// The denominator of a flonum that is not tiny.
+fn binary_denominator(x: f64) -> Option<f64> {
+    const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    const BIAS: u64 = f64::MAX_EXP as u64 - 1;
+    let zeros = (x.to_bits() | 1 << FRACTION_BITS).trailing_zeros();
+    let places = (BIAS + u64::from(FRACTION_BITS - zeros)).saturating_sub(x.abs().to_bits() >> FRACTION_BITS);
+    (places < BIAS).then(|| f64::from_bits((BIAS + places) << FRACTION_BITS))
+}
+
 #[inline]
 pub fn numerator(heap: &mut Heap, q: Value) -> Outcome<Value> {
-    fraction(q).map_or_else(|| general(heap, q, Number::numerator), |(numerator, _)| Ok(numerator))
+    match (fraction(q), q.as_flonum()) {
+        (Some((numerator, _)), _) => Ok(numerator),
+        (_, Some(x)) if let Some(denominator) = binary_denominator(x) => heap.flonum(x * denominator),
+        _ => general(heap, q, Number::numerator),
+    }
 }
 
 #[inline]
 pub fn denominator(heap: &mut Heap, q: Value) -> Outcome<Value> {
-    fraction(q).map_or_else(|| general(heap, q, Number::denominator), |(_, denominator)| Ok(denominator))
+    match (fraction(q), q.as_flonum()) {
+        (Some((_, denominator)), _) => Ok(denominator),
+        (_, Some(x)) if let Some(denominator) = binary_denominator(x) => heap.flonum(denominator),
+        _ => general(heap, q, Number::denominator),
+    }
 }
 
 #[inline]
@@ -139,9 +156,15 @@ pub fn sqrt(heap: &mut Heap, z: Value) -> Outcome<Value> {
 
 #[inline]
 pub fn expt(heap: &mut Heap, base: Value, power: Value) -> Outcome<Value> {
-    let small = || base.as_fixnum()?.checked_pow(power.as_fixnum()?.try_into().ok()?);
-    if let Some(n) = small() {
+    let small = |base: Value| base.as_fixnum()?.checked_pow(power.as_fixnum()?.try_into().ok()?);
+    if let Some(n) = small(base) {
         return integer_value(heap, n.into());
+    }
+    if let Some((above, below)) = base.as_ratio().map(|ratio| ratio.parts())
+        && let (Some(above), Some(below @ 2..)) = (small(above), small(below))
+    {
+        let (above, below) = (integer_value(heap, above.into())?, integer_value(heap, below.into())?);
+        return heap.ratio(above, below);
     }
     match (base.as_flonum(), power.as_fixnum()) {
         (Some(x), Some(2)) => heap.flonum(x * x),
@@ -208,8 +231,8 @@ pub fn angle(heap: &mut Heap, z: Value) -> Outcome<Value> {
 }
 
 pub fn polar(heap: &mut Heap, magnitude: Value, angle: Value) -> Outcome<Value> {
-    match (magnitude.as_flonum(), angle.as_flonum()) {
-        (Some(magnitude), Some(angle)) => complex_value(heap, Complex64::polar(magnitude, angle)),
+    match (approximation(magnitude), approximation(angle)) {
+        (Some(r), Some(turn)) if magnitude != ZERO && angle != ZERO => complex_value(heap, Complex64::polar(r, turn)),
         _ => general2(heap, magnitude, angle, Number::polar),
     }
 }

@@ -97,6 +97,7 @@ impl Signed {
         Signed { negative: !self.negative, ..self }
     }
 
+    #[inline]
     pub fn compare(self, other: Signed) -> Ordering {
         match (self.negative, other.negative) {
             (false, false) => self.compare_magnitude(other),

@@ -10,6 +10,7 @@ mod integers;
 mod limbs;
 mod operands;
 mod ratios;
+mod shortcuts;
 #[cfg(test)]
 mod tests;
 pub mod words;
@@ -35,11 +36,11 @@ const INTEGER: Type = Type::EXACT_INTEGER.or(Type::FLONUM);
 
 /// A pure row, from a closure over the heap and the checked arguments.
 macro_rules! pure {
-    ($name:literal, |$heap:pat_param $(, $argument:ident: $kind:ty)*| $body:expr) => {
+    ($name:literal, |$heap:pat_param $(, $argument:ident: $kind:ty)*| $body:expr $(, shortcut: $shortcut:expr)?) => {
         native!($name, |machine: &mut Machine $(, $argument: $kind)*| -> Outcome<_> {
             let $heap = &mut machine.heap;
             $body
-        })
+        } $(, shortcut: $shortcut)?)
         .pure()
     };
 }
@@ -47,7 +48,8 @@ macro_rules! pure {
 /// The row of `<` or its kin.
 macro_rules! order {
     ($name:literal, $holds:ident, $comparison:ident) => {
-        pure!($name, |_, first: Real, rest: Rest<Real>| chain(first.0, &rest, Ordering::$holds))
+        pure!($name, |_, first: Real, rest: Rest<Real>| chain(first.0, &rest, Ordering::$holds),
+            shortcut: |a, b| Some(shortcuts::order(a, b)?.$holds().into()))
             .total()
             .inline(Inline::Compare(Comparison::$comparison))
     };
@@ -106,7 +108,7 @@ macro_rules! bitwise {
         pure!($name, |heap, operands: Rest<ExactInteger>| {
             let step = |heap: &mut _, a, b| bitwise(heap, a, b, |a, b| a $operator b);
             reduce(heap, &operands, $identity, step, Number::$general)
-        })
+        }, shortcut: |a, b| Value::fixnum(a.as_fixnum()? $operator b.as_fixnum()?))
         .returns(Type::EXACT_INTEGER)
         .total()
     };
@@ -127,7 +129,8 @@ pub const TABLE: &[Row] = &[
     class!("infinite?", Infinite, |z: AnyNumber| has_flonum(z.0, f64::is_infinite)),
     class!("nan?", Nan, |z: AnyNumber| has_flonum(z.0, f64::is_nan)),
 
-    pure!("=", |_, first: AnyNumber, rest: Rest<AnyNumber>| equal(first.0, &rest))
+    pure!("=", |_, first: AnyNumber, rest: Rest<AnyNumber>| equal(first.0, &rest),
+        shortcut: |a, b| Some(shortcuts::order(a, b)?.is_eq().into()))
         .total().inline(Inline::Compare(Comparison::Equal)),
     order!("<", is_lt, Less),
     order!("<=", is_le, LessOrEqual),
@@ -137,16 +140,21 @@ pub const TABLE: &[Row] = &[
         .total().inline(Inline::CompareWithZero(Comparison::Equal)),
     sign!("positive?", Greater),
     sign!("negative?", Less),
-    pure!("max", |heap, first: Real, rest: Rest<Real>| extreme(heap, first.0, &rest, Ordering::Greater))
+    pure!("max", |heap, first: Real, rest: Rest<Real>| extreme(heap, first.0, &rest, Ordering::Greater),
+        shortcut: |a, b| shortcuts::extreme(a, b, Ordering::Greater))
         .returns(Type::REAL).total().inline(Inline::Max),
-    pure!("min", |heap, first: Real, rest: Rest<Real>| extreme(heap, first.0, &rest, Ordering::Less))
+    pure!("min", |heap, first: Real, rest: Rest<Real>| extreme(heap, first.0, &rest, Ordering::Less),
+        shortcut: |a, b| shortcuts::extreme(a, b, Ordering::Less))
         .returns(Type::REAL).total().inline(Inline::Min),
 
-    pure!("+", |heap, terms: Rest<AnyNumber>| reduce(heap, &terms, ZERO, add, Number::add))
+    pure!("+", |heap, terms: Rest<AnyNumber>| reduce(heap, &terms, ZERO, add, Number::add),
+        shortcut: |a, b| shortcuts::arithmetic(a, b, i64::checked_add, |x, y| x + y))
         .returns(Type::NUMBER).total().inline(Inline::Add),
-    pure!("*", |heap, factors: Rest<AnyNumber>| reduce(heap, &factors, ONE, multiply, Number::multiply))
+    pure!("*", |heap, factors: Rest<AnyNumber>| reduce(heap, &factors, ONE, multiply, Number::multiply),
+        shortcut: |a, b| shortcuts::arithmetic(a, b, i64::checked_mul, |x, y| x * y))
         .returns(Type::NUMBER).inline(Inline::Multiply),
-    native!("-", difference).pure().returns(Type::NUMBER).total().inline(Inline::Subtract),
+    native!("-", difference, shortcut: |a, b| shortcuts::arithmetic(a, b, i64::checked_sub, |x, y| x - y))
+        .pure().returns(Type::NUMBER).total().inline(Inline::Subtract),
     native!("/", ratio).pure().returns(Type::NUMBER).inline(Inline::Divide),
     pure!("abs", |heap, x: Real| magnitude(heap, x.0)).returns(Type::REAL).total().inline(Inline::Abs),
     pure!("square", |heap, z: AnyNumber| multiply(heap, z.0, z.0))
@@ -246,6 +254,9 @@ fn ratio(
 ) -> Outcome<Value> {
     let heap = &mut machine.heap;
     let Some(second) = second else { return divide(heap, ONE, first.0) };
+    if more.is_empty() {
+        return divide(heap, first.0, second.0);
+    }
     let numbers = more.iter().take_while(|&&value| AnyNumber::from_value(value).is_some()).count();
     let total = divide(heap, first.0, second.0)?;
     let total = fold(heap, total, &more[..numbers], divide, Number::divide)?;

@@ -76,14 +76,19 @@ pub fn fraction(value: Value) -> Option<(Value, Value)> {
 }
 
 /// The nearest flonum to a real, where that is quickly found and is neither infinite nor subnormal.
-#[inline]
+#[inline(always)]
 pub fn approximation(value: Value) -> Option<f64> {
-    let lossless = |part: Value| part.as_fixnum().filter(|n| n.abs() >> f64::MANTISSA_DIGITS == 0);
-    value.as_flonum().or_else(|| value.as_fixnum().map(|n| n as f64)).or_else(|| {
+    #[inline(never)]
+    fn of_object(value: Value) -> Option<f64> {
+        let lossless = |part: Value| part.as_fixnum().filter(|n| n.abs() >> f64::MANTISSA_DIGITS == 0);
         let Some(ratio) = value.as_ratio() else { return Signed::of(value)?.approximation() };
         let (numerator, denominator) = ratio.parts();
         Some(lossless(numerator)? as f64 / lossless(denominator)? as f64)
-    })
+    }
+    match value.as_fixnum() {
+        Some(n) => Some(n as f64),
+        None => value.as_flonum().or_else(|| of_object(value)),
+    }
 }
 
 #[inline]
@@ -92,7 +97,7 @@ pub fn inexact_complex(value: Value) -> Option<Complex64> {
     Some(Complex64::new(real.as_flonum()?, imaginary.as_flonum()?))
 }
 
-#[inline]
+#[inline(always)]
 pub fn complex_value(heap: &mut Heap, z: Complex64) -> Outcome<Value> {
     let (real, imaginary) = (heap.flonum(z.re)?, heap.flonum(z.im)?);
     heap.complex(real, imaginary)

@@ -74,6 +74,7 @@ pub fn divide(heap: &mut Heap, dividend: Fraction, (c, d): Fraction) -> Outcome<
 }
 
 /// The order of two fractions of fixnums.
+#[inline(always)]
 pub fn compare_short((a, b): Fraction, (c, d): Fraction) -> Option<Ordering> {
     let cross = |m: Value, n: Value| Some(i128::from(m.as_fixnum()?) * i128::from(n.as_fixnum()?));
     Some(cross(a, d)?.cmp(&cross(c, b)?))

@@ -17,7 +17,7 @@ use crate::hash_seed::{HashSeed, mix};
 use crate::layout::{Kind, PAYLOAD_SHIFT, TAG_BITS};
 use crate::primitive::case::folded;
 use crate::value::{Chars, Str, View};
-use crate::{Heap, Outcome, Value};
+use crate::{Heap, Outcome, Symbol, Value};
 
 /// A walk takes up at most so many parts of a structure, in a fixed order. That ends on cycles, and
 /// gives the same code to all that unfold to the same tree. A larger key without cycles is hashed again.
@@ -67,6 +67,11 @@ pub fn of_string(heap: &Heap, seed: &HashSeed, string: Str) -> u64 {
     }
 }
 
+#[inline]
+fn of_symbol(seed: &HashSeed, symbol: Symbol) -> u64 {
+    seed.of_bytes(symbol.name().as_bytes()).wrapping_add(2)
+}
+
 pub fn of_folded_string(seed: &HashSeed, string: Str) -> u64 {
     of_chars(seed, folded(string.chars()))
 }
@@ -85,7 +90,11 @@ pub fn of_contents(heap: &mut Heap, seed: &HashSeed, value: Value) -> Outcome<u6
 
 /// A code that agrees with `equal?` and with `=`, and is the same in every run. With it comes whether
 /// all the parts that it depends on are booleans, characters, numbers, symbols, lists or sequences.
+#[inline]
 pub fn visible(heap: &mut Heap, value: Value) -> Outcome<(u64, bool)> {
+    if let Some(symbol) = value.as_symbol() {
+        return Ok((FIXED.of_words([of_symbol(&FIXED, symbol)]), true));
+    }
     let mut walk = Walk::<true>::new(heap, &FIXED);
     let code =
         if part_count(value).is_some() { walk.hash(value)? } else { FIXED.of_words([walk.object(value)?]) };
@@ -184,7 +193,7 @@ impl<'a, const VISIBLE: bool> Walk<'a, VISIBLE> {
             View::Fixnum(_) | View::Char(_) | View::Boolean(_) | View::Null => value.bits(),
             View::String(string) => of_string(self.heap, seed, string),
             View::Bytevector(bytes) => seed.of_bytes(bytes.bytes(self.heap)).wrapping_add(1),
-            View::Symbol(symbol) => seed.of_bytes(symbol.name().as_bytes()).wrapping_add(2),
+            View::Symbol(symbol) => of_symbol(seed, symbol),
             View::Flonum(x) => match value.to_number().filter(|_| VISIBLE).and_then(|x| x.to_exact().ok()) {
                 Some(exact) => self.heap.number(&exact).and_then(|exact| self.object(exact))?,
                 None => mix(if x.is_nan() { f64::NAN } else { x }.to_bits() ^ seed.start),
