@@ -34,4 +34,6 @@ pub(crate) struct Optimizer<'a> {
     pub options: &'a Options,
     /// How many more operations specialization may copy, most of which fold away.
     pub copying_budget: usize,
+    /// The passes that have found nothing to do since the last rewrite, by name and address.
+    pub idle: Vec<(&'static str, usize)>,
 }

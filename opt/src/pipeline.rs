@@ -108,6 +108,9 @@ const O2: &[Step] = &[
 /// program without them, so that its arithmetic reads as it was written.
 pub const VERSIONING: &[&str] = &["speculate", "words", "flatten"];
 
+/// These may change the program without a rewrite, and so give work to a pass that had none.
+const ANNOTATING: &[&str] = &["types", "promises"];
+
 type Claim = (&'static str, fn(&mut Optimizer, &mut Flow));
 
 /// These come last, and share the facts that become the certificate. They change no operation, but say
@@ -141,7 +144,7 @@ pub fn optimize(
     machine: &mut Machine,
 ) -> Option<Certificate> {
     let copying_budget = program.conts.len() + SPARE_COPYING;
-    let mut optimizer = Optimizer { program, log, machine, options, copying_budget };
+    let mut optimizer = Optimizer { program, log, machine, options, copying_budget, idle: Vec::new() };
     match (&options.passes, options.level) {
         (Some(names), _) => {
             optimizer.program.erase_claims();
@@ -167,11 +170,17 @@ impl Optimizer<'_> {
         for step in steps {
             match step {
                 Step::Pass(name, _) if self.log.is_spent() || self.is_disabled(name) => {}
+                Step::Pass(name, pass) if self.idle.contains(&(name, *pass as usize)) => {}
                 Step::Pass(name, pass) => {
                     let before = self.log.rewrites;
                     pass(self);
                     if self.log.rewrites > before {
                         self.check(name);
+                    }
+                    if self.log.rewrites > before || ANNOTATING.contains(name) {
+                        self.idle.clear();
+                    } else {
+                        self.idle.push((name, *pass as usize));
                     }
                 }
                 Repeat(most, steps) => _ = (0..*most).all(|_| self.run(steps)),

@@ -358,7 +358,8 @@ impl Lowering<'_> {
         let word = self.word(WORD as u64);
         let to_third = self.ins().umin(words, word);
         let [third, last] = [to_third, words].map(|offset| self.ins().iadd(tuple, offset));
-        let values = [(tuple, 1), (tuple, 2), (third, 2), (last, 2)].map(|(base, at)| self.load(base, OBJECT_TAG, at));
+        let values =
+            [(tuple, 1), (tuple, 2), (third, 2), (last, 2)].map(|(base, at)| self.load(base, OBJECT_TAG, at));
         self.goto(join, &std::iter::once(count).chain(values).collect::<Values>());
         self.builder.switch_to_block(single);
         let one = self.word(1);

@@ -79,7 +79,7 @@ impl Locals {
         self.debt = self.debt.max(debt);
     }
 
-    fn free_slot(&self) -> u32 {
+    pub fn free_slot(&self) -> u32 {
         let chunk = self.occupied.iter().position(|&bits| bits != u64::MAX).unwrap_or(self.occupied.len());
         chunk as u32 * 64 + self.occupied.get(chunk).map_or(0, |bits| bits.trailing_ones())
     }

@@ -20,6 +20,9 @@ use crate::liveness;
 
 /// More variables than this are not kept in registers where paths meet.
 const MAX_REGISTERS_AT_JOIN: usize = 32;
+/// Cranelift's register allocator takes quadratic time over the values that meet in one parameter. Where more
+/// paths than this meet, they pass through the frame.
+const MAX_PATHS_IN_REGISTERS: usize = 500;
 /// A function with more statements checks the stack even if it calls nothing: its frame may be large.
 const MAX_UNCHECKED_SIZE: usize = 4000;
 
@@ -172,9 +175,11 @@ impl Lowering<'_> {
         }
         let is_header = flow.body.graph.is_loop_header(to);
         let Some(arrival) = &mut flow.arrivals[to] else { unreachable!() };
-        values.extend(arrival.registers.iter().map(|&var| self.register(var)));
         // All are loaded before any is stored, since one's new slot may be another's old one.
-        let mut moves: SmallVec<[(u32, Value); 8]> = SmallVec::new();
+        let slots = parameters.iter().filter_map(|var| arrival.locals.places[var].slot);
+        let mut moves: SmallVec<[(u32, Value); 8]> = slots.zip(values.iter().copied()).collect();
+        values.drain(..moves.len());
+        values.extend(arrival.registers.iter().map(|&var| self.register(var)));
         for &var in &flow.live_in[to] {
             if let Some(slot) =
                 arrival.locals.places[&var].slot.filter(|&slot| Some(slot) != self.locals.places[&var].slot)
@@ -205,7 +210,8 @@ impl Lowering<'_> {
 
         let block = self.block_for(flow, to);
         let mut arrival = Arrival { block, locals: Locals::default(), registers: SmallVec::new() };
-        for &var in &blocks[to].parameters {
+        let in_frame = in_loop.is_none() && graph.predecessors[to].len() > MAX_PATHS_IN_REGISTERS;
+        for &var in blocks[to].parameters.iter().filter(|_| !in_frame) {
             let register = Some(self.builder.append_block_param(block, self.form(var)));
             arrival.locals.set(var, Place { register, ..Place::default() });
         }
@@ -225,6 +231,9 @@ impl Lowering<'_> {
             arrival
                 .locals
                 .set(var, Place { register, slot: self.locals.places[&var].slot, ..Place::default() });
+        }
+        for &var in blocks[to].parameters.iter().filter(|_| in_frame) {
+            arrival.locals.set(var, Place { slot: Some(arrival.locals.free_slot()), ..Place::default() });
         }
         arrival
     }
@@ -323,11 +332,11 @@ impl Lowering<'_> {
     fn leave(&mut self, result: Value) {
         if self.locals.debt >= Debt::Served {
             let (full, next) = (self.heap_is_full(), self.new_block());
-            let is_first = self.polling_return.is_none();
-            let poll = self.polling_return.unwrap_or_else(|| self.cold_block());
-            self.polling_return = Some(poll);
+            let shared = self.polling_return.filter(|&(_, uses)| uses < MAX_PATHS_IN_REGISTERS);
+            let (poll, uses) = shared.unwrap_or_else(|| (self.cold_block(), 0));
+            self.polling_return = Some((poll, uses + 1));
             self.ins().brif(full, poll, &[result.into()], next, &[]);
-            if is_first {
+            if uses == 0 {
                 let result = self.builder.append_block_param(poll, self.result_form());
                 self.in_cold_block(poll, |lowering| {
                     let result = lowering.poll_result(result);

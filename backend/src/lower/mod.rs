@@ -89,8 +89,8 @@ struct Lowering<'a> {
     slot_count: u32,
     /// How many of the first values are known not to be doubles.
     words_made: usize,
-    /// The cold block through which every return that must poll goes.
-    polling_return: Option<ir::Block>,
+    /// The cold block that returns share if they must poll, and how many do.
+    polling_return: Option<(ir::Block, usize)>,
 
     locals: Locals,
     origin: Origin,

@@ -87,6 +87,8 @@ struct Solver {
     /// The parts of each source that hold objects which have not leaked with it yet.
     holders: FxHashMap<Source, SmallVec<[u32; 2]>>,
     ranks: SecondaryMap<Cont, u32>,
+    /// By rank, the lowest rank of its function that control may still reach from there.
+    horizons: Vec<u32>,
     pending: BTreeSet<u32>,
     current: u32,
 }
@@ -104,6 +106,19 @@ impl Solver {
             program[cont].parameters.iter().for_each(|&var| read(var));
             program[cont].for_each_atom(|atom| atom.as_var().into_iter().for_each(&mut read));
         }
+        solver.horizons = (0..order.len() as u32).collect();
+        let mut horizon = u32::MAX;
+        for (rank, &(_, cont)) in order.iter().enumerate().rev() {
+            horizon = horizon.min(rank as u32);
+            program[cont].exit.for_each_target(|target| {
+                if target != Cont::RETURN {
+                    horizon = horizon.min(solver.ranks[target]);
+                }
+            });
+            solver.horizons[rank] = horizon;
+        }
+        (0..order.len())
+            .for_each(|rank| solver.horizons[rank] = solver.horizons[solver.horizons[rank] as usize]);
         solver
     }
 
@@ -209,7 +224,11 @@ impl Ledger for Solver {
     /// Keeps what this path has in common with the others.
     fn enter(&mut self, cont: Cont, path: &Path) {
         let Some(mut known) = self.facts.entries[cont].take() else {
-            self.facts.entries[cont] = Some(path.clone());
+            // What it has shown of variables that are read no more would be carried along to no purpose.
+            let horizon = self.horizons[self.ranks[cont] as usize];
+            let is_read = |var: Var| self.vars[var].readers.last().is_some_and(|&rank| rank >= horizon);
+            let facts = path.facts.iter().filter(|entry| is_read(entry.0)).copied().collect();
+            self.facts.entries[cont] = Some(Path { facts, orders: path.orders.clone() });
             self.pending.insert(self.ranks[cont]);
             return;
         };

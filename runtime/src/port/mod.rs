@@ -205,7 +205,9 @@ impl Port {
     pub fn close(&mut self) -> Outcome<()> {
         let mut outcome = self.flush();
         self.open = false;
-        if self.outlet.is_none() && let Some(inlet) = self.inlet.as_mut().filter(|inlet| inlet.source.is_none()) {
+        if self.outlet.is_none()
+            && let Some(inlet) = self.inlet.as_mut().filter(|inlet| inlet.source.is_none())
+        {
             inlet.reset();
             self.window.clear();
             return outcome;

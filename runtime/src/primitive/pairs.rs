@@ -57,7 +57,9 @@ fn follow(letters: &str, start: Pair) -> Outcome<Value> {
     }
     let mut value = Value::from(start);
     for (taken, letter) in letters.bytes().rev().enumerate() {
-        let Some(pair) = value.as_pair() else { return Err(too_short(&letters[letters.len() - taken..], start)) };
+        let Some(pair) = value.as_pair() else {
+            return Err(too_short(&letters[letters.len() - taken..], start));
+        };
         value = if letter == b'a' { pair.car() } else { pair.cdr() };
     }
     Ok(value)

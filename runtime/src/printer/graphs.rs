@@ -22,14 +22,22 @@ impl Graph for Machine {
     #[inline(always)]
     fn part(&self, value: Value, index: usize) -> Value {
         match value.as_pair() {
-            Some(pair) => if index == 0 { pair.car() } else { pair.cdr() },
+            Some(pair) => {
+                if index == 0 {
+                    pair.car()
+                } else {
+                    pair.cdr()
+                }
+            }
             None => part_of_object(value, index),
         }
     }
 
     fn head(&self, value: Value, style: Style, out: &mut dyn Write) -> fmt::Result {
         if let Some(n) = value.as_fixnum() {
-            return crate::number::digits(n, 10, &mut [0; _]).iter().try_for_each(|&digit| out.write_char(digit.into()));
+            return crate::number::digits(n, 10, &mut [0; _])
+                .iter()
+                .try_for_each(|&digit| out.write_char(digit.into()));
         }
         match value.view() {
             View::Flonum(_) | View::Bignum(_) | View::Ratio(_) | View::Complex(_) => {
@@ -77,27 +85,27 @@ impl Graph for Machine {
 
 #[inline(never)]
 fn shape_of_object(value: Value) -> Shape {
- match value.view() {
-            View::Vector(vector) => Shape::Vector(vector.len()),
-            View::Doubles(doubles) if !doubles.cells().is_empty() => Shape::Flat,
-            View::Record(record) if record.record_type().is_invented() => Shape::Atom,
+    match value.view() {
+        View::Vector(vector) => Shape::Vector(vector.len()),
+        View::Doubles(doubles) if !doubles.cells().is_empty() => Shape::Flat,
+        View::Record(record) if record.record_type().is_invented() => Shape::Atom,
         View::Record(record) => Shape::Object(visible_fields(record)),
-            View::Tuple(tuple) => Shape::Object(tuple.iter().len()),
-            View::Error(_) => Shape::Object(2),
-            _ => Shape::Atom,
-        }
+        View::Tuple(tuple) => Shape::Object(tuple.iter().len()),
+        View::Error(_) => Shape::Object(2),
+        _ => Shape::Atom,
     }
+}
 
 #[inline(never)]
 fn part_of_object(value: Value, index: usize) -> Value {
-        match value.view() {
-            View::Vector(vector) => vector.get(index),
-            View::Record(record) => record.get(index),
-            View::Tuple(tuple) => tuple.get(index),
-            View::Error(error) => [error.message(), error.irritants()][index],
-            _ => unreachable!("an atom has no parts"),
-        }
+    match value.view() {
+        View::Vector(vector) => vector.get(index),
+        View::Record(record) => record.get(index),
+        View::Tuple(tuple) => tuple.get(index),
+        View::Error(error) => [error.message(), error.irritants()][index],
+        _ => unreachable!("an atom has no parts"),
     }
+}
 
 impl Graph for Literals {
     type Node = Literal;

@@ -158,7 +158,8 @@ impl Reader {
         builder: &mut B,
     ) -> Result<Option<B::Datum>, Stop<B::Error>> {
         let mut lexer = Lexer { source, text: &mut self.text, fold_case: &mut self.fold_case };
-        let mut parser = Parser { builder, open: SmallVec::new(), items: SmallVec::new(), labels: Labels::default() };
+        let mut parser =
+            Parser { builder, open: SmallVec::new(), items: SmallVec::new(), labels: Labels::default() };
         loop {
             let (token, place) = match lexer.next() {
                 Ok(token) => token,

@@ -36,10 +36,16 @@ impl Operands {
             return Operands::Integers(a, b);
         }
         let operands = match (a.as_complex(), b.as_complex()) {
-            (None, None) if let (Some(a), Some(b)) = (fraction(a), fraction(b)) => Some(Operands::Fractions(a, b)),
+            (None, None) if let (Some(a), Some(b)) = (fraction(a), fraction(b)) => {
+                Some(Operands::Fractions(a, b))
+            }
             (None, None) => approximation(a).zip(approximation(b)).map(|(x, y)| Operands::Flonums(x, y)),
-            (Some(_), None) => complex_beside(a, b).zip(approximation(b)).map(|(z, y)| Operands::ComplexAndReal(z, y)),
-            (None, Some(_)) => approximation(a).zip(complex_beside(b, a)).map(|(x, w)| Operands::RealAndComplex(x, w)),
+            (Some(_), None) => {
+                complex_beside(a, b).zip(approximation(b)).map(|(z, y)| Operands::ComplexAndReal(z, y))
+            }
+            (None, Some(_)) => {
+                approximation(a).zip(complex_beside(b, a)).map(|(x, w)| Operands::RealAndComplex(x, w))
+            }
             _ => complex_beside(a, b).zip(complex_beside(b, a)).map(|(z, w)| Operands::Complexes(z, w)),
         };
         operands.unwrap_or(Operands::Other)

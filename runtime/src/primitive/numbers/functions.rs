@@ -232,7 +232,9 @@ pub fn angle(heap: &mut Heap, z: Value) -> Outcome<Value> {
 
 pub fn polar(heap: &mut Heap, magnitude: Value, angle: Value) -> Outcome<Value> {
     match (approximation(magnitude), approximation(angle)) {
-        (Some(r), Some(turn)) if magnitude != ZERO && angle != ZERO => complex_value(heap, Complex64::polar(r, turn)),
+        (Some(r), Some(turn)) if magnitude != ZERO && angle != ZERO => {
+            complex_value(heap, Complex64::polar(r, turn))
+        }
         _ => general2(heap, magnitude, angle, Number::polar),
     }
 }
