@@ -91,10 +91,8 @@ pub struct Node {
 pub enum Kind {
     Literal(Literal),
     Local(Var),
-    /// What the cell holds, with no check: the undefined value if nothing was stored yet. Where
-    /// that can be, this is the direct operand of the check, or the key of a `Case` that looks for it,
-    /// or is bound by a `Let` to a variable that is.
-    Global(Global),
+    /// What the cell holds, with no check.
+    Global(Global, Presence),
     SetGlobal(Global, Expr),
     Lambda(Lambda),
     /// The operator is evaluated first, then the operands from left to right.
@@ -107,6 +105,14 @@ pub enum Kind {
     Fix(Vec<(Var, Lambda)>, Expr),
     /// Effects, then the result.
     Begin(Vec<Expr>, Expr),
+}
+
+/// Whether a read of a cell is sure to come after a store, whatever tests lead to it. The optimizer and the verifier take this on trust.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Presence {
+    Sure,
+    /// It may give the undefined value.
+    Unsure,
 }
 
 #[derive(Clone, Copy, Debug, Hash)]

@@ -203,7 +203,7 @@ impl Flattener<'_> {
                 Part::Datum(*literal)
             }
             Kind::Local(var) => Part::Name(Name::Var(*var)),
-            Kind::Global(global) => list(2, [word("global"), Part::Name(Name::Global(*global))]),
+            Kind::Global(global, _) => list(2, [word("global"), Part::Name(Name::Global(*global))]),
             Kind::SetGlobal(global, value) => {
                 list(2, [word("set-global!"), Part::Name(Name::Global(*global)), Part::Expr(*value)])
             }

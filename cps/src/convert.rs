@@ -15,7 +15,7 @@
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
-use thence_ast::{self as ast, Expr, Kind};
+use thence_ast::{self as ast, Expr, Kind, Presence};
 use thence_runtime::abi::MAX_ARGUMENTS;
 use thence_runtime::primitive::{Checks, Control, Inline};
 use thence_runtime::{Datum, Literal, Primitive, Span, deep};
@@ -30,46 +30,18 @@ pub fn convert(source: &ast::Program) -> Program {
     let free_cell = source.globals.values().map(|global| global.cell.0 + 1).max().unwrap_or(0);
     let mut program = Program { globals, literals, free_cell, alone: source.is_program, ..Program::empty() };
     let main = program.main;
-    let (mut uses, mut tested) = (SecondaryMap::new(), FxHashSet::default());
-    let primitive = |expr: Expr| match source.exprs[expr].kind {
-        Kind::Literal(literal) => {
-            if let Datum::Primitive(primitive) = source.literals[literal] {
-                Some(primitive)
-            } else {
-                None
-            }
-        }
-        _ => None,
-    };
-    for (expr, node) in &source.exprs {
-        program.alone &=
-            primitive(expr).is_none_or(|primitive| primitive.row().effects.control != Control::Suspends);
-        match &node.kind {
-            Kind::Local(var) => uses[*var] += 1,
-            Kind::Case(key, arms, _) if arms.iter().any(|(keys, _)| keys.contains(&Literal::UNDEFINED)) => {
-                _ = tested.insert(*key)
-            }
-            Kind::Call(operator, operands)
-                if primitive(*operator).is_some_and(|p| p.row().inline == Some(Inline::Defined)) =>
-            {
-                tested.extend(operands.first());
+    let mut uses = SecondaryMap::new();
+    for node in source.exprs.values() {
+        match node.kind {
+            Kind::Local(var) => uses[var] += 1,
+            Kind::Literal(literal) if let Datum::Primitive(primitive) = source.literals[literal] => {
+                program.alone &= primitive.row().effects.control != Control::Suspends;
             }
             _ => {}
         }
     }
-    let tested_vars: FxHashSet<ast::Var> = tested
-        .iter()
-        .filter_map(|&key| if let Kind::Local(var) = source.exprs[key].kind { Some(var) } else { None })
-        .collect();
-    for node in source.exprs.values() {
-        if let Kind::Let(bindings, _) = &node.kind {
-            tested.extend(
-                bindings.iter().filter(|(var, _)| tested_vars.contains(var)).map(|&(_, value)| value),
-            );
-        }
-    }
     let atoms = SecondaryMap::with_default(Atom::UNSPECIFIED);
-    let mut converter = Converter { source, program, atoms, uses, tested, fun: main, here: Cont::RETURN };
+    let mut converter = Converter { source, program, atoms, uses, fun: main, here: Cont::RETURN };
     converter.clause(main, Vec::new(), false, |converter| {
         converter.fix(&source.procedures);
         match source.forms.split_last() {
@@ -98,8 +70,6 @@ struct Converter<'a> {
     program: Program,
     atoms: SecondaryMap<ast::Var, Atom>,
     uses: SecondaryMap<ast::Var, u32>,
-    /// The reads that may find the undefined value.
-    tested: FxHashSet<Expr>,
     fun: Fun,
     /// The continuation that statements are being added to.
     here: Cont,
@@ -148,12 +118,9 @@ impl Converter<'_> {
                         return deep(|| self.calls(expr, &waiting, context));
                     }
                 },
-                Kind::Global(global) => {
+                Kind::Global(global, presence) => {
                     let mut read = Operation::new(Op::Global(*global), [], self.origin(*span));
-                    // The cell of a built-in name that may be defined anew is empty until it is.
-                    if !self.tested.contains(&expr)
-                        && self.program.globals[*global].sharing != Sharing::Writable
-                    {
+                    if *presence == Presence::Sure {
                         read.proven.checks = Checks::INITIALIZED;
                     }
                     return self.perform(read, context);
@@ -185,7 +152,7 @@ impl Converter<'_> {
             }),
             Kind::Case(key, arms, otherwise) => self
                 .joined(context, |converter, context| converter.case(*key, arms, *otherwise, span, context)),
-            Kind::Let(..) | Kind::Fix(..) | Kind::Begin(..) | Kind::Call(..) | Kind::Global(_) => {
+            Kind::Let(..) | Kind::Fix(..) | Kind::Begin(..) | Kind::Call(..) | Kind::Global(..) => {
                 unreachable!("`convert` does these")
             }
         }

@@ -190,7 +190,7 @@ impl Frontend {
         }
         expander.shelf.is_closed = false;
         expander.forget_raised();
-        expander.show_printed();
+        expander.show_printed(job.options.is_for_report);
         unit
     }
 

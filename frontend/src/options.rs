@@ -10,6 +10,8 @@ pub struct Options {
     pub keep: Keep,
     /// The unit is to be looked at and never run, so later units will not see what it defines.
     pub dry: bool,
+    /// Standard output is for a report on the unit, so what transformers print goes to standard error.
+    pub is_for_report: bool,
     /// The program is to carry its files with it, so one that it loads ahead of the run cannot have changed.
     pub is_standalone: bool,
     /// How much work macros may do beyond what the size of the source accounts for.
@@ -40,6 +42,7 @@ impl Default for Options {
             print: Print::Nothing,
             keep: Keep::Reached,
             dry: false,
+            is_for_report: false,
             is_standalone: false,
             expansion_limit: cost::LIMIT,
         }

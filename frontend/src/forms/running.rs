@@ -99,9 +99,9 @@ impl<'a> Expander<'a> {
         self.printed.iter().zip(self.host.heap()).for_each(|(printed, heap)| printed.forget(since, heap));
     }
 
-    pub fn show_printed(&mut self) {
+    pub fn show_printed(&mut self, is_aside: bool) {
         if let (Some(printed), Some(evaluator)) = (&self.printed, &mut self.host.evaluator) {
-            printed.pass_on(evaluator.machine());
+            printed.pass_on(evaluator.machine(), is_aside);
         }
     }
 

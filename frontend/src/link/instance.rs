@@ -5,7 +5,7 @@
 //! definition is therefore compiled once, whichever transformer reaches it first.
 
 use rustc_hash::FxHashMap;
-use thence_ast::{Expr, Global, GlobalVariable, Kind, Sharing};
+use thence_ast::{Presence, Expr, Global, GlobalVariable, Kind, Sharing};
 use thence_runtime::{Cell, Datum, Span};
 
 use super::Step;
@@ -41,7 +41,7 @@ pub fn link_instance(code: Code, steps: Vec<Step>, tops: &mut Tops) -> Option<Co
     let mut references = FxHashMap::default();
     for (literal, variable) in port_substitutes(&instance.code, instance.tops) {
         if instance.tops.variables[variable].expansion_cell.is_some() {
-            references.insert(literal, Kind::Global(instance.global(variable)?));
+            references.insert(literal, Kind::Global(instance.global(variable)?, Presence::Unsure));
         }
     }
     substitute(&mut instance.code, &references, own);
@@ -84,7 +84,7 @@ impl Instance<'_> {
             _ => {
                 let (name, is_builtin) = (own.name, own.builtin.is_some());
                 let global = self.global(variable)?;
-                let value = self.code.program.add(Kind::Global(global), span);
+                let value = self.code.program.add(Kind::Global(global, Presence::Unsure), span);
                 // Built-in definitions run first, and in an order that suits them.
                 Some(if is_builtin { value } else { self.code.checked("%bound", value, name, span) })
             }

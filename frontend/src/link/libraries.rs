@@ -9,7 +9,7 @@
 //! holds `#f` while the body runs, and `#t` once it has.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use thence_ast::{Expr, Global, GlobalVariable, Kind, Sharing};
+use thence_ast::{Presence, Expr, Global, GlobalVariable, Kind, Sharing};
 use thence_runtime::{Datum, Literal, Span, Symbol};
 
 use super::hazards::Hazards;
@@ -90,7 +90,7 @@ pub fn await_library(code: &mut Code, tops: &Tops, library: Top, strict: bool) -
         let running =
             if strict { code.primitive_call("error", vec![message], span) } else { code.unspecified(span) };
         let arms = vec![(vec![Literal::TRUE], code.unspecified(span)), (vec![Literal::FALSE], running)];
-        let [state, thunk] = [(); 2].map(|()| code.program.add(Kind::Global(global), span));
+        let [state, thunk] = [(); 2].map(|()| code.program.add(Kind::Global(global, Presence::Unsure), span));
         let call = code.program.add(Kind::Call(thunk, Vec::new()), span);
         calls.push(code.program.add(Kind::Case(state, arms, call), span));
     }

@@ -5,7 +5,7 @@
 //! its definition and so needs a flag to test.
 
 use rustc_hash::FxHashMap;
-use thence_ast::{Binder, Expr, Global, GlobalVariable, Kind, Sharing, Var};
+use thence_ast::{Presence, Binder, Expr, Global, GlobalVariable, Kind, Sharing, Var};
 use thence_runtime::{Cell, Datum, Literal, Primitive, Span, deep};
 
 use super::Linker;
@@ -30,7 +30,7 @@ impl Linker<'_> {
                     }
                     (Access::Call(..), Some(primitive)) if self.procedure(variable).is_none() => {
                         operators.insert(usage.expr, primitive);
-                        self.cell(variable, span)
+                        self.cell(variable, Presence::Unsure, span)
                     }
                     _ => self.read(variable, time, span),
                 };
@@ -119,10 +119,14 @@ impl Linker<'_> {
                 self.code.primitive_call("%unbound", vec![name], span)
             });
         }
-        let (cell, check) = (self.cell(variable, span), self.check_for(variable));
+        let (cell, check) = (self.cell(variable, Presence::Unsure, span), self.check_for(variable));
         let kind = match (import, self.procedure(variable)) {
-            (Some(import), _) => {
-                Kind::Case(cell, vec![(vec![Literal::UNDEFINED], import)], self.stored(variable, span))
+            (Some(import), procedure) => {
+                let own = match procedure {
+                    Some(_) => self.stored(variable, span),
+                    None => self.cell(variable, Presence::Unsure, span),
+                };
+                Kind::Case(cell, vec![(vec![Literal::UNDEFINED], import)], own)
             }
             (None, Some(_)) => {
                 Kind::Begin(vec![self.code.checked(check, cell, name, span)], self.stored(variable, span))
@@ -183,19 +187,24 @@ impl Linker<'_> {
         }
     }
 
+    /// The value of a variable that has been defined.
     fn stored(&mut self, variable: Variable, span: Span) -> Expr {
         match self.procedure(variable) {
             Some(lambda) => {
                 let var = self.var(variable, self.code.program.lambdas[lambda].span);
                 self.code.local(var, span)
             }
-            None => self.cell(variable, span),
+            // The text of un-CPS stores the undefined value, and makes its own tests for that.
+            None if self.tops[self.tops.variables[variable].top].imports_primitives() => {
+                self.cell(variable, Presence::Unsure, span)
+            }
+            None => self.cell(variable, Presence::Sure, span),
         }
     }
 
-    fn cell(&mut self, variable: Variable, span: Span) -> Expr {
+    fn cell(&mut self, variable: Variable, presence: Presence, span: Span) -> Expr {
         let global = self.global(variable, span);
-        self.code.program.add(Kind::Global(global), span)
+        self.code.program.add(Kind::Global(global, presence), span)
     }
 
     fn set(&mut self, variable: Variable, value: Expr, span: Span) -> Expr {

@@ -152,6 +152,10 @@ impl<N> Target<N> {
 }
 
 impl TopLevel {
+    pub fn imports_primitives(&self) -> bool {
+        self.imports.iter().any(|set| matches!(set.exports, Exports::Primitives))
+    }
+
     fn new(role: Role) -> TopLevel {
         let (definitions, imports, imported, variables, named_by_macros, recipes) = Default::default();
         let (is_script, lends_context, progress) = (false, false, None);

@@ -51,9 +51,10 @@ impl HeldOutput {
             .for_each(|(port, size)| port.port().borrow_mut().keep_first(size));
     }
 
-    /// Writes it all to the standard ports. A write that fails now fails again when those are flushed.
-    pub fn pass_on(&self, machine: &mut Machine) {
-        for (number, held) in (1..).zip(self.ports(&machine.heap)) {
+    /// Writes it all to the standard ports, or only to that for errors if it `is_aside`. A write that fails now
+    /// fails again when those are flushed.
+    pub fn pass_on(&self, machine: &mut Machine, is_aside: bool) {
+        for (number, held) in [if is_aside { 2 } else { 1 }, 2].into_iter().zip(self.ports(&machine.heap)) {
             let (port, held) = (machine.console.standard(&machine.heap, number), held.port().borrow());
             if let Some(bytes) = held.accumulated(Content::Bytes).filter(|bytes| !bytes.is_empty()) {
                 _ = Output::with(machine, port, Content::Bytes, |_, output| output.bytes(bytes));

@@ -63,7 +63,7 @@ impl<'a> Calm<'a> {
     fn parts(&mut self, expr: Expr, depth: Depth) -> Depth {
         let (program, inner) = (self.program, depth + 1);
         match &program.exprs[expr].kind {
-            Kind::Literal(_) | Kind::Global(_) => CALM,
+            Kind::Literal(_) | Kind::Global(..) => CALM,
             Kind::Local(var) => self.lambdas.get(var).copied().map_or(CALM, |lambda| self.passed_on(lambda)),
             Kind::SetGlobal(_, value) => self.expr(*value, inner),
             &Kind::Lambda(lambda) => self.lambda(lambda, inner).min(self.passed_on(lambda)),

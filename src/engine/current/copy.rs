@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use thence_ast::{
+use thence_ast::{Presence, 
     Binder, Clause, Expr, Global, GlobalVariable, Kind, Lambda, Procedure, Program, Sharing, Var,
 };
 use thence_runtime::primitive::Inline;
@@ -66,7 +66,7 @@ impl<'s> From<'s> {
         else {
             return None;
         };
-        let is_one = matches!(program.exprs[value].kind, Kind::Global(_))
+        let is_one = matches!(program.exprs[value].kind, Kind::Global(..))
             && matches!(program.exprs[*key].kind, Kind::Local(it) if it == var)
             && matches!(&arms[..], [(keys, _)] if keys[..] == [Literal::UNDEFINED]);
         is_one.then_some((var, value))
@@ -205,7 +205,7 @@ impl<'a> Copier<'a> {
     fn guard_escapes(&mut self, forms: &[Expr]) -> Option<()> {
         let escapes = Escapes::of(self.unit, forms, &self.regions);
         for &(reference, global) in self.references.iter().filter(|&&(it, _)| escapes.has_reference(it)) {
-            self.unit.exprs[reference].kind = Kind::Global(global);
+            self.unit.exprs[reference].kind = Kind::Global(global, Presence::Unsure);
         }
         for (closure, source, original, scope) in std::mem::take(&mut self.closures) {
             let clauses =
@@ -239,7 +239,7 @@ impl<'a> Copier<'a> {
     pub(super) fn known(&mut self, from: From, expr: Expr) -> Option<(GlobalVariable, Known)> {
         let global = match from.source.program.exprs[expr].kind {
             _ if from.mode == Mode::Plain => return None,
-            Kind::Global(global) => global,
+            Kind::Global(global, _) => global,
             Kind::Local(var) => *self.made.aliases.get(&(from.scope, var))?,
             _ => return None,
         };
@@ -260,7 +260,7 @@ impl<'a> Copier<'a> {
             }
             Known::Twin { cell, .. } => {
                 let twin = self.global(GlobalVariable { cell, sharing: Sharing::Private, ..variable });
-                return self.unit.add(Kind::Global(twin), span);
+                return self.unit.add(Kind::Global(twin, Presence::Sure), span);
             }
         };
         let is_calm = self.calm.as_ref().is_some_and(|it| it.definitions.contains(&variable.cell));
@@ -292,7 +292,7 @@ impl<'a> Copier<'a> {
             Some(_) if Rc::ptr_eq(from.source, self.own) => var,
             // The copy of a library's procedure would be another procedure.
             Some(&lambda) if !program.lambdas[lambda].builtin => {
-                return self.global_of(from, *from.source.exported.get(&var)?).map(Kind::Global);
+                return self.global_of(from, *from.source.exported.get(&var)?).map(|it| Kind::Global(it, Presence::Unsure));
             }
             Some(&lambda) => *builtins.entry(program.lambdas[lambda].span).or_insert_with(|| {
                 let copy = self.unit.vars.push(program.vars[var]);
@@ -393,7 +393,7 @@ impl<'a> Copier<'a> {
         let kind = match &program.exprs[expr].kind {
             Kind::Literal(literal) => Kind::Literal(self.literal(from, *literal)?),
             Kind::Local(var) => self.local(from, *var)?,
-            Kind::Global(global) => Kind::Global(self.global_of(from, *global)?),
+            Kind::Global(global, presence) => Kind::Global(self.global_of(from, *global)?, *presence),
             Kind::SetGlobal(global, value) => {
                 Kind::SetGlobal(self.global_of(from, *global)?, self.expr(from, *value)?)
             }
@@ -413,7 +413,7 @@ impl<'a> Copier<'a> {
             Kind::Let(bindings, body) => {
                 let mut bindings = &bindings[..];
                 if let Some((var, value)) = from.replaceable_call(expr)
-                    && let Kind::Global(global) = program.exprs[value].kind
+                    && let Kind::Global(global, _) = program.exprs[value].kind
                     && self.known(from, value).is_some_and(|(_, known)| known.is_set().is_some())
                 {
                     self.made.aliases.insert((from.scope, var), global);

@@ -82,7 +82,7 @@ impl Flow<'_> {
     fn expr(&mut self, expr: Expr, to: Node) {
         let to = if self.regions.contains(&expr) { Node::Outside } else { to };
         deep(|| match &self.program.exprs[expr].kind {
-            Kind::Literal(_) | Kind::Global(_) => {}
+            Kind::Literal(_) | Kind::Global(..) => {}
             &Kind::Local(var) => match self.depths.get(&var) {
                 Some(&depth) => {
                     self.flows(Node::Var(var), to);

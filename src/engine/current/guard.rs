@@ -5,7 +5,7 @@
 //! => (begin (eval form) (case epoch ((7) (f′ (g′ x))) (else (f (g x)))))
 //! ~~~
 
-use thence_ast::{Expr, Kind, Var};
+use thence_ast::{Presence, Expr, Kind, Var};
 use thence_runtime::{Datum, Span};
 
 use super::copy::{Copier, From, Known, Mode};
@@ -33,7 +33,7 @@ impl Copier<'_> {
             }
             Kind::Case(key, arms, otherwise) => {
                 // A key that may be undefined must stay as it is.
-                let is_cell = matches!(program.exprs[*key].kind, Kind::Global(_));
+                let is_cell = matches!(program.exprs[*key].kind, Kind::Global(..));
                 let key = self.expr(if is_cell { from.with(Mode::Plain) } else { from }, *key)?;
                 let mut bodies = self.arms(from, arms.iter().map(|&(_, body)| body).chain([*otherwise]))?;
                 let (otherwise, keys) = (bodies.pop()?, self.keys(from, arms)?);
@@ -61,7 +61,7 @@ impl Copier<'_> {
 
     fn choice(&mut self, assuming: Expr, plain: Expr) -> Expr {
         let (epoch, number) = (self.global(own_variable(self.epoch.cell)), Datum::Fixnum(self.epoch.number));
-        let (key, number) = (add(self.unit, Kind::Global(epoch)), self.unit.literals.add(number));
+        let (key, number) = (add(self.unit, Kind::Global(epoch, Presence::Unsure)), self.unit.literals.add(number));
         add(self.unit, Kind::Case(key, vec![(vec![number], assuming)], plain))
     }
 
