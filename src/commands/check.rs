@@ -26,7 +26,12 @@ impl Check {
     fn check(&self, file: &Path) -> Step {
         let mut session = Session::new(self.options.clone(), Vec::new())?;
         let source = session.read(file)?;
-        let options = thence_frontend::Options { keep: Keep::All, dry: true, is_for_report: true, ..Default::default() };
+        let options = thence_frontend::Options {
+            keep: Keep::All,
+            dry: true,
+            is_for_report: true,
+            ..Default::default()
+        };
         let unit = session.engine.expand(|frontend| frontend.program(source, options));
         let messages = unit.map_or_else(|errors| errors, |unit| unit.warnings);
         session.report(&messages);

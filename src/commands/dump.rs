@@ -54,8 +54,11 @@ impl Session {
         only: Option<Symbol>,
         must_run: bool,
     ) -> Step<thence_ast::Program> {
-        let options =
-            thence_frontend::Options { dry: only.is_some() || !must_run, is_for_report: true, ..self.options.expansion() };
+        let options = thence_frontend::Options {
+            dry: only.is_some() || !must_run,
+            is_for_report: true,
+            ..self.options.expansion()
+        };
         let core = self.expand(source, options)?;
         let Some(name) = only.filter(|&name| !has_procedure(&core, name, true)) else { return Ok(core) };
         let options = thence_frontend::Options { keep: Keep::Named(name), ..options };

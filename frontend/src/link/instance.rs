@@ -5,7 +5,7 @@
 //! definition is therefore compiled once, whichever transformer reaches it first.
 
 use rustc_hash::FxHashMap;
-use thence_ast::{Presence, Expr, Global, GlobalVariable, Kind, Sharing};
+use thence_ast::{Expr, Global, GlobalVariable, Kind, Presence, Sharing};
 use thence_runtime::{Cell, Datum, Span};
 
 use super::Step;

@@ -9,7 +9,7 @@
 //! holds `#f` while the body runs, and `#t` once it has.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use thence_ast::{Presence, Expr, Global, GlobalVariable, Kind, Sharing};
+use thence_ast::{Expr, Global, GlobalVariable, Kind, Presence, Sharing};
 use thence_runtime::{Datum, Literal, Span, Symbol};
 
 use super::hazards::Hazards;

@@ -5,7 +5,7 @@
 //! its definition and so needs a flag to test.
 
 use rustc_hash::FxHashMap;
-use thence_ast::{Presence, Binder, Expr, Global, GlobalVariable, Kind, Sharing, Var};
+use thence_ast::{Binder, Expr, Global, GlobalVariable, Kind, Presence, Sharing, Var};
 use thence_runtime::{Cell, Datum, Literal, Primitive, Span, deep};
 
 use super::Linker;

@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use thence_ast::{Presence, 
-    Binder, Clause, Expr, Global, GlobalVariable, Kind, Lambda, Procedure, Program, Sharing, Var,
+use thence_ast::{
+    Binder, Clause, Expr, Global, GlobalVariable, Kind, Lambda, Presence, Procedure, Program, Sharing, Var,
 };
 use thence_runtime::primitive::Inline;
 use thence_runtime::{Cell, Datum, Heap, Literal, Span, deep};
@@ -292,7 +292,9 @@ impl<'a> Copier<'a> {
             Some(_) if Rc::ptr_eq(from.source, self.own) => var,
             // The copy of a library's procedure would be another procedure.
             Some(&lambda) if !program.lambdas[lambda].builtin => {
-                return self.global_of(from, *from.source.exported.get(&var)?).map(|it| Kind::Global(it, Presence::Unsure));
+                return self
+                    .global_of(from, *from.source.exported.get(&var)?)
+                    .map(|it| Kind::Global(it, Presence::Unsure));
             }
             Some(&lambda) => *builtins.entry(program.lambdas[lambda].span).or_insert_with(|| {
                 let copy = self.unit.vars.push(program.vars[var]);

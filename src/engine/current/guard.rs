@@ -5,7 +5,7 @@
 //! => (begin (eval form) (case epoch ((7) (f′ (g′ x))) (else (f (g x)))))
 //! ~~~
 
-use thence_ast::{Presence, Expr, Kind, Var};
+use thence_ast::{Expr, Kind, Presence, Var};
 use thence_runtime::{Datum, Span};
 
 use super::copy::{Copier, From, Known, Mode};
@@ -61,7 +61,8 @@ impl Copier<'_> {
 
     fn choice(&mut self, assuming: Expr, plain: Expr) -> Expr {
         let (epoch, number) = (self.global(own_variable(self.epoch.cell)), Datum::Fixnum(self.epoch.number));
-        let (key, number) = (add(self.unit, Kind::Global(epoch, Presence::Unsure)), self.unit.literals.add(number));
+        let (key, number) =
+            (add(self.unit, Kind::Global(epoch, Presence::Unsure)), self.unit.literals.add(number));
         add(self.unit, Kind::Case(key, vec![(vec![number], assuming)], plain))
     }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
-use thence_ast::{Presence, Expr, Global, GlobalVariable, Kind, Lambda, Program, Sharing};
+use thence_ast::{Expr, Global, GlobalVariable, Kind, Lambda, Presence, Program, Sharing};
 use thence_runtime::{Cell, Datum, Heap, Literal, Span, Value};
 
 use super::copy::{Copier, Known};
@@ -272,8 +272,8 @@ fn end_epoch(unit: &mut Program, epoch: Global) -> Expr {
 
 /// A store that runs after later units have been compiled may upset what they assume.
 fn end_unless_latest(unit: &mut Program, own: Counter, latest: Global, epoch: Global) -> Expr {
-    let [key, nothing] =
-        [Kind::Global(latest, Presence::Unsure), Kind::Literal(Literal::UNSPECIFIED)].map(|kind| add(unit, kind));
+    let [key, nothing] = [Kind::Global(latest, Presence::Unsure), Kind::Literal(Literal::UNSPECIFIED)]
+        .map(|kind| add(unit, kind));
     let (number, end) = (unit.literals.add(Datum::Fixnum(own.number)), end_epoch(unit, epoch));
     add(unit, Kind::Case(key, vec![(vec![number], nothing)], end))
 }
