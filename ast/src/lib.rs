@@ -17,7 +17,7 @@ mod print;
 
 use std::any::Any;
 use std::hash::{Hash, Hasher};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 pub use intrinsic::Intrinsic;
@@ -75,7 +75,7 @@ pub enum Conduct {
 
 /// Keeps the symbols, the source text and whatever else a unit needs of the front end, until the last clone goes.
 #[derive(Clone, Default)]
-pub struct Lease(pub Vec<Rc<dyn Any>>);
+pub struct Lease(pub Vec<Arc<dyn Any + Send + Sync>>);
 
 impl Hash for Lease {
     fn hash<H: Hasher>(&self, _: &mut H) {}

@@ -8,7 +8,7 @@
 use std::any::Any;
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use cranelift_codegen::ir::Signature;
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
@@ -18,8 +18,7 @@ use thence_cps::{Fun, Origin, Origins};
 use thence_runtime::abi::Site;
 use thence_runtime::os::Os;
 use thence_runtime::processor::{CODE_BYTES, Stub};
-use thence_runtime::value::Procedure;
-use thence_runtime::{Cell, Limits, Runner, Sample, Sampler, UnitInfo, Value};
+use thence_runtime::{Cell, Held, Limits, Runner, Sample, Sampler, UnitInfo};
 
 use crate::compile::{Compiler, Instructions, Scratch, host_isa};
 use crate::error::JitError;
@@ -57,7 +56,7 @@ pub struct Jit {
 struct Loaded {
     block: Range<usize>,
     origins: LazyOrigins,
-    _leases: Vec<Rc<dyn Any>>,
+    _leases: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Jit {
@@ -109,11 +108,11 @@ impl Jit {
             let Some(taken) = self.end_of_sites_within(first_site..first_site + count) else { break };
             first_site = taken;
         }
-        Assumptions {
-            state: self.machine.heap.state_address(),
-            first_site,
-            interruptible: self.interruptible,
-        }
+        Assumptions { state: self.state_address(), first_site, interruptible: self.interruptible }
+    }
+
+    fn state_address(&self) -> usize {
+        self.machine.peek(|machine| machine.heap.state_address())
     }
 
     fn end_of_sites_within(&self, sites: Range<u32>) -> Option<u32> {
@@ -129,17 +128,17 @@ impl Jit {
     /// Whether what an image assumes holds here.
     pub fn can_load(&self, Image { assumptions, origins, .. }: &Image) -> bool {
         let sites = assumptions.first_site..assumptions.first_site + origins.count;
-        assumptions.state == self.machine.heap.state_address() && self.end_of_sites_within(sites).is_none()
+        assumptions.state == self.state_address() && self.end_of_sites_within(sites).is_none()
     }
 
-    /// Returns the procedure of no arguments that runs the unit. Like any value, it needs a root to
-    /// outlive a collection. Any unit but a whole program counts towards the heap's limit. The leases end with it.
+    /// Returns the procedure of no arguments that runs the unit. Any unit but a whole program counts
+    /// towards the heap's limit. The leases end with it.
     pub fn load(
         &mut self,
         image: Image,
         is_program: bool,
-        leases: Vec<Rc<dyn Any>>,
-    ) -> Result<Procedure, JitError> {
+        leases: Vec<Arc<dyn Any + Send + Sync>>,
+    ) -> Result<Held, JitError> {
         self.reclaim();
         let key = image.assumptions.first_site;
         let sites = key..key + image.origins.count;
@@ -159,23 +158,28 @@ impl Jit {
         };
         self.units.insert(key, Loaded { block: block.clone(), origins: image.origins, _leases: leases });
         self.next_site = sites.end;
-        image.cells.iter().max().inspect(|&&last| _ = self.machine.heap.cell(Cell(last)));
 
         // If a step fails from here on, nothing refers to the unit, and it is collected.
         let closures = image.closures.iter().map(|&offset| address(offset));
-        // SAFETY: lowering recorded each frame's live slots as it made the call, and the closures' code follows
-        // the generic convention. No closure gets out before the code is in place, where it stays until it is dead.
-        let statics = unsafe { self.machine.load_unit(key, info, closures, &image.literals, &image.objects) };
-        let statics = statics.map_err(|_| JitError::NoAddressSpace)?;
+        let loaded = self.machine.with(|machine| {
+            image.cells.iter().max().inspect(|&&last| _ = machine.heap.cell(Cell(last)));
+            // SAFETY: lowering recorded each frame's live slots as it made the call, and the closures' code follows
+            // the generic convention. No closure gets out before the code is in place, where it stays until it is dead.
+            let statics =
+                unsafe { machine.load_unit(key, info, closures, &image.literals, &image.objects) }.ok()?;
+            // A unit's objects never move, so code may have their bits.
+            Some((machine.heap.hold(statics[0]), Vec::from_iter(statics.iter().map(|it| it.bits()))))
+        });
+        let (main, statics) = loaded.ok_or(JitError::NoAddressSpace)?;
         self.fill(block.clone(), &image.code, &image.relocations, &statics)?;
         if self.keeps_code {
-            self.keep(block.start, image.functions, statics[0]);
+            self.keep(block.start, image.functions, &main);
         }
-        Ok(statics[0].as_procedure().expect("the main function is static"))
+        Ok(main)
     }
 
     fn reclaim(&mut self) {
-        let Some(dead) = self.machine.heap.take_dead_units() else { return };
+        let Some(dead) = self.machine.with(|machine| machine.heap.take_dead_units()) else { return };
         for unit in dead.iter().filter_map(|key| self.units.remove(key)) {
             self.memory.give_back(unit.block);
         }
@@ -185,13 +189,13 @@ impl Jit {
     fn take_block(&mut self, bytes: usize) -> Result<Range<usize>, JitError> {
         let block = self.memory.take(bytes);
         if block.is_none() || self.memory.used() > self.ample_code_bytes {
-            self.machine.heap.request_major_collection();
+            self.machine.with(|machine| machine.heap.request_major_collection());
         }
         block.ok_or(JitError::CodeFull)
     }
 
-    fn keep(&mut self, start: usize, functions: Vec<CodeRange>, main: Value) {
-        _ = self.machine.heap.root(main);
+    fn keep(&mut self, start: usize, functions: Vec<CodeRange>, main: &Held) {
+        _ = self.machine.with(|machine| machine.heap.root(machine.heap.held(main)));
         self.kept.extend(functions.into_iter().map(|CodeRange { addresses, sites }| CodeRange {
             addresses: start + addresses.start..start + addresses.end,
             sites,
@@ -204,7 +208,7 @@ impl Jit {
         block: Range<usize>,
         code: &[u8],
         relocations: &[Relocation],
-        statics: &[Value],
+        statics: &[u64],
     ) -> Result<(), JitError> {
         assert!(code.len() <= block.len(), "a block is taken for the code that fills it");
         // SAFETY: the block is of our memory, the code fits it, and the machine is stopped unless it is sealed below.
@@ -212,7 +216,8 @@ impl Jit {
         let filled = self.define(first, block.start, code, relocations, statics);
         self.unsealed.extend(filled.is_err().then_some(again));
         self.unsealed.retain(|block| block.seal().is_err());
-        self.machine.may_run = self.unsealed.is_empty();
+        let is_sealed = self.unsealed.is_empty();
+        self.machine.with(|machine| machine.may_run = is_sealed);
         filled.map_err(|error| match *error {
             ModuleError::Allocation { err } => JitError::Protection(err),
             other => JitError::internal(other),
@@ -227,7 +232,7 @@ impl Jit {
         start: usize,
         code: &[u8],
         relocations: &[Relocation],
-        statics: &[Value],
+        statics: &[u64],
     ) -> Result<(), Box<ModuleError>> {
         let mut builder = JITBuilder::with_isa(self.isa.clone(), default_libcall_names());
         builder.memory_provider(Box::new(block));
@@ -238,7 +243,7 @@ impl Jit {
             let (name, distance) = match referent {
                 Referent::Code => at(start),
                 Referent::Stubs => at(self.stubs),
-                Referent::Static(index) => at(statics[index as usize].bits() as usize),
+                Referent::Static(index) => at(statics[index as usize] as usize),
                 Referent::Executable => at(Referent::executable()),
                 Referent::Library(libcall) => (ModuleRelocTarget::LibCall(libcall), 0),
             };

@@ -2,13 +2,13 @@
 
 use std::ops::{Deref, DerefMut};
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 use std::{fs, io};
 
 use rustc_hash::FxHashMap;
 use thence_ast::{Lease, Sharing};
 use thence_index::Index;
-use thence_runtime::{Cell, Heap, Held, Root, SourceId, Symbol, Value, fallibly};
+use thence_runtime::{Cell, Heap, Held, SourceId, Symbol, Value, fallibly};
 
 use crate::collect::Collector;
 use crate::emit::Needs;
@@ -40,7 +40,7 @@ pub struct Expansion<'a> {
     frontend: &'a mut Frontend,
     evaluator: &'a mut dyn Evaluator,
     /// What a transformer raised, if that is why the latest unit for `eval` or `load` failed.
-    pub raised: Option<Root>,
+    pub raised: Option<Held>,
 }
 
 /// A top level in which further units are compiled.
@@ -152,13 +152,15 @@ impl Frontend {
     fn compile<'a>(
         &'a mut self,
         mut host: Host<'a>,
-        raised: &mut Option<Root>,
+        raised: &mut Option<Held>,
         job: Job,
         text: impl FnOnce(&mut Expander) -> Compiled<Text>,
     ) -> Compiled {
         self.latest_top = job.home;
-        if let Some(heap) = host.heap().filter(|_| job.purpose != Purpose::Program) {
-            self.collector.collect_if_due(&mut self.parts, &mut self.later, job.home, heap);
+        if job.purpose != Purpose::Program {
+            host.with_heap(|heap| {
+                self.collector.collect_if_due(&mut self.parts, &mut self.later, job.home, heap)
+            });
         }
         let marks = (self.parts.input.forms.mark(), self.parts.names.mark(), self.parts.macros.mark());
         let expander = &mut Expander::new(&mut self.parts, host);
@@ -189,13 +191,12 @@ impl Frontend {
             *raised = expander.host.raised.take();
         }
         expander.shelf.is_closed = false;
-        expander.forget_raised();
         expander.show_printed(job.options.is_for_report);
         unit
     }
 
     pub fn share(&mut self, builtin: Shareable, procedure: Held) {
-        Rc::make_mut(&mut self.later.builtins.shared).insert(builtin.variable, (procedure, builtin.powers));
+        Arc::make_mut(&mut self.later.builtins.shared).insert(builtin.variable, (procedure, builtin.powers));
     }
 
     /// A cell that no variable has, if there is one left.
@@ -308,33 +309,34 @@ impl Expansion<'_> {
     }
 
     /// Compiles a form for `eval`. The unit's literals may refer to objects held in the heap.
-    pub fn eval(&mut self, form: Value, Environment(top): Environment) -> Compiled {
+    pub fn eval(&mut self, form: &Held, Environment(top): Environment) -> Compiled {
         self.evaluation(top, |expander| {
-            let (form, made) = reflect(expander, form)?;
-            let (size, heap) = (made.len(), expander.host.heap().ok_or_else(too_large)?);
-            expander.host.originals = Some(Rc::new(Originals::of(made, heap).map_err(|_| too_large())?));
+            let (form, (size, originals)) =
+                reflect(expander, form, |made, heap| (made.len(), Originals::of(made, heap).ok()))?;
+            expander.host.originals = Some(Arc::new(originals.ok_or_else(too_large)?));
             Ok(Text::Value(form, size))
         })
     }
 
     /// The environment that a list of import sets describes, with the unit that instantiates its
     /// libraries if there is one. `eval` may define names in it only if it is `open`.
-    pub fn environment(&mut self, sets: Value, open: bool) -> Compiled<(Environment, Option<Unit>)> {
+    pub fn environment(&mut self, sets: &Held, open: bool) -> Compiled<(Environment, Option<Unit>)> {
         let key = self.text_of(sets)?.map(|text| (text, open));
         if let Some(&top) = key.as_ref().and_then(|key| self.frontend.environments.get(key)) {
             return Ok((Environment(top), None));
         }
         let top = self.parts.names.tops.add(if open { Role::Open } else { Role::Sealed });
-        let unit = self.evaluation(top, |expander| Ok(Text::Imports(reflect(expander, sets)?.0)))?;
+        let unit =
+            self.evaluation(top, |expander| Ok(Text::Imports(reflect(expander, sets, |_, _| ())?.0)))?;
         self.environments.extend(key.map(|key| (key, top)));
         Ok((Environment(top), Some(unit)))
     }
 
     /// The text of a value, unless it is long.
-    fn text_of(&mut self, value: Value) -> Compiled<Option<String>> {
+    fn text_of(&mut self, value: &Held) -> Compiled<Option<String>> {
         let expander = &mut Expander::new(&mut self.frontend.parts, Host::new(self.evaluator));
         let mark = expander.input.forms.mark();
-        let (form, _) = reflect(expander, value)?;
+        let (form, ()) = reflect(expander, value, |_, _| ())?;
         let text = expander.forms().describe(form, usize::from(u16::MAX)).ok();
         expander.input.forms.release(mark);
         Ok(text)
@@ -369,9 +371,17 @@ impl DerefMut for Expansion<'_> {
     }
 }
 
-fn reflect(expander: &mut Expander, value: Value) -> Compiled<(Syntax, FxHashMap<Value, Syntax>)> {
-    let usage = &mut Usage::none(expander.names.here.top);
-    expander.objects(usage).ok().and_then(|mut objects| objects.evaluated(value).ok()).ok_or_else(too_large)
+/// The form of a value, and what `keep` makes of the forms of its parts.
+fn reflect<T: Send>(
+    expander: &mut Expander,
+    value: &Held,
+    keep: impl FnOnce(FxHashMap<Value, Syntax>, &mut Heap) -> T + Send,
+) -> Compiled<(Syntax, T)> {
+    let reflected = expander.objects(&mut Usage::none(expander.names.here.top), |objects| {
+        let (form, made) = objects.evaluated(objects.heap.held(value)).ok()?;
+        Some((form, keep(made, objects.heap)))
+    });
+    reflected.ok().flatten().ok_or_else(too_large)
 }
 
 fn too_large() -> Vec<Diagnostic> {

@@ -6,8 +6,7 @@ use std::path::Path;
 use thence_frontend::{Diagnostic, Evaluator, Frontend, Options, Sources};
 use thence_runtime::os::System;
 use thence_runtime::reader::{Reader, Text};
-use thence_runtime::value::Procedure;
-use thence_runtime::{Limits, Runner, Stop};
+use thence_runtime::{Held, Limits, Runner, Stop};
 
 /// Holds values, and runs nothing.
 struct Idle(Runner);
@@ -17,7 +16,7 @@ impl Evaluator for Idle {
         &mut self.0
     }
 
-    fn compile(&mut self, _: thence_ast::Program) -> Result<Procedure, Diagnostic> {
+    fn compile(&mut self, _: thence_ast::Program) -> Result<Held, Diagnostic> {
         panic!("importing a standard library runs no transformer")
     }
 
@@ -46,8 +45,11 @@ fn each_library_exports_exactly_its_names() {
     let host = &mut Idle(Runner::new(Limits::default(), Box::new(System::new(Vec::new()))).unwrap());
     for (library, names) in libraries() {
         let text = format!("({library})");
-        let sets = Reader::default().read(&mut Text::new(&text, 0), &mut host.0.heap).unwrap().unwrap();
-        let (environment, _) = frontend.with(host).environment(sets, false).expect(library);
+        let sets = host.0.with(|machine| {
+            let sets = Reader::default().read(&mut Text::new(&text, 0), &mut machine.heap).unwrap().unwrap();
+            machine.heap.hold(sets)
+        });
+        let (environment, _) = frontend.with(host).environment(&sets, false).expect(library);
         assert_eq!(BTreeSet::from_iter(frontend.names(environment)), names, "{library}");
     }
 }

@@ -2,20 +2,24 @@
 //!
 //! A [`Value`] that points into the heap is valid until the next collection. Only a [`Runner`](crate::Runner)
 //! starts one, never an allocation, so every value that a primitive receives or makes stays valid until
-//! that primitive returns. Whoever has the runner puts what it keeps for longer in a [`Root`](crate::Root).
+//! that primitive returns. Whoever has the runner sees values only inside [`Runner::with`](crate::Runner::with),
+//! which none can enter or leave, and keeps a [`Held`](crate::Held) in between.
 //! That is the invariant behind each dereference.
 
 #![allow(unsafe_code)]
 
 use std::fmt;
+use std::marker::PhantomData;
 
 use crate::layout::*;
 use crate::{RecordType, Symbol};
 
 /// One word: see [`crate::layout`]. Equality is `eq?`.
+///
+/// It is not `Send`, and so neither is anything that has one. [`Runner::with`](crate::Runner::with) relies on that.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(transparent)]
-pub struct Value(u64);
+pub struct Value(u64, PhantomData<*const ()>);
 
 impl Value {
     pub const FALSE: Value = Value::immediate(CONSTANT_SUBTAG, 0);
@@ -25,8 +29,13 @@ impl Value {
     pub const EOF: Value = Value::immediate(CONSTANT_SUBTAG, 4);
     pub const UNDEFINED: Value = Value::immediate(CONSTANT_SUBTAG, 5);
 
+    #[inline(always)]
+    const fn of(bits: u64) -> Value {
+        Value(bits, PhantomData)
+    }
+
     pub(crate) const fn immediate(subtag: u8, payload: u64) -> Value {
-        Value(payload << PAYLOAD_SHIFT | subtag as u64)
+        Value::of(payload << PAYLOAD_SHIFT | subtag as u64)
     }
 
     pub const fn bits(self) -> u64 {
@@ -36,25 +45,25 @@ impl Value {
     /// # Safety
     /// `bits` must be an immediate value, or point to a live object whose tag it has.
     pub(crate) const unsafe fn from_bits(bits: u64) -> Value {
-        Value(bits)
+        Value::of(bits)
     }
 
     #[inline]
     pub const fn fixnum(n: i64) -> Option<Value> {
-        if FIXNUM_MIN <= n && n <= FIXNUM_MAX { Some(Value((n << TAG_BITS) as u64)) } else { None }
+        if FIXNUM_MIN <= n && n <= FIXNUM_MAX { Some(Value::of((n << TAG_BITS) as u64)) } else { None }
     }
 
     /// A length or an index as a fixnum. No object is large enough for this to overflow.
     #[inline]
     pub const fn index(n: usize) -> Value {
-        Value((n as u64) << TAG_BITS)
+        Value::of((n as u64) << TAG_BITS)
     }
 
     /// The flonum, if it needs no object.
     #[inline]
     pub fn small_flonum(x: f64) -> Option<Value> {
         let bits = x.to_bits().wrapping_add(FLONUM_BIAS).rotate_left(FLONUM_ROTATION);
-        (bits & TAG_MASK == FLONUM_TAG).then_some(Value(bits))
+        (bits & TAG_MASK == FLONUM_TAG).then_some(Value::of(bits))
     }
 
     #[inline]

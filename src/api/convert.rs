@@ -55,7 +55,7 @@ impl Engine {
     /// The heap is full, or some part of the value belongs to another engine.
     pub fn value(&self, value: impl IntoScheme) -> Result<Value> {
         let value = value.into_scheme(self)?;
-        value.raw_in(&self.shared).map(|_| value)
+        value.held_in(&self.shared).map(|_| value)
     }
 }
 
@@ -144,7 +144,8 @@ impl IntoScheme for &str {
 /// The unspecified value.
 impl IntoScheme for () {
     fn into_scheme(self, engine: &Engine) -> Result<Value> {
-        Ok(engine.shared.root(runtime::Value::UNSPECIFIED))
+        let held = engine.driver().machine().with(|machine| machine.heap.hold(runtime::Value::UNSPECIFIED));
+        Ok(engine.shared.handle(held))
     }
 }
 

@@ -4,7 +4,7 @@ use std::cell::{RefCell, RefMut};
 use std::fmt;
 use std::rc::Rc;
 
-use thence_runtime::{self as runtime, Heap, Outcome};
+use thence_runtime::{self as runtime, Heap, Held, Outcome};
 
 use super::error::{Error, ErrorKind, Result};
 use super::value::{Shared, Value};
@@ -34,17 +34,20 @@ impl Engine {
     pub(super) fn allocate<T: Into<runtime::Value>>(
         &self,
         parts: &[Value],
-        build: impl FnOnce(&mut Heap, &[runtime::Value]) -> Outcome<T>,
+        build: impl FnOnce(&mut Heap, &[runtime::Value]) -> Outcome<T> + Send,
     ) -> Result<Value> {
-        let full = |_| Error::of_kind(ErrorKind::HeapFull, "the heap has no room for this value");
-        self.driver().machine().poll_at_rest().map_err(full)?;
-        let parts = self.raw_values(parts)?;
-        let made = build(&mut self.driver().machine().heap, &parts).map_err(full)?;
-        Ok(self.shared.root(made.into()))
+        let full = || Error::of_kind(ErrorKind::HeapFull, "the heap has no room for this value");
+        self.driver().machine().poll_at_rest().map_err(|_| full())?;
+        let parts = self.held_values(parts)?;
+        let made = self.driver().machine().with(|machine| {
+            let parts: Vec<_> = parts.iter().map(|part| machine.heap.held(part)).collect();
+            build(&mut machine.heap, &parts).ok().map(|made| machine.heap.hold(made))
+        });
+        Ok(self.shared.handle(made.ok_or_else(full)?))
     }
 
-    pub(super) fn raw_values(&self, values: &[Value]) -> Result<Vec<runtime::Value>> {
-        values.iter().map(|value| value.raw_in(&self.shared)).collect()
+    pub(super) fn held_values(&self, values: &[Value]) -> Result<Vec<Held>> {
+        values.iter().map(|value| value.held_in(&self.shared)).collect()
     }
 
     pub(super) fn driver(&self) -> RefMut<'_, Driver> {

@@ -1,6 +1,6 @@
 //! The crate's public face: a safe engine around the driver in `engine`.
 //!
-//! The runtime's values are valid only until the next collection, so none leaves this folder: a
+//! The runtime's values are valid only until the next collection, so an embedder sees none: a
 //! [`Value`] is a root. Everything that runs Scheme takes `&mut Engine`, so no registered function
 //! can enter its own engine, and the driver is never borrowed while an embedder's code runs.
 
@@ -76,14 +76,19 @@ impl Engine {
     /// The name is unbound or is syntax, or its value is not a `T`.
     pub fn get<T: FromScheme>(&mut self, name: &str) -> Result<T> {
         let (name, mut driver) = (runtime::Symbol::new(name), self.driver());
-        let stored = driver.frontend.cell_of(name).map(|cell| driver.machine().heap.cell(cell).get());
+        let cell = driver.frontend.cell_of(name);
+        let (stored, form) = driver.machine().with(|machine| {
+            let stored =
+                cell.map(|cell| machine.heap.cell(cell).get()).filter(|&it| it != runtime::Value::UNDEFINED);
+            (stored.map(|it| machine.heap.hold(it)), machine.heap.hold(name))
+        });
         drop(driver);
-        if let Some(value) = stored.filter(|&value| value != runtime::Value::UNDEFINED) {
-            return self.shared.root(value).to();
+        if let Some(value) = stored {
+            return self.shared.handle(value).to();
         }
         self.run_unit(|frontend| {
             let environment = frontend.interaction_environment();
-            frontend.eval(name.into(), environment)
+            frontend.eval(&form, environment)
         })?
         .to()
     }
@@ -94,10 +99,10 @@ impl Engine {
     /// The value cannot be converted, or the engine has no room for another variable.
     pub fn define(&mut self, name: &str, value: impl IntoScheme) -> Result<()> {
         let value = self.value(value)?;
-        let (raw, mut driver) = (value.raw_in(&self.shared)?, self.driver());
+        let (held, mut driver) = (value.held_in(&self.shared)?, self.driver());
         let cell = driver.frontend.define(runtime::Symbol::new(name));
         let cell = cell.ok_or_else(|| Error::new("there is no room for another top-level variable"))?;
-        driver.store(cell, raw);
+        driver.store(cell, &held);
         Ok(())
     }
 

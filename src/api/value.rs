@@ -5,7 +5,7 @@ use std::fmt;
 use std::rc::{Rc, Weak};
 
 use thence_runtime::printer::{Style, brief, to_text};
-use thence_runtime::{self as runtime, Machine, Root};
+use thence_runtime::{self as runtime, Held, Machine};
 
 use super::error::{Error, ErrorKind, Result};
 use crate::engine::Engine as Driver;
@@ -15,8 +15,6 @@ const DEEPEST_CONVERSION: usize = 1000;
 
 pub(super) struct Shared {
     driver: RefCell<Driver>,
-    /// The roots of dropped handles. A handle may be dropped while the driver is borrowed.
-    dropped: RefCell<Vec<Root>>,
     /// How many conversions to Rust are in progress.
     depth: Cell<usize>,
 }
@@ -26,28 +24,23 @@ pub(super) struct Shared {
 /// It belongs to one engine: giving it to another, or converting it once its own is gone, is an error.
 /// `{}` formats it as `display` does, and `{:?}` as `write` does.
 #[derive(Clone)]
-pub struct Value(Rc<Handle>);
-
-struct Handle {
+pub struct Value {
     /// Weak, since the engine owns registered functions, which may own handles.
     owner: Weak<Shared>,
-    root: Option<Root>,
+    held: Held,
 }
 
 impl Shared {
     pub fn new(driver: Driver) -> Rc<Shared> {
-        Rc::new(Shared { driver: RefCell::new(driver), dropped: RefCell::default(), depth: Cell::new(0) })
+        Rc::new(Shared { driver: RefCell::new(driver), depth: Cell::new(0) })
     }
 
     pub fn driver(&self) -> RefMut<'_, Driver> {
-        let mut driver = self.driver.borrow_mut();
-        self.dropped.borrow_mut().drain(..).for_each(|root| _ = driver.machine().heap.release(root));
-        driver
+        self.driver.borrow_mut()
     }
 
-    pub fn root(self: &Rc<Shared>, value: runtime::Value) -> Value {
-        let root = self.driver().machine().heap.root(value);
-        Value(Rc::new(Handle { owner: Rc::downgrade(self), root: Some(root) }))
+    pub fn handle(self: &Rc<Shared>, held: Held) -> Value {
+        Value { owner: Rc::downgrade(self), held }
     }
 }
 
@@ -70,45 +63,45 @@ impl Value {
 
     /// Whether it is a procedure, which [`Engine::call`](super::Engine::call) can call.
     pub fn is_procedure(&self) -> bool {
-        self.read("a procedure", |value, _| value.as_procedure()).is_ok()
+        self.read("a procedure", |value, _| value.as_procedure().map(drop)).is_ok()
     }
 
     /// Looks at the value. If nothing is found, it was not the `expected` thing.
-    pub(super) fn read<T>(
+    pub(super) fn read<T: Send>(
         &self,
         expected: impl fmt::Display,
-        look: impl FnOnce(runtime::Value, &Machine) -> Option<T>,
+        look: impl FnOnce(runtime::Value, &mut Machine) -> Option<T> + Send,
     ) -> Result<T> {
-        let owner = self.owner()?;
-        let machine = &owner.driver().jit.machine;
-        let value = self.raw(machine);
-        look(value, machine)
-            .ok_or_else(|| unfit(format_args!("expected {expected}, found {}", brief(machine, value))))
+        let held = &self.held;
+        let found = self.owner()?.driver().machine().with(|machine| {
+            let value = machine.heap.held(held);
+            look(value, machine).ok_or_else(|| brief(machine, value))
+        });
+        found.map_err(|found| unfit(format_args!("expected {expected}, found {found}")))
     }
 
     pub(super) fn parts(
         &self,
         expected: impl fmt::Display,
-        look: impl FnOnce(runtime::Value) -> Option<Vec<runtime::Value>>,
+        look: impl FnOnce(runtime::Value) -> Option<Vec<runtime::Value>> + Send,
     ) -> Result<Vec<Value>> {
-        let (parts, owner) = (self.read(expected, |value, _| look(value))?, self.owner()?);
-        Ok(parts.into_iter().map(|part| owner.root(part)).collect())
+        let owner = self.owner()?;
+        let parts = self.read(expected, |value, machine| {
+            Some(Vec::from_iter(look(value)?.into_iter().map(|part| machine.heap.hold(part))))
+        })?;
+        Ok(parts.into_iter().map(|part| owner.handle(part)).collect())
     }
 
-    /// The runtime's value, which is valid until `engine` next collects.
-    pub(super) fn raw_in(&self, engine: &Rc<Shared>) -> Result<runtime::Value> {
-        if self.0.owner.as_ptr() != Rc::as_ptr(engine) {
+    /// The runtime's handle, if it is one of `engine`.
+    pub(super) fn held_in(&self, engine: &Rc<Shared>) -> Result<Held> {
+        if self.owner.as_ptr() != Rc::as_ptr(engine) {
             return Err(unfit("the value belongs to another engine"));
         }
-        Ok(self.raw(&engine.driver().jit.machine))
-    }
-
-    fn raw(&self, machine: &Machine) -> runtime::Value {
-        machine.heap.rooted(self.0.root.as_ref().expect("a handle has its root until it is dropped"))
+        Ok(self.held.clone())
     }
 
     fn owner(&self) -> Result<Rc<Shared>> {
-        self.0.owner.upgrade().ok_or_else(|| unfit("the value's engine has been dropped"))
+        self.owner.upgrade().ok_or_else(|| unfit("the value's engine has been dropped"))
     }
 
     fn format(&self, style: Style, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -119,14 +112,6 @@ impl Value {
 
 fn unfit(message: impl fmt::Display) -> Error {
     Error::of_kind(ErrorKind::Conversion, message)
-}
-
-impl Drop for Handle {
-    fn drop(&mut self) {
-        if let Some(owner) = self.owner.upgrade() {
-            owner.dropped.borrow_mut().extend(self.root.take());
-        }
-    }
 }
 
 impl fmt::Display for Value {

@@ -3,7 +3,7 @@
 use thence_backend::Jit;
 use thence_frontend::{Diagnostic, Sources};
 use thence_runtime::printer::{Style, brief, to_text};
-use thence_runtime::{ErrorKind, Failure, Primitive, Stop, Trace, Value, public_name};
+use thence_runtime::{ErrorKind, Failure, Machine, Primitive, Runner, Stop, Trace, Value, public_name};
 
 use super::backtrace::Backtrace;
 use super::{Engine, Halt};
@@ -17,23 +17,28 @@ const IN_MESSAGE: [&str; 3] = ["&who", "&message", "&irritants"];
 const HANDLER_RETURNED: &str =
     "the handler returned, which only `raise-continuable` allows; use `guard` to go on";
 
-pub(super) fn is_exhaustion(stop: &Stop) -> bool {
-    is_stack_full(stop) || matches!(stop, Stop::HeapFull(_))
+pub(super) fn is_exhaustion(stop: &Stop, runner: &Runner) -> bool {
+    is_stack_full(stop, runner) || matches!(stop, Stop::HeapFull(_))
 }
 
-fn is_stack_full(stop: &Stop) -> bool {
+pub fn is_stack_full(stop: &Stop, runner: &Runner) -> bool {
     let Stop::Uncaught(raised, _) = stop else { return false };
-    raised.as_error().is_some_and(|error| error.kind() == ErrorKind::StackFull)
+    runner.peek(|machine| {
+        machine.heap.held(raised).as_error().is_some_and(|error| error.kind() == ErrorKind::StackFull)
+    })
 }
 
 impl Engine {
     pub(super) fn halt(&self, stop: Stop) -> Halt {
-        let raised = if let Stop::Uncaught(raised, _) = stop { Some(raised) } else { None };
+        let raised = if let Stop::Uncaught(raised, _) = &stop { Some(raised) } else { None };
         if let Some(errors) = raised.and_then(|raised| self.rejected_with(raised)) {
             return Halt::Errors(errors.to_vec());
         }
-        let error = raised.and_then(Value::as_error).filter(|error| error.kind() == ErrorKind::Unbound);
-        let unbound = error.and_then(|error| error.irritants().cars().next()?.as_symbol());
+        let unbound = self.jit.machine.peek(|machine| {
+            let error =
+                machine.heap.held(raised?).as_error().filter(|error| error.kind() == ErrorKind::Unbound)?;
+            error.irritants().cars().next()?.as_symbol()
+        });
         let mut halt = Explainer { jit: &self.jit, sources: self.frontend.sources() }.halt(stop);
         if let (Halt::Errors(errors), Some(name)) = (&mut halt, unbound) {
             errors[0].help = errors[0].help.take().or_else(|| self.frontend.advice_for_unbound(name));
@@ -50,13 +55,17 @@ pub(super) struct Explainer<'a> {
 
 impl Explainer<'_> {
     pub fn halt(&self, stop: Stop) -> Halt {
-        let stack_is_full = is_stack_full(&stop);
+        let runner = &self.jit.machine;
+        let stack_is_full = is_stack_full(&stop, runner);
         let (error, trace) = match stop {
             Stop::Exit(status) => return Halt::Exit(status),
-            Stop::Uncaught(raised, trace) => (self.uncaught(raised), trace),
+            Stop::Uncaught(raised, trace) => {
+                (runner.peek(|machine| uncaught(machine, machine.heap.held(&raised))), trace)
+            }
             Stop::Interrupted(trace) => (Diagnostic::error("interrupted"), trace),
             Stop::HeapFull(trace) => {
-                (Diagnostic::error(format!("the heap is full at {}", self.jit.machine.heap.limit())), trace)
+                let limit = runner.peek(|machine| machine.heap.limit());
+                (Diagnostic::error(format!("the heap is full at {limit}")), trace)
             }
             Stop::Suspended { .. } => unreachable!("the engine serves every request"),
         };
@@ -84,38 +93,37 @@ impl Explainer<'_> {
         }
         error
     }
+}
 
-    fn uncaught(&self, raised: Value) -> Diagnostic {
-        let machine = &self.jit.machine;
-        let Some(error) = raised.as_error() else {
-            return Diagnostic::error(format!("uncaught exception: {}", brief(machine, raised)));
-        };
-        let mut message = match error.message().as_string() {
-            Some(_) => to_text(machine, error.message(), Style::Display),
-            None => brief(machine, error.message()),
-        };
-        let mut irritants: Vec<_> = error.irritants().cars().take(MAX_IRRITANTS).collect();
-        if let (ErrorKind::Syntax, &[who, form, part]) = (error.kind(), &irritants[..]) {
-            let who = who.is_true().then(|| to_text(machine, who, Style::Display) + ": ");
-            message = format!("{}{message}:", who.unwrap_or_default());
-            irritants = vec![if part.is_true() { part } else { form }];
-        }
-        for irritant in irritants {
-            message = format!("{message} {}", brief(machine, irritant));
-        }
-        if error.irritants().cars().nth(MAX_IRRITANTS).is_some() {
-            message.push_str(" ...");
-        }
-        let is_told = |part: &Value| {
-            part.as_record().is_some_and(|it| IN_MESSAGE.contains(&it.record_type().shape().name.name()))
-        };
-        let parts = error.detail().cars().filter(|part| !is_told(part)).take(MAX_IRRITANTS);
-        let parts = parts.map(|part| brief(machine, part)).collect::<Vec<_>>().join(" ");
-        match (message.trim(), &parts[..]) {
-            (_, "") => Diagnostic::error(message),
-            ("", _) => Diagnostic::error(format!("uncaught exception: {parts}")),
-            _ => Diagnostic::error(message).note(format!("the condition also has {parts}")),
-        }
+fn uncaught(machine: &Machine, raised: Value) -> Diagnostic {
+    let Some(error) = raised.as_error() else {
+        return Diagnostic::error(format!("uncaught exception: {}", brief(machine, raised)));
+    };
+    let mut message = match error.message().as_string() {
+        Some(_) => to_text(machine, error.message(), Style::Display),
+        None => brief(machine, error.message()),
+    };
+    let mut irritants: Vec<_> = error.irritants().cars().take(MAX_IRRITANTS).collect();
+    if let (ErrorKind::Syntax, &[who, form, part]) = (error.kind(), &irritants[..]) {
+        let who = who.is_true().then(|| to_text(machine, who, Style::Display) + ": ");
+        message = format!("{}{message}:", who.unwrap_or_default());
+        irritants = vec![if part.is_true() { part } else { form }];
+    }
+    for irritant in irritants {
+        message = format!("{message} {}", brief(machine, irritant));
+    }
+    if error.irritants().cars().nth(MAX_IRRITANTS).is_some() {
+        message.push_str(" ...");
+    }
+    let is_told = |part: &Value| {
+        part.as_record().is_some_and(|it| IN_MESSAGE.contains(&it.record_type().shape().name.name()))
+    };
+    let parts = error.detail().cars().filter(|part| !is_told(part)).take(MAX_IRRITANTS);
+    let parts = parts.map(|part| brief(machine, part)).collect::<Vec<_>>().join(" ");
+    match (message.trim(), &parts[..]) {
+        (_, "") => Diagnostic::error(message),
+        ("", _) => Diagnostic::error(format!("uncaught exception: {parts}")),
+        _ => Diagnostic::error(message).note(format!("the condition also has {parts}")),
     }
 }
 

@@ -3,8 +3,7 @@
 use thence_backend::{Jit, JitError};
 use thence_frontend::{Diagnostic, Evaluator, Sources};
 use thence_opt::{Level, Log};
-use thence_runtime::value::Procedure;
-use thence_runtime::{Runner, Stop};
+use thence_runtime::{Held, Runner, Stop};
 
 use super::Halt;
 use super::current::Definitions;
@@ -23,16 +22,17 @@ impl Evaluator for Stages<'_> {
     }
 
     /// A transformer runs briefly, so it is only shrunk. That is so at every level, and leaves no remarks.
-    fn compile(&mut self, core: thence_ast::Program) -> Result<Procedure, Diagnostic> {
+    fn compile(&mut self, core: thence_ast::Program) -> Result<Held, Diagnostic> {
         self.is_used = true;
-        self.definitions.note_transformer(&core, &mut self.jit.machine.heap);
         let (mut program, options) =
             (thence_cps::convert(&core), thence_opt::Options { level: Level::O1, ..Default::default() });
-        let certificate =
-            thence_opt::optimize(&mut program, &options, &mut Log::default(), &mut self.jit.machine);
+        let certificate = self.jit.machine.with(|machine| {
+            self.definitions.note_transformer(&core, &mut machine.heap);
+            thence_opt::optimize(&mut program, &options, &mut Log::default(), machine)
+        });
         // Its loops must poll, for the front end to stop one that never ends.
         let was_interruptible = std::mem::replace(&mut self.jit.interruptible, true);
-        let load = || -> Result<Procedure, JitError> {
+        let load = || -> Result<Held, JitError> {
             let unit = thence_backend::close(thence_verify::verify(program, certificate)?)?;
             let image = self.jit.compile(unit)?;
             self.jit.load(image, false, core.lease.0)

@@ -17,16 +17,15 @@ use std::path::Path;
 
 use thence_ast::Program;
 use thence_backend::JitError;
-use thence_frontend::{Compiled, Diagnostic, Environment};
+use thence_frontend::{Compiled, Diagnostic, Environment, Frontend};
 use thence_opt::Level;
-use thence_runtime::value::{Procedure, Segment};
-use thence_runtime::{ErrorKind, Heap, Held, Root, SourceId, Stop, Value, fallibly};
+use thence_runtime::{ErrorKind, Heap, Held, Machine, Outcome, SourceId, Stop, Trace, Value, fallibly};
 
 use super::Engine;
 use super::shapes::Instance;
 
 enum Refusal {
-    Error(ErrorKind, String, Option<Value>),
+    Error(ErrorKind, String, Option<Held>),
     /// The errors of a unit, perhaps with warnings among them.
     Rejected(Vec<Diagnostic>),
     Stopped(Stop),
@@ -35,8 +34,45 @@ enum Refusal {
 
 impl Refusal {
     /// Programs can make requests of their own through the internal library, so each is checked.
-    fn malformed(request: Value) -> Refusal {
+    fn malformed(request: Held) -> Refusal {
         Refusal::Error(ErrorKind::General, "the engine cannot serve the request".into(), Some(request))
+    }
+}
+
+/// A request, as far as it is served without running anything.
+enum Request {
+    Eval(Held, Environment),
+    Load(SourceId, Environment),
+    Continue(usize),
+    Environment(Held, bool),
+    Answered(Held),
+}
+
+impl Request {
+    fn of(request: &Held, frontend: &mut Frontend, machine: &mut Machine) -> Result<Request, Refusal> {
+        let malformed = || Refusal::malformed(request.clone());
+        let [name, subject, detail] = machine.heap.held(request).cars().take(4).collect::<Vec<_>>()[..]
+        else {
+            return Err(malformed());
+        };
+        Ok(match name.as_symbol().ok_or_else(malformed)?.name() {
+            "eval" => Request::Eval(
+                machine.heap.hold(subject),
+                environment(detail, frontend).ok_or_else(malformed)?,
+            ),
+            "load" => {
+                let environment = environment(detail, frontend).ok_or_else(malformed)?;
+                Request::Load(open(subject, frontend, machine)?, environment)
+            }
+            "continue" => Request::Continue(index(subject).ok_or_else(malformed)?),
+            "syntax" => {
+                let answer =
+                    frontend.serve_syntax(subject, detail, &mut machine.heap).ok_or(Refusal::HeapFull)?;
+                Request::Answered(machine.heap.hold(answer))
+            }
+            "environment" => Request::Environment(machine.heap.hold(subject), detail.is_true()),
+            _ => return Err(malformed()),
+        })
     }
 }
 
@@ -44,52 +80,57 @@ impl Refusal {
 #[derive(Default)]
 pub struct Requests {
     /// What a transformer raised, if that is why the latest unit failed.
-    raised: Option<Root>,
+    pub raised: Option<Held>,
     /// The object that stands for the latest unit that failed, with that unit's errors.
-    rejection: Option<(Root, Vec<Diagnostic>)>,
-}
-
-impl Requests {
-    pub fn note_raised(&mut self, raised: Option<Root>, heap: &mut Heap) {
-        if let Some(earlier) = std::mem::replace(&mut self.raised, raised) {
-            heap.release(earlier);
-        }
-    }
+    rejection: Option<(Held, Vec<Diagnostic>)>,
 }
 
 impl Engine {
-    /// Returns the stack, which a transformer may have made the heap move, and the value to resume it with.
-    pub fn serve(&mut self, stack: Segment, request: Value) -> Result<(Segment, Value), Stop> {
-        let stack = self.machine().heap.root(stack.into());
-        let answer = match self.answer(request) {
+    /// Returns the value to resume the stack with.
+    pub fn serve(&mut self, stack: &Held, request: Held) -> Result<Held, Stop> {
+        let answer = match self.answer(&request) {
             Ok(answer) => Some(answer),
-            Err(Refusal::Error(kind, message, irritant)) => {
-                self.machine().error_object(kind, &message, irritant.as_slice()).ok()
-            }
+            Err(Refusal::Error(kind, message, irritant)) => self.error_object(kind, &message, irritant),
             Err(Refusal::Rejected(errors)) => self.reject(errors),
-            Err(Refusal::Stopped(stop)) => {
-                self.machine().heap.release(stack);
-                return Err(stop);
-            }
+            Err(Refusal::Stopped(stop)) => return Err(stop),
             Err(Refusal::HeapFull) => None,
         };
-        let stack = self.machine().heap.release(stack).as_segment().expect("a root keeps its type");
-        answer
-            .map(|answer| (stack, answer))
-            .ok_or_else(|| Stop::HeapFull(self.machine().trace_of_stack(stack)))
+        answer.ok_or_else(|| self.heap_full(stack))
     }
 
-    fn answer(&mut self, request: Value) -> Result<Value, Refusal> {
-        let malformed = || Refusal::malformed(request);
-        let [name, subject, detail] = request.cars().take(4).collect::<Vec<_>>()[..] else {
-            return Err(malformed());
-        };
-        match name.as_symbol().ok_or_else(malformed)?.name() {
-            "eval" => {
-                let environment = self.environment(detail).ok_or_else(malformed)?;
-                let unit = self.expand(|frontend| frontend.eval(subject, environment));
+    /// How a suspended run ends if there is no room for its answer.
+    pub fn heap_full(&self, stack: &Held) -> Stop {
+        Stop::HeapFull(self.jit.machine.peek(|machine| {
+            machine
+                .heap
+                .held(stack)
+                .as_segment()
+                .map_or_else(Trace::default, |stack| machine.trace_of_stack(stack))
+        }))
+    }
+
+    fn error_object(&mut self, kind: ErrorKind, message: &str, irritant: Option<Held>) -> Option<Held> {
+        self.machine().with(|machine| {
+            let irritant = irritant.map(|it| machine.heap.held(&it));
+            machine.error_object(kind, message, irritant.as_slice()).ok().map(|it| machine.heap.hold(it))
+        })
+    }
+
+    fn make<T: Into<Value>>(
+        &mut self,
+        build: impl FnOnce(&mut Heap) -> Outcome<T> + Send,
+    ) -> Result<Held, Refusal> {
+        let made =
+            self.machine().with(|machine| build(&mut machine.heap).ok().map(|it| machine.heap.hold(it)));
+        made.ok_or(Refusal::HeapFull)
+    }
+
+    fn answer(&mut self, request: &Held) -> Result<Held, Refusal> {
+        match self.jit.machine.with(|machine| Request::of(request, &mut self.frontend, machine))? {
+            Request::Eval(form, environment) => {
+                let unit = self.expand(|frontend| frontend.eval(&form, environment));
                 if unit.as_ref().is_ok_and(|unit| unit.is_sequence) {
-                    return Ok(Value::FALSE);
+                    return self.make(|_| Ok(false));
                 }
                 let shareable =
                     unit.as_ref().ok().filter(|unit| unit.is_self_contained).map(|unit| &unit.program);
@@ -99,25 +140,20 @@ impl Engine {
                     Some(instance) => self.application(unit, instance)?,
                     None => self.thunk(unit, Engine::compile_evaluated)?,
                 };
-                self.after_sharing(answer)
+                self.share_builtins().map(|()| answer)
             }
-            "load" => {
-                let (environment, source) =
-                    (self.environment(detail).ok_or_else(malformed)?, self.open(subject)?);
+            Request::Load(source, environment) => {
                 let unit = self.expand(|frontend| frontend.load(source, environment));
                 self.thunk(unit, Engine::compile)
             }
-            "continue" => {
-                let number = index(subject).ok_or_else(malformed)?;
-                let unit = self.expand(|frontend| frontend.continue_with(number)).ok_or_else(malformed)?;
-                self.thunk(unit, Engine::compile).and_then(|thunk| self.after_sharing(thunk))
+            Request::Continue(number) => {
+                let unit = self.expand(|frontend| frontend.continue_with(number));
+                let thunk =
+                    self.thunk(unit.ok_or_else(|| Refusal::malformed(request.clone()))?, Engine::compile)?;
+                self.share_builtins().map(|()| thunk)
             }
-            "syntax" => {
-                let answer = self.frontend.serve_syntax(subject, detail, &mut self.jit.machine.heap);
-                answer.ok_or(Refusal::HeapFull)
-            }
-            "environment" => self.new_environment(subject, detail.is_true()),
-            _ => Err(malformed()),
+            Request::Environment(sets, open) => self.new_environment(&sets, open),
+            Request::Answered(answer) => Ok(answer),
         }
     }
 
@@ -126,113 +162,111 @@ impl Engine {
         &mut self,
         unit: Compiled,
         Instance { shape, procedure, varying }: Instance,
-    ) -> Result<Value, Refusal> {
+    ) -> Result<Held, Refusal> {
         let procedure = match procedure {
             Some(procedure) => procedure,
             None => {
                 let main =
                     self.thunk(unit, |engine, unit| engine.compile_as_it_is(varying.abstracted(unit)))?;
-                let procedure = self.value_of(main.as_procedure().expect("a thunk is a procedure"))?;
+                let procedure = self.value_of(main)?;
                 self.shapes.share(shape, procedure.clone());
                 procedure
             }
         };
-        let heap = &mut self.machine().heap;
-        let application =
-            varying.arguments(heap).and_then(|arguments| heap.cons(heap.held(&procedure), arguments));
-        application.map(Value::from).map_err(|_| Refusal::HeapFull)
+        self.make(|heap| {
+            varying.arguments(heap).and_then(|arguments| heap.cons(heap.held(&procedure), arguments))
+        })
     }
 
     /// Runs a unit that only makes a procedure.
-    fn value_of(&mut self, main: Procedure) -> Result<Held, Refusal> {
-        let procedure = self.machine().call(main, &[]).map_err(Refusal::Stopped)?;
-        self.machine().heap.hold(procedure).map_err(|_| Refusal::HeapFull)
+    fn value_of(&mut self, main: Held) -> Result<Held, Refusal> {
+        self.machine().call(main, []).map_err(Refusal::Stopped)
     }
 
-    /// Compiles the built-in procedures that later forms should share, and returns `kept` as it then is.
-    fn after_sharing(&mut self, kept: Value) -> Result<Value, Refusal> {
-        let kept = self.machine().heap.hold(kept).map_err(|_| Refusal::HeapFull)?;
+    /// Compiles the built-in procedures that later forms should share.
+    fn share_builtins(&mut self) -> Result<(), Refusal> {
         while let Some((builtin, unit)) = self.expand(|frontend| frontend.builtin_to_share()) {
             let Ok(main) = self.compile_as_it_is(unit.program) else { break };
             let procedure = self.value_of(main)?;
             self.frontend.share(builtin, procedure);
         }
-        Ok(self.machine().heap.held(&kept))
+        Ok(())
     }
 
     fn thunk(
         &mut self,
         unit: Compiled,
-        compile: impl FnOnce(&mut Engine, Program) -> Result<Procedure, JitError>,
-    ) -> Result<Value, Refusal> {
+        compile: impl FnOnce(&mut Engine, Program) -> Result<Held, JitError>,
+    ) -> Result<Held, Refusal> {
         let thunk = compile(self, unit.map_err(Refusal::Rejected)?.program);
-        thunk.map(Value::from).map_err(|error| Refusal::Error(ErrorKind::General, error.to_string(), None))
+        thunk.map_err(|error| Refusal::Error(ErrorKind::General, error.to_string(), None))
     }
 
-    fn environment(&mut self, number: Value) -> Option<Environment> {
-        if number.is_true() {
-            self.frontend.environment_numbered(index(number)?)
-        } else {
-            Some(self.frontend.interaction_environment())
-        }
-    }
-
-    fn new_environment(&mut self, sets: Value, open: bool) -> Result<Value, Refusal> {
+    fn new_environment(&mut self, sets: &Held, open: bool) -> Result<Held, Refusal> {
         let made = self.expand(|frontend| frontend.environment(sets, open));
         let (environment, unit) = made.map_err(Refusal::Rejected)?;
-        let thunk = unit.map_or(Ok(Value::FALSE), |unit| self.thunk(Ok(unit), Engine::compile))?;
-        let answer = self.machine().heap.cons(Value::index(environment.number()), thunk);
-        answer.map(Value::from).map_err(|_| Refusal::HeapFull)
-    }
-
-    /// Reads a file as the program sees it, which may have written it.
-    fn open(&mut self, name: Value) -> Result<SourceId, Refusal> {
-        let (os, mut bytes) = (&mut self.jit.machine.os, Vec::new());
-        // The program may have left the folder that the compiler's own paths start from.
-        let folders =
-            std::env::current_dir().ok().zip(os.posix().and_then(|posix| posix.real_path(".")).ok());
-        let (start, now) = folders.filter(|(start, now)| start != now).unwrap_or_default();
-        let text = name.as_string().ok_or(Refusal::malformed(name))?.to_text();
-        let (paths, as_built) =
-            (self.frontend.paths_to_load(&text, &start), self.frontend.paths_to_load(&text, Path::new("")));
-        let path = paths.iter().find(|path| os.file_exists(&path.to_string_lossy())).unwrap_or(&paths[0]);
-        match os
-            .open_file(&path.to_string_lossy())
-            .and_then(|mut file| fallibly(|| file.read_to_end(&mut bytes)))
-        {
-            Ok(_) => Ok(self.frontend.add_file(&now.join(path), &bytes)),
-            Err(error)
-                if error.kind() == io::ErrorKind::NotFound
-                    && let Some(source) = self.frontend.add_carried(&as_built) =>
-            {
-                Ok(source)
-            }
-            Err(error) => Err(Refusal::Error(ErrorKind::File, format!("load: {error}:"), Some(name))),
-        }
+        let thunk = unit.map(|unit| self.thunk(Ok(unit), Engine::compile)).transpose()?;
+        self.make(|heap| {
+            heap.cons(Value::index(environment.number()), thunk.map_or(Value::FALSE, |it| heap.held(&it)))
+        })
     }
 
     /// The error object has the first message. If nothing catches it, they are all shown in full.
-    fn reject(&mut self, errors: Vec<Diagnostic>) -> Option<Value> {
+    fn reject(&mut self, errors: Vec<Diagnostic>) -> Option<Held> {
         let first =
             errors.iter().find(|it| it.from_reader).or_else(|| errors.iter().find(|it| it.is_error()))?;
         let kind = if first.from_reader { ErrorKind::Read } else { ErrorKind::Syntax };
-        let (message, machine) = (first.summary(self.frontend.sources()), &mut self.jit.machine);
+        let message = first.summary(self.frontend.sources());
         let raised = match self.requests.raised.take() {
-            Some(raised) => machine.heap.release(raised),
+            Some(raised) => raised,
             // With no place of its own, the error is best shown at the call of `eval`.
-            None if message == first.message => return machine.error_object(kind, &message, &[]).ok(),
-            None => machine.error_object(kind, &message, &[]).ok()?,
+            None if message == first.message => return self.error_object(kind, &message, None),
+            None => self.error_object(kind, &message, None)?,
         };
-        if let Some((earlier, _)) = self.requests.rejection.replace((machine.heap.root(raised), errors)) {
-            machine.heap.release(earlier);
-        }
-        machine.heap.vector(1, [raised]).ok().map(Value::from)
+        self.requests.rejection = Some((raised.clone(), errors));
+        self.make(|heap| heap.vector(1, [heap.held(&raised)])).ok()
     }
 
     /// The errors that an object stands for, if it is the answer to a unit that could not be compiled.
-    pub(super) fn rejected_with(&self, raised: Value) -> Option<&[Diagnostic]> {
+    pub(super) fn rejected_with(&self, raised: &Held) -> Option<&[Diagnostic]> {
         let (object, errors) = self.requests.rejection.as_ref()?;
-        (self.jit.machine.heap.rooted(object) == raised).then_some(errors)
+        self.jit
+            .machine
+            .peek(|machine| machine.heap.held(object) == machine.heap.held(raised))
+            .then_some(errors)
+    }
+}
+
+fn environment(number: Value, frontend: &mut Frontend) -> Option<Environment> {
+    if number.is_true() {
+        frontend.environment_numbered(index(number)?)
+    } else {
+        Some(frontend.interaction_environment())
+    }
+}
+
+/// Reads a file as the program sees it, which may have written it.
+fn open(name: Value, frontend: &mut Frontend, machine: &mut Machine) -> Result<SourceId, Refusal> {
+    let (os, mut bytes) = (&mut machine.os, Vec::new());
+    // The program may have left the folder that the compiler's own paths start from.
+    let folders = std::env::current_dir().ok().zip(os.posix().and_then(|posix| posix.real_path(".")).ok());
+    let (start, now) = folders.filter(|(start, now)| start != now).unwrap_or_default();
+    let text = name.as_string().ok_or_else(|| Refusal::malformed(machine.heap.hold(name)))?.to_text();
+    let (paths, as_built) =
+        (frontend.paths_to_load(&text, &start), frontend.paths_to_load(&text, Path::new("")));
+    let path = paths.iter().find(|path| os.file_exists(&path.to_string_lossy())).unwrap_or(&paths[0]);
+    match os.open_file(&path.to_string_lossy()).and_then(|mut file| fallibly(|| file.read_to_end(&mut bytes)))
+    {
+        Ok(_) => Ok(frontend.add_file(&now.join(path), &bytes)),
+        Err(error)
+            if error.kind() == io::ErrorKind::NotFound
+                && let Some(source) = frontend.add_carried(&as_built) =>
+        {
+            Ok(source)
+        }
+        Err(error) => {
+            Err(Refusal::Error(ErrorKind::File, format!("load: {error}:"), Some(machine.heap.hold(name))))
+        }
     }
 }
 

@@ -18,11 +18,11 @@ use thence_backend::{Image, Jit, JitError};
 use thence_frontend::{Diagnostic, Expansion, Frontend};
 use thence_opt::Log;
 use thence_runtime::os::Os;
-use thence_runtime::value::Procedure;
-use thence_runtime::{Cell, Limits, Runner, Stop, Value};
+use thence_runtime::{Cell, Held, Limits, Runner, Stop};
 use thence_verify::Verified;
 
 use current::Occasion;
+pub use errors::is_stack_full;
 pub use perf_map::PerfMap;
 pub use stats::{Figures, Stats, milliseconds};
 
@@ -98,9 +98,11 @@ impl Engine {
     /// Runs a step of the front end, and counts its time as compilation. The heap may collect meanwhile.
     pub fn expand<T>(&mut self, step: impl FnOnce(&mut Expansion) -> T) -> T {
         self.compiling(|engine| {
-            let freed = engine.jit.machine.heap.take_freed_cells();
-            engine.definitions.forget(&freed, &engine.jit.machine.heap);
-            engine.frontend.free_cells(&freed);
+            engine.jit.machine.with(|machine| {
+                let freed = machine.heap.take_freed_cells();
+                engine.definitions.forget(&freed, &machine.heap);
+                engine.frontend.free_cells(&freed);
+            });
             let mut stages = evaluator::Stages {
                 jit: &mut engine.jit,
                 is_used: false,
@@ -110,9 +112,9 @@ impl Engine {
             let (result, raised) = (step(&mut expansion), expansion.raised);
             if stages.is_used {
                 // A write that fails now fails again when the program's own output is flushed.
-                _ = engine.jit.machine.flush_ports();
+                _ = engine.jit.machine.with(|machine| machine.flush_ports());
             }
-            engine.requests.note_raised(raised, &mut engine.jit.machine.heap);
+            engine.requests.raised = raised;
             result
         })
     }
@@ -130,8 +132,10 @@ impl Engine {
 
     pub fn optimize_cps(&mut self, mut program: thence_cps::Program) -> Result<Verified, JitError> {
         program.free_cell = program.free_cell.max(*self.frontend.cells_taken());
-        let certificate =
-            thence_opt::optimize(&mut program, &self.optimizer, &mut self.log, &mut self.jit.machine);
+        let certificate = self
+            .jit
+            .machine
+            .with(|machine| thence_opt::optimize(&mut program, &self.optimizer, &mut self.log, machine));
         *self.frontend.cells_taken() = program.free_cell;
         if self.log.remarks.is_some() && self.log.fuel == Some(self.log.rewrites) {
             self.last_fuelled.get_or_insert_with(|| program.clone());
@@ -139,14 +143,14 @@ impl Engine {
         Ok(thence_verify::verify(program, certificate)?)
     }
 
-    /// Compiles a unit to a procedure of no arguments, which is valid until the next run. It is optimized on the
-    /// current definitions, so it must be called at once and once only.
-    pub fn compile(&mut self, core: thence_ast::Program) -> Result<Procedure, JitError> {
+    /// Compiles a unit to a procedure of no arguments. It is optimized on the current definitions, so it
+    /// must be called at once and once only.
+    pub fn compile(&mut self, core: thence_ast::Program) -> Result<Held, JitError> {
         let core = self.specialize(core);
         self.compile_as_it_is(core)
     }
 
-    fn compile_evaluated(&mut self, core: thence_ast::Program) -> Result<Procedure, JitError> {
+    fn compile_evaluated(&mut self, core: thence_ast::Program) -> Result<Held, JitError> {
         let core = self.specialize_for(Occasion::Evaluation, core);
         self.compile_as_it_is(core)
     }
@@ -161,24 +165,28 @@ impl Engine {
             return core;
         }
         self.compiling(|Engine { definitions, jit, frontend, .. }| {
-            definitions.apply(core, occasion, &mut jit.machine, &mut || frontend.spare_cell())
+            jit.machine
+                .with(|machine| definitions.apply(core, occasion, machine, &mut || frontend.spare_cell()))
         })
     }
 
-    pub fn compile_as_it_is(&mut self, core: thence_ast::Program) -> Result<Procedure, JitError> {
+    pub fn compile_as_it_is(&mut self, core: thence_ast::Program) -> Result<Held, JitError> {
         let program = self.compiling(|engine| engine.optimize(&core))?;
         let (is_program, lease) = (core.is_program, core.lease.clone());
         drop(core);
         let private = program.globals.values().filter(|it| it.sharing == Sharing::Private && !is_program);
-        private.for_each(|global| self.jit.machine.heap.disown(global.cell));
+        self.machine().with(|machine| private.for_each(|global| machine.heap.disown(global.cell)));
         let image = self.image(program)?;
         self.load(image, is_program, lease)
     }
 
     /// Defines a variable for the host.
-    pub fn store(&mut self, cell: Cell, value: Value) {
-        self.definitions.note_store(cell, &mut self.jit.machine.heap);
-        self.machine().heap.cell(cell).set(value);
+    pub fn store(&mut self, cell: Cell, value: &Held) {
+        self.jit.machine.with(|machine| {
+            self.definitions.note_store(cell, &mut machine.heap);
+            let value = machine.heap.held(value);
+            machine.heap.cell(cell).set(value);
+        });
     }
 
     pub fn image(&mut self, program: Verified) -> Result<Image, JitError> {
@@ -189,7 +197,7 @@ impl Engine {
         })
     }
 
-    pub fn load(&mut self, image: Image, is_program: bool, lease: Lease) -> Result<Procedure, JitError> {
+    pub fn load(&mut self, image: Image, is_program: bool, lease: Lease) -> Result<Held, JitError> {
         self.compiling(|engine| {
             // The optimizer may have taken cells in the process that compiled it.
             let taken = engine.frontend.cells_taken();
@@ -202,36 +210,46 @@ impl Engine {
     }
 
     /// Calls a whole program, which ends with the status that a failed test has set, if any.
-    pub fn call_main(&mut self, main: Procedure) -> Result<Value, Halt> {
-        let value = self.call(main, &[])?;
-        match self.machine().status {
+    pub fn call_main(&mut self, main: Held) -> Result<Held, Halt> {
+        let value = self.call(main)?;
+        match *self.machine().status() {
             0 => Ok(value),
             status => Err(Halt::Exit(status.into())),
         }
     }
 
-    /// Calls a procedure, then flushes every port. The result is valid until the next call.
-    pub fn call(&mut self, procedure: Procedure, arguments: &[Value]) -> Result<Value, Halt> {
-        let mut outcome = self.running(|machine| machine.call(procedure, arguments));
+    /// Calls a procedure of no arguments, then flushes every port.
+    pub fn call(&mut self, procedure: Held) -> Result<Held, Halt> {
+        let mut outcome = self.running(|runner| runner.call(procedure, []));
         loop {
-            outcome = match (outcome, self.machine().open_prompt()) {
-                (Err(Stop::Suspended { stack, request }), _) => {
-                    let answer = self.serve(stack, request);
-                    answer.and_then(|(stack, answer)| self.running(|machine| machine.resume(stack, answer)))
+            outcome = match outcome {
+                Err(Stop::Suspended { stack, request }) => {
+                    let answer = self.serve(&stack, request);
+                    answer.and_then(|answer| self.running(|runner| runner.resume(stack, answer)))
                 }
-                (Ok(value), Some(leave)) => self.running(|machine| machine.call(leave, &[value])),
-                (last, _) => break outcome = last,
+                Ok(value) if let Some(leave) = self.open_prompt() => {
+                    self.running(|runner| runner.call(leave, [value]))
+                }
+                _ => break,
             };
         }
         self.conclude(outcome)
     }
 
+    fn open_prompt(&mut self) -> Option<Held> {
+        self.machine().with(|machine| machine.open_prompt().map(|leave| machine.heap.hold(leave)))
+    }
+
     /// Tidies up after a run that has no more requests.
-    pub fn conclude(&mut self, outcome: Result<Value, Stop>) -> Result<Value, Halt> {
-        self.ran_out_of_memory = outcome.as_ref().is_err_and(errors::is_exhaustion);
-        let flushed = self.running(|machine| machine.flush_ports()).map_err(Diagnostic::error);
-        self.machine().reset_dynamic();
-        self.definitions.conclude(&mut self.jit.machine.heap);
+    pub fn conclude(&mut self, outcome: Result<Held, Stop>) -> Result<Held, Halt> {
+        self.ran_out_of_memory =
+            outcome.as_ref().is_err_and(|stop| errors::is_exhaustion(stop, &self.jit.machine));
+        let flushed =
+            self.running(|runner| runner.with(|machine| machine.flush_ports())).map_err(Diagnostic::error);
+        self.jit.machine.with(|machine| {
+            machine.reset_dynamic();
+            self.definitions.conclude(&mut machine.heap);
+        });
         match (outcome.map_err(|stop| self.halt(stop)), flushed) {
             (outcome, Ok(())) => outcome,
             (Err(Halt::Errors(errors)), Err(_)) => Err(Halt::Errors(errors)),
@@ -240,7 +258,8 @@ impl Engine {
     }
 
     fn running<T>(&mut self, work: impl FnOnce(&mut Runner) -> T) -> T {
-        self.machine().prints_values = self.frontend.prints_values();
+        let prints_values = self.frontend.prints_values();
+        self.machine().with(|machine| machine.prints_values = prints_values);
         let started = Instant::now();
         let result = work(self.machine());
         self.stats.run_time += started.elapsed();
@@ -248,6 +267,6 @@ impl Engine {
     }
 
     pub fn stats(&self) -> Stats {
-        Stats { heap: self.jit.machine.heap.stats(), ..self.stats }
+        Stats { heap: self.jit.machine.peek(|machine| machine.heap.stats()), ..self.stats }
     }
 }

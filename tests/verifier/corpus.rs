@@ -103,17 +103,18 @@ pub fn run(program: Verified, input: &str) -> Option<String> {
             interrupter.interrupt();
         }
     });
-    let outcome = jit.machine.call(main, &[]);
+    let outcome = jit.machine.call(main, []);
     drop(finished);
     let ending = match outcome {
         Ok(_) | Err(Stop::Suspended { .. }) => String::new(),
         Err(Stop::Exit(status)) => format!("exit {status}"),
-        Err(Stop::Uncaught(raised, _)) => {
+        Err(Stop::Uncaught(raised, _)) => jit.machine.peek(|machine| {
+            let raised = machine.heap.held(&raised);
             let message = raised.as_error().and_then(|error| error.message().as_string());
-            message.map_or_else(|| brief(&jit.machine, raised), |message| message.to_text())
-        }
+            message.map_or_else(|| brief(machine, raised), |message| message.to_text())
+        }),
         Err(Stop::Interrupted(_) | Stop::HeapFull(_)) => return None,
     };
-    jit.machine.flush_ports().unwrap();
+    jit.machine.with(|machine| machine.flush_ports()).unwrap();
     Some(format!("{}\n{ending}", String::from_utf8_lossy(&output.0.borrow())))
 }

@@ -23,11 +23,11 @@ mod differential {
 use differential::{generate, reference, sexp};
 
 use thence_runtime::os::System;
-use thence_runtime::{Limits, Runner};
+use thence_runtime::{Limits, Machine};
 
 const LIMITS: Limits =
     Limits { heap_bytes: Some(128 << 20), stack_bytes: Some(64 << 20), stress: false, names_flags: false };
 
-fn machine() -> Runner {
-    Runner::new(LIMITS, Box::new(System::new(Vec::new()))).unwrap()
+fn machine() -> Machine {
+    Machine::new(LIMITS, Box::new(System::new(Vec::new()))).unwrap()
 }

@@ -9,16 +9,17 @@ use std::collections::{HashMap, HashSet};
 
 use thence_calculus::generate::Rng;
 use thence_cps::*;
+use thence_runtime::os::System;
 use thence_runtime::primitive::{Control, Flow, Inline, Row};
 use thence_runtime::printer::brief;
 use thence_runtime::value::View;
-use thence_runtime::{Datum, Machine, Number, Primitive, RecordType, Symbol, Type, Value};
+use thence_runtime::{Datum, Machine, Number, Primitive, RecordType, Runner, Symbol, Type, Value};
 use thence_verify::facts::{Cell, Fact, Order, Sign, Source};
 use thence_verify::rules::Survey;
 use thence_verify::{Certificate, replay, verify};
 
+use crate::LIMITS;
 use crate::facts::{allows_fixnum, fixnum};
-use crate::machine;
 use crate::support::setting;
 
 const STEPS: usize = 60;
@@ -351,33 +352,36 @@ fn the_rules_are_true_of_the_primitives() {
     let makers: Vec<Primitive> =
         special.iter().copied().filter(|it| it.row().flow() == Flow::Makes).collect();
     let mut unused: HashSet<Primitive> = special.iter().copied().collect();
-    let mut machine = machine();
+    let mut runner = Runner::new(LIMITS, Box::new(System::new(Vec::new()))).unwrap();
     for seed in (setting("SEED", 1)..).take(setting("TRIALS", 1200)) {
-        let rng = &mut Rng::new(seed);
-        machine.poll_at_rest().unwrap();
-        let mut trial = Trial::new(&mut machine, rng);
-        // A few favourites meet each other often. In most trials nothing leaks, so that no leak hides a fault.
-        let favourites: Vec<Primitive> = (0..8).map(|_| *rng.pick(&special).unwrap()).collect();
-        for _ in 0..STEPS {
-            let choices = match rng.below(10) {
-                0..3 => {
-                    trial.blur(rng);
-                    continue;
-                }
-                3 => &makers,
-                4 if seed % 4 == 0 => &others,
-                4 | 5 => &special,
-                _ => &favourites,
-            };
-            trial.apply(*rng.pick(choices).unwrap(), rng);
-        }
-        let end = trial.here();
-        trial.program[end].exit = Exit::jump(Cont::RETURN, [Atom::UNSPECIFIED]);
-        if let Some(falsehood) = trial.falsehood() {
-            panic!("SEED={seed}: {falsehood}\n{}", trial.program);
-        }
-        let operations = trial.trail.iter().flat_map(|&cont| trial.program[cont].operations());
-        operations.for_each(|operation| _ = operation.primitive().map(|primitive| unused.remove(&primitive)));
+        runner.poll_at_rest().unwrap();
+        runner.with(|machine| {
+            let rng = &mut Rng::new(seed);
+            let mut trial = Trial::new(machine, rng);
+            // A few favourites meet each other often. In most trials nothing leaks, so that no leak hides a fault.
+            let favourites: Vec<Primitive> = (0..8).map(|_| *rng.pick(&special).unwrap()).collect();
+            for _ in 0..STEPS {
+                let choices = match rng.below(10) {
+                    0..3 => {
+                        trial.blur(rng);
+                        continue;
+                    }
+                    3 => &makers,
+                    4 if seed % 4 == 0 => &others,
+                    4 | 5 => &special,
+                    _ => &favourites,
+                };
+                trial.apply(*rng.pick(choices).unwrap(), rng);
+            }
+            let end = trial.here();
+            trial.program[end].exit = Exit::jump(Cont::RETURN, [Atom::UNSPECIFIED]);
+            if let Some(falsehood) = trial.falsehood() {
+                panic!("SEED={seed}: {falsehood}\n{}", trial.program);
+            }
+            let operations = trial.trail.iter().flat_map(|&cont| trial.program[cont].operations());
+            operations
+                .for_each(|operation| _ = operation.primitive().map(|primitive| unused.remove(&primitive)));
+        });
     }
     // A path of three or four letters needs a deeper tree than chance makes.
     unused.retain(

@@ -3,7 +3,7 @@
 //! A definition that a macro has introduced lives as long as some identifier has its marks. A name that has
 //! no value lives as long as some code uses its cell.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_runtime::{Datum, Heap, SourceId, Span, Symbol, Value};
@@ -79,7 +79,7 @@ struct Tracer<'a> {
     keeps_procedures: bool,
 }
 
-pub fn live(parts: &Parts, later: &Later, home: Top, leases: &[Rc<Needs>], heap: &mut Heap) -> Live {
+pub fn live(parts: &Parts, later: &Later, home: Top, leases: &[Arc<Needs>], heap: &mut Heap) -> Live {
     let (live, pending, hidden) = Default::default();
     let mut tracer = Tracer { parts, later, live, pending, hidden, keeps_procedures: true };
     tracer.top_levels(heap);

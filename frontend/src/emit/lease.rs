@@ -1,6 +1,6 @@
 //! What code needs of the front end for as long as it can run.
 
-use std::rc::{Rc, Weak};
+use std::sync::{Arc, Weak};
 
 use rustc_hash::FxHashSet;
 use thence_ast::Lease;
@@ -50,8 +50,8 @@ pub struct Leases(Vec<Weak<Needs>>);
 
 impl Leases {
     pub fn grant(&mut self, needs: Needs) -> Lease {
-        let needs = Rc::new(needs);
-        self.0.push(Rc::downgrade(&needs));
+        let needs = Arc::new(needs);
+        self.0.push(Arc::downgrade(&needs));
         Lease(vec![needs])
     }
 
@@ -60,7 +60,7 @@ impl Leases {
     }
 
     /// Forgets those that have ended, and gives the others.
-    pub fn running(&mut self) -> Vec<Rc<Needs>> {
+    pub fn running(&mut self) -> Vec<Arc<Needs>> {
         self.0.retain(|lease| lease.strong_count() > 0);
         self.0.iter().filter_map(Weak::upgrade).collect()
     }

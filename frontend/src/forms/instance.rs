@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashSet;
 use thence_ast::{Expr, Program};
-use thence_runtime::{Cell, Span, Value};
+use thence_runtime::{Cell, Held, Span};
 
 use super::Expander;
 use super::running::Borrowed;
@@ -35,12 +35,12 @@ struct Search {
 }
 
 impl Expander<'_> {
-    /// Compiles and runs an expression of `own` that was expanded apart. The value is valid until the next run.
-    pub(super) fn evaluate(&mut self, code: Code, value: Expr, own: Top, usage: Span) -> Expanded<Value> {
+    /// Compiles and runs an expression of `own` that was expanded apart.
+    pub(super) fn evaluate(&mut self, code: Code, value: Expr, own: Top, usage: Span) -> Expanded<Held> {
         let (program, needs) = self.instance_program(code, value, own, usage)?;
         let procedure =
             self.evaluator(usage)?.compile(program).or_else(|error| self.input.fail(error.at(usage)))?;
-        let value = self.run(procedure, &[], &mut Usage::none(self.names.here.top), None)?;
+        let value = self.run(procedure, None, &mut Usage::none(self.names.here.top), None)?;
         for need in needs {
             *match need {
                 Need::Builtin(variable) => &mut self.names.tops.variables[variable].is_ready_for_expansion,

@@ -10,7 +10,7 @@
 //!
 //! An `export` form among its definitions adds to those, under the module's number. So does one in a library.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use thence_ast::Expr;
@@ -176,7 +176,7 @@ impl Expander<'_> {
                             continue;
                         }
                         let exports = exports.iter().map(|&(id, binding)| (id.name, binding)).collect();
-                        let exports = Exports::User(self.names.here.top, Rc::new(exports));
+                        let exports = Exports::User(self.names.here.top, Arc::new(exports));
                         (self.finder().import_set(filtered, exports)?, name)
                     }
                     (Some(name), _)
@@ -204,8 +204,7 @@ impl Expander<'_> {
         };
         let (pair, span, env) = ((bound(name)?, bound(key)?), self.span(value), self.names.env());
         let (code, value) = self.apart(|this| Ok(this.expression(value)))?;
-        let value = self.evaluate(*code, value, env.top, span)?;
-        let held = self.hold(value, span)?;
+        let held = self.evaluate(*code, value, env.top, span)?;
         self.macros.properties.entry(pair).or_default().push((env, held));
         Ok(Scanned::Bindings(Vec::new()))
     }

@@ -1,10 +1,9 @@
 //! Runs Scheme during expansion, and serves it when it suspends.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use thence_runtime::value::Procedure;
-use thence_runtime::{Datum, ErrorKind, Heap, Held, HeldMark, HeldOutput, Root, Span, Stop, Trace, Value};
+use thence_runtime::{Datum, ErrorKind, Heap, Held, HeldMark, HeldOutput, Span, Stop, Trace, Value};
 
 use super::Expander;
 use crate::emit::{Access, Mentions};
@@ -20,9 +19,9 @@ pub struct Host<'a> {
     evaluator: Option<&'a mut dyn Evaluator>,
     watchdog: Option<Watchdog>,
     /// The objects of the form that is being evaluated.
-    pub originals: Option<Rc<Originals>>,
+    pub originals: Option<Arc<Originals>>,
     /// What a transformer raised, if that was the first error of the unit.
-    pub raised: Option<Root>,
+    pub raised: Option<Held>,
     pub borrowed: Vec<Borrowed>,
     /// The top-level variables that transformers assign.
     pub assigned: FxHashSet<Variable>,
@@ -36,13 +35,49 @@ pub struct Borrowed {
     pub used: Time,
 }
 
+/// A request of `%host`, as far as it is served without expanding anything.
+enum Request {
+    /// There is no answer if the heap is full.
+    Answered(Option<Held>),
+    Environment(Held),
+    Eval(Held, Option<Top>),
+    Other,
+}
+
+impl Request {
+    fn of(request: &Held, objects: &mut Objects) -> Request {
+        let parts: Vec<_> = objects.heap.held(request).cars().take(4).collect();
+        match (parts.first().and_then(|name| name.as_symbol()).map(|name| name.name()), &parts[..]) {
+            (Some("syntax"), &[_, operation, operands]) => {
+                Request::Answered(objects.serve(operation, operands).map(|it| objects.heap.hold(it)))
+            }
+            (Some("printing?"), _) => Request::Answered(Some(objects.heap.hold(false))),
+            (Some("environment"), &[_, sets, _]) => Request::Environment(objects.heap.hold(sets)),
+            (Some("eval"), &[_, form, environment]) => {
+                let number = environment.as_fixnum().and_then(|it| u32::try_from(it).ok());
+                Request::Eval(objects.heap.hold(form), number.filter(|&it| it < u32::MAX).map(Top::from_u32))
+            }
+            _ => Request::Other,
+        }
+    }
+}
+
 impl<'a> Host<'a> {
     pub fn new(evaluator: &'a mut dyn Evaluator) -> Host<'a> {
         Host { evaluator: Some(evaluator), ..Host::default() }
     }
 
-    pub fn heap(&mut self) -> Option<&mut Heap> {
-        Some(&mut self.evaluator.as_mut()?.machine().heap)
+    /// Lends the heap, if there is one. See [`Runner::with`](thence_runtime::Runner::with).
+    pub fn with_heap<T: Send>(&mut self, work: impl FnOnce(&mut Heap) -> T + Send) -> Option<T> {
+        Some(self.evaluator.as_mut()?.machine().with(|machine| work(&mut machine.heap)))
+    }
+
+    pub(super) fn look_at<T: Send>(
+        &mut self,
+        held: &Held,
+        look: impl FnOnce(Value) -> T + Send,
+    ) -> Option<T> {
+        self.with_heap(|heap| look(heap.held(held)))
     }
 
     /// The variables that some code of a transformer uses.
@@ -52,9 +87,10 @@ impl<'a> Host<'a> {
         uses.iter().map(|&(variable, _)| variable).collect()
     }
 
-    /// The object that a form was made from, if it has an identity and can be kept.
+    /// The object that a form was made from, if it has an identity.
     pub(super) fn original(&mut self, form: Syntax) -> Option<Datum> {
-        self.originals.as_ref()?.object(form, &mut self.evaluator.as_mut()?.machine().heap)
+        let originals = self.originals.as_ref()?;
+        self.evaluator.as_mut()?.machine().with(|machine| originals.object(form, &mut machine.heap))
     }
 }
 
@@ -66,75 +102,64 @@ impl<'a> Expander<'a> {
         }
     }
 
-    pub(super) fn heap(&mut self, span: Span) -> Expanded<&mut Heap> {
-        Ok(&mut self.evaluator(span)?.machine().heap)
-    }
-
-    pub(super) fn hold(&mut self, value: Value, span: Span) -> Expanded<Held> {
-        let held = self.heap(span)?.hold(value);
-        held.or_else(|_| self.input.fail(Diagnostic::error("the heap has no room for this value").at(span)))
-    }
-
-    pub fn objects<'o>(&'o mut self, usage: &'o mut Usage) -> Expanded<Objects<'o>> {
-        let heap = self.host.heap().ok_or(Reported)?;
-        Ok(Objects { input: self.input, names: self.names, macros: self.macros, heap, usage })
-    }
-
-    pub fn forget_raised(&mut self) {
-        if let Some((root, heap)) = self.host.raised.take().zip(self.host.heap()) {
-            heap.release(root);
-        }
+    /// Lends the heap together with the tables that syntax objects refer to.
+    pub fn objects<T: Send>(
+        &mut self,
+        usage: &mut Usage,
+        work: impl FnOnce(&mut Objects) -> T + Send,
+    ) -> Expanded<T> {
+        let (input, names, macros) = (&mut *self.input, &mut *self.names, &mut *self.macros);
+        self.host.with_heap(|heap| work(&mut Objects { input, names, macros, heap, usage })).ok_or(Reported)
     }
 
     /// A form may be expanded more than once. What its transformers print is held back, to be shown only once.
     pub fn printed_so_far(&mut self) -> HeldMark {
         self.printed
             .as_ref()
-            .zip(self.host.heap())
-            .map(|(printed, heap)| printed.mark(heap))
+            .and_then(|printed| self.host.with_heap(|heap| printed.mark(heap)))
             .unwrap_or_default()
     }
 
     pub fn unprint(&mut self, since: HeldMark) {
-        self.printed.iter().zip(self.host.heap()).for_each(|(printed, heap)| printed.forget(since, heap));
+        self.printed.as_ref().and_then(|printed| self.host.with_heap(|heap| printed.forget(since, heap)));
     }
 
     pub fn show_printed(&mut self, is_aside: bool) {
         if let (Some(printed), Some(evaluator)) = (&self.printed, &mut self.host.evaluator) {
-            printed.pass_on(evaluator.machine(), is_aside);
+            evaluator.machine().with(|machine| printed.pass_on(machine, is_aside));
         }
     }
 
     /// Calls a procedure, out of reach of the handlers of any program that is waiting for this unit.
     pub(super) fn run(
         &mut self,
-        procedure: Procedure,
-        arguments: &[Value],
+        procedure: Held,
+        argument: Option<Held>,
         usage: &mut Usage,
         origin: Option<MacroUse>,
-    ) -> Expanded<Value> {
+    ) -> Expanded<Held> {
         let (span, failures) =
             (origin.map_or(self.input.budget.form, |it| it.span), self.input.report.failures());
         self.evaluator(span)?;
-        let machine = self.host.evaluator.as_mut().ok_or(Reported)?.machine();
-        let (outer, interrupter) = (machine.leave_dynamic(), machine.interrupter());
-        *self.printed = self.printed.take().or_else(|| HeldOutput::new(machine).ok());
-        self.printed.iter().for_each(|printed| printed.make_current(machine));
+        let (runner, printed) = (self.host.evaluator.as_mut().ok_or(Reported)?.machine(), &mut *self.printed);
+        let (outer, interrupter) = runner.with(|machine| {
+            let outer = machine.leave_dynamic();
+            *printed = printed.take().or_else(|| HeldOutput::new(machine).ok());
+            printed.iter().for_each(|printed| printed.make_current(machine));
+            (outer, machine.interrupter())
+        });
         self.host.watchdog.get_or_insert_with(|| Watchdog::new(interrupter.clone())).begin();
-        let mut outcome = self.evaluator(span)?.machine().call(procedure, arguments);
-        while let Err(Stop::Suspended { stack, request }) = outcome
-            && !self.input.report.is_abandoned()
+        let mut outcome = self.evaluator(span)?.machine().call(procedure, argument);
+        while !self.input.report.is_abandoned()
+            && let Err(Stop::Suspended { stack, request }) = outcome
         {
-            let stack = self.heap(span)?.root(stack.into());
-            let answer = self.serve(request, usage, span);
-            let machine = self.evaluator(span)?.machine();
-            outcome = match (machine.heap.release(stack).as_segment(), answer) {
-                (Some(stack), Some(answer)) => machine.resume(stack, answer),
-                _ => Err(Stop::HeapFull(Trace::default())),
+            outcome = match self.serve(request, usage, span) {
+                Some(answer) => self.evaluator(span)?.machine().resume(stack, answer),
+                None => Err(Stop::HeapFull(Trace::default())),
             };
         }
         let is_overdue = self.host.watchdog.as_mut().is_some_and(Watchdog::end);
-        self.evaluator(span)?.machine().restore_dynamic(outer);
+        self.evaluator(span)?.machine().with(|machine| machine.restore_dynamic(outer));
         if is_overdue {
             interrupter.withdraw();
         }
@@ -157,18 +182,19 @@ impl<'a> Expander<'a> {
         usage: &mut Usage,
         origin: Option<MacroUse>,
         is_overdue: bool,
-    ) -> Expanded<Value> {
+    ) -> Expanded<Held> {
         let span = origin.map_or(self.input.budget.form, |it| it.span);
         let (mut violation, ends_unit) = (None, !matches!(stop, Stop::Uncaught(..)));
-        match stop {
+        match &stop {
             Stop::Suspended { .. } => return Err(Reported),
             Stop::Uncaught(raised, _) => {
-                violation = self.objects(usage)?.explain_violation(raised);
+                violation =
+                    self.objects(usage, |objects| objects.explain_violation(objects.heap.held(raised)))?;
                 if !self.input.report.has_errors()
                     && !self.input.report.is_muted()
                     && self.host.raised.is_none()
                 {
-                    self.host.raised = Some(self.heap(span)?.root(raised));
+                    self.host.raised = Some(raised.clone());
                 }
             }
             _ => {}
@@ -198,55 +224,48 @@ impl<'a> Expander<'a> {
     }
 
     /// The answer to a request of `%host`, or `None` if the heap is full.
-    fn serve(&mut self, request: Value, usage: &mut Usage, span: Span) -> Option<Value> {
-        let parts: Vec<_> = request.cars().take(4).collect();
-        let refusal =
-            match (parts.first().and_then(|name| name.as_symbol()).map(|name| name.name()), &parts[..]) {
-                (Some("syntax"), &[_, operation, operands]) => {
-                    return self.objects(usage).ok()?.serve(operation, operands);
+    fn serve(&mut self, request: Held, usage: &mut Usage, span: Span) -> Option<Held> {
+        let refusal = match self.objects(usage, |objects| Request::of(&request, objects)).ok()? {
+            Request::Answered(answer) => return answer,
+            Request::Environment(sets) => match self.environment_for_transformer(&sets) {
+                Ok(top) => {
+                    return self.host.with_heap(|heap| {
+                        let answer = heap.cons(Value::index(top.as_u32() as usize), Value::FALSE).ok()?;
+                        Some(heap.hold(answer))
+                    })?;
                 }
-                (Some("printing?"), _) => return Some(Value::FALSE),
-                (Some("environment"), &[_, sets, _]) => match self.environment_for_transformer(sets) {
-                    Ok(top) => {
-                        return self
-                            .host
-                            .heap()?
-                            .cons(Value::index(top.as_u32() as usize), Value::FALSE)
-                            .ok()
-                            .map(Value::from);
-                    }
-                    Err(Reported) => "a transformer cannot make this environment",
-                },
-                (Some("eval"), &[_, form, environment]) => {
-                    match self.eval_for_transformer(form, environment, span) {
-                        Ok(thunk) => return Some(thunk),
-                        Err(Reported) => "a transformer cannot evaluate this form",
-                    }
-                }
-                _ => "a transformer cannot load a file, or call a function of the host",
-            };
-        self.evaluator(span).ok()?.machine().error_object(ErrorKind::General, refusal, &[]).ok()
+                Err(Reported) => "a transformer cannot make this environment",
+            },
+            Request::Eval(form, top) => match self.eval_for_transformer(&form, top, span) {
+                Ok(thunk) => return Some(thunk),
+                Err(Reported) => "a transformer cannot evaluate this form",
+            },
+            Request::Other => "a transformer cannot load a file, or call a function of the host",
+        };
+        self.evaluator(span).ok()?.machine().with(|machine| {
+            machine.error_object(ErrorKind::General, refusal, &[]).ok().map(|it| machine.heap.hold(it))
+        })
     }
 
-    fn reflected(&mut self, value: Value) -> Expanded<Syntax> {
-        let made = self.objects(&mut Usage::none(self.names.here.top))?.evaluated(value);
-        made.map(|(form, _)| form)
-            .or_else(|_| self.input.fail(Diagnostic::error("the heap has no room for this form")))
+    fn reflected(&mut self, value: &Held) -> Expanded<Syntax> {
+        let form = self.objects(&mut Usage::none(self.names.here.top), |objects| {
+            objects.evaluated(objects.heap.held(value)).ok().map(|(form, _)| form)
+        })?;
+        form.map_or_else(|| self.input.fail(Diagnostic::error("the heap has no room for this form")), Ok)
     }
 
     /// It can have the built-in libraries, and those that the program has imported.
-    fn environment_for_transformer(&mut self, sets: Value) -> Expanded<Top> {
+    fn environment_for_transformer(&mut self, sets: &Held) -> Expanded<Top> {
         let (sets, top) = (self.reflected(sets)?, self.names.tops.add(Role::Sealed));
         for form in self.input.list(sets, "a list of import sets")? {
             let set = self.finder().loaded_import_set(form)?;
-            self.names.tops[top].imports.push(Rc::new(set));
+            self.names.tops[top].imports.push(Arc::new(set));
         }
         Ok(top)
     }
 
     /// A thunk that evaluates an expression in the instance that transformers use.
-    fn eval_for_transformer(&mut self, form: Value, environment: Value, span: Span) -> Expanded<Value> {
-        let numbered = environment.as_fixnum().and_then(|it| u32::try_from(it).ok()).map(Top::from_u32);
+    fn eval_for_transformer(&mut self, form: &Held, numbered: Option<Top>, span: Span) -> Expanded<Held> {
         let top = numbered.filter(|&top| self.names.tops.get(top).is_some()).unwrap_or(self.names.here.top);
         let (form, there) = (self.reflected(form)?, Here::at(top, self.names.here.time));
         let expand = |this: &mut Self| this.apart(|this| this.thunk(span, |this| Ok(this.expression(form))));

@@ -1,9 +1,10 @@
 //! Defining a macro, and using one.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use thence_ast::Expr;
-use thence_runtime::{Span, Value};
+use thence_runtime::value::Procedure;
+use thence_runtime::{Held, Span, Value};
 
 use super::Expander;
 use crate::emit::{Access, Code};
@@ -15,6 +16,15 @@ use crate::syntax::{Keyword, Syntax};
 
 /// The built-in procedures that only wrap a transformer, so that a call of one can wait for the first use.
 const WRAPPERS: [&str; 3] = ["make-variable-transformer", "er-macro-transformer", "%lisp-transformer"];
+
+fn is_transformer(value: Value) -> bool {
+    procedure_of(value).is_some() || Worth::CompileTimeValue.inside(value).is_some()
+}
+
+/// What is called to rewrite a use, given the value of a transformer's expression.
+fn procedure_of(value: Value) -> Option<Procedure> {
+    Worth::VariableTransformer.inside(value).unwrap_or(value).as_procedure()
+}
 
 impl Expander<'_> {
     /// The binding that the right side of a syntax definition gives.
@@ -28,7 +38,7 @@ impl Expander<'_> {
         }
         if keyword == Some(Keyword::SyntaxRules) {
             let rules = Rules::compile(self.input, self.names, form)?;
-            return Ok(self.macros.add(Transformer::Rules(Rc::new(rules))));
+            return Ok(self.macros.add(Transformer::Rules(Arc::new(rules))));
         }
         if let Some(binding) = self.binding_of(form).filter(|it| it.is_syntax()) {
             return Ok(binding);
@@ -39,11 +49,7 @@ impl Expander<'_> {
         self.set_state(number, state.map_or(State::Failed, |(code, value)| State::Expanded(code, value)));
         if !can_wait
             && let Ok(value) = self.worth(number, self.span(form))
-            && value
-                .as_procedure()
-                .or(Worth::VariableTransformer.inside(value).and_then(Value::as_procedure))
-                .is_none()
-            && Worth::CompileTimeValue.inside(value).is_none()
+            && self.host.look_at(&value, is_transformer) == Some(false)
         {
             self.set_state(number, State::Failed);
             _ = self.input.expected::<()>("a transformer, which is `syntax-rules` or a procedure", form);
@@ -92,13 +98,13 @@ impl Expander<'_> {
     }
 
     /// The value of a transformer's expression, which is evaluated the first time that `usage` needs it.
-    fn worth(&mut self, number: usize, usage: Span) -> Expanded<Value> {
+    fn worth(&mut self, number: usize, usage: Span) -> Expanded<Held> {
         let Transformer::Expression(_, Env { top, .. }) = self.macros.defined[number] else {
             return Err(Reported);
         };
         let (state, complaint) = match self.set_state(number, State::Evaluating) {
             State::Expanded(code, value) => {
-                let value = self.evaluate(*code, value, top, usage).and_then(|value| self.hold(value, usage));
+                let value = self.evaluate(*code, value, top, usage);
                 (value.map_or(State::Failed, State::Evaluated), None)
             }
             State::Evaluating => {
@@ -112,7 +118,7 @@ impl Expander<'_> {
             state @ State::Evaluated(_) => (state, None),
         };
         let value = match &state {
-            State::Evaluated(root) => self.heap(usage).map(|heap| heap.held(root)),
+            State::Evaluated(value) => self.evaluator(usage).map(|_| value.clone()),
             _ => Err(self.input.report.blame(complaint.map(|it| Diagnostic::error(it).at(usage)))),
         };
         self.set_state(number, state);
@@ -145,8 +151,11 @@ impl Expander<'_> {
 
     pub(super) fn is_variable_transformer(&mut self, transformer: Macro) -> Expanded<bool> {
         let (number, usage) = (self.number_of(transformer)?, self.input.budget.form);
-        Ok(self.is_procedural(transformer)
-            && Worth::VariableTransformer.inside(self.worth(number, usage)?).is_some())
+        if !self.is_procedural(transformer) {
+            return Ok(false);
+        }
+        let worth = self.worth(number, usage)?;
+        self.host.look_at(&worth, |it| Worth::VariableTransformer.inside(it).is_some()).ok_or(Reported)
     }
 
     /// Rewrites one use of a macro, which `keyword` names.
@@ -166,7 +175,7 @@ impl Expander<'_> {
                 self.input.is_pinned = true;
                 let mut usage = Usage::new(origin, keyword, env);
                 let output = self.call_transformer(number, form, &mut usage, origin);
-                usage.release(self.heap(origin.span)?);
+                self.host.with_heap(|heap| usage.release(heap));
                 output
             }
             Transformer::Module(..) | Transformer::Splice(_) => {
@@ -183,26 +192,27 @@ impl Expander<'_> {
         origin: MacroUse,
     ) -> Expanded<Syntax> {
         let worth = self.worth(number, origin.span)?;
-        let Some(procedure) = Worth::VariableTransformer.inside(worth).unwrap_or(worth).as_procedure() else {
+        let procedure = self.host.with_heap(|heap| procedure_of(heap.held(&worth)).map(|it| heap.hold(it)));
+        let Some(procedure) = procedure.flatten() else {
             return self
                 .input
                 .error(format!("`{}` has a value for other macros, and is none itself", origin.name), form);
         };
-        let Some(argument) = self.objects(usage)?.object_of(form) else {
+        let Some(argument) =
+            self.objects(usage, |objects| objects.object_of(form).map(|it| objects.heap.hold(it)))?
+        else {
             return self.input.error("the heap has no room for this form", form);
         };
-        let mut output = self.run(procedure, &[argument], usage, Some(origin))?;
+        let mut output = self.run(procedure, Some(argument), usage, Some(origin))?;
         // As in Chez Scheme, a transformer may return a procedure, which is given one that looks up bindings.
-        if output.as_procedure().is_some() {
-            let kept = self.heap(origin.span)?.root(output);
-            let lookup = self.lookup_procedure(origin.span);
-            let procedure = self.heap(origin.span)?.release(kept).as_procedure().ok_or(Reported)?;
-            output = self.run(procedure, &[lookup?], usage, Some(origin))?;
+        if self.host.look_at(&output, |it| it.as_procedure().is_some()) == Some(true) {
+            let lookup = self.lookup_procedure(origin.span)?;
+            output = self.run(output, Some(lookup), usage, Some(origin))?;
         }
-        self.objects(usage)?.output(output)
+        self.objects(usage, |objects| objects.output(objects.heap.held(&output)))?
     }
 
-    fn lookup_procedure(&mut self, span: Span) -> Expanded<Value> {
+    fn lookup_procedure(&mut self, span: Span) -> Expanded<Held> {
         let number = match self.macros.lookup {
             Some(number) => number,
             None => {

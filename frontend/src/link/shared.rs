@@ -4,7 +4,7 @@
 //! small form that is most of the cost. So one that is copied a second time is compiled by itself, and such
 //! forms call that from then on.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_runtime::Held;
@@ -18,7 +18,7 @@ pub const SMALL_FORM: usize = 200;
 /// A built-in procedure of at most so many, which needs no other, is as cheap to copy as to call.
 pub const TINY_PROCEDURE: usize = 16;
 
-pub type Shared = Rc<FxHashMap<Variable, (Held, Powers)>>;
+pub type Shared = Arc<FxHashMap<Variable, (Held, Powers)>>;
 
 #[derive(Default)]
 pub struct Builtins {

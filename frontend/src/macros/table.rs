@@ -1,6 +1,6 @@
 //! The macros that have been defined, and the patterns and templates that their code refers to by number.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use thence_ast::Expr;
@@ -21,8 +21,8 @@ pub struct Macros {
     /// What each built-in macro that has been read has come to.
     pub builtin: FxHashMap<u32, Binding>,
     /// Each with its count of slots or its place, in which the identifiers that it names are resolved.
-    pub patterns: Pool<usize, Rc<(Patterns, usize, Env)>>,
-    pub templates: Pool<usize, Rc<(Templates, Env)>>,
+    pub patterns: Pool<usize, Arc<(Patterns, usize, Env)>>,
+    pub templates: Pool<usize, Arc<(Templates, Env)>>,
     /// For an identifier that starts a list in a template, the place of that list.
     pub list_spans: FxHashMap<Syntax, Span>,
     pub handles: Handles,
@@ -38,13 +38,13 @@ pub struct Macros {
 }
 
 pub enum Transformer {
-    Rules(Rc<Rules>),
+    Rules(Arc<Rules>),
     /// Any other expression, and the place of its definition.
     Expression(State, Env),
     /// No macro, but those of a `let-syntax` whose forms have been spliced into a body.
-    Splice(Rc<[(Id, Binding)]>),
+    Splice(Arc<[(Id, Binding)]>),
     /// No macro, but a module: its name, and what it exports.
-    Module(Id, Rc<[(Id, Binding)]>),
+    Module(Id, Arc<[(Id, Binding)]>),
 }
 
 pub enum State {
@@ -66,7 +66,7 @@ impl Macros {
     }
 
     pub fn add_pattern(&mut self, pattern: Patterns, slots: usize, env: Env) -> usize {
-        self.patterns.push(Rc::new((pattern, slots, env)))
+        self.patterns.push(Arc::new((pattern, slots, env)))
     }
 
     pub fn add_template(&mut self, templates: Templates, env: Env) -> usize {
@@ -78,7 +78,7 @@ impl Macros {
                 self.list_spans.insert(head, *span);
             }
         }
-        self.templates.push(Rc::new((templates, env)))
+        self.templates.push(Arc::new((templates, env)))
     }
 
     pub fn mark(&self) -> Mark {

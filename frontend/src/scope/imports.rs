@@ -1,6 +1,6 @@
 //! Libraries as their importers see them.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_runtime::{Span, Symbol};
@@ -12,7 +12,7 @@ pub enum Exports {
     /// `(thence internal)`, which has every primitive.
     Primitives,
     Builtin(thence_index::Library),
-    User(Top, Rc<FxHashMap<Symbol, Binding>>),
+    User(Top, Arc<FxHashMap<Symbol, Binding>>),
 }
 
 /// An import set is never listed. A name is traced back through its filters when it is first used.

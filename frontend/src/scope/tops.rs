@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::{Index as Indexing, IndexMut};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -64,7 +64,7 @@ pub struct Tops {
 pub struct TopLevel {
     pub role: Role,
     pub definitions: FxHashMap<Id, SmallVec<[(Time, Binding); 1]>>,
-    pub imports: Vec<Rc<ImportSet>>,
+    pub imports: Vec<Arc<ImportSet>>,
     /// Whether it sees the libraries of a script, where its imports lack a name.
     pub is_script: bool,
     /// What has been looked up among the imports.

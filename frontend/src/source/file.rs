@@ -1,9 +1,9 @@
 //! One text. It is decoded once, to UTF-8 with `\n` line ends, so no later stage sees how it was saved.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 use thence_runtime::SourceId;
@@ -20,7 +20,7 @@ pub(crate) struct File {
     /// Whether bytes that were not text have been replaced.
     is_damaged: bool,
     #[serde(skip)]
-    line_starts: OnceCell<Vec<usize>>,
+    line_starts: OnceLock<Vec<usize>>,
 }
 
 impl File {

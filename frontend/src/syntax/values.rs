@@ -97,7 +97,7 @@ fn datum_of(value: Value, heap: &mut Heap) -> Outcome<Datum> {
         View::Bytevector(bytes) => Datum::Bytevector(bytes.bytes(heap).to_vec()),
         _ => match value.to_number() {
             Some(number) => Datum::Number(number),
-            None => Datum::Held(heap.hold(value)?),
+            None => Datum::Held(heap.hold(value)),
         },
     })
 }
@@ -129,13 +129,13 @@ impl Originals {
         };
         let (objects, forms): (Vec<_>, Vec<_>) = made.into_iter().filter(is_mutable).unzip();
         let objects = heap.vector(objects.len(), objects)?;
-        Ok(Originals { objects: heap.hold(objects.into())?, places: forms.into_iter().zip(0..).collect() })
+        Ok(Originals { objects: heap.hold(objects), places: forms.into_iter().zip(0..).collect() })
     }
 
-    /// The object that a form was made from, if it has an identity and can be kept.
+    /// The object that a form was made from, if it has an identity.
     pub fn object(&self, form: Syntax, heap: &mut Heap) -> Option<Datum> {
         let object = heap.held(&self.objects).as_vector()?.get(*self.places.get(&form)?);
-        heap.hold(object).ok().map(Datum::Held)
+        Some(Datum::Held(heap.hold(object)))
     }
 
     pub fn forms(&self) -> impl Iterator<Item = Syntax> {

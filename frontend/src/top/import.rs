@@ -1,6 +1,6 @@
 //! `import` at a top level.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use thence_runtime::Symbol;
@@ -41,7 +41,7 @@ impl Scanner<'_, '_> {
                 self.replace_earlier_meanings(&set);
             }
             let level = &mut self.expander.names.tops[top];
-            level.imports.push(Rc::new(set));
+            level.imports.push(Arc::new(set));
             level.imported.clear();
         }
     }

@@ -2,7 +2,7 @@
 //! before those of its importers, and once.
 
 use std::path::Path;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use thence_runtime::{Symbol, deep};
@@ -135,7 +135,7 @@ impl Scanner<'_, '_> {
         });
         self.scan.loading.pop();
         self.expander.names.here.top = importer;
-        Ok(Exports::User(top, Rc::new(exports.ok_or(Reported)?)))
+        Ok(Exports::User(top, Arc::new(exports.ok_or(Reported)?)))
     }
 
     fn declarations(&mut self, library: Syntax) -> Expanded<Declarations> {

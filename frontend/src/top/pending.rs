@@ -1,13 +1,13 @@
 //! The top-level forms that are still to be scanned.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::options::Print;
 use crate::syntax::Syntax;
 
 /// A stack of sequences, each with how far it has come and which of its values are printed. A copy is cheap.
 #[derive(Clone, Default)]
-pub struct Pending(Vec<(Rc<[Syntax]>, usize, Print)>);
+pub struct Pending(Vec<(Arc<[Syntax]>, usize, Print)>);
 
 impl Pending {
     pub fn of(forms: &[Syntax], print: Print) -> Pending {

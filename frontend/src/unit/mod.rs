@@ -6,7 +6,7 @@
 mod stand_in;
 
 use std::path::PathBuf;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use thence_ast::{Lease, Program};
 use thence_runtime::{SourceId, Span};
@@ -54,7 +54,7 @@ pub struct Later {
 pub struct Postponed {
     pub job: Job,
     pub forms: Pending,
-    pub originals: Option<Rc<Originals>>,
+    pub originals: Option<Arc<Originals>>,
 }
 
 #[derive(Clone, Copy)]
@@ -126,7 +126,7 @@ impl Compiler<'_, '_> {
                 );
             }
             self.roll_back(job.home, &attempt.scan, imports);
-            self.expander.forget_raised();
+            self.expander.host.raised = None;
             self.expander.unprint(printed);
             (self.expander.input.report, self.expander.input.budget) = (Report::default(), Budget::new(fuel));
             if matches!(text, Text::Value(form, _) if revised.pause != plan.pause && self.is_sequence(job.home, form))
@@ -190,7 +190,7 @@ impl Compiler<'_, '_> {
         let mut steps = Steps::new(steps, home, purpose, options, matches!(text, Text::Rest(_)));
         let is_small = matches!(text, Text::Value(..) | Text::Rest(_))
             && self.expander.code.program.exprs.len() <= SMALL_FORM;
-        steps.shared = is_small.then(|| Rc::clone(&self.later.builtins.shared));
+        steps.shared = is_small.then(|| Arc::clone(&self.later.builtins.shared));
         while let Some(variable) = self.linker(&mut steps).next_missing() {
             let is_assigned =
                 self.expander.names.tops.variables[variable].builtin.is_some_and(|it| it.assigned);

@@ -6,15 +6,35 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Heap;
-use crate::{Cell, Outcome, Value};
+use crate::{Cell, Value};
+
+/// So many handles may be dropped before any is freed.
+const LEAST_UNPRUNED: usize = 16;
 
 /// Keeps a value alive and follows it when it moves, until [`Heap::release`].
 #[derive(Debug)]
 pub struct Root(usize);
 
-/// A value that the compiler refers to. It is a root until the last clone is dropped, on any thread.
+/// A value that the compiler or the host refers to. It is a root until the last clone is dropped, on any thread.
 #[derive(Clone, Debug)]
-pub struct Held(Arc<AtomicU64>);
+pub struct Held(Arc<Slot>);
+
+#[derive(Debug)]
+struct Slot {
+    bits: AtomicU64,
+    heap: Serial,
+}
+
+/// Tells a heap from all others that there have been.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Serial(u64);
+
+impl Default for Serial {
+    fn default() -> Serial {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Serial(NEXT.fetch_add(1, Relaxed))
+    }
+}
 
 impl PartialEq for Held {
     fn eq(&self, other: &Held) -> bool {
@@ -34,18 +54,22 @@ impl Hash for Held {
 pub struct Roots {
     values: Vec<Shared<Value>>,
     free: Vec<usize>,
-    held: Vec<Arc<AtomicU64>>,
+    held: Vec<Arc<Slot>>,
+    /// How many were held after the latest pruning.
+    pruned: usize,
+    serial: Serial,
 }
 
 impl Roots {
     pub fn for_each(&self, mut visit: impl FnMut(*mut u64)) {
         self.values.iter().for_each(|root| visit(root.as_ptr().cast()));
-        self.held.iter().for_each(|held| visit(held.as_ptr()));
+        self.held.iter().for_each(|held| visit(held.bits.as_ptr()));
     }
 
-    /// Lets go of what the compiler no longer holds.
+    /// Lets go of what is no longer held.
     pub fn prune(&mut self) {
         self.held.retain(|held| Arc::strong_count(held) > 1);
+        self.pruned = self.held.len();
     }
 }
 
@@ -66,17 +90,21 @@ impl Heap {
         self.roots.values[root.0].replace(Value::FALSE)
     }
 
-    pub fn hold(&mut self, value: Value) -> Outcome<Held> {
-        let held = Arc::new(AtomicU64::new(value.bits()));
-        self.roots.held.push(Arc::clone(&held));
-        self.add_pressure(size_of::<[usize; 4]>());
-        Ok(Held(held))
+    pub fn hold(&mut self, value: impl Into<Value>) -> Held {
+        let roots = &mut self.roots;
+        if roots.held.len() > 2 * roots.pruned + LEAST_UNPRUNED {
+            roots.prune();
+        }
+        let slot = Arc::new(Slot { bits: AtomicU64::new(value.into().bits()), heap: roots.serial });
+        roots.held.push(Arc::clone(&slot));
+        Held(slot)
     }
 
     /// The value that this heap has held.
-    pub fn held(&self, held: &Held) -> Value {
-        // SAFETY: the collector has kept it up to date.
-        unsafe { Value::from_bits(held.0.load(Relaxed)) }
+    pub fn held(&self, Held(slot): &Held) -> Value {
+        assert_eq!(slot.heap, self.roots.serial, "a handle is used with the heap that made it");
+        // SAFETY: this heap's collector has kept it up to date.
+        unsafe { Value::from_bits(slot.bits.load(Relaxed)) }
     }
 
     /// Makes sure that `cell` and those before it exist. New ones hold the undefined value.

@@ -22,22 +22,22 @@ use crate::mapping::Mapping;
 use crate::os::Os;
 use crate::port::{self, Console};
 use crate::processor::Stub;
-use crate::value::{Procedure, Segment, Vector};
-use crate::{Dynamic, Failure, Heap, Limits, Outcome, Primitive, Symbol, Value};
+use crate::value::{Procedure, Vector};
+use crate::{Dynamic, Failure, Heap, Held, Limits, Outcome, Primitive, Symbol, Value};
 use overflow::Overflow;
 use stack::Stack;
 
-/// Why a run ended without a value. The values in it are valid until the next run.
+/// Why a run ended without a value.
 #[derive(Debug)]
 pub enum Stop {
-    Uncaught(Value, Trace),
+    Uncaught(Held, Trace),
     HeapFull(Trace),
     Interrupted(Trace),
     Exit(i32),
     /// The program asks for a service of the host, which then resumes `stack`.
     Suspended {
-        stack: Segment,
-        request: Value,
+        stack: Held,
+        request: Held,
     },
 }
 
@@ -87,9 +87,9 @@ impl Interrupter {
         self.flag().load(SeqCst)
     }
 
-    /// Forgets an interrupt that no poll has seen.
-    pub fn withdraw(&self) {
-        self.flag().store(false, SeqCst);
+    /// Forgets an interrupt that no poll has seen, and tells whether there was one.
+    pub fn withdraw(&self) -> bool {
+        self.flag().swap(false, SeqCst)
     }
 
     fn flag(&self) -> &AtomicBool {

@@ -9,7 +9,6 @@ mod literals;
 mod sampler;
 mod services;
 
-use std::ops::{Deref, DerefMut};
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::fence;
 
@@ -19,62 +18,127 @@ use crate::abi::{CallInfo, FAILED, Site};
 use crate::frames::Frames;
 use crate::os::Os;
 use crate::processor::{self, Stub};
-use crate::value::{Procedure, Segment};
-use crate::{Limits, Machine, Outcome, Stop, Trace, Value};
+use crate::{Held, Interrupter, Limits, Machine, Outcome, Stop, Trace, Value};
 
 /// A machine, and the right to run it. Nothing else can start a collection, so code that is lent only
-/// the [`Machine`], as a primitive and the optimizer are, cannot hold a [`Value`] across one.
+/// the [`Machine`], as a primitive and the optimizer are, cannot hold a [`Value`] across one. Code that has the
+/// runner cannot either, since it sees values only inside [`Runner::with`].
 pub struct Runner(Machine);
-
-impl Deref for Runner {
-    type Target = Machine;
-
-    fn deref(&self) -> &Machine {
-        &self.0
-    }
-}
-
-impl DerefMut for Runner {
-    fn deref_mut(&mut self) -> &mut Machine {
-        &mut self.0
-    }
-}
 
 impl Runner {
     pub fn new(limits: Limits, os: Box<dyn Os>) -> Outcome<Runner> {
         Machine::new(limits, os).map(Runner)
     }
 
-    /// Calls a procedure on an empty stack.
-    pub fn call(&mut self, procedure: Procedure, arguments: &[Value]) -> Result<Value, Stop> {
-        let count = self.pass_arguments(0, arguments.iter().copied());
-        self.enter(Stub::Start, procedure.into(), CallInfo::new(Site::NONE, count).0)
+    /// Lends the machine. No thread is involved: `Send` is asked for because a [`Value`] is not, so none can be
+    /// captured or returned. PyO3's `Ungil` does the same, and has the same gap, which is a `thread_local!`.
+    ///
+    /// What is to outlast the loan is held:
+    ///
+    /// ```
+    /// fn make(runner: &mut thence_runtime::Runner) {
+    ///     let mut captured = None;
+    ///     let returned = runner.with(|machine| {
+    ///         let text = machine.heap.string("text").unwrap();
+    ///         captured = Some(machine.heap.hold(text));
+    ///         machine.heap.hold(text)
+    ///     });
+    /// }
+    /// ```
+    ///
+    /// A value, or a view of one, cannot be returned:
+    ///
+    /// ```compile_fail
+    /// fn make(runner: &mut thence_runtime::Runner) {
+    ///     let returned = runner.with(|machine| machine.heap.string("text").unwrap());
+    /// }
+    /// ```
+    ///
+    /// Nor can it be left in a captured variable:
+    ///
+    /// ```compile_fail
+    /// fn make(runner: &mut thence_runtime::Runner) {
+    ///     let mut captured = None;
+    ///     runner.with(|machine| captured = Some(machine.heap.string("text").unwrap()));
+    /// }
+    /// ```
+    ///
+    /// Nor can a lock carry it out:
+    ///
+    /// ```compile_fail
+    /// fn make(runner: &mut thence_runtime::Runner) {
+    ///     let shared = std::sync::Mutex::new(None);
+    ///     runner.with(|machine| *shared.lock().unwrap() = Some(machine.heap.string("text").unwrap()));
+    /// }
+    /// ```
+    #[inline]
+    pub fn with<T: Send>(&mut self, work: impl FnOnce(&mut Machine) -> T + Send) -> T {
+        work(&mut self.0)
+    }
+
+    /// As [`Runner::with`], only to look.
+    ///
+    /// ```compile_fail
+    /// fn look(runner: &thence_runtime::Runner) {
+    ///     let returned = runner.peek(|machine| machine.dynamic());
+    /// }
+    /// ```
+    #[inline]
+    pub fn peek<T: Send>(&self, look: impl FnOnce(&Machine) -> T + Send) -> T {
+        look(&self.0)
+    }
+
+    pub fn interrupter(&self) -> Interrupter {
+        self.0.interrupter()
+    }
+
+    /// See [`Machine::status`].
+    pub fn status(&mut self) -> &mut u8 {
+        &mut self.0.status
+    }
+
+    /// Calls a procedure on an empty stack. The handles are dropped first, so that they keep nothing alive.
+    pub fn call(&mut self, procedure: Held, arguments: impl IntoIterator<Item = Held>) -> Result<Held, Stop> {
+        let arguments: Vec<_> = arguments.into_iter().map(|argument| self.take(argument)).collect();
+        let Some(procedure) = self.take(procedure).as_procedure() else {
+            return Err(self.0.fatal("only a procedure can be called"));
+        };
+        let count = self.0.pass_arguments(0, arguments.into_iter());
+        self.0.enter(Stub::Start, procedure.into(), CallInfo::new(Site::NONE, count).0)
     }
 
     /// Returns a value to a captured continuation.
-    pub fn resume(&mut self, stack: Segment, value: Value) -> Result<Value, Stop> {
-        self.enter(Stub::Resume, value, Value::from(stack).bits())
+    pub fn resume(&mut self, stack: Held, value: Held) -> Result<Held, Stop> {
+        let (Some(stack), value) = (self.take(stack).as_segment(), self.take(value)) else {
+            return Err(self.0.fatal("only a stack can be resumed"));
+        };
+        self.0.enter(Stub::Resume, value, Value::from(stack).bits())
     }
 
-    /// Collects between runs, if it is time to. Only values that have a [`Root`](crate::Root) stay valid.
-    pub fn poll_at_rest(&mut self) -> Outcome<()> {
-        if !self.heap.wants_collection() {
+    fn take(&self, held: Held) -> Value {
+        self.0.heap.held(&held)
+    }
+
+    /// Collects between runs, if it is time to. It fails if the heap is full.
+    pub fn poll_at_rest(&mut self) -> Result<(), Stop> {
+        let heap = &mut self.0.heap;
+        if !heap.wants_collection() {
             return Ok(());
         }
-        self.heap.state().parent.set(self.heap.state().bottom.get());
-        // SAFETY: no program is running, so there are no frames.
-        unsafe { self.heap.collect(Frames::on_stack(0, 0)) }
+        heap.state().parent.set(heap.state().bottom.get());
+        // SAFETY: no program is running, so there are no frames, and the machine is not lent, so there are no values.
+        unsafe { heap.collect(Frames::on_stack(0, 0)) }.map_err(|_| Stop::HeapFull(Trace::default()))
     }
 }
 
 impl Machine {
-    fn enter(&mut self, stub: Stub, second: Value, first: u64) -> Result<Value, Stop> {
+    fn enter(&mut self, stub: Stub, second: Value, first: u64) -> Result<Held, Stop> {
         let mut outcome = self.enter_once(stub, second, first);
         while let Some(error) = self.overflow.take_unhandled() {
             let info = CallInfo::new(Site::NONE, self.pass_arguments(0, [error].into_iter()));
             outcome = self.enter_once(Stub::Start, self.heap.state().raise.get(), info.0);
         }
-        outcome
+        outcome.map(|value| self.heap.hold(value))
     }
 
     fn enter_once(&mut self, stub: Stub, second: Value, first: u64) -> Result<Value, Stop> {
@@ -106,6 +170,8 @@ impl Machine {
 
     fn fatal(&mut self, message: &str) -> Stop {
         let error = self.error_object(crate::ErrorKind::NonContinuable, message, &[]);
-        error.map_or(Stop::HeapFull(Trace::default()), |error| Stop::Uncaught(error, Trace::default()))
+        error.map_or(Stop::HeapFull(Trace::default()), |error| {
+            Stop::Uncaught(self.heap.hold(error), Trace::default())
+        })
     }
 }

@@ -17,13 +17,14 @@ use std::sync::atomic::{Ordering::SeqCst, compiler_fence};
 use std::time::Duration;
 use std::{io, mem};
 
+use super::Runner;
+use crate::Primitive;
 use crate::abi::{CallInfo, Service, Site, State};
 use crate::frames::Frames;
 use crate::layout::WORD;
 use crate::machine::captured;
 use crate::mapping::Mapping;
 use crate::processor::{self, CODE_BYTES, Registers, Stub, Unlinked};
-use crate::{Machine, Primitive};
 
 const PERIOD: Duration = Duration::from_millis(1);
 const SIGNAL_STACK_BYTES: usize = 64 << 10;
@@ -104,7 +105,7 @@ fn processor_time() -> Duration {
 }
 
 impl Sampler {
-    pub fn start(machine: &Machine) -> io::Result<Sampler> {
+    pub fn start(Runner(machine): &Runner) -> io::Result<Sampler> {
         if !RECORDER.get().is_null() {
             return Err(io::ErrorKind::ResourceBusy.into());
         }

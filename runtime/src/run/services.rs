@@ -129,16 +129,16 @@ impl Machine {
                 if has_handler {
                     self.leave_to_handlers(error, &trace);
                 }
-                Stop::Uncaught(error, trace)
+                Stop::Uncaught(self.heap.hold(error), trace)
             }
             Cause::Raise(raised) | Cause::Abort(raised) => {
-                Stop::Uncaught(raised, self.with_dropped_frames(raised, trace(self)))
+                Stop::Uncaught(self.heap.hold(raised), self.with_dropped_frames(raised, trace(self)))
             }
             Cause::HeapFull => Stop::HeapFull(trace(self)),
             Cause::Interrupted => Stop::Interrupted(trace(self)),
             Cause::Exit(status) => Stop::Exit(status),
             Cause::Suspend(stack, request) => {
-                Stop::Suspended { stack: stack.as_segment().expect("the primitive has checked it"), request }
+                Stop::Suspended { stack: self.heap.hold(stack), request: self.heap.hold(request) }
             }
         };
         self.stop = Some(stop);

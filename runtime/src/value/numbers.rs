@@ -23,7 +23,7 @@ impl Bignum {
 
     /// The magnitude. Its last limb is not zero.
     #[inline]
-    pub fn limbs<'a>(self) -> &'a [u64] {
+    pub(crate) fn limbs<'a>(self) -> &'a [u64] {
         // SAFETY: the header holds the count, and a bignum never changes.
         unsafe { std::slice::from_raw_parts(self.0.slot(1), self.0.length()) }
     }

@@ -12,8 +12,7 @@ use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 use thence_backend::Image;
 use thence_frontend::Sources;
-use thence_runtime::value::Procedure;
-use thence_runtime::{RecordNumbering, Symbol};
+use thence_runtime::{Held, RecordNumbering, Symbol};
 
 use super::destination::Destination;
 use super::options::Options;
@@ -111,7 +110,7 @@ fn run(Cargo { options, symbols, sources, compiled }: Cargo<'static, Sources>) -
     outcome
 }
 
-fn main_of(session: &mut Session, sources: Sources, compiled: Option<Compiled>) -> Result<Procedure, Halt> {
+fn main_of(session: &mut Session, sources: Sources, compiled: Option<Compiled>) -> Result<Held, Halt> {
     let (engine, options) = (&mut session.engine, expansion(&session.options));
     // A stored image does not say where each function is.
     let compiled = compiled.filter(|_| !engine.jit.keeps_code);

@@ -125,7 +125,7 @@ fn describe_last_rewrite(engine: &mut Engine, core: thence_ast::Program, colour:
     _ = engine.optimize(&core);
     if engine.last_fuelled.is_none() {
         engine.log.rewrites = 0;
-        _ = engine.compile(core).map(|main| engine.call(main, &[]));
+        _ = engine.compile(core).map(|main| engine.call(main));
     }
     let (Some(note), sources) = (engine.final_rewrite(), engine.frontend.sources()) else { return Ok(()) };
     say(Message::Culprit(Culprit {

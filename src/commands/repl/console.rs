@@ -58,7 +58,7 @@ impl Console {
 
     /// Withdraws an interrupt that nothing has seen, and tells whether there was one.
     pub fn forget_interrupt(&self) -> bool {
-        self.interrupter.get().filter(|it| it.is_pending()).inspect(|it| it.withdraw()).is_some()
+        self.interrupter.get().is_some_and(Interrupter::withdraw)
     }
 
     /// On a terminal, starts a new line unless the cursor is at the start of one. Ctrl-C is echoed as ^C.

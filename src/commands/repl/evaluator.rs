@@ -40,7 +40,7 @@ impl Evaluator {
         };
         self.note_procedures(&core, source);
         let engine = &mut self.session.engine;
-        let outcome = engine.compile(core).map_err(Halt::from).and_then(|main| engine.call(main, &[]));
+        let outcome = engine.compile(core).map_err(Halt::from).and_then(|main| engine.call(main));
         self.console.end_line();
         match outcome {
             Ok(_) => Continue(Ok(())),

@@ -76,7 +76,7 @@ impl Evaluator {
             Action::Explain => self.explain(operand),
             Action::Time => return self.time(operand),
             Action::Help => show(help()),
-            Action::Quit => return Break(self.session.engine.machine().status),
+            Action::Quit => return Break(*self.session.engine.machine().status()),
         })
     }
 
@@ -128,11 +128,11 @@ impl Evaluator {
 
     fn time(&mut self, form: &str) -> Flow {
         let before = self.session.engine.stats();
-        self.session.engine.jit.machine.heap.replace_longest_pause(Duration::ZERO);
+        self.session.engine.machine().with(|machine| machine.heap.replace_longest_pause(Duration::ZERO));
         let outcome = self.evaluate(form.as_bytes())?;
         let spent = self.session.engine.stats().since(&before);
         let longest = before.heap.longest_pause.max(spent.heap.longest_pause);
-        self.session.engine.jit.machine.heap.replace_longest_pause(longest);
+        self.session.engine.machine().with(|machine| machine.heap.replace_longest_pause(longest));
         tell(spent.figures().to_string().trim_end());
         Continue(outcome)
     }

@@ -61,7 +61,7 @@ fn ask(evaluator: &mut Evaluator) -> Step<Option<Vec<u8>>> {
         show(PROMPT)?;
         return stream::entry(engine.machine(), &console).map_err(no_terminal);
     };
-    stream::discard_unread(engine.machine());
+    engine.machine().peek(stream::discard_unread);
     let environment = engine.frontend.interaction_environment();
     let entry = editor.borrow_mut().entry(engine.frontend.names(environment));
     Ok(entry.map_err(no_terminal)?.map(String::into_bytes))
@@ -76,11 +76,11 @@ fn follow_stream(evaluator: &mut Evaluator) -> Step {
     {
         match enter(evaluator, &text) {
             Break(status) => return Err(status),
-            Continue(Err(_)) => evaluator.session.engine.machine().status = PROGRAM_ERROR,
+            Continue(Err(_)) => *evaluator.session.engine.machine().status() = PROGRAM_ERROR,
             Continue(Ok(())) => {}
         }
     }
-    Err(evaluator.session.engine.machine().status)
+    Err(*evaluator.session.engine.machine().status())
 }
 
 fn enter(evaluator: &mut Evaluator, text: &[u8]) -> Flow {

@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal};
 use thence_runtime::port::{Content, Input};
 use thence_runtime::reader::{Extent, Reader, Source};
 use thence_runtime::value::PortRef;
-use thence_runtime::{Dynamic, Machine};
+use thence_runtime::{Dynamic, Interrupter, Machine, Runner};
 
 use super::console::Console;
 use super::outline;
@@ -13,7 +13,7 @@ use super::outline;
 /// Keeps what the reader takes from a port. What is not UTF-8 is kept too, for the front end to judge.
 struct Recorder<'a> {
     input: Input<'a>,
-    console: &'a Console,
+    interrupter: Interrupter,
     text: Vec<u8>,
     limit: usize,
     failed: bool,
@@ -22,12 +22,21 @@ struct Recorder<'a> {
 
 /// The next datum with the comments before it, or a whole command. It is none at the end of the
 /// input, or if the program has closed it. It is empty if Ctrl-C abandons what was being typed.
-pub fn entry(machine: &Machine, console: &Console) -> Result<Option<Vec<u8>>, String> {
+pub fn entry(runner: &Runner, console: &Console) -> Result<Option<Vec<u8>>, String> {
+    let explain =
+        |Failed| console.read_error().unwrap_or_else(|| "an entry is larger than the heap".to_owned());
+    runner.peek(record_entry).map_err(explain)
+}
+
+struct Failed;
+
+fn record_entry(machine: &Machine) -> Result<Option<Vec<u8>>, Failed> {
     let Some(input) = standard_input(machine) else { return Ok(None) };
-    let limit = machine.heap.limit().bytes;
-    let mut recorder = Recorder { input, console, text: Vec::new(), limit, failed: false, abandoned: false };
+    let (limit, interrupter) = (machine.heap.limit().bytes, machine.interrupter());
+    let mut recorder =
+        Recorder { input, interrupter, text: Vec::new(), limit, failed: false, abandoned: false };
     let mut reader = Reader::default();
-    console.forget_interrupt();
+    recorder.interrupter.withdraw();
     let extent = reader.skip(&mut recorder);
     if outline::command(&String::from_utf8_lossy(&recorder.text)).is_some() {
         while !recorder.skip_blanks(|_| true) && reader.skip(&mut recorder) == Extent::Whole {}
@@ -39,7 +48,7 @@ pub fn entry(machine: &Machine, console: &Console) -> Result<Option<Vec<u8>>, St
         return Ok(Some(Vec::new()));
     }
     if recorder.failed {
-        return Err(console.read_error().unwrap_or_else(|| "an entry is larger than the heap".to_owned()));
+        return Err(Failed);
     }
     Ok((extent != Extent::Nothing).then(|| recorder.text.trim_ascii_start().to_owned()))
 }
@@ -81,7 +90,7 @@ impl Source for Recorder<'_> {
             match self.input.peek_undecoded() {
                 Ok(next) => return next.map(|(c, _)| c.unwrap_or(char::REPLACEMENT_CHARACTER)),
                 // Nothing is running for Ctrl-C to stop, and only what a person types may be dropped.
-                Err(_) if self.console.forget_interrupt() => {
+                Err(_) if self.interrupter.withdraw() => {
                     self.abandoned = io::stdin().is_terminal();
                     self.failed = self.abandoned;
                 }

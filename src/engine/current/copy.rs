@@ -1,7 +1,7 @@
 //! Copies a stretch of forms into its unit, with the definitions that it reaches.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_ast::{
@@ -18,7 +18,7 @@ use super::source::Source;
 /// What a cell holds for as long as the epoch lasts.
 #[derive(Clone)]
 pub enum Known {
-    Procedure(Rc<Source>, Lambda),
+    Procedure(Arc<Source>, Lambda),
     Atom(Datum),
     /// The same as a private cell.
     Twin {
@@ -41,7 +41,7 @@ pub enum Mode {
 /// Where an expression is copied from, and how.
 #[derive(Clone, Copy)]
 pub struct From<'s> {
-    pub source: &'s Rc<Source>,
+    pub source: &'s Arc<Source>,
     mode: Mode,
     /// Tells apart the copies that are made of one variable.
     scope: usize,
@@ -76,7 +76,7 @@ impl<'s> From<'s> {
 /// A step gives `None` if the copy cannot be made, as when it has grown too large.
 pub struct Copier<'a> {
     pub(super) unit: &'a mut Program,
-    own: &'a Rc<Source>,
+    own: &'a Arc<Source>,
     heap: &'a mut Heap,
     ask: &'a dyn Fn(Cell, &mut Heap) -> Option<Known>,
     pub(super) epoch: Counter,
@@ -88,7 +88,7 @@ pub struct Copier<'a> {
     /// How many uses of known cells there have been.
     pub(super) assumptions: usize,
     /// The λs inside calm code, with their originals and the scopes of their parameters.
-    pub(super) closures: Vec<(Lambda, Rc<Source>, Lambda, usize)>,
+    pub(super) closures: Vec<(Lambda, Arc<Source>, Lambda, usize)>,
     /// The uses of definitions, with their cells.
     pub(super) references: Vec<(Expr, Global)>,
     /// The calm parts of guarded code.
@@ -108,7 +108,7 @@ struct Made {
     definitions: FxHashMap<(Cell, Mode), Var>,
     builtins: FxHashMap<Span, Var>,
     /// The procedures that have a variable and are yet to be copied.
-    pending: Vec<(Var, Rc<Source>, Lambda, Mode)>,
+    pending: Vec<(Var, Arc<Source>, Lambda, Mode)>,
     /// Each calm copy, with its original.
     originals: Vec<(Expr, *const Source, Expr)>,
 }
@@ -116,7 +116,7 @@ struct Made {
 impl<'a> Copier<'a> {
     pub fn new(
         unit: &'a mut Program,
-        own: &'a Rc<Source>,
+        own: &'a Arc<Source>,
         heap: &'a mut Heap,
         ask: &'a dyn Fn(Cell, &mut Heap) -> Option<Known>,
         epoch: Counter,
@@ -177,7 +177,7 @@ impl<'a> Copier<'a> {
         (self.assumptions > 0 && self.unit.lambdas.len() > lambdas).then_some(forms)
     }
 
-    fn start<'s>(&mut self, source: &'s Rc<Source>, mode: Mode) -> From<'s> {
+    fn start<'s>(&mut self, source: &'s Arc<Source>, mode: Mode) -> From<'s> {
         self.made.scopes.push(None);
         From { source, mode, scope: self.made.scopes.len() - 1 }
     }
@@ -195,7 +195,7 @@ impl<'a> Copier<'a> {
             self.unit.procedures.push((var, copy));
             let leases = &mut self.unit.lease.0;
             for lease in &source.program.lease.0 {
-                leases.extend((!leases.iter().any(|it| Rc::ptr_eq(it, lease))).then(|| Rc::clone(lease)));
+                leases.extend((!leases.iter().any(|it| Arc::ptr_eq(it, lease))).then(|| Arc::clone(lease)));
             }
         }
         Some(())
@@ -221,7 +221,7 @@ impl<'a> Copier<'a> {
     }
 
     pub(super) fn is_calm(&self, from: From, expr: Expr) -> bool {
-        self.calm.as_ref().is_some_and(|it| it.exprs.contains(&(Rc::as_ptr(from.source), expr)))
+        self.calm.as_ref().is_some_and(|it| it.exprs.contains(&(Arc::as_ptr(from.source), expr)))
     }
 
     pub(super) fn global(&mut self, variable: GlobalVariable) -> Global {
@@ -231,7 +231,7 @@ impl<'a> Copier<'a> {
     /// Another unit must not touch a private cell, which the optimizer may do away with.
     fn global_of(&mut self, from: From, global: Global) -> Option<Global> {
         let variable = from.source.program.globals[global];
-        (variable.sharing != Sharing::Private || Rc::ptr_eq(from.source, self.own))
+        (variable.sharing != Sharing::Private || Arc::ptr_eq(from.source, self.own))
             .then(|| self.global(GlobalVariable { sharing: Sharing::Writable, ..variable }))
     }
 
@@ -289,7 +289,7 @@ impl<'a> Copier<'a> {
                 let mut scopes = std::iter::successors(Some(from.scope), |&scope| scopes[scope]);
                 *scopes.find_map(|scope| vars.get(&(scope, var)))?
             }
-            Some(_) if Rc::ptr_eq(from.source, self.own) => var,
+            Some(_) if Arc::ptr_eq(from.source, self.own) => var,
             // The copy of a library's procedure would be another procedure.
             Some(&lambda) if !program.lambdas[lambda].builtin => {
                 return self
@@ -298,7 +298,7 @@ impl<'a> Copier<'a> {
             }
             Some(&lambda) => *builtins.entry(program.lambdas[lambda].span).or_insert_with(|| {
                 let copy = self.unit.vars.push(program.vars[var]);
-                pending.push((copy, Rc::clone(from.source), lambda, Mode::Plain));
+                pending.push((copy, Arc::clone(from.source), lambda, Mode::Plain));
                 copy
             }),
         };
@@ -307,11 +307,11 @@ impl<'a> Copier<'a> {
 
     fn literal(&mut self, From { source, .. }: From, literal: Literal) -> Option<Literal> {
         let datum = match &source.program.literals[literal] {
-            _ if Rc::ptr_eq(source, self.own) => return Some(literal),
+            _ if Arc::ptr_eq(source, self.own) => return Some(literal),
             atom if atom.is_atom() => atom.clone(),
             _ => {
                 let objects = source.loaded.value(self.heap)?.as_vector()?;
-                Datum::Held(self.heap.hold(objects.get(source.objects.binary_search(&literal).ok()?)).ok()?)
+                Datum::Held(self.heap.hold(objects.get(source.objects.binary_search(&literal).ok()?)))
             }
         };
         Some(self.unit.literals.add(datum))
@@ -343,7 +343,7 @@ impl<'a> Copier<'a> {
     fn closure(&mut self, from: From, lambda: Lambda) -> Option<Lambda> {
         let copy = self.lambda(from, lambda)?;
         self.closures
-            .extend((from.mode == Mode::Calm).then(|| (copy, Rc::clone(from.source), lambda, from.scope)));
+            .extend((from.mode == Mode::Calm).then(|| (copy, Arc::clone(from.source), lambda, from.scope)));
         Some(copy)
     }
 
@@ -361,7 +361,7 @@ impl<'a> Copier<'a> {
         })?;
         self.made.originals.extend((from.mode == Mode::Calm).then_some((
             copy,
-            Rc::as_ptr(from.source),
+            Arc::as_ptr(from.source),
             expr,
         )));
         Some(copy)

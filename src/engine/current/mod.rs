@@ -21,7 +21,7 @@ mod guard;
 mod rewrite;
 mod source;
 
-use std::rc::Rc;
+use std::sync::Arc;
 use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -74,7 +74,7 @@ struct Counters {
 }
 
 struct Definition {
-    source: Rc<Source>,
+    source: Arc<Source>,
     lambda: Lambda,
     /// It has the closure that the definition makes, which is current if the cell has the same.
     witness: Keeper,
@@ -148,7 +148,7 @@ impl Definitions {
             while let Some(cell) = pending.pop() {
                 let source = self.procedures.get(&cell).map(|it| &it.source);
                 let globals =
-                    source.filter(|it| seen.insert(Rc::as_ptr(it))).map(|it| it.program.globals.values());
+                    source.filter(|it| seen.insert(Arc::as_ptr(it))).map(|it| it.program.globals.values());
                 pending
                     .extend(globals.into_iter().flatten().map(|it| it.cell).filter(|&it| reached.insert(it)));
             }
@@ -195,7 +195,7 @@ impl Definitions {
                 match self.current(cell, &mut machine.heap).map(|it| &it.source) {
                     Some(source) if source.program.conduct != Conduct::Tame => return false,
                     Some(source) => {
-                        pending.extend(sources.insert(Rc::as_ptr(source)).then_some(&source.program))
+                        pending.extend(sources.insert(Arc::as_ptr(source)).then_some(&source.program))
                     }
                     None if machine.heap.cell(cell).get().is_pointer() => return false,
                     None => {}

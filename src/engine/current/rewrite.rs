@@ -2,7 +2,7 @@
 //! the engine informed.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
@@ -56,7 +56,7 @@ impl Rewriter<'_> {
             };
         let defines = is_open && unit.forms.iter().any(|&form| defined_procedure(&unit, form).is_some());
         let loaded = (may_copy || defines).then(|| self.keeper(&unit)).flatten();
-        let own = loaded.map(|loaded| Rc::new(Source::of(&unit, loaded)));
+        let own = loaded.map(|loaded| Arc::new(Source::of(&unit, loaded)));
         let stores = self.stores(&unit, stretches.last().filter(|_| may_copy).map_or(0, |it| it.end - 1));
         if let Some(own) = own.as_ref().filter(|_| may_copy) {
             // The last are the likeliest to do the work.
@@ -73,7 +73,7 @@ impl Rewriter<'_> {
             return (self.spare_cell)().map(Keeper::Cell);
         }
         let location = self.heap.location(Value::FALSE).ok()?;
-        self.heap.hold(location.into()).ok().map(Keeper::Box)
+        Some(Keeper::Box(self.heap.hold(location)))
     }
 
     /// A value that is computed before the form `last` gets a twin.
@@ -95,7 +95,7 @@ impl Rewriter<'_> {
     fn specialize(
         &mut self,
         unit: &mut Program,
-        own: &Rc<Source>,
+        own: &Arc<Source>,
         stores: &Stores,
         forms: Range<usize>,
         now: Instant,
@@ -132,7 +132,7 @@ impl Rewriter<'_> {
     fn lay_out(
         &mut self,
         unit: &mut Program,
-        own: Option<&Rc<Source>>,
+        own: Option<&Arc<Source>>,
         stores: &Stores,
         first_active: usize,
     ) {
@@ -165,7 +165,7 @@ impl Rewriter<'_> {
                 forms.push(end_unless_latest(unit, self.counters.unit, latest, epoch));
             }
         }
-        if let Some(own) = own.filter(|own| Rc::strong_count(own) > 1 && !own.objects.is_empty()) {
+        if let Some(own) = own.filter(|own| Arc::strong_count(own) > 1 && !own.objects.is_empty()) {
             let objects = unit.literals.add(Datum::Vector(own.objects.clone()));
             forms.insert(0, own.loaded.put(unit, Kind::Literal(objects)));
         }
@@ -182,13 +182,13 @@ impl Rewriter<'_> {
     }
 
     /// The form that leaves a witness, if this one defines a procedure.
-    fn remember(&mut self, unit: &mut Program, own: &Rc<Source>, form: Expr) -> Option<Expr> {
+    fn remember(&mut self, unit: &mut Program, own: &Arc<Source>, form: Expr) -> Option<Expr> {
         let (global, lambda) = defined_procedure(unit, form)?;
         let witness = self.keeper(unit)?;
         let form = witness.put(unit, Kind::Global(global, Presence::Sure));
         self.definitions
             .procedures
-            .insert(unit.globals[global].cell, Definition { source: Rc::clone(own), lambda, witness });
+            .insert(unit.globals[global].cell, Definition { source: Arc::clone(own), lambda, witness });
         self.definitions.has_news = true;
         Some(form)
     }
@@ -214,7 +214,7 @@ impl Definitions {
     fn known(
         &self,
         cell: Cell,
-        own: &Rc<Source>,
+        own: &Arc<Source>,
         stores: &Stores,
         forms: &Range<usize>,
         heap: &mut Heap,
@@ -224,7 +224,7 @@ impl Definitions {
             Some(store) => (*store)?,
             None => {
                 let definition =
-                    self.current(cell, heap).map(|it| Known::Procedure(Rc::clone(&it.source), it.lambda));
+                    self.current(cell, heap).map(|it| Known::Procedure(Arc::clone(&it.source), it.lambda));
                 return definition.or_else(|| Datum::of_atom(heap.cell(cell).get()).map(Known::Atom));
             }
         };
@@ -233,7 +233,7 @@ impl Definitions {
                 let twin = twin.filter(|_| heap.cell(cell).get() == Value::UNDEFINED);
                 twin.map(|cell| Known::Twin { cell, is_set: false })
             }
-            Kind::Lambda(lambda) => Some(Known::Procedure(Rc::clone(own), lambda)),
+            Kind::Lambda(lambda) => Some(Known::Procedure(Arc::clone(own), lambda)),
             Kind::Literal(it) => {
                 Some(own.program.literals[it].clone()).filter(Datum::is_atom).map(Known::Atom)
             }

@@ -8,8 +8,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use thence_ast::Program;
-use thence_runtime::value::Procedure;
-use thence_runtime::{Interrupter, Runner, Stop};
+use thence_runtime::{Held, Interrupter, Runner, Stop};
 
 use crate::report::Diagnostic;
 use crate::source::Sources;
@@ -19,7 +18,7 @@ pub trait Evaluator {
     fn machine(&mut self) -> &mut Runner;
 
     /// Compiles code for use during expansion, to a procedure of no arguments.
-    fn compile(&mut self, program: Program) -> Result<Procedure, Diagnostic>;
+    fn compile(&mut self, program: Program) -> Result<Held, Diagnostic>;
 
     /// The message for a run of such code that has stopped, with the place where it did.
     fn explain(&mut self, stop: Stop, sources: &Sources) -> Diagnostic;

@@ -32,10 +32,10 @@ impl Handles {
         if self.batches.len() > 2 * self.swept {
             self.sweep(heap);
         }
-        let token = heap.location(Value::FALSE)?.into();
+        let token: Value = heap.location(Value::FALSE)?.into();
         let weak = heap.ephemeron([token, Value::FALSE], 1)?;
-        self.batches.push((heap.hold(weak.into())?, vec![(form, env)]));
-        self.token = Some(heap.hold(token)?);
+        self.batches.push((heap.hold(weak), vec![(form, env)]));
+        self.token = Some(heap.hold(token));
         Ok(token)
     }
 

@@ -1,7 +1,7 @@
 //! The requests of `(thence core syntax)`. Each is a list `(syntax operation operands)`, and its answer is a
 //! pair: whether it succeeded, and then its value or the error object to raise.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use thence_runtime::{ErrorKind, Value};
 
@@ -38,15 +38,15 @@ impl Objects<'_> {
         let who = operation.as_symbol().ok_or_else(unknown)?.name();
         match (who, operands) {
             ("match", &[pattern, value]) => {
-                let pattern = Rc::clone(self.macros.patterns.get(number(pattern)?).ok_or_else(unknown)?);
+                let pattern = Arc::clone(self.macros.patterns.get(number(pattern)?).ok_or_else(unknown)?);
                 self.matches(&pattern, value)
             }
             ("fill", &[template, ref holes @ ..]) => {
-                let template = Rc::clone(self.macros.templates.get(number(template)?).ok_or_else(unknown)?);
+                let template = Arc::clone(self.macros.templates.get(number(template)?).ok_or_else(unknown)?);
                 self.fill(&template, holes)
             }
             ("rewrite", &[rules, form]) => match self.macros.defined.get(number(rules)?) {
-                Some(Transformer::Rules(rules)) => self.rewritten(&Rc::clone(rules), form),
+                Some(Transformer::Rules(rules)) => self.rewritten(&Arc::clone(rules), form),
                 _ => Err(unknown()),
             },
             ("identifier?", &[value]) => {
