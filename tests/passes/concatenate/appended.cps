@@ -1,5 +1,5 @@
 ;; An empty list is passed by a tail call.
-;; makes: (call each k
+;; makes: (null?
 ;; prints: (1 2)
 (letfun main (k)
   (letfun each (k l)
@@ -9,3 +9,24 @@
     (letcont made (rest) (let list (append x rest)) (jump k list)))
   (call each j '(() (1) () (2)))
   (letcont j (all) (let _ (display all)) (jump k 0)))
+;; =>
+;; (letfun main (k)
+;;   (letfun each.1 (k l.2)
+;;     (branch (null? l.2) j1 j2)
+;;     (letcont j1 ()
+;;       (jump k '()))
+;;     (letcont j2 ()
+;;       (let x.3 (car l.2))
+;;       (let tail.4 (cdr l.2))
+;;       (branch (null? x.3) j3 j4))
+;;     (letcont j3 ()
+;;       (call each.1 k tail.4))
+;;     (letcont j4 ()
+;;       (call each.1 j5 tail.4))
+;;     (letcont j5 (rest.5)
+;;       (let list.6 (append x.3 rest.5))
+;;       (jump k list.6)))
+;;   (call each.1 j6 '(() (1) () (2)))
+;;   (letcont j6 (all.7)
+;;     (let _.8 (display all.7))
+;;     (jump k 0)))
