@@ -69,6 +69,7 @@ impl Targets {
         let Mutant { program, certificate } = mutant;
         let (fun, cont) = *rng.pick(&self.conts)?;
         let (bound, used) = (program[cont].bound().collect::<Vec<Var>>(), operands(&program[cont]));
+        let record_type = program[cont].operations().find_map(Operation::record_type);
         match fault {
             Fault::VariableFact => falsify(&mut certificate.vars[*rng.pick(&bound)?], program, rng),
             Fault::CellFact => falsify(certificate.cells.get_mut(rng.pick(&self.cells)?)?, program, rng),
@@ -83,6 +84,10 @@ impl Targets {
                 let (var, path) = (*rng.pick(&used)?, certificate.entries[cont].as_mut()?);
                 let mut fact = *path.get(var).unwrap_or(&certificate.vars[var]);
                 falsify(&mut fact, program, rng).map(|()| path.set(var, fact))
+            }
+            Fault::Representation if let Some(record_type) = record_type => {
+                let fields = program.flat_fields.entry(record_type.as_literal()?).or_default();
+                replace(fields, *fields | 1 << rng.below(2))
             }
             Fault::Representation => {
                 let rep = [Rep::Tagged, Rep::Immediate, Rep::Double, Rep::Word][rng.below(4)];

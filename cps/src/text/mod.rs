@@ -4,6 +4,7 @@
 //! program      ::= declaration… function
 //! declaration  ::= (global name readable|writable) | (constant name literal) | (record-type name type field…)
 //!                | (declared-type name atom…)       the operands of `%declare-record-type`
+//!                | (flat-fields name index…)
 //! function     ::= (letfun name (k x… [. rest]) flag… statement… exit continuation…)
 //! continuation ::= (letcont j (x…) flag… statement… exit)
 //! statement    ::= (let x operation) | function
@@ -19,7 +20,8 @@
 //!
 //! The claims are these. `x:pair` is an operand of a proven type, and `f:procedure` such an operator.
 //! `!bounds` is a check that is left out. `x:double`, where `x` or `k` is bound, is how it is held.
-//! `(direct g f)` is an operator `f` that can only be a closure of `g`.
+//! `(direct g f)` is an operator `f` that can only be a closure of `g`. `flat-fields` lists the fields of a record
+//! type that are bare doubles.
 
 mod parse;
 mod print;

@@ -88,6 +88,17 @@ impl<'a> Parser<'a> {
                 self.program.alone = false;
                 return Ok(());
             }
+            Some(("flat-fields", [name, indices @ ..])) => {
+                let record_type = self.value(*name)?.as_literal();
+                for &index in indices {
+                    let number = self.literal(index).map(|it| self.program.literals.fixnum(it))?;
+                    let Some((record_type, number @ 0..16)) = record_type.zip(number) else {
+                        return tree.error(index, "expected one of the first 16 fields of a record type");
+                    };
+                    *self.program.flat_fields.entry(record_type).or_default() |= 1 << number;
+                }
+                return Ok(());
+            }
             Some(("constant", &[name, literal])) => (name, Atom::Literal(self.literal(literal)?)),
             Some(("declared-type", [name, parts @ ..])) => {
                 let datum = |&part: &Id| match self.value(part)? {

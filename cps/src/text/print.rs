@@ -87,6 +87,7 @@ impl<'a> Printer<'a> {
 
     fn declarations(&mut self) {
         let (program, mut literals, mut globals) = (self.program, FxHashSet::default(), FxHashSet::default());
+        let mut flattened = FxHashSet::default();
         for cont in program.nest_of(program.main).into_iter().flat_map(|(_, conts)| conts) {
             program[cont].for_each_atom(|atom| {
                 let Atom::Literal(literal) = atom else { return };
@@ -113,6 +114,17 @@ impl<'a> Printer<'a> {
                     _ => return,
                 };
                 self.line(declaration, Origin::NOWHERE);
+            });
+            program[cont].for_each_atom(|atom| {
+                let fields = program.flat_fields_of(atom);
+                if fields != 0 && flattened.insert(atom) {
+                    let indices: String = (0..u16::BITS)
+                        .filter(|bit| fields >> bit & 1 != 0)
+                        .map(|bit| format!(" {bit}"))
+                        .collect();
+                    let declaration = format!("(flat-fields {}{indices})", self.atom(atom));
+                    self.line(declaration, Origin::NOWHERE);
+                }
             });
             for operation in program[cont].operations() {
                 let (Op::Global(global) | Op::SetGlobal(global)) = operation.op else { continue };
