@@ -8,6 +8,10 @@
      (generator-for-each outer (make-coroutine-generator (lambda (inner) (outer 'a) (inner 'b) (outer 'c)))))))
 (show (generator->list (nested)))
 
+(define (only-from-inside)
+  (make-coroutine-generator (lambda (outer) ((make-coroutine-generator (lambda (inner) (outer 'out)))))))
+(show ((only-from-inside)))
+
 (define p (make-parameter 0))
 (define (readings) (make-coroutine-generator (lambda (yield) (yield (p)) (yield (p)))))
 (show (let* ((g (readings)) (first (parameterize ((p 1)) (g)))) (list first (parameterize ((p 2)) (list (g) (p))) (g))))

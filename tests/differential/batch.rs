@@ -10,7 +10,9 @@ use crate::sexp::{Sexp, read, read_file};
 
 /// The reference evaluator may take so many steps for each program.
 pub const STEPS: usize = 20_000;
-const PROGRAMS: usize = 100;
+/// The sizes of batches. A library procedure with one caller is optimized differently, and so is a long top level.
+/// And the more programs, the more surely one of them spoils what the optimizer knows of the whole.
+const PROGRAMS: [usize; 8] = [1, 2, 8, 12, 16, 24, 24, 100];
 
 pub const IMPORTS: &str = "(import (scheme base) (scheme case-lambda) (scheme inexact) (scheme write) \
     (only (srfi 1) filter fold iota) (srfi 151) (thence control) (scheme lazy) \
@@ -33,9 +35,8 @@ pub struct Batch {
 }
 
 impl Batch {
-    /// Some batches are small, because a library procedure with one caller is optimized differently.
     pub fn generate(rng: &mut Rng) -> Batch {
-        let wanted = if rng.below(4) == 0 { 1 + rng.below(2) } else { PROGRAMS };
+        let wanted = PROGRAMS[rng.below(PROGRAMS.len())];
         let dialect = Dialect::random(rng);
         let drive = if dialect.captures { "drive-past-errors" } else { "drive-plainly" };
         let mut forms = [HARNESS.clone(), read(&format!("(define drive (hide {drive}))"))].concat();

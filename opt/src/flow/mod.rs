@@ -6,10 +6,12 @@
 //! Ranges are widened, so this ends, and it ends only at a fixed point: a certificate.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
+use thence_cps::analysis::components;
 use thence_cps::*;
 use thence_verify::Certificate;
 use thence_verify::facts::{Cell, Fact, Order, Path, Size, Source};
@@ -40,10 +42,10 @@ impl Flow {
     fn given(program: &Program, weaken: fn(Survey) -> Survey) -> Flow {
         let census = Census::of(program);
         let survey = weaken(Survey::of(program, &census));
-        let order = walking_order(program, &census);
+        let (order, loops) = walking_order(program, &census);
         let mut rules = Rules { program, survey: &survey, ledger: Solver::new(program, &order) };
         rules.start();
-        while let Some(rank) = rules.ledger.next() {
+        while let Some(rank) = rules.ledger.next(&loops) {
             let (fun, cont) = order[rank];
             if let Some(path) = rules.ledger.facts.entries[cont].clone() {
                 rules.walk(fun, cont, path, |_, _, _| {});
@@ -57,15 +59,30 @@ impl Flow {
     }
 }
 
-/// Every continuation, each function's in reverse postorder. A position here is a *rank*.
-fn walking_order(program: &Program, census: &Census) -> Vec<(Fun, Cont)> {
-    let entries = census
-        .funs
-        .iter()
-        .flat_map(|&fun| program[fun].clauses.iter().map(move |clause| (fun, clause.entry)));
-    entries
-        .flat_map(|(fun, entry)| Graph::of(program, entry).conts.into_iter().map(move |cont| (fun, cont)))
-        .collect()
+/// Every continuation, each after those that lead to it but for the turns of loops. A position here is a
+/// *rank*. The ranks of an outermost loop are consecutive, and the second list has them for each of its members.
+fn walking_order(program: &Program, census: &Census) -> (Vec<(Fun, Cont)>, Vec<Range<u32>>) {
+    let (mut order, mut loops) = (Vec::new(), Vec::new());
+    for &fun in &census.funs {
+        for clause in &program[fun].clauses {
+            let graph = Graph::of(program, clause.entry);
+            let mut place = |members: &[usize]| {
+                let ranks = order.len() as u32..(order.len() + members.len()) as u32;
+                order.extend(members.iter().map(|&position| (fun, graph.conts[position])));
+                loops.resize(order.len(), ranks);
+            };
+            if !(0..graph.conts.len()).any(|position| graph.is_loop_header(position)) {
+                (0..graph.conts.len()).for_each(|position| place(&[position]));
+                continue;
+            }
+            let successors: Vec<Vec<usize>> = graph.successors.iter().map(|it| it.to_vec()).collect();
+            for mut members in components(&successors).into_iter().rev() {
+                members.sort_unstable();
+                place(&members);
+            }
+        }
+    }
+    (order, loops)
 }
 
 /// Who depends on a fact, and how restless it has been.
@@ -122,9 +139,14 @@ impl Solver {
         solver
     }
 
-    /// Going round in order lets a long body take in many changes with one pass.
-    fn next(&mut self) -> Option<usize> {
-        self.current = *self.pending.range(self.current..).next().or(self.pending.first())?;
+    /// A loop settles before what follows it is walked. Otherwise going round in order lets a long body take in
+    /// many changes with one pass.
+    fn next(&mut self, loops: &[Range<u32>]) -> Option<usize> {
+        let Range { start, end } = loops[self.current as usize];
+        let onward = self.pending.range(self.current..).next();
+        let again = || self.pending.range(start..self.current).next();
+        self.current =
+            *onward.filter(|&&rank| rank < end).or_else(again).or(onward).or(self.pending.first())?;
         self.pending.remove(&self.current);
         Some(self.current as usize)
     }

@@ -69,3 +69,70 @@
     (reset (parameterize (($p 'inside)) (list ($p) (shift $k (list ($p) ($k [T]))) ($p)))))
   (reset (list [- T] ((hide (lambda () (shift $k (list ($k 1) ($k 2))))))))
   (reset (list (shift $k ($k ($k [T]))) (shift $k (call-with-values (lambda () ($k 1)) list)))))
+
+;;; Whole programs, each at the edge of one rewrite
+
+(rule program
+  ;; A count whose test may have its operands either way round, and a vector that changes under its list.
+  @1 (drive (lambda ($a $b)
+              (let $walk (($l (let $range (($i $a)) (if ([- (op order)] $b $i) (cons $i ($range (- $i 1))) '()))) ($acc 0))
+                (if (null? $l) $acc ($walk (cdr $l) (+ $acc 1)))))
+            '[- (input (many small small))])
+     (drive (lambda ($a $b)
+              (let (($v (vector $a $b 1)))
+                (do (($l (vector->list $v) (cdr $l)) ($acc '() (cons (car $l) $acc))) ((null? $l) $acc) (vector-set! $v 2 $a))))
+            '[- (input (many T T))])
+  ;; A promise that is looked at, or forced by a procedure that is called twice.
+     (drive (lambda ($a $b) (let (($p (if [- bool $a T] (delay $a) (delay $b)))) (list (procedure? $p) (force $p))))
+            '[- (input (many T T))])
+     (drive (lambda ($a $b)
+              (let (($p (delay (show $a))))
+                (let $loop (($n 2)) (if (= $n 0) $b (cons (force $p) ($loop (- $n 1)))))))
+            '[- (input (many T T))])
+  ;; A recursion that returns procedures, and closures in a vector that are asked what they are.
+     (begin (define ($f $n $y) (lambda ($s) (if (< $n 1) [R $s T $y T] (($f (- $n 1) $s) [- T $y T $n small]))))
+            (drive (lambda ($a $b) (list (($f $b $a) $a) (($f 1 $b) $a))) '[- (input (many T small))]))
+     (drive (lambda ($a $b)
+              (let (($v (make-vector 2 (lambda () $a))))
+                (vector-set! $v 1 (if [- bool $b T] $b (lambda () $b)))
+                (do (($i 0 (+ $i 1)) ($acc '() (cons (if (procedure? (vector-ref $v $i)) ((vector-ref $v $i)) 'no) $acc))) ((= $i 2) $acc))))
+            '[- (input (many int int))])
+  ;; A last stage that keeps a tail of its list.
+     (drive (lambda ($a $b)
+              (let $loop (($l (map (lambda ($x) (* $x 2)) $a)) ($acc '()))
+                (if (null? $l) $acc (let (($rest (cdr $l))) ($loop $rest (cons $rest $acc))))))
+            '[- (input (many (list int) small))])
+  ;; Objects that a closure shares with one branch, or with each turn of a loop.
+     (drive (lambda ($a $b) (let* (($p (cons $a $b)) ($f (hide (lambda () $p)))) (if [- bool $a T] (eq? $p ($f)) ($f))))
+            '[- (input (many T T))])
+     (drive (lambda ($a $b)
+              (let* (($p (cons $a $b)) ($f (lambda () $p))) (if [- bool $a T] (list $p (hide $f)) ((hide $f)))))
+            '[- (input (many T T))])
+     (drive (lambda ($a $b)
+              (let $loop (($n 0) ($p (hide (cons $a $b))) ($fs '()))
+                (if (= $n 2) (map (lambda ($f) ($f)) $fs) (let (($x (car $p))) ($loop (+ $n 1) (cons (cdr $p) $x) (cons (lambda () $x) $fs))))))
+            '[- (input (many T T))])
+  ;; A global that a call in the loop assigns.
+     (begin (define $g (hide 0))
+            (define $f (hide (lambda () (set! $g (+ $g 1)))))
+            (drive (lambda ($a $b) (do (($i 0 (+ $i 1)) ($acc $a (+ $acc $g))) ((= $i 3) $acc) ($f))) '[- (input (many int small))]))
+  ;; Flonums that `equal?` looks at, and the record of a child where its parent's is expected.
+     (drive (lambda ($a $b)
+              (let (($v (make-vector 2 0.5)))
+                (vector-set! $v 0 (inexact (abs $a)))
+                (list (equal? $v (hide (vector (inexact (abs $a)) 0.5))) (equal? (list $v) (list (vector 0.5 0.5))))))
+            '[- (input (many flo small))])
+     (begin (define-extensible ($type $make $is) (fields (mutable left $left $set)))
+            (define-extensible ($child $bear $is-child) (parent $type) (fields (immutable right $right)))
+            (drive (lambda ($a $b) (list ($is ($bear $a $b)) ($left (hide ($bear $b $a))))) '[- (input (many T T))]))
+  ;; A yield from inside another coroutine, and a procedure that shifts and is also a value.
+     (drive (lambda ($a $b)
+              (let (($g (make-coroutine-generator
+                         (lambda ($outer) ($outer (list ((make-coroutine-generator (lambda ($inner) ($outer $a) ($inner $b))))))))))
+                (let (($first ($g))) (list $first ($g)))))
+            '[- (input (many T T))])
+     (drive (lambda ($a $b)
+              (letrec (($f (lambda ($n) (if (< $n 1) (shift $k (list ($k $a))) (cons $n ($f (- $n 1)))))))
+                (show (procedure? (hide $f)))
+                (list (reset ($f 1)) (reset ((hide $f) 1)))))
+            '[- (input (many T T))]))

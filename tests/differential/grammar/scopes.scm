@@ -1,7 +1,8 @@
 ;;; Handlers, parameters, winders and escapes with all that runs in them in view, so that they are dissolved
 
 ;; Code that calls nothing unknown, though it may fail, raise, read a parameter or set up another scope.
-(leaf (op quiet) @4 {int} {small} @2 [int] @12 ({(parameter int)}) @30 ({(op helper)} {int}) ({(op leave)} {int}) @1 (car {int}))
+(leaf (op quiet) @4 {int} {small} @2 [int] @12 ({(parameter int)}) @30 ({(op helper)} {int}) ({(op leave)} {int}) @1 (car {int})
+  (length (if (odd? {int}) {int} '())))
 (rule (op quiet)
   @4 ([- (op add)] [(op quiet)] [(op quiet)]) (if ([- (op order)] {int} [- int]) [(op quiet)] [(op quiet)])
      (if ([- (op order)] {int} [- (op quiet)]) [- (op throw)] [(op quiet)])

@@ -257,7 +257,7 @@ impl Fact {
 
     /// Whether every value that `other` allows, this does, on the condition of [`Sources::join`].
     pub fn covers(&self, other: &Fact) -> bool {
-        self == other || self.join(other) == *self
+        self == other || other.ty.within(self.ty) && self.join(other) == *self
     }
 
     /// Moves each bound that has grown since `before` on to a threshold, so that growth ends.

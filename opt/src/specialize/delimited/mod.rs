@@ -23,9 +23,13 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     let census = Census::of(program);
     let Some(survey) = Survey::of(program, &census) else { return };
     let mut chosen = Vec::new();
-    for web in survey.webs(&census) {
+    let webs = survey.webs(&census);
+    // Such a yield passes a start, so there is no telling which one it is for.
+    let crossing =
+        (!webs.iter().all(|web| survey.has_one_prompt(program, web))).then_some(Objection::OtherCoroutine);
+    for web in webs {
         let sites = || web.operators.iter().map(|cont| survey.sites[cont]);
-        if let Some(objection) = survey.objection(program, &census, &web) {
+        if let Some(objection) = crossing.or_else(|| survey.objection(program, &census, &web)) {
             for (site, origin) in sites() {
                 log.missed(program, Rule::Delimited, origin, objection.place(program), || {
                     format!(
@@ -68,7 +72,7 @@ impl Objection {
         match self {
             Objection::NotAlone => "code that is compiled apart, as by `eval`, may shift too".to_owned(),
             Objection::NoReset => "it may run outside any `reset`".to_owned(),
-            Objection::OtherCoroutine => "it may yield from inside another coroutine".to_owned(),
+            Objection::OtherCoroutine => "some coroutine yields from inside another".to_owned(),
             Objection::Escapes(fun) => format!("{} shifts, and is used as a value", name(fun)),
             Objection::Dynamic(fun) => {
                 format!("a winder, handler or parameter lies in between, in {}", name(fun))

@@ -141,7 +141,7 @@ impl Survey {
         let mut survey = Survey { family, sites, does, as_body, hazard: None, has_handlers, constants };
 
         // What each function does itself. The operators are known by what they mean, and not by their code.
-        let mut callers: SecondaryMap<Fun, Vec<Fun>> = SecondaryMap::new();
+        let mut callers: SecondaryMap<Fun, Vec<(Fun, bool)>> = SecondaryMap::new();
         for &fun in &census.funs {
             if let Some(operator @ (Reset | Shift | Abort | Control | CallCc)) = intrinsic(fun) {
                 survey.does[fun].captures = operator != Reset;
@@ -163,15 +163,19 @@ impl Survey {
                 survey.sites.insert(cont, (site, call.origin));
                 survey.as_body[site.runs()] += u32::from(!matches!(site, Site::Call(_)));
                 survey.does[fun].shifts |= matches!(site, Site::Shift(_) | Site::Abort(_));
-                callers[site.runs()].extend((!matches!(site, Site::Reset(_))).then_some(fun));
+                // A prompt stops all capture, but the start of a coroutine only stops its own yields.
+                let is_reset = matches!(site, Site::Reset(_));
+                callers[site.runs()]
+                    .extend((!is_reset || family == Family::Coroutines).then_some((fun, is_reset)));
             }
         }
 
         // A caller does what its callees do.
         let mut pending = census.funs.clone();
         while let Some(callee) = pending.pop() {
-            for &caller in &callers[callee] {
-                let more = survey.does[caller].or(survey.does[callee]);
+            for &(caller, is_reset) in &callers[callee] {
+                let does = survey.does[callee];
+                let more = survey.does[caller].or(Does { shifts: does.shifts && !is_reset, ..does });
                 pending.extend((std::mem::replace(&mut survey.does[caller], more) != more).then_some(caller));
             }
         }
@@ -232,7 +236,7 @@ impl Survey {
     }
 
     /// Whether each suspension is of the coroutine whose start is nearest. Its first operand says which.
-    fn has_one_prompt(&self, program: &Program, web: &Web) -> bool {
+    pub fn has_one_prompt(&self, program: &Program, web: &Web) -> bool {
         if self.family == Family::Prompts {
             return true;
         }
@@ -276,7 +280,6 @@ impl Survey {
         (!program.alone)
             .then_some(Objection::NotAlone)
             .or_else(|| web.funs.iter().find_map(of_function))
-            .or_else(|| (!self.has_one_prompt(program, web)).then_some(Objection::OtherCoroutine))
             .or(does.captures.then_some(Objection::Captures))
             .or(hazard.map(Objection::UnknownCall))
     }
