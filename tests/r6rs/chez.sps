@@ -31,6 +31,9 @@
 (test-equal "|(twice 1)\n|2\n" (with-output-to-string (lambda () (trace twice) (twice 1) (untrace twice) (twice 2))))
 (define-syntax kind (syntax-rules () ((_ a) (identifier? #'a) 'name) ((_ a ...) 'other)))
 (test-equal '(name other) (list (kind x) (kind 1)))
+(test-equal "a\nλ   c d   e\n\nf\n"
+            (with-output-to-string
+             (lambda () (printf "~&a") (printf "~&~&λ") (format #t "~4tc~2td~2,5@te~2&f") (fresh-line) (fresh-line))))
 (define depth 0)
 (test-equal '(1 0) (let ((inside (call/1cc (lambda (k) (fluid-let ((depth 1)) (k depth)))))) (list inside depth)))
 (test-equal 6 ((rec f (lambda (n) (if (zero? n) 1 (* n (f (- n 1)))))) 3))

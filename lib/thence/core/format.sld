@@ -7,18 +7,19 @@
       (syntax-rules ()
         ((_ formatted)
          (lambda (first . rest)
-           (cond ((string? first) (formatted 'format first rest))
+           (cond ((string? first) (formatted 'format first rest #f))
                  ((not (and (pair? rest) (or (boolean? first) (output-port? first))))
                   (%expected 'format "a string" first))
                  (else
-                  (let ((text (formatted 'format (car rest) (cdr rest))))
-                    (if first (write-string text (if (port? first) first (current-output-port))) text))))))))
+                  (let* ((port (if (eq? first #t) (current-output-port) first))
+                         (text (formatted 'format (car rest) (cdr rest) port)))
+                    (if port (write-string text port) text))))))))
 
     (define format (formatter formatted))
 
     (define (printf template . items)
-      (write-string (formatted 'printf template items)))
+      (write-string (formatted 'printf template items (current-output-port))))
 
-    (define (formatted who template items)
+    (define (formatted who template items port)
       (expect-string who template)
-      (%format who template items))))
+      (%format who template items #f port))))

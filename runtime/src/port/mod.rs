@@ -23,7 +23,7 @@ use std::rc::Rc;
 pub use encoding::Decoded;
 pub use input::Input;
 pub use json::{DEEPEST_JSON, JsonText};
-pub use output::{Flushing, Output, READER_LEFT};
+pub use output::{Flushing, Output, READER_LEFT, column_after};
 pub use window::{Buffer, Window};
 
 use crate::os::{Ends, Os};
@@ -187,6 +187,13 @@ impl Port {
     /// The memory that the port holds, which counts towards the heap's limit.
     pub fn footprint(&self) -> usize {
         size_of::<Port>() + self.inlet.as_deref().map_or(0, size_of_val) + self.window.size()
+    }
+
+    /// How many characters have been written since the last end of a line.
+    pub fn column(&self) -> usize {
+        let drained = || if let Some(Outlet::Stream(stream)) = &self.outlet { stream.column } else { 0 };
+        let buffer = &self.window.output;
+        column_after(buffer.bytes().get(..buffer.position).unwrap_or_default(), drained)
     }
 
     /// What has been written to a port in memory, even one that is now closed.

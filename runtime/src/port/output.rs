@@ -31,6 +31,8 @@ pub(super) struct Stream {
     pub flushing: Flushing,
     /// Whether anything has been written since the sink last confirmed its writes.
     in_doubt: bool,
+    /// Where on its line the text that has been drained has ended.
+    pub column: usize,
     /// Where a file leaves word of a failure that it cannot raise. A standard stream has none.
     pub unreported: Option<Rc<Cell<Option<String>>>>,
 }
@@ -68,6 +70,13 @@ impl Loss {
     }
 }
 
+/// How many characters the last line of some UTF-8 has, with those `before` it if it is also the first.
+pub fn column_after(text: &[u8], before: impl FnOnce() -> usize) -> usize {
+    let start = memchr::memrchr(b'\n', text).map(|end| end + 1);
+    let count = text[start.unwrap_or(0)..].iter().filter(|&&byte| !(0x80..0xC0).contains(&byte)).count();
+    if start.is_some() { count } else { count + before() }
+}
+
 impl Outlet {
     pub fn stream(
         sink: Box<dyn Sink>,
@@ -77,7 +86,15 @@ impl Outlet {
     ) -> Outlet {
         let flushing = flushing
             .unwrap_or_else(|| if sink.is_interactive() { Flushing::EachLine } else { Flushing::WhenFull });
-        Outlet::Stream(Box::new(Stream { listing: None, sink, name, flushing, in_doubt: false, unreported }))
+        Outlet::Stream(Box::new(Stream {
+            listing: None,
+            sink,
+            name,
+            flushing,
+            in_doubt: false,
+            column: 0,
+            unreported,
+        }))
     }
 }
 
@@ -88,6 +105,7 @@ impl Stream {
 
     /// Empties the buffer even if that fails, so that one loss is reported once.
     pub fn drain(&mut self, buffer: &mut Buffer) -> Result<(), Loss> {
+        self.column = column_after(&buffer.bytes()[..buffer.position], || self.column);
         while buffer.position > 0 {
             self.in_doubt = true;
             undisturbed(|| self.write_some(buffer)).map_err(|error| self.loss(&error))?;

@@ -10,8 +10,9 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::{Argument, List, Row, native};
+use crate::port::column_after;
 use crate::printer::{Style, to_r6rs_text, to_text};
-use crate::value::Str;
+use crate::value::{PortRef, Str};
 use crate::{Failure, Machine, Number, Outcome, Symbol, Value};
 
 pub const TABLE: &[Row] = &[native!("%format", format)];
@@ -27,6 +28,8 @@ struct Formatter<'a> {
     rest: Peekable<IntoIter<char>>,
     items: IntoIter<Value>,
     text: String,
+    /// Where the text is to go, if that is one of the runtime's ports.
+    port: Option<PortRef>,
     /// Whether data is written as R6RS has it, and digits in upper case.
     is_chez: bool,
     depth: usize,
@@ -47,12 +50,22 @@ fn format(
     template: Str,
     items: List,
     is_chez: Option<bool>,
+    destination: Option<Value>,
 ) -> Outcome<String> {
-    let is_chez = is_chez == Some(true);
+    let (is_chez, port) = (is_chez == Some(true), destination.and_then(Value::as_port));
     let rest = Vec::from_iter(template.chars()).into_iter().peekable();
     let items = Vec::from_iter(items.value.cars()).into_iter();
-    let mut formatter =
-        Formatter { machine, template, rest, items, text: String::new(), is_chez, depth: 0, is_cut: false };
+    let mut formatter = Formatter {
+        machine,
+        template,
+        rest,
+        items,
+        text: String::new(),
+        port,
+        is_chez,
+        depth: 0,
+        is_cut: false,
+    };
     formatter.run().map(|()| formatter.text).map_err(|failure| failure.named(who.name()))
 }
 
@@ -82,6 +95,10 @@ impl Formatter<'_> {
             self.machine.heap.check_size(self.text.len(), 1)?;
         }
         Ok(())
+    }
+
+    fn column(&self) -> usize {
+        column_after(self.text.as_bytes(), || self.port.map_or(0, |port| port.port().borrow().column()))
     }
 
     fn complain(&self, complaint: &str) -> Failure {
@@ -122,6 +139,22 @@ impl Formatter<'_> {
             '%' | 'n' | '~' => {
                 self.text
                     .extend(std::iter::repeat_n(if letter == '~' { '~' } else { '\n' }, width.unwrap_or(1)));
+                return Ok(());
+            }
+            '&' => {
+                let count = width.unwrap_or(1).saturating_sub((self.column() == 0).into());
+                self.text.extend(std::iter::repeat_n('\n', count));
+                return Ok(());
+            }
+            't' => {
+                let (wanted, step, column) =
+                    (width.unwrap_or(1), directive.count(1)?.unwrap_or(1), self.column());
+                let count = match column.checked_sub(wanted) {
+                    _ if directive.at => (column + wanted).next_multiple_of(step.max(1)) - column,
+                    Some(past) => past.checked_rem(step).map_or(0, |rest| step - rest),
+                    None => wanted - column,
+                };
+                self.text.extend(std::iter::repeat_n(' ', count));
                 return Ok(());
             }
             '\n' | '^' | '*' | '?' | '[' | '{' => return self.control(letter, &directive),

@@ -2,7 +2,7 @@
 (define-library (thence core chez control)
   (import (thence syntax) (thence primitives) (thence core checks) (thence core control) (thence core eval)
           (only (thence core format) formatter) (thence core lists) (rnrs conditions))
-  (export format printf fprintf fluid-let rec record-case (rename cond exclusive-cond) (rename call/cc call/1cc) define-values
+  (export format printf fprintf fresh-line fluid-let rec record-case (rename cond exclusive-cond) (rename call/cc call/1cc) define-values
           make-parameter parameterize include errorf assertion-violationf warning warningf display-condition
           (rename make-parameter make-thread-parameter) (rename begin pariah) (rename uninterrupted critical-section)
           (rename uninterrupted with-interrupts-disabled) assert-unreachable abort trace untrace
@@ -43,18 +43,19 @@
 
     ;;; Formatting and errors
 
-    (define (formatted who template items)
+    (define (formatted who template items port)
       (expect-string who template)
-      (%format who template items #t))
+      (%format who template items #t port))
 
     (define format (formatter formatted))
-    (define (printf template . items) (write-string (formatted 'printf template items)))
-    (define (fprintf port template . items) (write-string (formatted 'fprintf template items) port))
+    (define (printf template . items) (write-string (formatted 'printf template items (current-output-port))))
+    (define (fprintf port template . items) (write-string (formatted 'fprintf template items port) port))
+    (define fresh-line (optional fresh-line () ((port (current-output-port))) (fprintf port "~&")))
 
-    (define (errorf who template . items) (r6rs:error who (formatted 'errorf template items)))
+    (define (errorf who template . items) (r6rs:error who (formatted 'errorf template items #f)))
 
     (define (assertion-violationf who template . items)
-      (assertion-violation who (formatted 'assertion-violationf template items)))
+      (assertion-violation who (formatted 'assertion-violationf template items #f)))
 
     ;; With no handler to take it, a warning is shown and the program goes on.
     (define (warning who message . irritants)
@@ -64,7 +65,7 @@
             (begin (display-condition whole (current-error-port)) (newline (current-error-port)))
             (raise-continuable whole))))
 
-    (define (warningf who template . items) (warning who (formatted 'warningf template items)))
+    (define (warningf who template . items) (warning who (formatted 'warningf template items #f)))
 
     (define display-condition
       (optional display-condition (raised) ((port (current-output-port)))
