@@ -33,7 +33,8 @@ pub struct Policy {
     /// Collect at every poll, and spoil what was left behind.
     pub stress: bool,
     pub nursery_bytes: usize,
-    /// The largest that the nursery has been, and how much has survived since in spite of that size.
+    /// The size up to which the nursery grows at once, since it has had it or it costs little, and how much
+    /// has survived since that last changed.
     largest_nursery: usize,
     crowded_out: usize,
     /// The size of the old generation that calls for a major collection.
@@ -53,7 +54,7 @@ impl Policy {
             limit,
             stress,
             nursery_bytes: LEAST_NURSERY_BYTES,
-            largest_nursery: LEAST_NURSERY_BYTES,
+            largest_nursery: 4 * LEAST_NURSERY_BYTES,
             crowded_out: 0,
             threshold: 0,
             major_cost: 0,
@@ -124,7 +125,8 @@ impl Policy {
         } else if survivors.bytes < bytes / 256 {
             bytes /= 2;
         }
-        let bytes = bytes.clamp(LEAST_NURSERY_BYTES, AMPLE_NURSERY_BYTES).max(survivors.stack_bytes / 2);
+        let for_stack = (2 * survivors.stack_bytes).min(AMPLE_NURSERY_BYTES).max(survivors.stack_bytes / 2);
+        let bytes = bytes.clamp(LEAST_NURSERY_BYTES, AMPLE_NURSERY_BYTES).max(for_stack);
         self.nursery_bytes = bytes.min(MAX_NURSERY_BYTES).min(self.nursery_share());
         self.largest_nursery = self.largest_nursery.max(self.nursery_bytes);
     }
