@@ -7,7 +7,6 @@
 //! The module's invariant is that of [`collect`](super::collect).
 
 use std::cell::Cell;
-use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::Heap;
@@ -24,7 +23,7 @@ use crate::{Failure, Outcome, Symbol, Value};
 /// A long vector is marked from so many elements at a time, which keeps the queue short.
 const SLICE_WORDS: usize = 512;
 /// So many objects are fetched before any is looked at, so that the waits for memory overlap.
-const BATCH: usize = 24;
+const BATCH: usize = 32;
 
 impl Heap {
     /// Returns whether the program has room to go on. If it fails, no object has moved.
@@ -74,7 +73,8 @@ impl Heap {
     unsafe fn mark(&mut self, marks: Marks, stack: Frames) -> (Marks, Vec<Range<*mut u64>>) {
         let mut marker = Marker {
             marks,
-            queue: VecDeque::new(),
+            queue: Vec::new(),
+            spare: Vec::new(),
             long_vectors: Vec::new(),
             inert: Vec::new(),
             ephemerons: Ephemerons::default(),
@@ -144,9 +144,10 @@ fn is_unreached(marks: &Marks, units: &Units, word: u64) -> bool {
 
 struct Marker<'heap> {
     marks: Marks,
-    /// The objects that have only their first word marked. Taking the oldest first
-    /// follows the order in which minor collections have laid them out.
-    queue: VecDeque<u64>,
+    /// The objects that have been reached and not looked at. They are taken level by level, which follows the
+    /// order in which minor collections have laid them out.
+    queue: Vec<u64>,
+    spare: Vec<u64>,
     long_vectors: Vec<Range<*mut u64>>,
     inert: Vec<Range<*mut u64>>,
     ephemerons: Ephemerons,
@@ -174,7 +175,7 @@ impl<'heap> Tracer<'heap> for Marker<'heap> {
             return false;
         }
         match self.marks.extent.index(word) {
-            Some(index) if self.marks.insert(index) => self.queue.push_back(word),
+            Some(index) if self.marks.insert(index, word & TAG_MASK == PAIR_TAG) => self.queue.push(word),
             Some(_) => {}
             None => self.mark_unit::<false>(word as usize),
         }
@@ -211,33 +212,36 @@ impl Marker<'_> {
     #[inline(never)]
     unsafe fn empty_queue(&mut self) {
         let object_of = |word: u64| (word & !TAG_MASK) as *mut u64;
-        while let count @ 1.. = self.queue.len().min(BATCH) {
-            // SAFETY: the module's invariant.
-            unsafe {
-                if count > 2 {
-                    self.queue.range(..count).for_each(|&word| _ = object_of(word).read_volatile());
-                }
-                for _ in 0..count {
-                    let Some(word) = self.queue.pop_front() else { break };
-                    self.mark_object(object_of(word), word);
+        let mut level = std::mem::take(&mut self.spare);
+        while !self.queue.is_empty() {
+            std::mem::swap(&mut level, &mut self.queue);
+            for batch in level.chunks(BATCH) {
+                // SAFETY: the module's invariant.
+                unsafe {
+                    if batch.len() > 2 {
+                        batch.iter().for_each(|&word| _ = object_of(word).read_volatile());
+                    }
+                    for &word in batch {
+                        self.mark_object(object_of(word), word);
+                    }
                 }
             }
+            level.clear();
         }
+        self.spare = level;
     }
 
     #[inline(always)]
     unsafe fn mark_object(&mut self, object: *mut u64, word: u64) {
-        let index = self.marks.extent.index(word).unwrap_or(0);
         self.ephemerons.reached(object as usize);
         // SAFETY: the module's invariant.
         unsafe {
             if word & TAG_MASK == PAIR_TAG {
-                self.marks.insert_all(index + 1, 1);
                 self.visit(object);
                 return self.visit(object.add(1));
             }
             let words = object_words(object.read());
-            self.marks.insert_all(index, words);
+            self.marks.insert_all(self.marks.extent.index(word).unwrap_or(0), words);
             if words > SLICE_WORDS && word & TAG_MASK == VECTOR_TAG {
                 self.long_vectors.push(object.add(1)..object.add(words));
             } else {

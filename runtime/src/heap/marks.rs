@@ -89,13 +89,16 @@ impl Marks {
         self.bits[index / BLOCK] >> (index % BLOCK) & 1 != 0
     }
 
-    /// Marks a word, and returns whether it had no mark.
+    /// Marks a word, and the next too if they are a pair. Returns whether it had no mark.
     #[inline(always)]
-    pub fn insert(&mut self, index: usize) -> bool {
-        let (block, bit) = (&mut self.bits[index / BLOCK], 1 << (index % BLOCK));
-        let is_new = *block & bit == 0;
+    pub fn insert(&mut self, index: usize, is_pair: bool) -> bool {
+        let block = &mut self.bits[index / BLOCK];
+        let is_new = *block >> (index % BLOCK) & 1 == 0;
         if is_new {
-            *block |= bit;
+            *block |= (1 + 2 * u64::from(is_pair)) << (index % BLOCK);
+            if index % BLOCK == BLOCK - 1 {
+                self.bits[index / BLOCK + 1] |= u64::from(is_pair);
+            }
         }
         is_new
     }

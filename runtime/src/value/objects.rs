@@ -457,7 +457,7 @@ impl Heap {
     }
 
     /// What `values` returns.
-    #[inline]
+    #[inline(always)]
     pub fn values(&mut self, values: &[Value]) -> Outcome<Value> {
         match *values {
             [one] => Ok(one),

@@ -123,6 +123,11 @@ pub fn exact(heap: &mut Heap, z: Value) -> Outcome<Value> {
         Some(x) if x.abs() < i64::MAX as f64 && x as i64 as f64 == x => {
             integer_value(heap, (x as i64).into())
         }
+        Some(x) if let Some(below @ 2.0..1e18) = binary_denominator(x) => {
+            let (above, below) =
+                (integer_value(heap, ((x * below) as i64).into())?, Value::index(below as usize));
+            heap.ratio(above, below)
+        }
         _ if has_flonum(z, |_| true) => general(heap, z, Number::to_exact),
         _ => Ok(z),
     }
@@ -169,6 +174,7 @@ pub fn expt(heap: &mut Heap, base: Value, power: Value) -> Outcome<Value> {
     match (base.as_flonum(), power.as_fixnum()) {
         (Some(x), Some(2)) => heap.flonum(x * x),
         (Some(x), Some(n)) if i32::try_from(n).is_ok() => heap.flonum(x.powf(n as f64)),
+        (None, Some(2)) if let Some(z) = inexact_complex(base) => complex_value(heap, z * z),
         (None, Some(1..)) if base == Value::index(2) => bits::shift(heap, ONE, power),
         _ => match (approximation(base), approximation(power)) {
             (Some(x), Some(y)) if x > 0.0 && base.as_flonum().or(power.as_flonum()).is_some() => {

@@ -39,6 +39,7 @@ impl HashSeed {
         finish(hasher)
     }
 
+    #[inline]
     fn of_words(&self, words: impl IntoIterator<Item = u64>) -> u64 {
         let mut hasher = self.hasher();
         words.into_iter().for_each(|word| hasher.write_u64(word));
@@ -92,6 +93,9 @@ pub fn of_contents(heap: &mut Heap, seed: &HashSeed, value: Value) -> Outcome<u6
 /// all the parts that it depends on are booleans, characters, numbers, symbols, lists or sequences.
 #[inline]
 pub fn visible(heap: &mut Heap, value: Value) -> Outcome<(u64, bool)> {
+    if value.as_fixnum().is_some() {
+        return Ok((FIXED.of_words([value.bits()]), true));
+    }
     if let Some(symbol) = value.as_symbol() {
         return Ok((FIXED.of_words([of_symbol(&FIXED, symbol)]), true));
     }

@@ -14,7 +14,7 @@ use super::strings::same_text;
 use super::{Argument, Row, equal, eqv, native};
 use crate::layout::{FIXNUM_TAG, IMMEDIATE_TAG};
 use crate::value::{Ephemeron, Pair, Procedure, Str, Vector};
-use crate::{Failure, Machine, Outcome, Symbol, Type, Value};
+use crate::{Failure, Heap, Machine, Outcome, Symbol, Type, Value};
 use store::{Code, Entry, Slot, Store};
 
 pub const TABLE: &[Row] = &[
@@ -91,17 +91,15 @@ struct Place {
     by_address: bool,
 }
 
+/// The place of a key that is compared as a word, which takes no call.
 #[inline(always)]
-fn locate(machine: &mut Machine, store: Store, key: Value, who: Symbol) -> Outcome<Place> {
-    if matches!(key.tag(), FIXNUM_TAG | IMMEDIATE_TAG) && matches!(Kind::of(store), Kind::Eqv | Kind::Equal) {
-        let code = Code::of(hash::of_word(&machine.hash_seed, key));
-        return Ok(Place {
-            code,
-            entry: store.find(&machine.heap, code, |other| other == key),
-            by_address: false,
-        });
+fn locate_word(machine: &Machine, store: Store, key: Value) -> Option<(Code, Option<Entry>)> {
+    if !matches!(key.tag(), FIXNUM_TAG | IMMEDIATE_TAG) || !matches!(Kind::of(store), Kind::Eqv | Kind::Equal)
+    {
+        return None;
     }
-    locate_object(machine, store.vector(), key, who)
+    let code = Code::of(hash::of_word(&machine.hash_seed, key));
+    Some((code, store.find(&machine.heap, code, |other| other == key)))
 }
 
 #[inline(never)]
@@ -142,21 +140,42 @@ fn locate_folded(machine: &Machine, store: Store, key: Str) -> Place {
 /// `who` names the public procedure, for the message about a key of the wrong type.
 #[inline(always)]
 fn find(machine: &mut Machine, store: Store, key: Value, who: Symbol) -> Outcome<Option<usize>> {
-    Ok(locate(machine, store, key, who)?.entry.map(Entry::position))
+    let entry = match locate_word(machine, store, key) {
+        Some((_, entry)) => entry,
+        None => locate_object(machine, store.vector(), key, who)?.entry,
+    };
+    Ok(entry.map(Entry::position))
 }
 
 #[inline(always)]
-fn set(machine: &mut Machine, mut store: Store, key: Value, value: Value, who: Symbol) -> Outcome<()> {
-    let place = locate(machine, store, key, who)?;
-    let heap = &mut machine.heap;
-    match place.entry {
-        Some(entry) => store.set_value(heap, entry, value),
+fn set(machine: &mut Machine, store: Store, key: Value, value: Value, who: Symbol) -> Outcome<()> {
+    let (code, entry, by_address) = match locate_word(machine, store, key) {
+        Some((code, entry)) => (code, entry, false),
         None => {
-            let entry = store.push(heap, place.code, key, value)?;
-            if place.by_address {
-                store.note_address(heap, entry);
-            }
+            locate_object(machine, store.vector(), key, who).map(|it| (it.code, it.entry, it.by_address))?
         }
+    };
+    let Some(entry) = entry else {
+        return insert(&mut machine.heap, store.vector(), code, key, value, by_address);
+    };
+    store.set_value(&mut machine.heap, entry, value);
+    Ok(())
+}
+
+/// It takes the store apart again, so that a call which only replaces a value keeps the parts in registers.
+#[inline(never)]
+fn insert(
+    heap: &mut Heap,
+    store: Vector,
+    code: Code,
+    key: Value,
+    value: Value,
+    by_address: bool,
+) -> Outcome<()> {
+    let mut store = Store::check(store.into())?;
+    let entry = store.push(heap, code, key, value)?;
+    if by_address {
+        store.note_address(heap, entry);
     }
     Ok(())
 }

@@ -237,10 +237,12 @@ impl Store {
     }
 
     /// Adds an entry for a key that has none.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, heap: &mut Heap, code: Code, key: Value, value: Value) -> Outcome<Entry> {
         if self.is_full() {
-            self.rebuild(heap)?;
+            let mut larger = *self;
+            larger.rebuild(heap)?;
+            *self = larger;
         }
         let count = self.count() + 1;
         self.used += 1;
