@@ -75,7 +75,11 @@
 (rule program
   ;; A count whose test may have its operands either way round, and a vector that changes under its list.
   @1 (drive (lambda ($a $b)
-              (let $walk (($l (let $range (($i $a)) (if ([- (op order)] $b $i) (cons $i ($range (- $i 1))) '()))) ($acc 0))
+              (let $walk (($l (let $range (($i (if (odd? $a) (+ $b 2) $b))) (if ([- (op order)] $b $i) (cons $i ($range (- $i 1))) '()))) ($acc 0))
+                (if (null? $l) $acc ($walk (cdr $l) (+ $acc 1)))))
+            '[- (input (many small small))])
+     (drive (lambda ($a $b)
+              (let $walk (($l (let $range (($i (+ $b (abs $a)))) (if (> $b $i) (cons $i ($range (- $i 1))) '()))) ($acc 0))
                 (if (null? $l) $acc ($walk (cdr $l) (+ $acc 1)))))
             '[- (input (many small small))])
      (drive (lambda ($a $b)

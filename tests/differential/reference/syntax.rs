@@ -99,7 +99,9 @@ impl Analyzer {
                 Expression::Global(self.define(*name)?),
                 self.expression(value)?,
             ]))),
-            (Some("define" | "define-record-type"), _) => self.definition(&rewrite(form)?),
+            (Some("define" | "define-record-type" | "define-extensible"), _) => {
+                self.definition(&rewrite(form)?)
+            }
             _ => self.expression(form),
         }
     }
