@@ -57,24 +57,39 @@ fn usage() -> [usize; 4] {
 
 #[test]
 fn nothing_is_left_behind() -> thence::Result<()> {
-    by_texts_and_forms_with_fresh_symbols()?;
+    by_texts(
+        200,
+        "(define kept (list 'q@ (eval `(let ((,(string->symbol \"v@\") 1)) ',(string->symbol \"s@\")))))",
+    )?;
+    by_texts(
+        80,
+        "(define-syntax m (syntax-rules () ((_ name) (begin (define (h@) (if h@ 'q@ u@)) (define name h@)))))
+         (m kept) (eval '(lambda () w@)) (define-library (own) (export kept) (import (scheme base))
+         (begin (define (p@) 1) (define (kept) p@)))
+         (import (prefix (own) own:)) (own:kept)",
+    )?;
+    by_texts(
+        80,
+        "(define-syntax m (lambda (f@) (syntax-case f@ () ((_ e) #'(list e 'q@)))))
+         (letrec-syntax ((l@ (lambda (form) #'(m 'r@)))) (l@))",
+    )?;
     by_many_engines()
 }
 
-fn by_texts_and_forms_with_fresh_symbols() -> thence::Result<()> {
+/// Each `@` becomes a long name that is new each time.
+fn by_texts(turns: usize, text: &str) -> thence::Result<()> {
     let mut engine = Engine::builder().max_heap(512 << 10).build()?;
     let mut most_in = |turns: std::ops::Range<usize>| -> thence::Result<usize> {
         let mut most = 0;
         for turn in turns {
             let name = format!("{}{turn}", "long".repeat(250));
-            let form = format!("`(let ((,(string->symbol \"v{name}\") 1)) ',(string->symbol \"s{name}\"))");
-            engine.eval::<()>(&format!("(define kept (list 'q{name} (eval {form})))"))?;
+            engine.eval::<Value>(&text.replace('@', &name))?;
             most = most.max(LIVE_BYTES.load(Relaxed));
         }
         Ok(most)
     };
-    let (early, late) = (most_in(0..150)?, most_in(150..400)?);
-    assert!(late < early + 250 * 500, "{early} {late}");
+    let (early, late) = (most_in(0..turns)?, most_in(turns..2 * turns)?);
+    assert!(late < early + turns * 500, "{early} {late} {text}");
     Ok(())
 }
 

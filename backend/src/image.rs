@@ -4,6 +4,7 @@
 //! jump tables cannot be patched, and so is a precondition: its [`Assumptions`], and the numbers of the
 //! symbols, record types and cells that it names.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::ops::Range;
 
@@ -12,18 +13,21 @@ use cranelift_codegen::ir::LibCall;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use thence_cps::{Origin, Origins};
 use thence_runtime::abi::{Frame, ProcedureInfo, Site};
-use thence_runtime::{Datum, Literal, Symbol, stored};
+use thence_runtime::{Datum, Literal, Symbol};
 
 use crate::processor::RELOCATIONS;
 
 /// Each function starts at a multiple of this.
 pub const CODE_ALIGNMENT: usize = 16;
 
+/// A stored one is read in place, from bytes that last as long as the process.
 #[derive(Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 pub struct Image {
     pub(crate) assumptions: Assumptions,
-    #[serde(deserialize_with = "stored::bytes")]
-    pub(crate) code: Vec<u8>,
+    #[serde(deserialize_with = "borrowed")]
+    pub(crate) code: Cow<'static, [u8]>,
+    /// In the order of their offsets.
     pub(crate) relocations: Vec<Relocation>,
     /// By the offset of the return address.
     pub(crate) frames: Vec<(u32, Frame)>,
@@ -118,18 +122,18 @@ pub struct CodeRange {
 /// Origins are the largest part of an image, and only a message needs them. So stored ones are read then.
 pub struct LazyOrigins {
     pub count: u32,
-    stored: Vec<u8>,
+    stored: &'static [u8],
     table: OnceCell<Origins>,
 }
 
 impl LazyOrigins {
     pub fn new(origins: Origins) -> LazyOrigins {
-        LazyOrigins { count: origins.len() as u32, stored: Vec::new(), table: origins.into() }
+        LazyOrigins { count: origins.len() as u32, stored: &[], table: origins.into() }
     }
 
     pub fn get(&self) -> &Origins {
         self.table
-            .get_or_init(|| postcard::from_bytes(&self.stored).expect("an image is read as it was written"))
+            .get_or_init(|| postcard::from_bytes(self.stored).expect("an image is read as it was written"))
     }
 }
 
@@ -139,11 +143,15 @@ impl Serialize for LazyOrigins {
     }
 }
 
-impl<'de> Deserialize<'de> for LazyOrigins {
+impl<'de: 'static> Deserialize<'de> for LazyOrigins {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<LazyOrigins, D::Error> {
         let (count, stored) = <(u32, &[u8])>::deserialize(from)?;
-        Ok(LazyOrigins { count, stored: stored.to_vec(), table: OnceCell::new() })
+        Ok(LazyOrigins { count, stored, table: OnceCell::new() })
     }
+}
+
+fn borrowed<'de: 'static, D: Deserializer<'de>>(from: D) -> Result<Cow<'static, [u8]>, D::Error> {
+    <&[u8]>::deserialize(from).map(Cow::Borrowed)
 }
 
 mod kind {

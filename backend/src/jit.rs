@@ -31,6 +31,8 @@ use crate::memory::{Block, CodeMemory};
 /// About what an origin takes, and a unit apart from its origins, its code and what the heap keeps.
 const ORIGIN_BYTES: usize = 32;
 const UNIT_BYTES: usize = 512;
+/// A large unit is filled in pieces, so that the copies which are made of its relocations reuse their memory.
+const RELOCATIONS_AT_ONCE: usize = 1024;
 
 /// A machine, and the code that it runs. They are one value so that neither outlives the other.
 pub struct Jit {
@@ -211,10 +213,17 @@ impl Jit {
         statics: &[u64],
     ) -> Result<(), JitError> {
         assert!(code.len() <= block.len(), "a block is taken for the code that fills it");
-        // SAFETY: the block is of our memory, the code fits it, and the machine is stopped unless it is sealed below.
-        let [first, again] = [(); 2].map(|()| unsafe { Block::new(block.clone()) });
-        let filled = self.define(first, block.start, code, relocations, statics);
-        self.unsealed.extend(filled.is_err().then_some(again));
+        // SAFETY: each is within the block, which is of our memory, and the machine is stopped unless that is sealed below.
+        let part = |addresses| unsafe { Block::new(addresses) };
+        let (mut rest, mut from, mut filled) = (relocations, 0, Ok(()));
+        while from < code.len() && filled.is_ok() {
+            let (own, later) = rest.split_at(rest.len().min(RELOCATIONS_AT_ONCE));
+            let to = later.first().map_or(code.len(), |next| next.offset as usize);
+            let piece = part(block.start + from..block.start + to);
+            filled = self.define(piece, [block.start, from], &code[from..to], own, statics);
+            (rest, from) = (later, to);
+        }
+        self.unsealed.extend(filled.is_err().then(|| part(block)));
         self.unsealed.retain(|block| block.seal().is_err());
         let is_sealed = self.unsealed.is_empty();
         self.machine.with(|machine| machine.may_run = is_sealed);
@@ -224,12 +233,12 @@ impl Jit {
         })
     }
 
-    /// A module keeps every declaration for good, so each unit has its own. It is one function, which
-    /// knows all else by its distance from itself.
+    /// A module keeps every declaration for good, so each piece has its own. It is one function, which
+    /// knows all else by its distance from itself. It lies so far `from` the `start` of its unit.
     fn define(
         &self,
         block: Block,
-        start: usize,
+        [start, from]: [usize; 2],
         code: &[u8],
         relocations: &[Relocation],
         statics: &[u64],
@@ -239,7 +248,7 @@ impl Jit {
         let mut module = JITModule::new(builder);
         let id = module.declare_anonymous_function(&Signature::new(CallConv::Tail))?;
         let resolve = |&Relocation { offset, kind, referent, addend }: &Relocation| {
-            let at = |address: usize| (id.into(), address.wrapping_sub(start) as i64);
+            let at = |address: usize| (id.into(), address.wrapping_sub(start + from) as i64);
             let (name, distance) = match referent {
                 Referent::Code => at(start),
                 Referent::Stubs => at(self.stubs),
@@ -247,7 +256,7 @@ impl Jit {
                 Referent::Executable => at(Referent::executable()),
                 Referent::Library(libcall) => (ModuleRelocTarget::LibCall(libcall), 0),
             };
-            ModuleReloc { offset, kind, name, addend: distance + addend }
+            ModuleReloc { offset: offset - from as u32, kind, name, addend: distance + addend }
         };
         let relocations: Vec<_> = relocations.iter().map(resolve).collect();
         module.define_function_bytes(id, CODE_ALIGNMENT as u64, code, &relocations)?;

@@ -48,11 +48,12 @@ pub fn link(unit: Unit, compiled: Vec<Compiled>, assumptions: Assumptions) -> Im
         });
     }
 
-    let Linker { relocations, closures, objects, .. } = linker;
+    let Linker { mut relocations, closures, objects, .. } = linker;
+    relocations.sort_by_key(|it| it.offset);
     let (symbols, program) = (symbols(&unit), unit.program);
     Image {
         assumptions,
-        code,
+        code: code.into(),
         relocations,
         frames,
         procedures,

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use cranelift_jit::{BranchProtection, JITMemoryKind, JITMemoryProvider};
 use cranelift_module::{ModuleError, ModuleResult};
-use rustix::mm::{self, MapFlags, MprotectFlags, ProtFlags};
+use rustix::mm::{self, Advice, MapFlags, MprotectFlags, ProtFlags};
 use thence_runtime::processor::flush_code;
 
 use crate::image::CODE_ALIGNMENT;
@@ -101,17 +101,27 @@ impl Block {
         self.protect(MprotectFlags::EXEC)
     }
 
+    fn pages(&self) -> Range<usize> {
+        self.0.start - self.0.start % rustix::param::page_size()..self.0.end
+    }
+
     fn protect(&self, access: MprotectFlags) -> io::Result<()> {
-        let start = self.0.start - self.0.start % rustix::param::page_size();
+        let pages = self.pages();
         // SAFETY: the constructor's promise.
-        Ok(unsafe { mm::mprotect(start as *mut _, self.0.end - start, MprotectFlags::READ | access) }?)
+        Ok(unsafe { mm::mprotect(pages.start as *mut _, pages.len(), MprotectFlags::READ | access) }?)
     }
 }
 
 impl JITMemoryProvider for Block {
     /// The size includes a veneer for each call, which is written only if the call cannot reach. All of ours can.
     fn allocate(&mut self, _: usize, _: u64, _: JITMemoryKind) -> io::Result<*mut u8> {
-        self.protect(MprotectFlags::WRITE).map(|()| self.0.start as *mut u8)
+        self.protect(MprotectFlags::WRITE)?;
+        let pages = self.pages();
+        if pages.len() > 2 * rustix::param::page_size() {
+            // SAFETY: this only spares a fault for each page, and may be refused.
+            _ = unsafe { mm::madvise(pages.start as *mut _, pages.len(), Advice::LinuxPopulateWrite) };
+        }
+        Ok(self.0.start as *mut u8)
     }
 
     unsafe fn free_memory(&mut self) {}

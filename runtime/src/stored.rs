@@ -5,11 +5,6 @@
 use cranelift_entity::{EntityRef, PrimaryMap};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// Reads bytes at once, and not one by one.
-pub fn bytes<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<u8>, D::Error> {
-    <&[u8]>::deserialize(from).map(<[u8]>::to_vec)
-}
-
 pub mod primary_map {
     use super::*;
 

@@ -75,6 +75,10 @@ impl From<JitError> for Halt {
 
 impl Engine {
     pub fn new(settings: Settings, os: Box<dyn Os>) -> Result<Engine, JitError> {
+        let mut definitions = current::Definitions::default();
+        if settings.fuel.is_some() {
+            definitions.stop_the_clock();
+        }
         Ok(Engine {
             frontend: Frontend::new(libraries::BUILTIN_LIBRARIES, settings.search_path),
             jit: Jit::new(settings.limits, os)?,
@@ -86,9 +90,14 @@ impl Engine {
             ran_out_of_memory: false,
             stats: Stats::default(),
             requests: host::Requests::default(),
-            definitions: current::Definitions::default(),
+            definitions,
             shapes: shapes::Shapes::default(),
         })
+    }
+
+    /// Makes the rewrites of a run the same each time, as they are with fuel.
+    pub fn make_repeatable(&mut self) {
+        self.definitions.stop_the_clock();
     }
 
     pub fn machine(&mut self) -> &mut Runner {

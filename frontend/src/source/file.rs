@@ -5,14 +5,16 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use thence_runtime::SourceId;
 
 #[derive(Default, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 pub(crate) struct File {
     pub name: String,
     #[serde(with = "any_path")]
     pub path: Option<PathBuf>,
+    #[serde(deserialize_with = "borrowed")]
     pub text: Cow<'static, str>,
     pub builtin: bool,
     /// The file that includes or loads this one.
@@ -21,6 +23,10 @@ pub(crate) struct File {
     is_damaged: bool,
     #[serde(skip)]
     line_starts: OnceLock<Vec<usize>>,
+}
+
+fn borrowed<'de: 'static, D: Deserializer<'de>>(from: D) -> Result<Cow<'static, str>, D::Error> {
+    <&str>::deserialize(from).map(Cow::Borrowed)
 }
 
 impl File {

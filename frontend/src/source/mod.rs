@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use thence_runtime::{SourceId, Span, Symbol};
 
 #[derive(Default, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 pub struct Sources {
     /// Source 0 is nowhere, and so is one that has been forgotten.
     entries: FxHashMap<SourceId, Entry>,
@@ -26,6 +27,7 @@ pub struct Sources {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 enum Entry {
     File(Box<File>),
     Expansion { file: SourceId, origin: MacroUse },

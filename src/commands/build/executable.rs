@@ -3,13 +3,16 @@
 //! A mark among the executable's own data says where the cargo is. So Thence itself starts without
 //! looking for one, and a copy that has lost its end knows that it has.
 
+#![allow(unsafe_code)]
+
 use std::fs::{self, File};
 use std::hash::BuildHasher;
 use std::hint::black_box;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rustc_hash::FxBuildHasher;
+use rustix::mm::{MapFlags, ProtFlags, mmap};
 
 /// The file that is running, even if its name has since been given to another.
 const OWN_FILE: &str = "/proc/self/exe";
@@ -44,17 +47,21 @@ pub fn carrying(cargo: &[u8]) -> io::Result<Vec<u8>> {
 }
 
 /// The cargo of this executable, if it was given one.
-pub fn cargo() -> Option<io::Result<Vec<u8>>> {
+pub fn cargo() -> Option<io::Result<&'static [u8]>> {
     let [.., offset, length, expected] = mark();
     let read = || {
-        let (mut file, mut cargo) = (File::open(OWN_FILE)?, Vec::new());
+        let file = File::open(OWN_FILE)?;
         if file.metadata()?.len().saturating_sub(offset) < length {
             return Err(io::Error::other("this executable is damaged: it has been cut short, or stripped"));
         }
-        file.seek(SeekFrom::Start(offset))?;
-        cargo.reserve_exact(length as usize);
-        file.take(length).read_to_end(&mut cargo)?;
-        if checksum(&cargo) != expected {
+        let end = (offset + length) as usize;
+        // SAFETY: the file is that long, nothing can write to it while it runs, and the mapping is never undone.
+        let whole = unsafe {
+            let start = mmap(std::ptr::null_mut(), end, ProtFlags::READ, MapFlags::PRIVATE, &file, 0)?;
+            std::slice::from_raw_parts(start.cast::<u8>(), end)
+        };
+        let cargo = &whole[offset as usize..];
+        if checksum(cargo) != expected {
             return Err(io::Error::other("this executable is damaged: its checksum is wrong"));
         }
         Ok(cargo)

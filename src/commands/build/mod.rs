@@ -32,6 +32,7 @@ pub struct Build {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static, S: Deserialize<'de>"))]
 struct Cargo<'a, S> {
     options: Options,
     #[serde(borrow)]
@@ -42,6 +43,7 @@ struct Cargo<'a, S> {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 struct Compiled {
     record_types: RecordNumbering,
     /// For a program whose later units need the front end as it left it: a hash of its core language.
@@ -96,7 +98,7 @@ impl Build {
 /// Runs the program that this executable carries, if it has one.
 pub fn run_carried_program() -> Option<Step> {
     let cargo = executable::cargo()?.map_err(|error| error.to_string());
-    let cargo = cargo.and_then(|bytes| postcard::from_bytes(bytes.leak()).map_err(|error| error.to_string()));
+    let cargo = cargo.and_then(|bytes| postcard::from_bytes(bytes).map_err(|error| error.to_string()));
     Some(cargo.map_err(|error| complain(USAGE_ERROR, format_args!("cannot start: {error}"))).and_then(run))
 }
 

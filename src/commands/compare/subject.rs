@@ -67,6 +67,7 @@ pub fn run(mut options: Options, variant: Variant, program: &Invocation, other: 
         answers.iter().map(|piece| piece.0).take_while(|it| !it.is_empty()).flatten().collect();
     let world = Private::new(program.command_line(), Rc::clone(&layer), answers);
     let mut session = Session::on(options, Box::new(world))?;
+    session.engine.make_repeatable();
     let unit = expand(&mut session, other.unwrap_or(program.file()?), &text);
     let core = unit.map_err(|errors| session.status(Halt::Errors(errors)))?.program;
     let engine = &mut session.engine;
@@ -122,10 +123,11 @@ fn observe(engine: &mut Engine, core: thence_ast::Program, layer: &RefCell<Layer
 /// Runs as little as it can, since the program or its compilation may crash after that rewrite.
 fn describe_last_rewrite(engine: &mut Engine, core: thence_ast::Program, colour: bool) -> io::Result<()> {
     engine.log.remarks = Some(Vec::new());
+    let core = engine.specialize(core);
     _ = engine.optimize(&core);
     if engine.last_fuelled.is_none() {
         engine.log.rewrites = 0;
-        _ = engine.compile(core).map(|main| engine.call(main));
+        _ = engine.compile_as_it_is(core).map(|main| engine.call(main));
     }
     let (Some(note), sources) = (engine.final_rewrite(), engine.frontend.sources()) else { return Ok(()) };
     say(Message::Culprit(Culprit {

@@ -55,6 +55,8 @@ pub struct Definitions {
     counters: Option<Counters>,
     /// When the whole allowance for copies will be back.
     replenished: Option<Instant>,
+    /// The time, if that is to stand still.
+    stopped_clock: Option<Instant>,
     /// Whether a procedure has been defined since the latest try at a copy.
     has_news: bool,
 }
@@ -112,6 +114,15 @@ impl Definitions {
         let is_calm = is_sealed || is_tame && !self.is_wild;
         let heap = &mut machine.heap;
         Rewriter { definitions: self, heap, spare_cell, counters, occasion, is_calm, is_sealed }.unit(unit)
+    }
+
+    /// Makes the same units get the same copies in every run, by never giving back the allowance.
+    pub fn stop_the_clock(&mut self) {
+        self.stopped_clock = Some(Instant::now());
+    }
+
+    fn now(&self) -> Instant {
+        self.stopped_clock.unwrap_or_else(Instant::now)
     }
 
     /// Allows for code that runs during expansion, at any time from now on.

@@ -43,7 +43,7 @@ type Stores = FxHashMap<Cell, Option<Store>>;
 
 impl Rewriter<'_> {
     pub fn unit(mut self, mut unit: Program) -> Program {
-        let (now, stretches) = (Instant::now(), stretches(&unit));
+        let (now, stretches) = (self.definitions.now(), stretches(&unit));
         let first_active = stretches.first().map_or(usize::MAX, |forms| forms.start);
         let is_open = unit.globals.values().any(|global| global.sharing == Sharing::Writable);
         let may_copy = is_open
@@ -199,7 +199,7 @@ impl Definitions {
     pub fn has_gain_for(&self, form: &Program) -> bool {
         let has_loop =
             || form.exprs.values().any(|it| matches!(it.kind, Kind::Fix(..)) && it.span == Span::default());
-        (self.are_reached_by(form) || has_loop()) && (self.has_news || self.debt(Instant::now()).is_zero())
+        (self.are_reached_by(form) || has_loop()) && (self.has_news || self.debt(self.now()).is_zero())
     }
 
     fn are_reached_by(&self, unit: &Program) -> bool {
