@@ -158,7 +158,7 @@ impl Symbol {
 
     /// About what it takes, with its name.
     pub(crate) fn bytes(self) -> usize {
-        self.name().len() + 80
+        self.name().len() + 128
     }
 
     pub(crate) fn index(self) -> u32 {

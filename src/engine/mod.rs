@@ -132,6 +132,7 @@ impl Engine {
         let started = Instant::now();
         let result = work(self);
         self.stats.compile_time += started.elapsed();
+        self.definitions.discount(started.elapsed());
         result
     }
 

@@ -22,7 +22,7 @@ mod rewrite;
 mod source;
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_ast::{Conduct, Expr, Kind, Lambda, Program, Sharing};
@@ -119,6 +119,11 @@ impl Definitions {
     /// Makes the same units get the same copies in every run, by never giving back the allowance.
     pub fn stop_the_clock(&mut self) {
         self.stopped_clock = Some(Instant::now());
+    }
+
+    /// Time that is spent compiling earns no allowance, or copies would pay for more copies.
+    pub fn discount(&mut self, time: Duration) {
+        self.replenished.iter_mut().filter(|_| self.stopped_clock.is_none()).for_each(|then| *then += time);
     }
 
     fn now(&self) -> Instant {
