@@ -147,7 +147,7 @@ fn assembly_names_callees_and_constants_and_tells_data_from_code() {
     let call = if cfg!(target_arch = "aarch64") { "bl      depth\n" } else { "call    depth\n" };
     assert!(text.contains(call) && text.contains(":14: (if (pair? tree)"), "{text}");
     let text = dump("asm", &["--only", "kind"]);
-    assert!(text.contains(", \"two\"\n") && text.matches(".case   L").count() >= 6, "{text}");
+    assert!(text.contains(" \"two\"\n") && text.matches(".case   L").count() >= 6, "{text}");
     for label in
         text.split([' ', '[', ']', '\n']).filter(|word| word.starts_with('L') && !word.ends_with(':'))
     {

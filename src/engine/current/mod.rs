@@ -157,7 +157,7 @@ impl Definitions {
             self.assigned.remove(cell);
             self.assumed.remove(cell);
         }
-        if self.procedures.len() > self.swept + self.swept / 2 + 64 {
+        if self.procedures.len() > self.swept + self.swept / 2 + 2 {
             let mut pending: Vec<_> =
                 self.procedures.keys().copied().filter(|&it| !heap.is_disowned(it)).collect();
             let (mut reached, mut seen) = (FxHashSet::from_iter(pending.clone()), FxHashSet::default());
