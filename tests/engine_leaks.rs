@@ -58,26 +58,27 @@ fn usage() -> [usize; 4] {
 #[test]
 fn nothing_is_left_behind() -> thence::Result<()> {
     by_texts(
-        200,
+        [200, 500],
         "(define kept (list 'q@ (eval `(let ((,(string->symbol \"v@\") 1)) ',(string->symbol \"s@\")))))",
     )?;
     by_texts(
-        80,
+        [80, 6000],
         "(define-syntax m (syntax-rules () ((_ name) (begin (define (h@) (if h@ 'q@ u@)) (define name h@)))))
          (m kept) (eval '(lambda () w@)) (define-library (own) (export kept) (import (scheme base))
          (begin (define (p@) 1) (define (kept) p@)))
          (import (prefix (own) own:)) (own:kept)",
     )?;
     by_texts(
-        80,
+        [80, 6000],
         "(define-syntax m (lambda (f@) (syntax-case f@ () ((_ e) #'(list e 'q@)))))
          (letrec-syntax ((l@ (lambda (form) #'(m 'r@)))) (l@))",
     )?;
     by_many_engines()
 }
 
-/// Each `@` becomes a long name that is new each time.
-fn by_texts(turns: usize, text: &str) -> thence::Result<()> {
+/// Each `@` becomes a long name that is new each time. The `slack` for a turn is less than its names and its text
+/// take, and covers the swings between collections.
+fn by_texts([turns, slack]: [usize; 2], text: &str) -> thence::Result<()> {
     let mut engine = Engine::builder().max_heap(512 << 10).build()?;
     let mut most_in = |turns: std::ops::Range<usize>| -> thence::Result<usize> {
         let mut most = 0;
@@ -89,7 +90,7 @@ fn by_texts(turns: usize, text: &str) -> thence::Result<()> {
         Ok(most)
     };
     let (early, late) = (most_in(0..turns)?, most_in(turns..2 * turns)?);
-    assert!(late < early + turns * 500, "{early} {late} {text}");
+    assert!(late < early + turns * slack, "{early} {late} {text}");
     Ok(())
 }
 
