@@ -261,6 +261,12 @@ fn a_transformer_that_never_ends_is_stopped() {
 }
 
 #[test]
+fn a_script_whose_transformer_needs_its_run_is_shown_up_to_that_use() {
+    let text = thence(&["dump", "--stage", "cps", "tests/cases/macros-share-state.scm"], "").printed();
+    assert!(text.contains("'answer 42"), "{text}");
+}
+
+#[test]
 fn a_literal_load_costs_nothing() {
     let (part, call) = ("(define (double x) (* 2 x))", "(display (double (read)))");
     let (split, whole) = (format!("(load \"part.scm\") {call}"), format!("{part} {call}"));

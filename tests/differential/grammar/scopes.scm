@@ -46,3 +46,7 @@
   @1 (begin (define $p (make-parameter 1))
             (drive (lambda ($a $b) (parameterize (($p $a)) (if (odd? $b) ($p $b)) [(op quiet) $a int $b small $p (parameter int)]))
                    '[- (input (many int small))])))
+
+;; A hole that is filled like some variable in scope may ask for one of these.
+(leaf (op helper) abs)
+(leaf (op leave) abs)

@@ -46,6 +46,7 @@
             '[- (input (many int small))]))
 
 ;; The routine is given its own `yield`, and those of the coroutines around it.
+(leaf (op yield) show)
 (leaf (op routine) @4 ({(op yield)} {int}) @1 (show {int}) (car {int}))
 (rule (op routine)
   @3 (begin [(op routine)] [(op routine)]) (do (($i 0 (+ $i 1))) ((>= $i [- small])) [(op routine) $i int])
