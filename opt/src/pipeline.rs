@@ -4,7 +4,7 @@ use thence_cps::Program;
 use thence_runtime::Machine;
 use thence_verify::{Certificate, check_structure};
 
-use crate::context::{Level, Optimizer, Options};
+use crate::context::{Latest, Level, Optimizer, Options};
 use crate::flow::Flow;
 use crate::reduce::*;
 use crate::report::Log;
@@ -144,7 +144,15 @@ pub fn optimize(
     machine: &mut Machine,
 ) -> Option<Certificate> {
     let copying_budget = program.conts.len() + SPARE_COPYING;
-    let mut optimizer = Optimizer { program, log, machine, options, copying_budget, idle: Vec::new() };
+    let mut optimizer = Optimizer {
+        program,
+        log,
+        machine,
+        options,
+        copying_budget,
+        latest: Latest::default(),
+        idle: Vec::new(),
+    };
     match (&options.passes, options.level) {
         (Some(names), _) => {
             optimizer.program.erase_claims();
@@ -179,6 +187,7 @@ impl Optimizer<'_> {
                     }
                     if self.log.rewrites > before || ANNOTATING.contains(name) {
                         self.idle.clear();
+                        self.latest = Latest::default();
                     } else {
                         self.idle.push((name, *pass as usize));
                     }

@@ -28,8 +28,8 @@ struct Parameter {
     of_function: bool,
 }
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     let parameters = parameters(program, &census);
     let values = solve(program, &parameters);
     let mut substitution = Substitution::default();

@@ -18,8 +18,8 @@ use crate::report::Rule;
 use crate::report::describe;
 use thence_cps::analysis::calls::call_at;
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     let mut workers: FxHashMap<Fun, Vec<Fun>> = FxHashMap::default();
     let mut choices = Vec::new();
     for (_, cont) in census.all_conts() {

@@ -29,8 +29,8 @@ struct Known {
     value: Atom,
 }
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     let mut substitution = Substitution::default();
     let entries: Vec<Cont> =
         census.funs.iter().flat_map(|&fun| &program[fun].clauses).map(|clause| clause.entry).collect();

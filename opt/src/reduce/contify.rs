@@ -38,8 +38,8 @@ enum Node {
     Clause(Fun, Cont),
 }
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     let mut sizes: FxHashMap<Fun, u32> = FxHashMap::default();
     let mut moves: FxHashMap<Fun, Move> = FxHashMap::default();
     // For each function that has not moved, the size of all that has moved into it at any depth.

@@ -26,14 +26,14 @@ use crate::context::Optimizer;
 use crate::edit::{NewGlobals, Substitution, move_to_top_level};
 use crate::report::{Log, Rule, describe};
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
     if program.globals.is_empty() {
         return;
     }
-    let mut census = Census::of(program);
+    let mut census = latest.census(program);
     let statics = Statics::of(program, &census);
     if float_kept_closures(program, log, &census, &statics) {
-        census = Census::of(program);
+        census = Census::of(program).into();
     }
     let everywhere: FxHashSet<Fun> = program.top_level().iter().copied().collect();
     let is_constant = |value: &Atom| {

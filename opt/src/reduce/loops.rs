@@ -25,8 +25,8 @@ pub(crate) fn run_everywhere(optimizer: &mut Optimizer) {
     convert(optimizer, true);
 }
 
-fn convert(Optimizer { program, log, .. }: &mut Optimizer, everywhere: bool) {
-    let census = Census::of(program);
+fn convert(Optimizer { program, log, latest, .. }: &mut Optimizer, everywhere: bool) {
+    let census = latest.census(program);
     for &fun in &census.funs {
         let own_calls =
             calls_of(program, &census, fun).filter(|(_, call)| program.plain_callee(call) == Some(fun));

@@ -44,30 +44,30 @@ struct Needs {
 }
 
 pub(crate) fn run(optimizer: &mut Optimizer) {
-    let Optimizer { program, log, .. } = optimizer;
+    let Optimizer { program, log, latest, .. } = optimizer;
+    let census = latest.census(program);
     // Dead values are dropped all or none, since one that stayed might use one that went.
     if log.fuel.is_some() {
         let mut trial = crate::report::Log::default();
-        prune(&mut program.clone(), &mut trial);
+        prune(&mut program.clone(), &census, &mut trial);
         if !log.can_afford(trial.rewrites) {
             return;
         }
     }
-    prune(program, log);
+    prune(program, &census, log);
 }
 
-fn prune(program: &mut Program, log: &mut crate::report::Log) {
-    let census = Census::of(program);
-    let needs = Needs::of(program, &census);
-    let dead_parameters = dead_parameters(program, &census, &needs, log);
+fn prune(program: &mut Program, census: &Census, log: &mut crate::report::Log) {
+    let needs = Needs::of(program, census);
+    let dead_parameters = dead_parameters(program, census, &needs, log);
     for (_, cont) in census.all_conts() {
         // The statements go first, and then the arguments that the exit passes to no purpose.
-        let dropped = transfers(program, &census, &program[cont].exit).find_map(|transfer| match transfer {
+        let dropped = transfers(program, census, &program[cont].exit).find_map(|transfer| match transfer {
             Transfer::Passes(target, _) => dead_parameters.get(&target),
             Transfer::Returns(_) => None,
         });
         let mut body = std::mem::take(&mut program[cont].body);
-        body.retain_mut(|statement| needs.keeps(statement, program, &census, log));
+        body.retain_mut(|statement| needs.keeps(statement, program, census, log));
         program[cont].body = body;
         if let Exit::Jump(target, _) = program[cont].exit
             && needs.returned_to.contains(target)

@@ -16,11 +16,11 @@ use thence_runtime::{Datum, Primitive, RecordType, Type};
 use crate::context::Optimizer;
 use crate::report::Rule;
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
     if program.literals.record_types().all(|(_, it)| it.shape().declared.is_none()) {
         return;
     }
-    let census = Census::of(program);
+    let census = latest.census(program);
     let hierarchy = Hierarchy::of(program, &census);
     for (_, cont) in census.all_conts() {
         let mut chosen = Vec::new();

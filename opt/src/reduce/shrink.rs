@@ -7,12 +7,10 @@
 //!
 //! It is one [`Sweep`] with no advisor.
 
-use thence_cps::Census;
-
 use crate::context::Optimizer;
 use crate::sweep::Sweep;
 
 pub(crate) fn run(optimizer: &mut Optimizer) {
-    let census = Census::of(optimizer.program);
+    let census = optimizer.latest.take_census(optimizer.program);
     Sweep::new(optimizer, census).run(&mut ());
 }

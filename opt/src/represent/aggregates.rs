@@ -53,8 +53,8 @@ struct Webs<'a> {
     members: FxHashMap<Var, usize>,
 }
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     let Some(mut webs) = Webs::of(program, &census) else { return };
     webs.find_uses();
     webs.check_escapes();

@@ -24,8 +24,8 @@ use thence_cps::analysis::{Reentry, live_in};
 /// A function with more boxes times continuations than this is left alone.
 const MAX_WORK: usize = 200_000;
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     let reentry = Reentry::of(program, &census);
     for &fun in &census.funs {
         for clause in program[fun].clauses.clone() {

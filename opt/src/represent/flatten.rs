@@ -41,8 +41,8 @@ struct Use {
     sources: Vec<Source>,
 }
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     if !census.all_conts().any(|(_, cont)| program[cont].lets().any(|(_, it)| makes_flonums(program, it))) {
         return;
     }

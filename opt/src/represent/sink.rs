@@ -17,8 +17,8 @@ use crate::report::{Rule, describe};
 /// An object moves past at most so many branches, which keeps the pass linear.
 const MAX_DISTANCE: usize = 16;
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     let captured = Binders::of(program, &census).captured(program, &census);
     let may_move = |program: &Program, var: Var, made: &Operation| {
         made.is_constructor() && !captured.contains(var) && made.cannot_fail(&program.literals)

@@ -63,8 +63,8 @@ impl Site {
     }
 }
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     let has_mask =
         |cont: Cont| program[cont].lets().any(|(_, operation)| may_shorten_bignum(program, operation));
     let funs: Vec<Fun> =

@@ -24,8 +24,8 @@ const MAX_WRAPPER_SIZE: usize = 40;
 const MAX_CALLS: usize = 12;
 const MAX_CAPTURED: usize = 12;
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     let sites = calls_whose_result_is_called(program, &census);
     if sites.is_empty() {
         return;

@@ -20,8 +20,8 @@ use crate::report::Rule;
 use crate::report::describe;
 use thence_cps::analysis::calls::{call_at, calls_of};
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     for (_, cont) in census.all_conts() {
         let Some(call) = call_at(program, cont).filter(|call| is_call_cc(program, call)).cloned() else {
             continue;
@@ -64,8 +64,8 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
 
 /// Where a capture stays, `call/cc` is copied for its receiver, which then needs no closure and sees
 /// which procedure its continuation is. This comes last, since a copy is no longer `call/cc`.
-pub(crate) fn specialize(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn specialize(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     for (_, cont) in census.all_conts() {
         let Some(call) = call_at(program, cont).filter(|call| is_call_cc(program, call)) else { continue };
         let (Atom::Fun(call_cc), Atom::Fun(receiver)) = (call.callee, call.arguments[0]) else { continue };

@@ -21,8 +21,8 @@ use crate::report::{Log, Rule, describe};
 
 const MAX_SIZE: usize = 120;
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     let captured = Binders::of(program, &census).captured(program, &census);
     for &fun in &census.funs {
         if merge_loops(program, log, &census, fun, &captured) {

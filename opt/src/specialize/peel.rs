@@ -33,8 +33,8 @@ struct Base {
     rest: Cont,
 }
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     let graph = CallGraph::of(program, &census);
     let mut sites: FxHashMap<Fun, Vec<(Fun, Cont)>> = FxHashMap::default();
     for (caller, cont) in census.all_conts() {

@@ -23,8 +23,8 @@ use thence_cps::analysis::calls::calls_of;
 const MAX_SIZE: usize = 24;
 const MAX_GROWTH: usize = 40;
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     for &fun in &census.funs {
         let continuations = || census.conts[fun].iter().map(|&cont| &program[cont]);
         let size: usize = continuations().map(Continuation::weight).sum();

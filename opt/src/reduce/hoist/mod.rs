@@ -23,8 +23,8 @@ use starts::Starts;
 /// More would only be spilled.
 const MAX_GLOBALS: usize = 8;
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     sizes::delay_stores(program, log, &census);
     let (mut starts, mut hoists) = (None, Vec::new());
     for &fun in &census.funs {

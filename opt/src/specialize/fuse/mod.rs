@@ -29,8 +29,8 @@ use crate::edit::repair;
 use crate::report::{Rule, describe};
 use stages::Pipeline;
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     let mut plans = Vec::new();
     {
         let program = &**program;

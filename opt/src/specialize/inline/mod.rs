@@ -41,7 +41,7 @@ struct Inliner<'a, 'b> {
 }
 
 pub(crate) fn run(optimizer: &mut Optimizer) {
-    let census = Census::of(optimizer.program);
+    let census = optimizer.latest.census(optimizer.program);
     let calls = CallGraph::of(optimizer.program, &census);
     let sizes = typed::sizes(optimizer.program, &census);
     let budget = sizes.values().sum::<usize>() / 2 + SPARE_BUDGET;

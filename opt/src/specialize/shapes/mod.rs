@@ -90,7 +90,7 @@ enum Plan {
 }
 
 pub(crate) fn run(optimizer: &mut Optimizer) {
-    let census = Census::of(optimizer.program);
+    let census = optimizer.latest.take_census(optimizer.program);
     let (graph, mut recursive) = (CallGraph::of(optimizer.program, &census), EntitySet::new());
     recursive.extend(census.funs.iter().copied().filter(|&fun| graph.recursive[fun]));
     let (kept, budget) = (Kept::of(optimizer.program, &census), optimizer.copying_budget);

@@ -66,8 +66,8 @@ fn step_of(program: &Program, operation: &Operation) -> Option<Var> {
     }
 }
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let census = latest.census(program);
     let types = &guess::noted_types(program, &census);
     let has_flonums = census.all_conts().any(|(_, cont)| mentions_flonums(program, cont));
     let mut guesses =

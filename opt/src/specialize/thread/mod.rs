@@ -27,8 +27,8 @@ use trace::{Trace, Tracer};
 /// A larger function is left as it is, since each repair takes time for all of it.
 const MAX_SIZE: u32 = 3000;
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let mut census = Census::of(program);
+pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+    let mut census = latest.census(program);
     let has_join =
         |census: &Census, fun: Fun| census.conts[fun].iter().any(|&cont| census.cont_uses[cont] > 1);
     let funs: Vec<Fun> = census
@@ -38,7 +38,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
         .filter(|&fun| census.fun_uses[fun].size <= MAX_SIZE && has_join(&census, fun))
         .collect();
     if funs.iter().filter(|&&fun| clear_joins(program, log, &census, fun)).count() > 0 {
-        census = Census::of(program);
+        census = Census::of(program).into();
     }
     let mut plans = Vec::new();
     {
