@@ -59,12 +59,7 @@ impl Session {
             is_for_report: true,
             ..self.options.expansion()
         };
-        let whole = self.engine.expand(|frontend| frontend.program(source, options));
-        // A transformer may fail only because the forms before it have not run. A run puts its use off.
-        let may_wait = whole.is_err() && options.dry && self.engine.transformer_has_raised();
-        let options = thence_frontend::Options { dry: options.dry && !may_wait, ..options };
-        let start = may_wait.then(|| self.engine.expand(|frontend| frontend.program(source, options)));
-        let core = self.accept(start.filter(Result::is_ok).unwrap_or(whole))?;
+        let core = self.expand(source, options)?;
         let Some(name) = only.filter(|&name| !has_procedure(&core, name, true)) else { return Ok(core) };
         let options = thence_frontend::Options { keep: Keep::Named(name), ..options };
         let unit = self.engine.expand(|frontend| frontend.program(source, options));

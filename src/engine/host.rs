@@ -86,11 +86,6 @@ pub struct Requests {
 }
 
 impl Engine {
-    /// Whether that is why the latest unit failed.
-    pub fn transformer_has_raised(&self) -> bool {
-        self.requests.raised.is_some()
-    }
-
     /// Returns the value to resume the stack with.
     pub fn serve(&mut self, stack: &Held, request: Held) -> Result<Held, Stop> {
         let answer = match self.answer(&request) {

@@ -116,8 +116,15 @@ impl Compiler<'_, '_> {
             let attempt = self.attempt(job, &text, forms.clone(), (plan, &needs));
             // An attempt that has lacked a library does not show what the unit does.
             let needs_more = self.add_needs(&mut needs);
-            let revised =
-                if needs_more || job.options.dry { plan } else { self.revised(job, plan, &attempt) };
+            let revised = match job.options.dry {
+                _ if needs_more => plan,
+                // A transformer may have failed only because the forms before it have not run.
+                true if self.expander.host.raised.is_some() => {
+                    Plan { pause: self.first_need_of_state(&attempt).or(plan.pause), ..plan }
+                }
+                true => plan,
+                false => self.revised(job, plan, &attempt),
+            };
             if revised == plan && !needs_more || !may_retry {
                 return self.finish(
                     Job { options: Options { expansion_limit: fuel, ..job.options }, ..job },
@@ -230,8 +237,17 @@ impl Compiler<'_, '_> {
         Linker::new(steps, &mut self.expander.code, &mut self.expander.names.tops)
     }
 
+    /// In a script, a transformer and the run must see the same state, so the forms before this time run first.
+    fn first_need_of_state(&self, Attempt { scan, steps, .. }: &Attempt) -> Option<u64> {
+        let (host, program) = (&self.expander.host, &self.expander.code.program);
+        let has_state = |it| steps.uses(it) && (host.assigned.contains(&it) || !steps.is_fixed(it, program));
+        let borrowed = host.borrowed.iter().filter(|it| it.defined < it.used && has_state(it.variable));
+        borrowed.map(|it| it.used - scan.start).min()
+    }
+
     /// The plan that allows for what an attempt has been found to do.
-    fn revised(&self, job: Job, mut plan: Plan, Attempt { scan, steps, hazards }: &Attempt) -> Plan {
+    fn revised(&self, job: Job, mut plan: Plan, attempt: &Attempt) -> Plan {
+        let Attempt { scan, steps, hazards } = attempt;
         // A continuation may come back to a `load` after any change.
         let change = if job.options.is_standalone { hazards.files } else { hazards.files.min(hazards.delay) };
         let change = if change < usize::MAX { change.min(hazards.capture) } else { change };
@@ -244,12 +260,8 @@ impl Compiler<'_, '_> {
         let evaluation = steps
             .time_of(hazards.evaluation)
             .filter(|&time| is_open && !plan.is_stepwise && time < scan.latest_form);
-        // In a script, a transformer and the run must see the same state, so the earlier forms run first.
-        let (host, program) = (&self.expander.host, &self.expander.code.program);
-        let has_state = |it| steps.uses(it) && (host.assigned.contains(&it) || !steps.is_fixed(it, program));
-        let borrowed = host.borrowed.iter().filter(|it| it.defined < it.used && has_state(it.variable));
-        let pauses = evaluation.map(|time| time + 1).into_iter().chain(borrowed.map(|it| it.used));
-        plan.pause = pauses.map(|time| time - scan.start).chain(plan.pause).min();
+        let pauses = evaluation.map(|time| time + 1 - scan.start).into_iter();
+        plan.pause = pauses.chain(self.first_need_of_state(attempt)).chain(plan.pause).min();
         if let Some(time) =
             steps.time_of(hazards.capture).filter(|&time| self.expander.constant_types.are_upset_by(time))
         {
