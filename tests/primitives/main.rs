@@ -21,7 +21,7 @@ const GREATEST: &str = "1152921504606846975";
 const LEAST: &str = "-1152921504606846976";
 
 /// These end the program, or would have it compiled for later units to change, with no call in line.
-const LEFT_OUT: &str = "exit emergency-exit C load eval interaction-environment test-read-eval-string
+const LEFT_OUT: &str = "exit emergency-exit abort C load eval interaction-environment test-read-eval-string
                         interpret load-relative nearest-repl/environment user-initial-environment
                         system-global-environment top-level-value top-level-bound? set-top-level-value!
                         define-top-level-value mkdir putenv";
