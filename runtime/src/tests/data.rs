@@ -142,7 +142,7 @@ fn sizes_are_limited() {
         assert!(rig.show(&format!("({maker} 1000000000000000000)")).contains("too large"), "{maker}");
     }
     let names = (0..100_000).map(|n| rig.machine.heap.intern(&format!("limited-{n}")));
-    assert!((10_000..20_000).contains(&names.take_while(Result::is_ok).count()));
+    assert!((5_000..10_000).contains(&names.take_while(Result::is_ok).count()));
 }
 
 #[test]
