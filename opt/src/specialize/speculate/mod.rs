@@ -166,11 +166,16 @@ fn test(program: &mut Program, mut cont: Cont, guards: &[Guard], otherwise: Cont
             Guard::Holds(ref test, _) => test.clone(),
             Guard::Flonum(var, _) => Operation::builtin("%flonum?", [var.into()], Origin::NOWHERE),
             Guard::Is(var, predicate) => Operation::builtin(predicate, [var.into()], Origin::NOWHERE),
-            Guard::Domain(atom, comparison) => Operation::builtin(
-                comparison,
-                [atom, program.literal(Datum::Number(0.0.into()))],
-                Origin::NOWHERE,
-            ),
+            Guard::Domain(atom, comparison) => {
+                // The plan only expects a flonum here, and a test must never fail with an error of its own.
+                let is_flonum = Operation::builtin("%flonum?", [atom], Origin::NOWHERE);
+                cont = test(program, cont, &[Guard::Holds(is_flonum, true)], otherwise);
+                Operation::builtin(
+                    comparison,
+                    [atom, program.literal(Datum::Number(0.0.into()))],
+                    Origin::NOWHERE,
+                )
+            }
         };
         let next = program.continuation([], Exit::Unreachable);
         let targets = if let Guard::Holds(_, false) = guard { [otherwise, next] } else { [next, otherwise] };
