@@ -22,7 +22,7 @@ mod convert;
 mod ir;
 pub mod text;
 
-pub use analysis::{Census, Dominators, FunUses, Graph, components};
+pub use analysis::{Census, Counts, Dominators, FunUses, Graph, components};
 pub use convert::convert;
 pub use ir::*;
 pub use text::Printer;

@@ -6,6 +6,7 @@
 //! No pass imports another. Each uses the analyses of `thence_cps` and [`flow`], and the tools of [`edit`].
 //! None has to keep proofs alive either: the last step erases them all, and infers them afresh.
 
+mod agenda;
 mod context;
 mod edit;
 mod flow;

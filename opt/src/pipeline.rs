@@ -4,7 +4,8 @@ use thence_cps::Program;
 use thence_runtime::Machine;
 use thence_verify::{Certificate, check_structure};
 
-use crate::context::{Latest, Level, Optimizer, Options};
+use crate::agenda::Agenda;
+use crate::context::{Level, Optimizer, Options};
 use crate::flow::Flow;
 use crate::reduce::*;
 use crate::report::Log;
@@ -13,6 +14,8 @@ use crate::specialize::*;
 
 /// Specialization may copy about as much as there is, and so many operations more.
 const SPARE_COPYING: usize = 5000;
+/// Inlining may add an eighth, and so many more.
+const SPARE_INLINING: usize = 3000;
 
 enum Step {
     Pass(&'static str, fn(&mut Optimizer)),
@@ -108,9 +111,6 @@ const O2: &[Step] = &[
 /// program without them, so that its arithmetic reads as it was written.
 pub const VERSIONING: &[&str] = &["speculate", "words", "flatten"];
 
-/// These may change the program without a rewrite, and so give work to a pass that had none.
-const ANNOTATING: &[&str] = &["types", "promises"];
-
 type Claim = (&'static str, fn(&mut Optimizer, &mut Flow));
 
 /// These come last, and share the facts that become the certificate. They change no operation, but say
@@ -143,25 +143,22 @@ pub fn optimize(
     log: &mut Log,
     machine: &mut Machine,
 ) -> Option<Certificate> {
-    let copying_budget = program.conts.len() + SPARE_COPYING;
-    let mut optimizer = Optimizer {
-        program,
-        log,
-        machine,
-        options,
-        copying_budget,
-        latest: Latest::default(),
-        idle: Vec::new(),
-    };
+    if options.passes.is_some() {
+        program.erase_claims();
+    } else if options.level == Level::O0 {
+        return None;
+    }
+    let (copying_budget, inlining_budget) =
+        (program.conts.len() + SPARE_COPYING, program.conts.len() / 8 + SPARE_INLINING);
+    let agenda = Agenda::new(program);
+    let mut optimizer = Optimizer { program, log, machine, options, copying_budget, inlining_budget, agenda };
     match (&options.passes, options.level) {
         (Some(names), _) => {
-            optimizer.program.erase_claims();
             let steps = names.iter().filter_map(|name| passes(O2).find(|pass| pass.0 == name));
             steps.for_each(|(_, step)| _ = optimizer.run(std::slice::from_ref(step)));
         }
-        (None, Level::O0) => return None,
-        (None, Level::O1) => _ = optimizer.run(O1),
         (None, Level::O2) => _ = optimizer.run(O2),
+        (None, _) => _ = optimizer.run(O1),
     }
     optimizer.claim()
 }
@@ -178,18 +175,12 @@ impl Optimizer<'_> {
         for step in steps {
             match step {
                 Step::Pass(name, _) if self.log.is_spent() || self.is_disabled(name) => {}
-                Step::Pass(name, pass) if self.idle.contains(&(name, *pass as usize)) => {}
+                Step::Pass(name, pass) if !self.agenda.start((name, *pass as usize), self.program) => {}
                 Step::Pass(name, pass) => {
                     let before = self.log.rewrites;
                     pass(self);
                     if self.log.rewrites > before {
                         self.check(name);
-                    }
-                    if self.log.rewrites > before || ANNOTATING.contains(name) {
-                        self.idle.clear();
-                        self.latest = Latest::default();
-                    } else {
-                        self.idle.push((name, *pass as usize));
                     }
                 }
                 Repeat(most, steps) => _ = (0..*most).all(|_| self.run(steps)),
@@ -210,7 +201,7 @@ impl Optimizer<'_> {
         if claims.is_empty() || self.log.is_spent() {
             return None;
         }
-        let mut flow = Flow::of(self.program);
+        let mut flow = self.agenda.take_flow(self.program);
         claims.into_iter().for_each(|(_, pass)| pass(self, &mut flow));
         Some(flow.facts)
     }

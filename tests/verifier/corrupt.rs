@@ -1,7 +1,6 @@
 //! The ways in which an optimizer could get a program or its certificate wrong.
 
 use thence_calculus::generate::Rng;
-use thence_cps::analysis::Binders;
 use thence_cps::*;
 use thence_runtime::primitive::{Checks, Inline};
 use thence_runtime::{Datum, Primitive, Type};
@@ -129,7 +128,7 @@ impl Targets {
             _ => (fun, *rng.pick(&self.census.conts[fun])?),
         };
         let stranger = *rng.pick(&program[other].bound().collect::<Vec<_>>())?;
-        let is_around = Binders::of(program, &self.census).enclosing(fun).any(|outer| outer == other_fun);
+        let is_around = program.nest_of(other_fun).iter().any(|inner| inner.0 == fun);
         match (rng.below(6), &mut program[cont]) {
             (0, Continuation { exit: Exit::Jump(_, arguments), .. }) => arguments.pop().map(drop),
             // Any other function might lose its last mention so, and rightly give up its continuations.

@@ -36,8 +36,9 @@ pub fn plan(program: &mut Program, census: &Census) -> Result<Plan, JitError> {
     for (key, funs) in letfuns {
         let index: FxHashMap<Fun, usize> =
             funs.iter().enumerate().map(|(index, &fun)| (fun, index)).collect();
-        let mentions =
-            |&fun: &Fun| free[fun].iter().filter_map(|atom| index.get(&atom.as_fun()?).copied()).collect();
+        let mentions = |&fun: &Fun| {
+            free[fun].iter().filter_map(|atom| index.get(&atom.as_fun()?).copied()).collect::<Vec<usize>>()
+        };
         for group in components(&funs.iter().map(mentions).collect::<Vec<_>>()) {
             let group: Vec<Fun> = group.into_iter().map(|member| funs[member]).collect();
             let closures = plan.group(program, census, &free, &group);

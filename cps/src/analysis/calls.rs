@@ -1,6 +1,7 @@
 //! The call graph of the functions that are called by name.
 
 use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
 
 use super::{Census, components};
 use crate::ir::*;
@@ -14,14 +15,14 @@ pub struct CallGraph {
 }
 
 impl CallGraph {
-    pub fn of(program: &Program, census: &Census) -> CallGraph {
+    pub fn of(census: &Census) -> CallGraph {
         let mut index: SecondaryMap<Fun, usize> = SecondaryMap::new();
         census.funs.iter().enumerate().for_each(|(position, &fun)| index[fun] = position);
-        let successors: Vec<Vec<usize>> = (census.funs.iter())
+        let successors: Vec<SmallVec<[usize; 4]>> = (census.funs.iter())
             .map(|&fun| {
-                let inner = census.conts[fun].iter().flat_map(|&cont| program[cont].funs());
-                let called = calls_of(program, census, fun).filter_map(|(_, call)| call.callee.as_fun());
-                called.chain(inner.filter(|&fun| census.is_reached(fun))).map(|fun| index[fun]).collect()
+                let digest = &census.digests[fun];
+                let inner = digest.inner.iter().copied().filter(|&fun| census.is_reached(fun));
+                digest.callees().chain(inner).map(|fun| index[fun]).collect()
             })
             .collect();
         let mut graph =

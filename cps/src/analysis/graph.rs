@@ -18,8 +18,10 @@ pub struct Graph {
 impl Graph {
     /// The first target of a branch comes before the second, where the order allows.
     pub fn of(program: &Program, entry: Cont) -> Graph {
-        let mut positions = FxHashMap::default();
-        let (mut conts, mut pending) = (Vec::new(), vec![(entry, false)]);
+        const USUAL_SIZE: usize = 28;
+        let mut positions = FxHashMap::with_capacity_and_hasher(USUAL_SIZE, Default::default());
+        let (mut conts, mut pending) = (Vec::with_capacity(USUAL_SIZE), Vec::with_capacity(USUAL_SIZE));
+        pending.push((entry, false));
         while let Some((cont, finished)) = pending.pop() {
             if finished {
                 conts.push(cont);
@@ -189,7 +191,7 @@ impl Program {
 }
 
 /// The strongly connected components of a graph, each after those that it refers to (Tarjan).
-pub fn components(successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
+pub fn components(successors: &[impl AsRef<[usize]>]) -> Vec<Vec<usize>> {
     const DONE: usize = usize::MAX;
     // Zero for a node not yet visited. Otherwise the lowest stack height that it is known to reach.
     let mut low = vec![0; successors.len()];
@@ -201,7 +203,7 @@ pub fn components(successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
             walk.push((root, 0, stack.len()));
         }
         while let Some((node, edge, height)) = walk.pop() {
-            match successors[node].get(edge) {
+            match successors[node].as_ref().get(edge) {
                 Some(&next) if low[next] == 0 => {
                     stack.push(next);
                     low[next] = stack.len();

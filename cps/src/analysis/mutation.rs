@@ -4,7 +4,6 @@
 use cranelift_entity::EntitySet;
 use rustc_hash::FxHashSet;
 use thence_runtime::primitive::{Inline, Regions};
-use thence_runtime::{Datum, Primitive};
 
 use super::Census;
 use crate::ir::*;
@@ -22,35 +21,18 @@ pub struct Mutation {
 
 impl Mutation {
     pub fn of(program: &Program, census: &Census) -> Mutation {
-        let (exposed, written, fields) = Default::default();
-        let mut mutation = Mutation { exposed, written, fields, is_open: !program.alone };
-        for (_, cont) in census.all_conts() {
-            for operation in program[cont].operations() {
-                let exposed = operation.arguments.iter().skip(usize::from(operation.is_inspection()));
-                exposed.for_each(|&atom| mutation.mention(atom, program));
-                if operation.inline() == Some(Inline::RecordSet) && program.names_its_fields(operation) {
-                    mutation.fields.insert((operation.arguments[1], program.fixnum(operation.arguments[2])));
-                } else if let Some(primitive) = operation.primitive() {
-                    mutation.may_run(primitive);
-                }
-            }
-            if program[cont].exit.operation().is_none() {
-                program[cont].exit.for_each_atom(|atom| mutation.mention(atom, program));
-            }
-        }
-        mutation
-    }
-
-    fn mention(&mut self, atom: Atom, program: &Program) {
-        match (atom, program.datum(atom)) {
-            (Atom::Var(var), _) => self.expose(var),
-            (_, Some(&Datum::Primitive(primitive))) => self.may_run(primitive),
-            _ => {}
+        let digests = || census.funs.iter().map(|&fun| &census.digests[fun]);
+        Mutation {
+            exposed: census.exposed.clone(),
+            written: digests().fold(Regions::default(), |all, digest| all.or(digest.written)),
+            fields: digests().flat_map(|digest| &digest.fields).copied().collect(),
+            is_open: !program.alone,
         }
     }
 
-    fn may_run(&mut self, primitive: Primitive) {
-        self.written = self.written.or(primitive.row().effects.writes);
+    /// How many kinds of store there are. What is frozen can grow only when this changes.
+    pub fn kinds(&self) -> (Regions, usize) {
+        (self.written, self.fields.len())
     }
 
     pub fn expose(&mut self, var: Var) {

@@ -1,10 +1,9 @@
 //! Which calls may return more than once.
 
 use cranelift_entity::SecondaryMap;
-use thence_runtime::primitive::Control;
 
 use super::Census;
-use super::calls::{CallGraph, calls_of};
+use super::calls::CallGraph;
 use crate::ir::*;
 
 /// Which calls may capture a continuation that includes their caller.
@@ -17,19 +16,15 @@ impl Reentry {
     pub fn of(program: &Program, census: &Census) -> Reentry {
         // What `guard` captures is only used to leave it.
         let does = |fun: Fun| {
-            program.home(fun).intrinsic != Some(Intrinsic::Try)
-                && census.conts[fun]
-                    .iter()
-                    .flat_map(|&cont| program[cont].operations())
-                    .any(|operation| operation.effects().control == Control::Captures)
+            census.digests[fun].captures_continuation && program.home(fun).intrinsic != Some(Intrinsic::Try)
         };
         let unknown = !program.alone || census.funs.iter().any(|&fun| does(fun));
         let mut reentry = Reentry { known: SecondaryMap::new(), unknown };
         if unknown {
-            for group in CallGraph::of(program, census).groups {
+            for group in CallGraph::of(census).groups {
                 let may = group.iter().any(|&fun| {
-                    does(fun)
-                        || calls_of(program, census, fun).any(|(_, call)| reentry.may_return_twice(call))
+                    let digest = &census.digests[fun];
+                    does(fun) || digest.calls_value || digest.callees().any(|callee| reentry.known[callee])
                 });
                 group.into_iter().for_each(|fun| reentry.known[fun] = may);
             }

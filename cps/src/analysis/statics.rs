@@ -36,7 +36,9 @@ impl Statics {
             once: EntitySet::new(),
             definitions: FxHashMap::default(),
         };
-        for (_, cont) in census.all_conts() {
+        let starts_once = |fun: Fun| runs_once.contains(census.conts[fun][0]);
+        let funs = census.funs_where(|fun, digest| !digest.globals_stored.is_empty() || starts_once(fun));
+        for (_, cont) in census.conts_in(&funs) {
             let is_once = runs_once.contains(cont);
             for operation in program[cont].operations() {
                 let (Op::SetGlobal(global), &[value]) = (operation.op, &operation.arguments[..]) else {

@@ -25,6 +25,7 @@ impl Program {
             alone: true,
             flat_fields: Default::default(),
             free_cell: 0,
+            edits: Edits::default(),
         };
         program.main = program.function_in(HomeId::TOP_LEVEL, Origin::NOWHERE);
         program

@@ -8,7 +8,7 @@ mod origin;
 
 use std::ops::{Index, IndexMut};
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{EntitySet, PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 pub use thence_ast::{Global, GlobalVariable, Intrinsic, Sharing};
@@ -54,6 +54,15 @@ pub struct Program {
     pub flat_fields: FxHashMap<Literal, u16>,
     /// No unit has a global in a cell from this one on.
     pub free_cell: u32,
+    pub edits: Edits,
+}
+
+/// What has been borrowed for writing since a [`Census`](crate::Census) was last brought up to date. Indexing
+/// the program notes that. Code that writes through an arena must note it itself.
+#[derive(Clone, Default)]
+pub struct Edits {
+    pub funs: EntitySet<Fun>,
+    pub conts: EntitySet<Cont>,
 }
 
 /// A value: something that can be copied or dropped freely.
@@ -343,6 +352,12 @@ impl Continuation {
         self.exit.origin_mut().map(visit);
     }
 
+    pub fn mentions(&self, mut is_wanted: impl FnMut(Atom) -> bool) -> bool {
+        let mut found = false;
+        self.for_each_atom(|atom| found = found || is_wanted(atom));
+        found
+    }
+
     /// Its statements and exit, counted.
     pub fn size(&self) -> usize {
         self.body.len() + 1
@@ -355,7 +370,7 @@ impl Program {
     }
 
     /// Whether this is a built-in that passes know by its meaning. It keeps its parameters, since
-    /// [`Census::is_known`](crate::Census::is_known) never holds of it.
+    /// [`Counts::is_known`](crate::Counts::is_known) never holds of it.
     pub fn is_operator(&self, fun: Fun) -> bool {
         self.home(fun).intrinsic.is_some()
     }
@@ -403,7 +418,7 @@ impl Program {
 }
 
 macro_rules! arenas {
-    ($($id:ty => $item:ty, $field:ident;)*) => {$(
+    ($($id:ty => $item:ty, $field:ident $(, noted in $set:ident)?;)*) => {$(
         impl Index<$id> for Program {
             type Output = $item;
             #[inline]
@@ -415,6 +430,7 @@ macro_rules! arenas {
         impl IndexMut<$id> for Program {
             #[inline]
             fn index_mut(&mut self, id: $id) -> &mut $item {
+                $(self.edits.$set.insert(id);)?
                 &mut self.$field[id]
             }
         }
@@ -422,8 +438,8 @@ macro_rules! arenas {
 }
 
 arenas! {
-    Fun => Function, funs;
-    Cont => Continuation, conts;
+    Fun => Function, funs, noted in funs;
+    Cont => Continuation, conts, noted in conts;
     Var => Variable, vars;
 }
 

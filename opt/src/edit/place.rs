@@ -21,6 +21,9 @@ pub fn bind_beside(program: &mut Program, census: &Census, new: &FxHashMap<Fun, 
     let conts: Vec<Cont> = census.all_conts().map(|(_, cont)| cont).chain(roots).collect();
     let mut unbound: FxHashMap<Fun, &[Fun]> = new.iter().map(|(&old, funs)| (old, &funs[..])).collect();
     for cont in conts {
+        if !program[cont].funs().any(|fun| unbound.contains_key(&fun)) {
+            continue;
+        }
         for statement in &mut program[cont].body {
             if let Statement::Funs(funs) = statement {
                 let beside: Vec<Fun> =

@@ -21,11 +21,17 @@ impl Substitution {
         atom
     }
 
+    /// The census must have the variables, and all their uses by other functions than their own.
     pub fn apply(&self, program: &mut Program, census: &Census) {
-        if !self.0.is_empty() {
-            census
-                .all_conts()
-                .for_each(|(_, cont)| program[cont].for_each_atom_mut(|atom| *atom = self.resolve(*atom)));
+        if self.0.is_empty() {
+            return;
+        }
+        let binders: FxHashSet<Fun> = self.0.keys().filter_map(|&var| census.binder(var)).collect();
+        let users = census.funs_where(|fun, digest| {
+            binders.contains(&fun) || digest.captured.iter().any(|var| self.0.contains_key(var))
+        });
+        for (_, cont) in census.conts_in(&users) {
+            program[cont].for_each_atom_mut(|atom| *atom = self.resolve(*atom));
         }
     }
 }
@@ -33,7 +39,9 @@ impl Substitution {
 /// Replaces atoms throughout a function and those inside it.
 pub fn replace_within(program: &mut Program, fun: Fun, replacements: &FxHashMap<Atom, Atom>) {
     for cont in program.nest_of(fun).into_iter().flat_map(|(_, conts)| conts) {
-        program[cont].for_each_atom_mut(|atom| *atom = replacements.get(atom).copied().unwrap_or(*atom));
+        if program[cont].mentions(|atom| replacements.contains_key(&atom)) {
+            program[cont].for_each_atom_mut(|atom| *atom = replacements.get(atom).copied().unwrap_or(*atom));
+        }
     }
 }
 

@@ -6,7 +6,10 @@ use thence_runtime::{Cell, Symbol};
 
 /// Binds these functions, which must be closed, where all code sees them, and no longer where they were.
 pub fn move_to_top_level(program: &mut Program, census: &Census, funs: &FxHashSet<Fun>) {
-    for (_, cont) in census.all_conts() {
+    for &cont in census.funs.iter().flat_map(|&fun| &census.digests[fun].binding_sites) {
+        if !program[cont].funs().any(|fun| funs.contains(&fun)) {
+            continue;
+        }
         for statement in &mut program[cont].body {
             if let Statement::Funs(group) = statement {
                 group.retain(|fun| !funs.contains(fun));
@@ -39,11 +42,12 @@ impl NewGlobals {
     }
 
     /// Stores each variable as soon as it is bound.
-    pub fn store(self, program: &mut Program) {
+    pub fn store(self, program: &mut Program, census: &Census) {
         if self.0.is_empty() {
             return;
         }
-        for (_, cont) in Census::of(program).all_conts() {
+        let binders: FxHashSet<Fun> = self.0.keys().filter_map(|&var| census.binder(var)).collect();
+        for (_, cont) in census.conts_in(&census.funs_where(|fun, _| binders.contains(&fun))) {
             if !program[cont].bound().any(|var| self.0.contains_key(&var)) {
                 continue;
             }

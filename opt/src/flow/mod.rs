@@ -5,8 +5,10 @@
 //! happens" and only grow, and a continuation is walked again when something that it read has grown.
 //! Ranges are widened, so this ends, and it ends only at a fixed point: a certificate.
 
-use std::collections::BTreeSet;
+mod worklist;
+
 use std::ops::Range;
+use std::rc::Rc;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,6 +19,8 @@ use thence_verify::Certificate;
 use thence_verify::facts::{Cell, Fact, Order, Path, Size, Source};
 use thence_verify::rules::{Ledger, Rules, Survey};
 
+use worklist::Worklist;
+
 /// A fact may grow so many times before its range is widened.
 const PRECISE_STEPS: u8 = 2;
 /// An order that gives way goes to one of these, so that it does so only a few times.
@@ -24,24 +28,27 @@ const GAPS: std::ops::RangeInclusive<i64> = -2..=2;
 
 /// The facts of a program, with what it takes to replay them.
 pub struct Flow {
-    pub census: Census,
+    pub census: Rc<Census>,
     pub survey: Survey,
     pub facts: Certificate,
 }
 
 impl Flow {
     pub fn of(program: &Program) -> Flow {
-        Flow::given(program, |survey| survey)
+        Flow::given(program, Census::of(program).into())
+    }
+
+    pub fn given(program: &Program, census: Rc<Census>) -> Flow {
+        Flow::solve(program, Survey::of(program, &census), census)
     }
 
     /// With a source for each record too, at the price of not following the fields of one that has leaked.
     pub fn following_records(program: &Program) -> Flow {
-        Flow::given(program, Survey::with_open_records)
+        let census = Census::of(program);
+        Flow::solve(program, Survey::of(program, &census).with_open_records(), census.into())
     }
 
-    fn given(program: &Program, weaken: fn(Survey) -> Survey) -> Flow {
-        let census = Census::of(program);
-        let survey = weaken(Survey::of(program, &census));
+    fn solve(program: &Program, survey: Survey, census: Rc<Census>) -> Flow {
         let (order, loops) = walking_order(program, &census);
         let mut rules = Rules { program, survey: &survey, ledger: Solver::new(program, &order) };
         rules.start();
@@ -75,8 +82,7 @@ fn walking_order(program: &Program, census: &Census) -> (Vec<(Fun, Cont)>, Vec<R
                 (0..graph.conts.len()).for_each(|position| place(&[position]));
                 continue;
             }
-            let successors: Vec<Vec<usize>> = graph.successors.iter().map(|it| it.to_vec()).collect();
-            for mut members in components(&successors).into_iter().rev() {
+            for mut members in components(&graph.successors).into_iter().rev() {
                 members.sort_unstable();
                 place(&members);
             }
@@ -106,7 +112,7 @@ struct Solver {
     ranks: SecondaryMap<Cont, u32>,
     /// By rank, the lowest rank of its function that control may still reach from there.
     horizons: Vec<u32>,
-    pending: BTreeSet<u32>,
+    pending: Worklist,
     current: u32,
 }
 
@@ -114,6 +120,7 @@ impl Solver {
     fn new(program: &Program, order: &[(Fun, Cont)]) -> Solver {
         let mut solver = Solver::default();
         solver.facts.vars.resize(program.vars.len());
+        solver.pending = Worklist::below(order.len());
         for (rank, &(_, cont)) in (0..).zip(order) {
             solver.ranks[cont] = rank;
             let mut read = |var: Var| {
@@ -143,11 +150,11 @@ impl Solver {
     /// many changes with one pass.
     fn next(&mut self, loops: &[Range<u32>]) -> Option<usize> {
         let Range { start, end } = loops[self.current as usize];
-        let onward = self.pending.range(self.current..).next();
-        let again = || self.pending.range(start..self.current).next();
-        self.current =
-            *onward.filter(|&&rank| rank < end).or_else(again).or(onward).or(self.pending.first())?;
-        self.pending.remove(&self.current);
+        let onward = self.pending.first_from(self.current);
+        let again = || self.pending.first_from(start).filter(|&rank| rank < self.current);
+        let next = onward.filter(|&rank| rank < end).or_else(again).or(onward);
+        self.current = next.or_else(|| self.pending.first_from(0))?;
+        self.pending.remove(self.current);
         Some(self.current as usize)
     }
 
@@ -181,7 +188,7 @@ impl Solver {
         let before = *held;
         if let Some(after) = watch.grown(&before, fact, true) {
             *held = after;
-            self.pending.extend(&watch.readers);
+            self.pending.extend(watch.readers.iter().copied());
         }
         (before, *held)
     }
@@ -193,7 +200,7 @@ impl Solver {
             self.facts.vars[var] = after;
             // The walk of a `let` goes on with the new fact, so it need not start again for that.
             let others = self.vars[var].readers.iter().filter(|&&rank| is_parameter || rank != self.current);
-            self.pending.extend(others);
+            self.pending.extend(others.copied());
         }
         self.leak_lost_sources(&after.unwrap_or(before), [&before, &fact]);
     }

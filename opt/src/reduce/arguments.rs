@@ -13,8 +13,10 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 use thence_cps::*;
 
+use crate::agenda::Focus;
 use crate::context::Optimizer;
 use crate::edit::Substitution;
 use crate::report::Rule;
@@ -24,13 +26,13 @@ use thence_cps::analysis::calls::{Transfer, transfers};
 struct Parameter {
     var: Var,
     /// Its arguments. `None` is the result of a call.
-    sources: Vec<Option<Atom>>,
+    sources: SmallVec<[Option<Atom>; 2]>,
     of_function: bool,
 }
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
-    let parameters = parameters(program, &census);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let focus = agenda.focus(program);
+    let (census, parameters) = (&focus.census, parameters(program, &focus));
     let values = solve(program, &parameters);
     let mut substitution = Substitution::default();
     for Parameter { var, .. } in parameters.into_iter().filter(|parameter| census.var_uses[parameter.var] > 0)
@@ -46,21 +48,30 @@ pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
             substitution.insert(var, value);
         }
     }
-    substitution.apply(program, &census);
+    substitution.apply(program, census);
 }
 
-fn parameters(program: &Program, census: &Census) -> Vec<Parameter> {
+/// Those whose arguments may have changed.
+fn parameters(program: &Program, focus: &Focus) -> Vec<Parameter> {
+    let census = &focus.census;
+    let (wanted, funs) =
+        focus.with_callers(|fun, _| focus.has_changed(fun) || focus.is_stirred(fun) && census.is_known(fun));
     let (mut parameters, mut index) = (Vec::new(), FxHashMap::default());
-    for (_, cont) in census.all_conts() {
+    for (fun, cont) in census.conts_in(&funs) {
         let exit = &program[cont].exit;
         for transfer in transfers(program, census, exit) {
             let (target, arguments, of_function) = match transfer {
                 Transfer::Passes(target, arguments) => (target, arguments, matches!(exit, Exit::Call(_))),
                 Transfer::Returns(next) => (next, &[][..], false),
             };
+            let owner =
+                if let (Exit::Call(call), true) = (exit, of_function) { call.callee } else { fun.into() };
+            if !owner.as_fun().is_some_and(|owner| wanted.contains(owner)) {
+                continue;
+            }
             for (position, &var) in program[target].parameters.iter().enumerate() {
                 let index = *index.entry(var).or_insert_with(|| {
-                    parameters.push(Parameter { var, sources: Vec::new(), of_function });
+                    parameters.push(Parameter { var, sources: SmallVec::new(), of_function });
                     parameters.len() - 1
                 });
                 parameters[index].sources.push(arguments.get(position).copied());
@@ -86,7 +97,7 @@ enum Value {
 /// through turns out to vary. That leaves a nearer atom, so it too can happen only so often.
 fn solve(program: &Program, parameters: &[Parameter]) -> FxHashMap<Var, Value> {
     let everywhere: FxHashSet<Fun> = program.top_level().iter().copied().collect();
-    let mut readers: FxHashMap<Var, Vec<usize>> = FxHashMap::default();
+    let mut readers: FxHashMap<Var, SmallVec<[usize; 2]>> = FxHashMap::default();
     for (index, parameter) in parameters.iter().enumerate() {
         let vars = parameter.sources.iter().filter_map(|source| source.and_then(Atom::as_var));
         vars.for_each(|var| readers.entry(var).or_default().push(index));

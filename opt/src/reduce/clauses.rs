@@ -18,11 +18,12 @@ use crate::report::Rule;
 use crate::report::describe;
 use thence_cps::analysis::calls::call_at;
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
     let mut workers: FxHashMap<Fun, Vec<Fun>> = FxHashMap::default();
     let mut choices = Vec::new();
-    for (_, cont) in census.all_conts() {
+    let callers = census.funs_where(|_, digest| digest.callees().any(|it| program.plain_entry(it).is_none()));
+    for (_, cont) in census.conts_in(&callers) {
         let Some(call) = call_at(program, cont).filter(|call| call.spread.is_none()) else { continue };
         let Some(fun) = call.callee.as_fun().filter(|&fun| program.plain_entry(fun).is_none()) else {
             continue;

@@ -29,8 +29,8 @@ struct Known {
     value: Atom,
 }
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
     let mut substitution = Substitution::default();
     let entries: Vec<Cont> =
         census.funs.iter().flat_map(|&fun| &program[fun].clauses).map(|clause| clause.entry).collect();
@@ -44,7 +44,7 @@ pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
                 survive_loop(program, &graph, position, &mut known);
             }
             // Drop each operation whose result is known, and learn from the others.
-            let mut body = std::mem::take(&mut program[cont].body);
+            let mut body = std::mem::take(&mut program.conts[cont].body);
             body.retain_mut(|statement| {
                 let Statement::Let(var, operation) = statement else { return true };
                 operation.arguments.iter_mut().for_each(|atom| *atom = substitution.resolve(*atom));
@@ -61,8 +61,9 @@ pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
                 learn(&mut known, operation, (*var).into());
                 true
             });
-            program[cont].body = body;
-            if let Exit::Branch(test, _) = &mut program[cont].exit {
+            program.conts[cont].body = body;
+            // Applying the substitution notes these edits.
+            if let Exit::Branch(test, _) = &mut program.conts[cont].exit {
                 test.arguments.iter_mut().for_each(|atom| *atom = substitution.resolve(*atom));
             }
             let mut decided = None;

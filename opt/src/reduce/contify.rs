@@ -38,8 +38,10 @@ enum Node {
     Clause(Fun, Cont),
 }
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
+type Edges = FxHashMap<Node, SmallVec<[Node; 2]>>;
+
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
     let mut sizes: FxHashMap<Fun, u32> = FxHashMap::default();
     let mut moves: FxHashMap<Fun, Move> = FxHashMap::default();
     // For each function that has not moved, the size of all that has moved into it at any depth.
@@ -120,15 +122,16 @@ fn sole_return_points(program: &Program, census: &Census) -> Vec<(Node, Vec<Fun>
 
 /// An edge leads to each function from each place that its calls return to, and from the root to whatever
 /// cannot move.
-fn return_graph(program: &Program, census: &Census) -> FxHashMap<Node, Vec<Node>> {
-    let mut successors: FxHashMap<Node, Vec<Node>> = FxHashMap::default();
+fn return_graph(program: &Program, census: &Census) -> Edges {
+    let mut successors: Edges = FxHashMap::default();
     let mut edge = |from: Node, to: Node| successors.entry(from).or_default().push(to);
-    for &fun in &census.funs {
-        if !census.is_known(fun) || program[fun].pinned {
+    let may_move = |fun: Fun| census.is_known(fun) && !program[fun].pinned;
+    for fun in census.funs_where(|_, digest| digest.callees().any(may_move)) {
+        if !may_move(fun) {
             edge(Node::Root, Node::Fun(fun));
         }
         let mut calls = |call: &Call, returns: Node| {
-            let Some(callee) = program.plain_callee(call) else { return };
+            let Some(callee) = program.plain_callee(call).filter(|&it| may_move(it)) else { return };
             let place = if call.next == Cont::RETURN { returns } else { Node::Cont(fun, call.next) };
             if place != Node::Fun(fun) {
                 edge(Node::Root, place);
@@ -150,7 +153,7 @@ fn return_graph(program: &Program, census: &Census) -> FxHashMap<Node, Vec<Node>
 }
 
 /// The nodes that the root reaches, and the positions of each one's predecessors.
-fn in_reverse_postorder(successors: &FxHashMap<Node, Vec<Node>>) -> (Vec<Node>, Vec<SmallVec<[usize; 2]>>) {
+fn in_reverse_postorder(successors: &Edges) -> (Vec<Node>, Vec<SmallVec<[usize; 2]>>) {
     let (mut order, mut positions, mut pending) =
         (Vec::new(), FxHashMap::default(), vec![(Node::Root, false)]);
     while let Some((node, finished)) = pending.pop() {
@@ -179,7 +182,11 @@ fn move_to_return_points(program: &mut Program, census: &Census, mut moves: FxHa
     }
     // Then calls of the moved functions become jumps, their returns go to their return points, and their
     // bindings go.
-    for (fun, cont) in census.all_conts() {
+    let has_moved = |fun: Fun| moves.contains_key(&fun);
+    let concerned = census.funs_where(|fun, digest| {
+        has_moved(fun) || digest.callees().chain(digest.inner.iter().copied()).any(has_moved)
+    });
+    for (fun, cont) in census.conts_in(&concerned) {
         let callee = call_at(program, cont)
             .and_then(|call| call.callee.as_fun())
             .filter(|callee| moves.contains_key(callee));

@@ -26,21 +26,25 @@ use crate::context::Optimizer;
 use crate::edit::{NewGlobals, Substitution, move_to_top_level};
 use crate::report::{Log, Rule, describe};
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
     if program.globals.is_empty() {
         return;
     }
-    let mut census = latest.census(program);
+    let mut census = agenda.census(program);
     let statics = Statics::of(program, &census);
-    if float_kept_closures(program, log, &census, &statics) {
-        census = Census::of(program).into();
+    if let Some(new) = float_kept_closures(program, log, &census, &statics) {
+        new.store(program, &census);
+        drop(census);
+        census = agenda.census(program);
     }
     let everywhere: FxHashSet<Fun> = program.top_level().iter().copied().collect();
     let is_constant = |value: &Atom| {
         value.as_literal().is_some() || value.as_fun().is_some_and(|fun| everywhere.contains(&fun))
     };
     let mut substitution = Substitution::default();
-    for (var, read) in census.all_conts().flat_map(|(_, cont)| program[cont].lets()) {
+    let holds_constant = |&global: &Global| statics.stored(global).as_ref().is_some_and(is_constant);
+    let readers = census.funs_where(|_, digest| digest.globals_read.iter().any(holds_constant));
+    for (var, read) in census.conts_in(&readers).flat_map(|(_, cont)| program[cont].lets()) {
         if let Op::Global(global) = read.op
             && read.skips(Checks::INITIALIZED)
             && census.var_uses[var] > 0
@@ -55,12 +59,19 @@ pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
     substitution.apply(program, &census);
 }
 
-/// Returns whether any moved.
-fn float_kept_closures(program: &mut Program, log: &mut Log, census: &Census, statics: &Statics) -> bool {
+/// If any moved, returns the globals that they read.
+fn float_kept_closures(
+    program: &mut Program,
+    log: &mut Log,
+    census: &Census,
+    statics: &Statics,
+) -> Option<NewGlobals> {
     let mut at_top: FxHashSet<Fun> = program.top_level().iter().copied().collect();
     let mut moves = Vec::new();
     for (fun, origin) in kept_closures(program, census, statics, &at_top) {
-        let Some(group) = group_of(program, statics, fun, &at_top).filter(|_| !at_top.contains(&fun)) else {
+        let Some(group) =
+            (!at_top.contains(&fun)).then(|| group_of(program, statics, fun, &at_top)).flatten()
+        else {
             continue;
         };
         let message = || format!("{} is made only once, so it is a constant", describe(program, fun));
@@ -70,7 +81,7 @@ fn float_kept_closures(program: &mut Program, log: &mut Log, census: &Census, st
         }
     }
     if moves.is_empty() {
-        return false;
+        return None;
     }
     let (mut new, funs) = (NewGlobals::default(), moves.iter().map(|(fun, _)| *fun).collect());
     for (fun, captured) in moves {
@@ -81,8 +92,7 @@ fn float_kept_closures(program: &mut Program, log: &mut Log, census: &Census, st
         read_from_globals(program, fun, &globals);
     }
     move_to_top_level(program, census, &funs);
-    new.store(program);
-    true
+    Some(new)
 }
 
 /// The functions that a global holds for good, directly or in the frozen parts of objects.
@@ -141,6 +151,9 @@ fn group_of(
 /// Each continuation reads just what it uses, so that nothing is captured or kept across a call.
 fn read_from_globals(program: &mut Program, fun: Fun, globals: &FxHashMap<Var, Global>) {
     for cont in program.nest_of(fun).into_iter().flat_map(|(_, conts)| conts) {
+        if !program[cont].mentions(|atom| atom.as_var().is_some_and(|var| globals.contains_key(&var))) {
+            continue;
+        }
         let (mut continuation, mut reads, mut copies) =
             (std::mem::take(&mut program[cont]), Vec::new(), FxHashMap::default());
         continuation.for_each_atom_mut(|atom| {

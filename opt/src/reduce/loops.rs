@@ -25,9 +25,9 @@ pub(crate) fn run_everywhere(optimizer: &mut Optimizer) {
     convert(optimizer, true);
 }
 
-fn convert(Optimizer { program, log, latest, .. }: &mut Optimizer, everywhere: bool) {
-    let census = latest.census(program);
-    for &fun in &census.funs {
+fn convert(Optimizer { program, log, agenda, .. }: &mut Optimizer, everywhere: bool) {
+    let census = agenda.census(program);
+    for fun in census.funs_where(|fun, digest| digest.callees().any(|callee| callee == fun)) {
         let own_calls =
             calls_of(program, &census, fun).filter(|(_, call)| program.plain_callee(call) == Some(fun));
         let (tail, waiting): (Vec<_>, Vec<_>) = own_calls.partition(|(_, call)| call.next == Cont::RETURN);

@@ -20,6 +20,7 @@ use smallvec::SmallVec;
 use thence_cps::*;
 use thence_runtime::primitive::Inline;
 
+use crate::agenda::Focus;
 use crate::context::Optimizer;
 use crate::report::Rule;
 use crate::report::describe;
@@ -43,40 +44,81 @@ struct Needs {
     returned_to: EntitySet<Cont>,
 }
 
+/// The functions in which something may have died. All that the others use is taken to be needed.
+struct Scope<'a> {
+    census: &'a Census,
+    /// In the order of the census.
+    funs: Vec<Fun>,
+    /// Those of them that are there for their own sake, and not only as callers.
+    wanted: EntitySet<Fun>,
+}
+
+impl<'a> Scope<'a> {
+    fn of(program: &Program, focus: &'a Focus) -> Scope<'a> {
+        let (census, mut read) = (&*focus.census, EntitySet::new());
+        for fun in census.funs_where(|fun, _| !focus.has_changed(fun)) {
+            read.extend(census.digests[fun].globals_read.iter().copied());
+        }
+        let may_be_dead =
+            |&global: &Global| !read.contains(global) && program.globals[global].sharing == Sharing::Private;
+        let (wanted, funs) = focus.with_callers(|fun, digest| {
+            focus.has_changed(fun)
+                || focus.is_stirred(fun) && !digest.inner.is_empty()
+                || digest.inner.iter().any(|&inner| !census.is_reached(inner))
+                || digest.globals_stored.iter().any(may_be_dead)
+        });
+        Scope { census, funs, wanted }
+    }
+
+    /// Whether all the uses of a function are calls, and in the scope.
+    fn has_callers_of(&self, fun: Fun) -> bool {
+        self.wanted.contains(fun) && self.census.is_known(fun)
+    }
+
+    fn others(&self) -> impl Iterator<Item = Fun> {
+        let mut inside = self.funs.iter().peekable();
+        self.census.funs.iter().filter(move |fun| inside.next_if_eq(fun).is_none()).copied()
+    }
+}
+
 pub(crate) fn run(optimizer: &mut Optimizer) {
-    let Optimizer { program, log, latest, .. } = optimizer;
-    let census = latest.census(program);
+    let Optimizer { program, log, agenda, .. } = optimizer;
+    let focus = agenda.focus(program);
+    let scope = Scope::of(program, &focus);
     // Dead values are dropped all or none, since one that stayed might use one that went.
     if log.fuel.is_some() {
         let mut trial = crate::report::Log::default();
-        prune(&mut program.clone(), &census, &mut trial);
+        prune(&mut program.clone(), &scope, &mut trial);
         if !log.can_afford(trial.rewrites) {
             return;
         }
     }
-    prune(program, &census, log);
+    prune(program, &scope, log);
 }
 
-fn prune(program: &mut Program, census: &Census, log: &mut crate::report::Log) {
-    let needs = Needs::of(program, census);
-    let dead_parameters = dead_parameters(program, census, &needs, log);
-    for (_, cont) in census.all_conts() {
+fn prune(program: &mut Program, scope: &Scope, log: &mut crate::report::Log) {
+    let (census, needs) = (scope.census, Needs::of(program, scope));
+    let dead_parameters = dead_parameters(program, scope, &needs, log);
+    for (_, cont) in census.conts_in(&scope.funs) {
         // The statements go first, and then the arguments that the exit passes to no purpose.
         let dropped = transfers(program, census, &program[cont].exit).find_map(|transfer| match transfer {
             Transfer::Passes(target, _) => dead_parameters.get(&target),
             Transfer::Returns(_) => None,
         });
-        let mut body = std::mem::take(&mut program[cont].body);
-        body.retain_mut(|statement| needs.keeps(statement, program, census, log));
-        program[cont].body = body;
-        if let Exit::Jump(target, _) = program[cont].exit
+        if program[cont].body.iter().any(|statement| needs.has_dead_part(statement, program, census)) {
+            let mut body = std::mem::take(&mut program[cont].body);
+            body.retain_mut(|statement| needs.keeps(statement, program, census, log));
+            program[cont].body = body;
+        }
+        if let Exit::Jump(target, ref arguments) = program[cont].exit
+            && arguments[..] != [Atom::UNSPECIFIED]
             && needs.returned_to.contains(target)
             && !needs.vars.contains(program[target].parameters[0])
         {
             program[cont].exit = Exit::jump(target, [Atom::UNSPECIFIED]);
         }
-        if let (Some(dead), Exit::Jump(_, arguments) | Exit::Call(Call { arguments, .. })) =
-            (dropped, &mut program[cont].exit)
+        if let Some(dead) = dropped
+            && let Exit::Jump(_, arguments) | Exit::Call(Call { arguments, .. }) = &mut program[cont].exit
         {
             let mut dead = dead.iter();
             arguments.retain(|_| dead.next() == Some(&false));
@@ -92,13 +134,13 @@ fn prune(program: &mut Program, census: &Census, log: &mut crate::report::Log) {
 /// For each continuation that can lose a parameter, which ones it loses.
 fn dead_parameters(
     program: &Program,
-    census: &Census,
+    scope: &Scope,
     needs: &Needs,
     log: &mut crate::report::Log,
 ) -> FxHashMap<Cont, Vec<bool>> {
-    let mut dead = FxHashMap::default();
-    for &fun in &census.funs {
-        let entries = if census.is_known(fun) { 0 } else { program[fun].clauses.len() };
+    let (census, mut dead) = (scope.census, FxHashMap::default());
+    for &fun in &scope.funs {
+        let entries = if scope.has_callers_of(fun) { 0 } else { program[fun].clauses.len() };
         for &cont in census.conts[fun][entries..].iter().filter(|&&cont| !needs.returned_to.contains(cont)) {
             let parameters = &program[cont].parameters;
             if parameters.iter().any(|&var| !needs.vars.contains(var)) {
@@ -131,9 +173,13 @@ fn stored_to(program: &Program, operation: &Operation, boxes: &FxHashSet<Var>) -
 }
 
 impl Needs {
-    fn of(program: &Program, census: &Census) -> Needs {
-        let mut needs = Needs::default();
-        let lets = || census.all_conts().flat_map(|(_, cont)| program[cont].lets());
+    fn of(program: &Program, scope: &Scope) -> Needs {
+        let (census, mut needs) = (scope.census, Needs::default());
+        for digest in scope.others().map(|fun| &census.digests[fun]) {
+            needs.pending.extend(digest.captured.iter().copied().map(Value::Var));
+            needs.pending.extend(digest.globals_read.iter().copied().map(Value::Global));
+        }
+        let lets = || census.conts_in(&scope.funs).flat_map(|(_, cont)| program[cont].lets());
         let boxes = lets()
             .filter(|(_, operation)| operation.inline() == Some(Inline::Box))
             .map(|(var, _)| var)
@@ -152,11 +198,11 @@ impl Needs {
             }
         }
         // An argument is needed if its parameter is. All else that an exit mentions is needed outright.
-        for (_, cont) in census.all_conts() {
-            needs.exit(program, census, &program[cont].exit);
+        for (_, cont) in census.conts_in(&scope.funs) {
+            needs.exit(program, scope, &program[cont].exit);
         }
         needs.spread();
-        needs.keep_endless_growth(program, census);
+        needs.keep_endless_growth(program, scope);
         needs
     }
 
@@ -173,9 +219,9 @@ impl Needs {
     }
 
     /// Needing the parts of each new object is enough, since an object that piles up is a part of the next.
-    fn keep_endless_growth(&mut self, program: &Program, census: &Census) {
-        let endless = LazyCell::new(|| endless_conts(program, census));
-        for (_, cont) in census.all_conts() {
+    fn keep_endless_growth(&mut self, program: &Program, scope: &Scope) {
+        let endless = LazyCell::new(|| endless_conts(program, scope.census));
+        for (_, cont) in scope.census.conts_in(&scope.funs) {
             let made = program[cont].lets().filter(|(_, operation)| operation.effects().only_allocates());
             let parts = made.flat_map(|(_, operation)| &operation.arguments).filter_map(|part| part.as_var());
             let lost = parts.filter(|&part| !self.vars.contains(part) && endless.contains(cont));
@@ -184,10 +230,13 @@ impl Needs {
         self.spread();
     }
 
-    fn exit(&mut self, program: &Program, census: &Census, exit: &Exit) {
+    fn exit(&mut self, program: &Program, scope: &Scope, exit: &Exit) {
         let mut passes = false;
-        for transfer in transfers(program, census, exit) {
+        let keeps_all =
+            matches!(exit, &Exit::Call(Call { callee: Atom::Fun(it), .. }) if !scope.has_callers_of(it));
+        for transfer in transfers(program, scope.census, exit) {
             match transfer {
+                Transfer::Passes(..) if keeps_all => {}
                 Transfer::Passes(target, arguments) => {
                     passes = true;
                     for (&parameter, atom) in program[target].parameters.iter().zip(arguments) {
@@ -209,6 +258,24 @@ impl Needs {
         }
     }
 
+    fn has_dead_part(&self, statement: &Statement, program: &Program, census: &Census) -> bool {
+        match statement {
+            Statement::Let(var, operation) => self.is_dead(program, *var, operation),
+            Statement::Funs(funs) => funs.is_empty() || funs.iter().any(|&fun| !census.is_reached(fun)),
+        }
+    }
+
+    fn is_dead(&self, program: &Program, var: Var, operation: &Operation) -> bool {
+        match (operation.op, operation.inline(), operation.arguments.first()) {
+            (Op::SetGlobal(global), ..) => {
+                program.globals[global].sharing == Sharing::Private && !self.globals.contains(global)
+            }
+            // Only a store that was taken to be conditional leaves its box unneeded.
+            (_, Some(Inline::SetBox), Some(&Atom::Var(location))) => !self.vars.contains(location),
+            _ => !self.vars.contains(var) && operation.is_droppable(&program.literals),
+        }
+    }
+
     fn keeps(
         &self,
         statement: &mut Statement,
@@ -218,14 +285,7 @@ impl Needs {
     ) -> bool {
         match statement {
             Statement::Let(var, operation) => {
-                let is_dead = match (operation.op, operation.inline(), operation.arguments.first()) {
-                    (Op::SetGlobal(global), ..) => {
-                        program.globals[global].sharing == Sharing::Private && !self.globals.contains(global)
-                    }
-                    // Only a store that was taken to be conditional leaves its box unneeded.
-                    (_, Some(Inline::SetBox), Some(&Atom::Var(location))) => !self.vars.contains(location),
-                    _ => !self.vars.contains(*var) && operation.is_droppable(&program.literals),
-                };
+                let is_dead = self.is_dead(program, *var, operation);
                 // Dropping a λ is β_w. Dropping a computation is not, since it needs to know what that does.
                 let message = || match operation.op {
                     Op::Primitive(primitive) if operation.effects().is_silent() => {

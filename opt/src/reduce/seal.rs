@@ -16,11 +16,11 @@ use thence_runtime::{Datum, Primitive, RecordType, Type};
 use crate::context::Optimizer;
 use crate::report::Rule;
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
     if program.literals.record_types().all(|(_, it)| it.shape().declared.is_none()) {
         return;
     }
-    let census = latest.census(program);
+    let census = agenda.census(program);
     let hierarchy = Hierarchy::of(program, &census);
     for (_, cont) in census.all_conts() {
         let mut chosen = Vec::new();
@@ -33,6 +33,9 @@ pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
             if hierarchy.is_leaf(record_type) && log.rewrite(program, Rule::Seal, operation.origin, message) {
                 chosen.push((index, exact));
             }
+        }
+        if chosen.is_empty() {
+            continue;
         }
         for (index, operation) in program[cont].operations_mut().enumerate() {
             if let Some(&(_, exact)) = chosen.iter().find(|choice| choice.0 == index) {

@@ -11,6 +11,5 @@ use crate::context::Optimizer;
 use crate::sweep::Sweep;
 
 pub(crate) fn run(optimizer: &mut Optimizer) {
-    let census = optimizer.latest.take_census(optimizer.program);
-    Sweep::new(optimizer, census).run(&mut ());
+    Sweep::new(optimizer, |_| false).run(&mut ());
 }

@@ -27,9 +27,10 @@ enum Change {
     Unreached,
 }
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let Flow { census, survey, facts } = Flow::of(program);
-    let (mut rules, mut changes) = (replay(program, &survey, &facts), Vec::new());
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let flow = agenda.flow(program);
+    let Flow { census, survey, facts } = &*flow;
+    let (mut rules, mut changes) = (replay(program, survey, facts), Vec::new());
     for (fun, cont) in census.all_conts() {
         let mut is_reached = false;
         if let Some(path) = facts.entries[cont].clone() {
@@ -38,7 +39,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
                 review(rules, &program[cont], index, path, &mut |change| changes.push((cont, change)));
             });
         }
-        changes.extend((!is_reached).then_some((cont, Change::Unreached)));
+        changes.extend((!is_reached && !program[cont].cold).then_some((cont, Change::Unreached)));
     }
     changes.into_iter().for_each(|(cont, change)| apply(program, log, cont, change));
 }
@@ -51,9 +52,8 @@ fn review(
     change: &mut impl FnMut(Change),
 ) {
     let operation = continuation.operation_at(index);
-    if let Some(operation) = operation {
-        change(Change::Note(index, rules.provable(operation, path)));
-    }
+    let note = operation.and_then(|it| Some(rules.provable(it, path)).filter(|proven| *proven != it.proven));
+    note.into_iter().for_each(|proven| change(Change::Note(index, proven)));
     let constant =
         |atom: Atom| Some(Change::Constant(index, atom.as_var()?, rules.fact(atom, path).constant()?));
     if index < continuation.body.len() {

@@ -12,9 +12,11 @@
 
 use std::cell::LazyCell;
 
+use cranelift_entity::EntitySet;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 use thence_cps::analysis::calls::{Transfer, call_at, transfers};
-use thence_cps::analysis::{Binders, Mutation, Reentry, live_in};
+use thence_cps::analysis::{Mutation, Reentry, live_in};
 use thence_cps::*;
 use thence_runtime::primitive::Inline;
 
@@ -51,11 +53,13 @@ struct Webs<'a> {
     webs: Vec<Web>,
     /// For each member, its web.
     members: FxHashMap<Var, usize>,
+    /// The functions that bind members. No other uses one.
+    funs: Vec<Fun>,
 }
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
-    let Some(mut webs) = Webs::of(program, &census) else { return };
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = &agenda.census(program);
+    let Some(mut webs) = Webs::of(program, census) else { return };
     webs.find_uses();
     webs.check_escapes();
     let mut chosen = webs.profitable();
@@ -69,7 +73,7 @@ pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
         log.rewrite(program, Rule::ScalarReplacement, model.origin, message)
     });
     if !chosen.is_empty() {
-        split(program, &census, &chosen);
+        split(program, census, &chosen);
     }
 }
 
@@ -98,7 +102,7 @@ impl<'a> Webs<'a> {
 
         // Who passes what to which parameter.
         let (mut flows, mut passed, mut pending) =
-            (FxHashMap::<Var, Vec<Var>>::default(), FxHashSet::default(), Vec::new());
+            (FxHashMap::<Var, SmallVec<[Var; 2]>>::default(), EntitySet::new(), Vec::new());
         for (_, cont) in census.all_conts() {
             for transfer in transfers(program, census, &program[cont].exit) {
                 let (target, arguments) = match transfer {
@@ -117,8 +121,8 @@ impl<'a> Webs<'a> {
         flows.keys().any(|var| made.contains_key(var)).then_some(())?;
 
         // What each variable may hold. Starting from nothing lets a loop pass an object round.
-        let captured = Binders::of(program, census).captured(program, census);
-        let starts = flows.keys().filter(|var| !passed.contains(var));
+        let captured = &census.captured;
+        let starts = flows.keys().filter(|&&var| !passed.contains(var));
         pending
             .extend(starts.map(|&var| {
                 (var, if made.contains_key(&var) { Content::Like(var) } else { Content::Mixed })
@@ -143,7 +147,8 @@ impl<'a> Webs<'a> {
                 neighbours.entry(to).or_default().push(from);
             }
         }
-        let mut webs = Webs { program, census, made, webs: Vec::new(), members: FxHashMap::default() };
+        let mut webs =
+            Webs { program, census, made, webs: Vec::new(), members: FxHashMap::default(), funs: Vec::new() };
         let mut starts: Vec<Var> = neighbours.keys().copied().collect();
         starts.sort_unstable();
         for start in starts {
@@ -159,6 +164,8 @@ impl<'a> Webs<'a> {
             }
             webs.webs.extend((!web.parameters.is_empty()).then_some(web));
         }
+        let binders: FxHashSet<Fun> = webs.members.keys().filter_map(|&var| census.binder(var)).collect();
+        webs.funs = census.funs_where(|fun, _| binders.contains(&fun));
         (!webs.webs.is_empty()).then_some(webs)
     }
 
@@ -166,7 +173,7 @@ impl<'a> Webs<'a> {
     fn find_uses(&mut self) {
         let program = self.program;
         let mutation = LazyCell::new(|| Mutation::of(program, self.census));
-        for (_, cont) in self.census.all_conts() {
+        for (_, cont) in self.census.conts_in(&self.funs) {
             let (continuation, mut escapes) = (&program[cont], Vec::new());
             let last = continuation.body.len();
             for (index, operation) in
@@ -239,7 +246,7 @@ impl<'a> Webs<'a> {
         let escapes: FxHashSet<(Var, Cont)> =
             self.webs.iter().flat_map(|web| &web.escapes).map(|it| (it.0, it.1)).collect();
         let (reentry, mut faulty) = (LazyCell::new(|| Reentry::of(program, census)), Vec::new());
-        for &fun in &census.funs {
+        for &fun in &self.funs {
             let watched: FxHashSet<Var> =
                 census.conts[fun].iter().flat_map(|&cont| program[cont].bound()).filter(is_watched).collect();
             for clause in program[fun].clauses.iter().filter(|_| !watched.is_empty()) {
@@ -292,7 +299,10 @@ fn split(program: &mut Program, census: &Census, webs: &[(Web, Operation)]) {
     let mut makers: FxHashMap<Var, Operation> = FxHashMap::default();
     let constructors: FxHashSet<Var> =
         webs.iter().flat_map(|(web, _)| web.constructors.iter().copied()).collect();
-    let lets = census.all_conts().flat_map(|(_, cont)| program[cont].lets());
+    let members = webs.iter().flat_map(|(web, _)| web.constructors.iter().chain(&web.parameters));
+    let binders: FxHashSet<Fun> = members.filter_map(|&var| census.binder(var)).collect();
+    let funs = census.funs_where(|fun, _| binders.contains(&fun));
+    let lets = census.conts_in(&funs).flat_map(|(_, cont)| program[cont].lets());
     makers.extend(lets.filter(|(var, _)| constructors.contains(var)).map(|(var, made)| (var, made.clone())));
     let mut escapes: FxHashMap<Cont, Vec<(usize, Var)>> = FxHashMap::default();
     for (web, model) in webs {
@@ -309,7 +319,7 @@ fn split(program: &mut Program, census: &Census, webs: &[(Web, Operation)]) {
 
     // The arguments first, while the parameters still say which calls are plain.
     let mut passed = FxHashMap::default();
-    for (_, cont) in census.all_conts() {
+    for (_, cont) in census.conts_in(&funs) {
         if let Some((target, _)) = passes(program, census, &program[cont].exit) {
             passed.insert(
                 cont,
@@ -317,7 +327,7 @@ fn split(program: &mut Program, census: &Census, webs: &[(Web, Operation)]) {
             );
         }
     }
-    for (_, cont) in census.all_conts() {
+    for (_, cont) in census.conts_in(&funs) {
         rewrite_body(program, cont, &makers, &escapes.remove(&cont).unwrap_or_default());
         let continuation = &mut program[cont];
         if let (Some(is_split), Exit::Jump(_, arguments) | Exit::Call(Call { arguments, .. })) =

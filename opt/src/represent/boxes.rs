@@ -24,10 +24,15 @@ use thence_cps::analysis::{Reentry, live_in};
 /// A function with more boxes times continuations than this is left alone.
 const MAX_WORK: usize = 200_000;
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
     let reentry = Reentry::of(program, &census);
     for &fun in &census.funs {
+        let mut lets = census.conts[fun].iter().flat_map(|&cont| program[cont].lets());
+        if !lets.any(|(_, made)| made.inline() == Some(Inline::Box)) {
+            continue;
+        }
+        drop(lets);
         for clause in program[fun].clauses.clone() {
             let graph = Graph::of(program, clause.entry);
             let mut boxes = local_boxes(program, &census, &graph);

@@ -41,12 +41,12 @@ struct Use {
     sources: Vec<Source>,
 }
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
     if !census.all_conts().any(|(_, cont)| program[cont].lets().any(|(_, it)| makes_flonums(program, it))) {
         return;
     }
-    let flow = Flow::of(program);
+    let flow = agenda.flow(program);
     let (uses, spoiled) = uses(program, &flow);
     let can_be_flat = |source: &Source| {
         flow.facts.cell(Cell::Part(*source, 0)).ty == Type::FLONUM

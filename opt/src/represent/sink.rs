@@ -8,7 +8,6 @@
 //! It moves past branches alone. Past a join it might enter a loop, and past a call it might be made twice.
 
 use rustc_hash::FxHashMap;
-use thence_cps::analysis::Binders;
 use thence_cps::*;
 
 use crate::context::Optimizer;
@@ -17,9 +16,9 @@ use crate::report::{Rule, describe};
 /// An object moves past at most so many branches, which keeps the pass linear.
 const MAX_DISTANCE: usize = 16;
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
-    let captured = Binders::of(program, &census).captured(program, &census);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
+    let captured = &census.captured;
     let may_move = |program: &Program, var: Var, made: &Operation| {
         made.is_constructor() && !captured.contains(var) && made.cannot_fail(&program.literals)
     };

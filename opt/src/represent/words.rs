@@ -63,8 +63,8 @@ impl Site {
     }
 }
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
     let has_mask =
         |cont: Cont| program[cont].lets().any(|(_, operation)| may_shorten_bignum(program, operation));
     let funs: Vec<Fun> =
@@ -72,7 +72,7 @@ pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
     if funs.is_empty() {
         return;
     }
-    let flow = Flow::of(program);
+    let flow = agenda.flow(program);
     let all_sites: Vec<Vec<Site>> = funs.iter().map(|&fun| sites(program, &flow, fun)).collect();
     for mut sites in all_sites {
         sites.iter_mut().for_each(|site| divide_by_bits(program, log, site));

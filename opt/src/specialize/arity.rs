@@ -24,13 +24,13 @@ const MAX_WRAPPER_SIZE: usize = 40;
 const MAX_CALLS: usize = 12;
 const MAX_CAPTURED: usize = 12;
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
     let sites = calls_whose_result_is_called(program, &census);
     if sites.is_empty() {
         return;
     }
-    let graph = CallGraph::of(program, &census);
+    let graph = CallGraph::of(&census);
     let mut plans = Vec::new();
     for &fun in census
         .funs
@@ -65,11 +65,15 @@ pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
 
 /// By callee.
 fn calls_whose_result_is_called(program: &Program, census: &Census) -> FxHashMap<Fun, Vec<Cont>> {
-    let calls = || census.all_conts().filter_map(|(_, cont)| Some((cont, call_at(program, cont)?)));
+    let funs = census.funs_where(|_, digest| digest.calls_value);
+    let calls = || census.conts_in(&funs).filter_map(|(_, cont)| Some((cont, call_at(program, cont)?)));
     let called: FxHashSet<Var> = calls().filter_map(|(_, call)| call.callee.as_var()).collect();
     let mut sites: FxHashMap<Fun, Vec<Cont>> = FxHashMap::default();
+    let binders: FxHashSet<Fun> = called.iter().filter_map(|&var| census.binder(var)).collect();
+    let funs = census.funs_where(|fun, _| binders.contains(&fun));
+    let calls = census.conts_in(&funs).filter_map(|(_, cont)| Some((cont, call_at(program, cont)?)));
     for (cont, call) in
-        calls().filter(|(_, call)| program[call.next].parameters.iter().any(|var| called.contains(var)))
+        calls.filter(|(_, call)| program[call.next].parameters.iter().any(|var| called.contains(var)))
     {
         program.plain_callee(call).into_iter().for_each(|callee| sites.entry(callee).or_default().push(cont));
     }

@@ -20,8 +20,8 @@ use crate::report::{Rule, describe};
 
 const NULL: Atom = Atom::Literal(Literal::NULL);
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
     let (mut appends, mut applies) = (Vec::new(), Vec::new());
     for (fun, cont) in census.all_conts() {
         let Some(call) = call_at(program, cont).filter(|call| census.cont_uses[call.next] == 1) else {

@@ -20,9 +20,9 @@ use crate::report::Rule;
 use crate::report::describe;
 use thence_cps::analysis::calls::{call_at, calls_of};
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
-    for (_, cont) in census.all_conts() {
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
+    for (_, cont) in census.conts_in(&capturers(program, &census)) {
         let Some(call) = call_at(program, cont).filter(|call| is_call_cc(program, call)).cloned() else {
             continue;
         };
@@ -64,9 +64,9 @@ pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
 
 /// Where a capture stays, `call/cc` is copied for its receiver, which then needs no closure and sees
 /// which procedure its continuation is. This comes last, since a copy is no longer `call/cc`.
-pub(crate) fn specialize(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
-    for (_, cont) in census.all_conts() {
+pub(crate) fn specialize(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
+    for (_, cont) in census.conts_in(&capturers(program, &census)) {
         let Some(call) = call_at(program, cont).filter(|call| is_call_cc(program, call)) else { continue };
         let (Atom::Fun(call_cc), Atom::Fun(receiver)) = (call.callee, call.arguments[0]) else { continue };
         let message = || format!("made a copy of `call/cc` for {}", describe(program, receiver));
@@ -78,6 +78,11 @@ pub(crate) fn specialize(Optimizer { program, log, latest, .. }: &mut Optimizer)
             call_copy(program, cont, copy);
         }
     }
+}
+
+fn capturers(program: &Program, census: &Census) -> Vec<Fun> {
+    let captures = |fun: Fun| program.home(fun).intrinsic == Some(Intrinsic::CallCc);
+    census.funs_where(|_, digest| digest.callees().any(captures))
 }
 
 fn is_call_cc(program: &Program, call: &Call) -> bool {

@@ -10,9 +10,7 @@
 //! A loop that does nothing but start another, as a filter inside a fold does, is opened too: each way to it
 //! gets a copy, which leaves one loop.
 
-use cranelift_entity::EntitySet;
 use rustc_hash::{FxHashMap, FxHashSet};
-use thence_cps::analysis::Binders;
 use thence_cps::*;
 
 use crate::context::Optimizer;
@@ -21,11 +19,11 @@ use crate::report::{Log, Rule, describe};
 
 const MAX_SIZE: usize = 120;
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
-    let captured = Binders::of(program, &census).captured(program, &census);
-    for &fun in &census.funs {
-        if merge_loops(program, log, &census, fun, &captured) {
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let focus = agenda.focus(program);
+    let (census, captured) = (&focus.census, &focus.census.captured);
+    for fun in census.funs_where(|fun, digest| digest.has_join && focus.has_changed(fun)) {
+        if merge_loops(program, log, census, fun) {
             continue;
         }
         let lets = census.conts[fun].iter().flat_map(|&cont| program[cont].lets());
@@ -70,13 +68,7 @@ pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
 }
 
 /// Returns whether there were any to merge.
-fn merge_loops(
-    program: &mut Program,
-    log: &mut Log,
-    census: &Census,
-    fun: Fun,
-    captured: &EntitySet<Var>,
-) -> bool {
+fn merge_loops(program: &mut Program, log: &mut Log, census: &Census, fun: Fun) -> bool {
     let only_jumps = |&cont: &Cont| {
         let Continuation { parameters, body, exit: Exit::Jump(inner, _), .. } = &program[cont] else {
             return false;
@@ -85,7 +77,7 @@ fn merge_loops(
             && census.cont_uses[cont] > 1
             && census.cont_uses[*inner] > 1
             && *inner != cont
-            && !parameters.iter().any(|&it| captured.contains(it))
+            && !parameters.iter().any(|&it| census.captured.contains(it))
     };
     let outer: Vec<Cont> = census.conts[fun].iter().copied().filter(only_jumps).collect();
     let Some(entry) = program.plain_entry(fun).filter(|_| !outer.is_empty()) else { return false };

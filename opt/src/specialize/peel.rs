@@ -33,9 +33,9 @@ struct Base {
     rest: Cont,
 }
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
-    let graph = CallGraph::of(program, &census);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
+    let graph = CallGraph::of(&census);
     let mut sites: FxHashMap<Fun, Vec<(Fun, Cont)>> = FxHashMap::default();
     for (caller, cont) in census.all_conts() {
         if let Some(callee) = call_at(program, cont).and_then(|call| program.plain_callee(call)) {

@@ -23,9 +23,9 @@ use thence_cps::analysis::calls::calls_of;
 const MAX_SIZE: usize = 24;
 const MAX_GROWTH: usize = 40;
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
-    for &fun in &census.funs {
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
+    for fun in census.funs_where(|fun, digest| digest.callees().any(|callee| callee == fun)) {
         let continuations = || census.conts[fun].iter().map(|&cont| &program[cont]);
         let size: usize = continuations().map(Continuation::weight).sum();
         let (own, others): (Vec<_>, Vec<_>) =

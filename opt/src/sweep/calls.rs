@@ -50,7 +50,7 @@ impl Sweep<'_> {
         for step in steps {
             if let Statement::Let(var, mut operation) = step {
                 operation.arguments.iter_mut().for_each(|atom| *atom = self.resolve(*atom));
-                self.census.var_uses[var] = 1;
+                self.counts.var_uses[var] = 1;
                 self.mutation.expose(var);
                 self.bind_operation(var, operation, body);
             }

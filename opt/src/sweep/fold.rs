@@ -47,7 +47,7 @@ impl Sweep<'_> {
     /// Binds an operation to a new variable, which will be used once.
     pub(super) fn name(&mut self, operation: Operation, body: &mut Vec<Statement>) -> Atom {
         let var = self.program.temporary();
-        self.census.var_uses[var] = 1;
+        self.counts.var_uses[var] = 1;
         self.mutation.expose(var);
         self.bind_operation(var, operation, body);
         self.resolve(var.into())

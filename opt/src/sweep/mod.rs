@@ -5,6 +5,8 @@
 //! dominate it, so a substitution is made before the variable's uses are seen, and goes straight on into
 //! whatever it inlines, so one rewrite sets off the next.
 //!
+//! It skips a function that is as the last sweep left it, unless that uses something which this one has changed.
+//!
 //! An [`Advisor`] may add rewrites that do copy. The sweep goes on into the copy too, so a whole nest of
 //! combinators unwinds at once.
 
@@ -18,6 +20,7 @@ use thence_cps::analysis::Mutation;
 use thence_cps::*;
 use thence_runtime::{Machine, Type};
 
+use crate::agenda::Focus;
 use crate::context::Optimizer;
 use crate::edit::Copier;
 use crate::report::Log;
@@ -58,6 +61,8 @@ struct Made {
 
 enum Task {
     Start(Fun),
+    /// Goes past a function in which nothing is new, to those that it mentions.
+    Skip(Fun),
     Sweep(Cont),
     Finish(Fun),
 }
@@ -65,10 +70,16 @@ enum Task {
 pub struct Sweep<'a> {
     pub program: &'a mut Program,
     pub log: &'a mut Log,
-    pub census: Census,
+    pub counts: Counts,
     pub mutation: Mutation,
     machine: &'a mut Machine,
     assume_typed: bool,
+    /// The program as it was at the start, and what was new in it.
+    focus: Focus,
+    /// The functions to sweep in any case.
+    wanted: EntitySet<Fun>,
+    /// Whether the continuation in hand has had an operand replaced.
+    has_renamed: bool,
 
     values: SecondaryMap<Var, Option<Atom>>,
     /// What the signature of its operation says of each variable.
@@ -97,15 +108,28 @@ pub struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
+    /// `also` says which functions are worth sweeping although nothing that they mention has changed.
     pub fn new(
-        Optimizer { program, log, machine, options, .. }: &'a mut Optimizer,
-        census: Census,
+        Optimizer { program, log, machine, options, agenda, .. }: &'a mut Optimizer,
+        also: impl Fn(Fun) -> bool,
     ) -> Sweep<'a> {
+        let (focus, mutation) = agenda.focus_on_objects(program);
+        let (census, mut wanted) = (&focus.census, EntitySet::new());
+        for fun in census.funs_where(|fun, digest| {
+            focus.is_affected(fun) || also(fun) || digest.inner.iter().any(|&it| focus.has_changed(it))
+        }) {
+            wanted.insert(fun);
+            // What is known of a variable is found where it is bound.
+            wanted.extend(census.digests[fun].captured.iter().filter_map(|&var| census.binder(var)));
+        }
         Sweep {
-            mutation: Mutation::of(program, &census),
+            counts: census.counts.clone(),
+            mutation,
+            focus,
+            wanted,
+            has_renamed: false,
             program,
             log,
-            census,
             machine,
             assume_typed: options.assume_typed,
             values: SecondaryMap::new(),
@@ -133,6 +157,12 @@ impl<'a> Sweep<'a> {
                     self.open.insert(fun);
                     self.binding_sites.push(Vec::new());
                 }
+                Task::Skip(fun) => {
+                    let census = self.focus.census.clone();
+                    self.open.insert(fun);
+                    self.binding_sites.push(census.digests[fun].binding_sites.clone());
+                    census.digests[fun].mentions.iter().for_each(|mention| self.keep(mention.fun));
+                }
                 Task::Sweep(cont) => self.sweep(cont, advisor),
                 Task::Finish(fun) => {
                     self.open.remove(fun);
@@ -145,15 +175,16 @@ impl<'a> Sweep<'a> {
 
     /// Rewrites a continuation, and all that merges into it.
     fn sweep(&mut self, cont: Cont, advisor: &mut dyn Advisor) {
-        let (mut body, mut source) = (Vec::new(), cont);
+        let (mut body, mut source) = (Vec::with_capacity(self.program[cont].body.len()), cont);
+        let rewrites = self.log.rewrites;
         self.epoch += 1;
         let exit = loop {
             let context = self.contexts[source].expect("a continuation is mentioned before it is swept");
-            for statement in std::mem::take(&mut self.program[source].body) {
+            for statement in std::mem::take(&mut self.program.conts[source].body) {
                 self.statement(statement, context, &mut body, advisor);
             }
-            let mut exit = std::mem::take(&mut self.program[source].exit);
-            exit.for_each_atom_mut(|atom| *atom = self.resolve(*atom));
+            let mut exit = std::mem::take(&mut self.program.conts[source].exit);
+            exit.for_each_atom_mut(|atom| self.rename(atom));
             exit.for_each_target_mut(|target| *target = self.target(*target, context));
             if let Some(origin) = exit.origin_mut() {
                 *origin = self.program.origins.inlined(*origin, context.call);
@@ -172,7 +203,10 @@ impl<'a> Sweep<'a> {
                 self.tasks.push(Task::Sweep(target));
             }
         });
-        (self.program[cont].body, self.program[cont].exit) = (body, exit);
+        (self.program.conts[cont].body, self.program.conts[cont].exit) = (body, exit);
+        if std::mem::take(&mut self.has_renamed) || self.log.rewrites > rewrites {
+            self.program.edits.conts.insert(cont);
+        }
         if let Some(sites) = self.binding_sites.last_mut() {
             sites.extend(
                 self.program[cont].body.iter().any(|it| matches!(it, Statement::Funs(_))).then_some(cont),
@@ -192,7 +226,7 @@ impl<'a> Sweep<'a> {
     ) {
         match statement {
             Statement::Let(var, mut operation) => {
-                operation.arguments.iter_mut().for_each(|atom| *atom = self.resolve(*atom));
+                operation.arguments.iter_mut().for_each(|atom| self.rename(atom));
                 operation.origin = self.program.origins.inlined(operation.origin, context.call);
                 advisor.operation(self, Some(var), &mut operation);
                 self.bind_operation(var, operation, body);
@@ -212,11 +246,17 @@ impl<'a> Sweep<'a> {
 
     /// A statement or an exit has gone from the function.
     fn refund(&mut self, fun: Fun) {
-        self.census.fun_uses[fun].size = self.census.fun_uses[fun].size.saturating_sub(1);
+        self.counts.fun_uses[fun].size = self.counts.fun_uses[fun].size.saturating_sub(1);
     }
 
     fn keep(&mut self, fun: Fun) {
-        if self.kept_funs.insert(fun) {
+        if !self.kept_funs.insert(fun) {
+            return;
+        }
+        self.tasks.push(Task::Finish(fun));
+        if self.can_skip(fun) {
+            self.tasks.push(Task::Skip(fun));
+        } else {
             let context = Context {
                 owner: fun,
                 returns_to: Cont::RETURN,
@@ -224,7 +264,6 @@ impl<'a> Sweep<'a> {
                 depth: 0,
                 mark: self.marks[fun],
             };
-            self.tasks.push(Task::Finish(fun));
             for clause in &self.program.funs[fun].clauses {
                 self.contexts[clause.entry] = Some(context);
                 self.tasks.push(Task::Sweep(clause.entry));
@@ -233,9 +272,31 @@ impl<'a> Sweep<'a> {
         }
     }
 
+    fn can_skip(&self, fun: Fun) -> bool {
+        let (census, digest) = (&self.focus.census, &self.focus.census.digests[fun]);
+        let is_news = |&var: &Var| {
+            self.values[var].is_some()
+                || self.made.contains_key(&var)
+                    && census.binder(var).is_some_and(|it| self.focus.has_changed(it))
+        };
+        census.is_reached(fun)
+            && !self.wanted.contains(fun)
+            && !digest.captured.iter().any(is_news)
+            && (self.aliases.is_empty()
+                || !digest.mentions.iter().any(|it| self.aliases.contains_key(&it.fun)))
+    }
+
+    fn rename(&mut self, atom: &mut Atom) {
+        let resolved = self.resolve(*atom);
+        self.has_renamed |= std::mem::replace(atom, resolved) != resolved;
+    }
+
     /// Ends a function. The others that it bound were inlined, replaced, or mentioned only by code that is gone.
     fn unbind_unkept_functions(&mut self) {
         for cont in self.binding_sites.pop().unwrap_or_default() {
+            if self.program[cont].funs().all(|fun| self.kept_funs.contains(fun)) {
+                continue;
+            }
             self.program[cont].body.retain_mut(|statement| match statement {
                 Statement::Funs(funs) => {
                     funs.retain(|&fun| self.kept_funs.contains(fun));
@@ -266,21 +327,21 @@ impl<'a> Sweep<'a> {
         for (fun, conts) in self.program.nest_of(copy) {
             conts.into_iter().for_each(|cont| self.count(fun, cont));
         }
-        let (old, new) = (self.census.fun_uses[original], self.census.fun_uses[copy]);
-        self.census.fun_uses[original] =
+        let (old, new) = (self.counts.fun_uses[original], self.counts.fun_uses[copy]);
+        self.counts.fun_uses[original] =
             FunUses { all: old.all.saturating_sub(1), calls: old.calls.saturating_sub(1), ..old };
-        self.census.fun_uses[copy] = FunUses { all: new.all + 1, calls: new.calls + 1, ..new };
+        self.counts.fun_uses[copy] = FunUses { all: new.all + 1, calls: new.calls + 1, ..new };
         self.marks[copy] = mark;
     }
 
     /// Adds a new continuation to the census.
     fn count(&mut self, fun: Fun, cont: Cont) {
         let continuation = std::mem::take(&mut self.program[cont]);
-        self.census.fun_uses[fun].size += continuation.size() as u32;
+        self.counts.fun_uses[fun].size += continuation.size() as u32;
         continuation.for_each_atom(|atom| self.recount(self.resolve(atom), 1, 0));
         continuation.exit.for_each_target(|target| match target {
-            Cont::RETURN => self.census.fun_uses[fun].returns += 1,
-            _ => self.census.cont_uses[target] += 1,
+            Cont::RETURN => self.counts.fun_uses[fun].returns += 1,
+            _ => self.counts.cont_uses[target] += 1,
         });
         self.program[cont] = continuation;
     }
@@ -300,8 +361,8 @@ impl<'a> Sweep<'a> {
     /// Notes that an atom has gained some occurrences and lost some.
     pub fn recount(&mut self, atom: Atom, gained: u32, lost: u32) {
         let count = match atom {
-            Atom::Var(var) => &mut self.census.var_uses[var],
-            Atom::Fun(fun) => &mut self.census.fun_uses[fun].all,
+            Atom::Var(var) => &mut self.counts.var_uses[var],
+            Atom::Fun(fun) => &mut self.counts.fun_uses[fun].all,
             Atom::Literal(_) => return,
         };
         *count = (*count + gained).saturating_sub(lost);
@@ -310,7 +371,7 @@ impl<'a> Sweep<'a> {
     /// `consumed` says that one occurrence of the atom goes away in exchange.
     fn substitute(&mut self, var: Var, atom: Atom, consumed: bool) {
         self.values[var] = Some(atom);
-        self.recount(atom, self.census.var_uses[var], consumed.into());
+        self.recount(atom, self.counts.var_uses[var], consumed.into());
         if let Atom::Var(other) = atom {
             self.mutation.merge(var, other);
             if self.program[other].name.is_none() {
@@ -322,7 +383,7 @@ impl<'a> Sweep<'a> {
 
     fn recount_cont(&mut self, cont: Cont, gained: u32, lost: u32) {
         if cont != Cont::RETURN {
-            self.census.cont_uses[cont] = (self.census.cont_uses[cont] + gained).saturating_sub(lost);
+            self.counts.cont_uses[cont] = (self.counts.cont_uses[cont] + gained).saturating_sub(lost);
         }
     }
 }

@@ -65,7 +65,7 @@ impl Sweep<'_> {
         };
         for forwarded in passed {
             self.forwards.insert(forwarded, target);
-            self.recount_cont(target, self.census.cont_uses[forwarded], 1);
+            self.recount_cont(target, self.counts.cont_uses[forwarded], 1);
         }
         target
     }
@@ -76,7 +76,7 @@ impl Sweep<'_> {
         else {
             return None;
         };
-        let passes_on = |(&var, &atom): (&Var, &Atom)| atom == var.into() && self.census.var_uses[var] == 1;
+        let passes_on = |(&var, &atom): (&Var, &Atom)| atom == var.into() && self.counts.var_uses[var] == 1;
         let forwards = body.is_empty()
             && parameters.len() == arguments.len()
             && parameters.iter().zip(arguments).all(passes_on);
@@ -96,7 +96,7 @@ impl Sweep<'_> {
 
     /// β_w: `(λx.P) W → P[x := W]`, for a continuation that is used once.
     fn beta_w(&mut self, target: Cont, arguments: &[Atom]) -> bool {
-        if target == Cont::RETURN || self.census.cont_uses[target] != 1 || self.kept_conts.contains(target) {
+        if target == Cont::RETURN || self.counts.cont_uses[target] != 1 || self.kept_conts.contains(target) {
             return false;
         }
         let program = &*self.program;
@@ -122,13 +122,13 @@ impl Sweep<'_> {
     /// β_k, then β_w: inlines a function that is used once.
     fn beta_k(&mut self, call: &Call, context: Context) -> Option<Cont> {
         let fun = self.program.plain_callee(call)?;
-        let (uses, function) = (self.census.fun_uses[fun], &self.program[fun]);
+        let (uses, function) = (self.counts.fun_uses[fun], &self.program[fun]);
         if uses.all != 1 || !self.program.may_be_inlined(fun) || self.kept_funs.contains(fun) {
             return None;
         }
         let (entry, name) = (function.clauses[0].entry, || describe(self.program, fun));
         let is_tiny = uses.size <= TINY_SIZE && context.depth < MAX_TINY_DEPTH;
-        if !is_tiny && uses.size + self.census.fun_uses[context.owner].size > MAX_MERGED_SIZE {
+        if !is_tiny && uses.size + self.counts.fun_uses[context.owner].size > MAX_MERGED_SIZE {
             let message = || format!("{} is called only here, but the caller is already large", name());
             self.log.missed(self.program, Rule::BetaK, call.origin, Origin::NOWHERE, message);
             return None;
@@ -136,7 +136,7 @@ impl Sweep<'_> {
         if !self.log.rewrite(self.program, Rule::BetaK, call.origin, || format!("inlined {}", name())) {
             return None;
         }
-        self.census.fun_uses[context.owner].size += uses.size;
+        self.counts.fun_uses[context.owner].size += uses.size;
         self.recount_cont(call.next, uses.returns, 1);
         self.contexts[entry] = Some(Context {
             owner: context.owner,
@@ -152,7 +152,7 @@ impl Sweep<'_> {
     /// procedure shows its name in messages, the two must agree on that or nothing must see it.
     pub(super) fn eta_w(&mut self, fun: Fun) {
         let program = &*self.program;
-        let Some(entry) = program.plain_entry(fun).filter(|_| self.census.is_reached(fun)) else { return };
+        let Some(entry) = program.plain_entry(fun).filter(|_| self.counts.is_reached(fun)) else { return };
         let Continuation { parameters, body, exit: Exit::Call(call), .. } = &program[entry] else { return };
         let passes_on = call.arguments.iter().copied().eq(parameters.iter().map(|&var| Atom::Var(var)));
         let callee = self.resolve(call.callee);
@@ -170,7 +170,7 @@ impl Sweep<'_> {
             {
                 Some("would report its errors at another place")
             }
-            Some((own, other)) if own.name != other.name && !self.census.is_known(fun) => {
+            Some((own, other)) if own.name != other.name && !self.counts.is_known(fun) => {
                 Some("has another name, which the program could print")
             }
             Some(_) => None,
@@ -184,10 +184,10 @@ impl Sweep<'_> {
             format!("replaced {} by {}, which it only calls", name(), other())
         }) {
             self.aliases.insert(fun, callee);
-            self.recount(callee, self.census.fun_uses[fun].all, 1);
+            self.recount(callee, self.counts.fun_uses[fun].all, 1);
             if let Atom::Fun(target) = callee {
-                self.census.fun_uses[target].calls += self.census.fun_uses[fun].calls;
-                self.census.fun_uses[target].calls = self.census.fun_uses[target].calls.saturating_sub(1);
+                self.counts.fun_uses[target].calls += self.counts.fun_uses[fun].calls;
+                self.counts.fun_uses[target].calls = self.counts.fun_uses[target].calls.saturating_sub(1);
             }
         }
     }
@@ -203,14 +203,14 @@ impl Sweep<'_> {
             return None;
         };
         let (parameter, [if_false, if_true]) = (parameters[0], *targets);
-        let is_last = matches!(body.last(), Some(Statement::Let(var, _)) if argument == (*var).into() && self.census.var_uses[*var] == 1);
-        let other_uses = self.census.var_uses[parameter].saturating_sub(1);
+        let is_last = matches!(body.last(), Some(Statement::Let(var, _)) if argument == (*var).into() && self.counts.var_uses[*var] == 1);
+        let other_uses = self.counts.var_uses[parameter].saturating_sub(1);
         // In `(or x y)` the true side goes on to use the value, so only `#f` can go past, and only if
         // the test is the one way to that side.
         let only_if_true = || {
             let mut uses = 0;
             self.program[if_true].for_each_atom(|atom| uses += u32::from(atom == parameter.into()));
-            uses == other_uses && self.census.cont_uses[if_true] == 1 && argument == Atom::boolean(false)
+            uses == other_uses && self.counts.cont_uses[if_true] == 1 && argument == Atom::boolean(false)
         };
         let settles = between.is_empty()
             && test.negated() == Some(parameter.into())
@@ -260,7 +260,7 @@ impl Sweep<'_> {
                 Exit::jump(if truth { yes } else { no }, [])
             });
         }
-        let tested = test.negated()?.as_var().filter(|&var| self.census.var_uses[var] == 1)?;
+        let tested = test.negated()?.as_var().filter(|&var| self.counts.var_uses[var] == 1)?;
         let is_last = matches!(body.last(), Some(Statement::Let(var, operation)) if *var == tested && operation.primitive().is_some());
         let message = || format!("branched on {} without making it a value", describe(self.program, tested));
         if is_last

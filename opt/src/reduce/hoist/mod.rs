@@ -23,9 +23,11 @@ use starts::Starts;
 /// More would only be spilled.
 const MAX_GLOBALS: usize = 8;
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
     sizes::delay_stores(program, log, &census);
+    drop(census);
+    let census = agenda.census(program);
     let (mut starts, mut hoists) = (None, Vec::new());
     for &fun in &census.funs {
         let reads =
@@ -70,11 +72,8 @@ pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
             }
         }
     }
+    substitution.apply(program, &census);
     carried.iter().for_each(|(&entry, vars)| repair(program, entry, vars));
-    if starts.is_some() {
-        let census = Census::of(program);
-        substitution.apply(program, &census);
-    }
 }
 
 fn global_read(operation: &Operation) -> Option<Global> {

@@ -1,7 +1,6 @@
 //! Why a cost is left: where a value comes from, and where it goes.
 
 use rustc_hash::FxHashMap;
-use thence_cps::analysis::Binders;
 use thence_cps::*;
 use thence_runtime::Type;
 use thence_runtime::primitive::{Flow as Movement, Inline};
@@ -51,12 +50,11 @@ impl<'a> Causes<'a> {
     pub fn of(program: &'a Program, flow: &'a Flow) -> Causes<'a> {
         let (definitions, uses, leaks) = Default::default();
         let mut causes = Causes { program, flow, definitions, uses, leaks };
-        let binders = Binders::of(program, &flow.census);
         for (fun, cont) in flow.census.all_conts() {
             causes.note_definitions(fun, cont);
             causes.note_uses(fun, &program[cont]);
             program[cont].for_each_atom(|atom| {
-                if atom.as_var().is_some() && binders.of_atom(atom) != Some(fun) {
+                if atom.as_var().is_some_and(|var| flow.census.binder(var) != Some(fun)) {
                     causes.note(&[atom], Use::Captured(fun), false);
                 }
             });

@@ -46,8 +46,8 @@ pub fn repeated_unknown_calls(program: &Program, census: &Census) -> FxHashSet<C
     let is_unknown = |cont: &Cont| {
         !program[*cont].cold && call_at(program, *cont).is_some_and(|call| call.callee.as_var().is_some())
     };
-    let (graph, mut repeated) = (LazyCell::new(|| CallGraph::of(program, census)), FxHashSet::default());
-    for &fun in census.funs.iter().filter(|&&fun| census.conts[fun].iter().any(is_unknown)) {
+    let (graph, mut repeated) = (LazyCell::new(|| CallGraph::of(census)), FxHashSet::default());
+    for fun in census.funs_where(|_, digest| digest.calls_value) {
         let repeats = fun != program.main && (!census.is_known(fun) || graph.recursive[fun]);
         for flow in program[fun].clauses.iter().map(|clause| Graph::of(program, clause.entry)) {
             let conts =
@@ -152,19 +152,12 @@ fn can_tell(operation: &Operation, index: usize) -> bool {
 }
 
 /// Binds each of these functions apart from those that it is not recursive with, and gives it copies of the local
-/// functions that it only calls. Returns whether any was copied.
-pub fn set_apart(program: &mut Program, log: &mut Log, census: &Census, hot: &[Fun]) -> bool {
+/// functions that it only calls.
+pub fn set_apart(program: &mut Program, log: &mut Log, census: &Census, hot: &[Fun]) {
     let top_level: FxHashSet<Fun> = program.top_level().iter().copied().collect();
     let is_local_and_hot = |fun: &Fun| hot.binary_search(fun).is_ok() && !top_level.contains(fun);
-    let (mut copied, mut is_mentioned) = (false, FxHashSet::default());
-    for (_, cont) in census.all_conts() {
-        let operator = call_at(program, cont).map(|call| call.callee);
-        let mut is_first = true;
-        program[cont].for_each_atom(|atom| {
-            is_mentioned
-                .extend(atom.as_fun().filter(|_| !(Some(atom) == operator && std::mem::take(&mut is_first))))
-        });
-    }
+    let mentions = census.funs.iter().flat_map(|&fun| &census.digests[fun].mentions);
+    let is_mentioned: FxHashSet<Fun> = mentions.filter(|it| !it.is_operator).map(|it| it.fun).collect();
     for &fun in hot.iter().filter(|fun| is_local_and_hot(fun)) {
         let Some(entry) = program[fun]
             .clauses
@@ -209,11 +202,11 @@ pub fn set_apart(program: &mut Program, log: &mut Log, census: &Census, hot: &[F
                 helpers[1..].iter().zip(&copies).map(|(&old, &new)| (old.into(), new.into())).collect();
             program[entry].body.insert(0, Statement::Funs(copies));
             replace_within(program, fun, &renaming);
-            copied = true;
         }
     }
     for (_, cont) in census.all_conts() {
-        if program[cont].funs().any(|fun| is_local_and_hot(&fun)) {
+        let is_mixed = |it: &Statement| matches!(it, Statement::Funs(group) if group.len() > 1 && group.iter().any(is_local_and_hot));
+        if program[cont].body.iter().any(is_mixed) {
             let apart = |statement: Statement| match statement {
                 Statement::Funs(group) if group.iter().any(is_local_and_hot) => {
                     in_order_of_need(program, &group)
@@ -223,14 +216,14 @@ pub fn set_apart(program: &mut Program, log: &mut Log, census: &Census, hot: &[F
             program[cont].body = program[cont].body.clone().into_iter().flat_map(apart).collect();
         }
     }
-    copied
 }
 
 fn in_order_of_need(program: &Program, group: &[Fun]) -> Vec<Statement> {
     let index: FxHashMap<Atom, usize> =
         group.iter().enumerate().map(|(index, &fun)| (fun.into(), index)).collect();
-    let needs =
-        |&fun: &Fun| program.free_atoms(fun).iter().filter_map(|atom| index.get(atom).copied()).collect();
+    let needs = |&fun: &Fun| -> Vec<usize> {
+        program.free_atoms(fun).iter().filter_map(|atom| index.get(atom).copied()).collect()
+    };
     let parts = components(&group.iter().map(needs).collect::<Vec<_>>());
     parts
         .into_iter()

@@ -17,8 +17,8 @@ use super::choose::MAX_CAPTURED;
 use crate::edit::{move_to_top_level, replace_within};
 use crate::report::{Log, Rule, describe};
 
-/// Returns whether any function was lifted. `hot` is in order.
-pub fn producers(program: &mut Program, log: &mut Log, census: &Census, hot: &[Fun]) -> bool {
+/// `hot` is in order.
+pub fn producers(program: &mut Program, log: &mut Log, census: &Census, hot: &[Fun]) {
     let mut top_level: FxHashSet<Atom> = program.top_level().iter().map(|&fun| fun.into()).collect();
     let (mut needed, mut pending) = (FxHashSet::default(), hot.to_vec());
     while let Some(user) = pending.pop() {
@@ -53,7 +53,6 @@ pub fn producers(program: &mut Program, log: &mut Log, census: &Census, hot: &[F
     if !lifted.is_empty() {
         move_to_top_level(program, census, &lifted);
     }
-    !lifted.is_empty()
 }
 
 fn pass_as_arguments(program: &mut Program, census: &Census, fun: Fun, free: &[Var]) {

@@ -16,26 +16,26 @@ mod lift;
 mod rewrite;
 
 use rustc_hash::FxHashMap;
-use thence_cps::*;
 
 use crate::context::Optimizer;
-use crate::flow::Flow;
 use crate::report::{Rule, describe};
 use choose::{Choice, repeated_unknown_calls};
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    let repeated = repeated_unknown_calls(program, &Census::of(program));
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
+    let repeated = repeated_unknown_calls(program, &census);
     if repeated.is_empty() {
         return;
     }
-    let mut flow = Flow::of(program);
+    let flow = agenda.flow(program);
     let hot = Choice::of(program, &flow, &repeated).hot;
-    if lift::producers(program, log, &flow.census, &hot) {
-        flow = Flow::of(program);
-    }
-    if choose::set_apart(program, log, &flow.census, &hot) {
-        flow = Flow::of(program);
-    }
+    drop(flow);
+    lift::producers(program, log, &census, &hot);
+    drop(census);
+    let census = agenda.census(program);
+    choose::set_apart(program, log, &census, &hot);
+    drop(census);
+    let flow = agenda.flow(program);
     let (mut chosen, mut marks) =
         (Choice::of(program, &flow, &repeated).fit(program, &flow, log), FxHashMap::default());
     chosen.retain(|&(fun, _)| {

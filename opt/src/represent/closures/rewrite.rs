@@ -86,7 +86,9 @@ fn teach_predicates<'a>(program: &mut Program, cont: Cont, chosen: &dyn Fn(Atom)
         program[last].exit = ask(program, predicate, targets);
         last = rest;
     }
-    if let Exit::Branch(predicate, targets) = program[last].exit.clone() {
+    if let Exit::Branch(predicate, targets) = program[last].exit.clone()
+        && !records(&predicate).is_empty()
+    {
         program[last].exit = ask(program, predicate, targets);
     }
     last
@@ -113,6 +115,9 @@ fn make_records(program: &mut Program, marks: &FxHashMap<Fun, Mark>) {
     // The inner ones first, since their records are made inside the outer ones, of what those capture.
     for (fun, conts) in program.nest_of(program.main).into_iter().rev() {
         for cont in conts {
+            if !program[cont].funs().any(|it| marks.contains_key(&it)) {
+                continue;
+            }
             let mut body = std::mem::take(&mut program[cont].body);
             for statement in &mut body {
                 if let Statement::Funs(group) = statement

@@ -31,6 +31,9 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     let is_lazy = |home: &Home| matches!(home.intrinsic, Some(Intrinsic::Delay | Intrinsic::Force));
     if program.origins.homes.values().any(is_lazy) {
         forget_values(program, log);
+        // They are ordinary procedures from here on.
+        let lazy: Vec<Fun> = program.funs.keys().filter(|&fun| is_lazy(program.home(fun))).collect();
+        program.edits.funs.extend(lazy);
         program
             .origins
             .homes

@@ -21,21 +21,22 @@ use thence_cps::*;
 use thence_runtime::primitive::Inline;
 use thence_runtime::{Literal, Type};
 
+use crate::agenda::Agenda;
 use crate::context::Optimizer;
 use crate::edit::{Copier, call_copy, never};
 use crate::report::{Log, Rule, describe};
 use source::Series;
 use web::{Index, Web};
 
-pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
-    if round(program, log, true) {
-        round(program, log, false);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    if round(program, log, agenda, true) {
+        round(program, log, agenda, false);
     }
 }
 
 /// Returns whether it has copied a walker that other lists reach too, in which case it does nothing else.
-fn round(program: &mut Program, log: &mut Log, may_copy: bool) -> bool {
-    let census = Census::of(program);
+fn round(program: &mut Program, log: &mut Log, agenda: &mut Agenda, may_copy: bool) -> bool {
+    let census = agenda.census(program);
     let all = Series::all(program, &census);
     if all.is_empty() {
         return false;

@@ -19,8 +19,8 @@ use crate::context::Optimizer;
 use crate::report::{Rule, describe};
 use survey::{Family, Objection, Site, Survey};
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
     let Some(survey) = Survey::of(program, &census) else { return };
     let mut chosen = Vec::new();
     let webs = survey.webs(&census);

@@ -17,10 +17,7 @@
 mod stages;
 mod weave;
 
-use std::cell::LazyCell;
-
 use rustc_hash::FxHashSet;
-use thence_cps::analysis::Binders;
 use thence_cps::analysis::calls::call_at;
 use thence_cps::*;
 
@@ -29,12 +26,12 @@ use crate::edit::repair;
 use crate::report::{Rule, describe};
 use stages::Pipeline;
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
     let mut plans = Vec::new();
     {
         let program = &**program;
-        let captured = LazyCell::new(|| Binders::of(program, &census).captured(program, &census));
+        let captured = &census.captured;
         let makers: FxHashSet<Fun> =
             census.funs.iter().copied().filter(|&fun| stages::makes_list(program, &census, fun)).collect();
         let starts = |&cont: &Cont| {

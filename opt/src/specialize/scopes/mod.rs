@@ -38,8 +38,8 @@ use survey::Survey;
 /// In all, the pass copies at most a quarter of the program, and so many operations more.
 const SPARE_BUDGET: usize = 2500;
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
     let Some(mut survey) = Survey::of(program, &census) else { return };
     let size: u32 = census.funs.iter().map(|&fun| census.fun_uses[fun].size).sum();
     let mut budget = size as usize / 4 + SPARE_BUDGET;

@@ -8,12 +8,15 @@
 //!
 //! A part that is itself such an object gets a global of its own.
 
+use cranelift_entity::EntitySet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::analysis::Statics;
 use thence_cps::*;
 use thence_runtime::Type;
 use thence_runtime::primitive::Inline;
 
+use crate::agenda::Focus;
+use crate::context::Optimizer;
 use crate::edit::{NewGlobals, copy_of};
 use crate::report::Rule;
 use crate::sweep::Sweep;
@@ -33,8 +36,25 @@ impl Kept {
         Kept { statics, top_level, reads: FxHashMap::default(), new: NewGlobals::default() }
     }
 
-    pub fn finish(self, program: &mut Program) {
-        self.new.store(program);
+    /// The functions that read a kept object whose making or storing has changed.
+    pub fn readers(&self, focus: &Focus) -> EntitySet<Fun> {
+        let (census, mut news, mut readers) = (&focus.census, EntitySet::new(), EntitySet::new());
+        for &fun in &census.funs {
+            let is_new = |&global: &Global| {
+                let object = self.statics.stored(global).filter(|&it| self.part(it).is_some());
+                let binder = object.and_then(|it| census.binder(it.as_var()?));
+                binder.is_some_and(|binder| focus.has_changed(binder) || focus.has_changed(fun))
+            };
+            news.extend(census.digests[fun].globals_stored.iter().copied().filter(is_new));
+        }
+        readers
+            .extend(census.funs_where(|_, digest| digest.globals_read.iter().any(|&it| news.contains(it))));
+        readers
+    }
+
+    pub fn finish(self, Optimizer { program, agenda, .. }: &mut Optimizer) {
+        let census = agenda.census(program);
+        self.new.store(program, &census);
     }
 
     /// The constructor of an object that was read from a global. Its operands are for [`Kept::part`].

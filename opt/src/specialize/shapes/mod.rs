@@ -90,14 +90,16 @@ enum Plan {
 }
 
 pub(crate) fn run(optimizer: &mut Optimizer) {
-    let census = optimizer.latest.take_census(optimizer.program);
-    let (graph, mut recursive) = (CallGraph::of(optimizer.program, &census), EntitySet::new());
+    let census = optimizer.agenda.census(optimizer.program);
+    let (graph, mut recursive) = (CallGraph::of(&census), EntitySet::new());
     recursive.extend(census.funs.iter().copied().filter(|&fun| graph.recursive[fun]));
     let (kept, budget) = (Kept::of(optimizer.program, &census), optimizer.copying_budget);
     let mut specializer =
         Specializer { kept, recursive, summaries: FxHashMap::default(), unfoldings: Vec::new(), budget };
-    Sweep::new(optimizer, census).run(&mut specializer);
-    specializer.kept.finish(optimizer.program);
+    let readers = specializer.kept.readers(&optimizer.agenda.focus(optimizer.program));
+    drop(census);
+    Sweep::new(optimizer, |fun| readers.contains(fun)).run(&mut specializer);
+    specializer.kept.finish(optimizer);
     optimizer.copying_budget = specializer.budget;
 }
 
@@ -117,7 +119,7 @@ impl Advisor for Specializer {
             call.spread.is_none() && sweep.is_settled(fun) && sweep.program.may_be_inlined(fun)
         })?;
         let clause = sweep.program.clause_for(fun, call.arguments.len())?;
-        let is_used_once = sweep.census.fun_uses[fun].all == 1 && sweep.program.plain_entry(fun).is_some();
+        let is_used_once = sweep.counts.fun_uses[fun].all == 1 && sweep.program.plain_entry(fun).is_some();
         if is_used_once && !self.recursive.contains(fun) {
             return None;
         }
@@ -130,7 +132,7 @@ impl Advisor for Specializer {
         let plan = self.plan(sweep.program, fun, &summary, &shapes, context)?;
 
         let has_room = summary.size <= self.budget
-            && sweep.census.fun_uses[context.owner].size + (summary.size as u32) < MAX_CALLER_SIZE;
+            && sweep.counts.fun_uses[context.owner].size + (summary.size as u32) < MAX_CALLER_SIZE;
         let program = &*sweep.program;
         if !has_room && (summary.size > TRIVIAL_SIZE || self.budget == 0) {
             let message =

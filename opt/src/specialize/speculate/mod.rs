@@ -22,7 +22,6 @@ mod recursion;
 mod tight;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use thence_cps::analysis::Binders;
 use thence_cps::*;
 use thence_runtime::primitive::Inline;
 use thence_runtime::{Datum, Type};
@@ -66,24 +65,30 @@ fn step_of(program: &Program, operation: &Operation) -> Option<Var> {
     }
 }
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let census = latest.census(program);
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let census = agenda.census(program);
     let types = &guess::noted_types(program, &census);
     let has_flonums = census.all_conts().any(|(_, cont)| mentions_flonums(program, cont));
     let mut guesses =
         if has_flonums { guess::guesses(program, &census, types) } else { FxHashMap::default() };
     recursion::version(program, log, &census, types, &mut guesses);
 
-    let census = Census::of(program);
-    let captured = Binders::of(program, &census).captured(program, &census);
+    drop(census);
+    let census = agenda.census(program);
     for &fun in census.funs.iter().filter(|&&fun| census.fun_uses[fun].size <= MAX_SIZE) {
         for clause in program[fun].clauses.clone() {
             let graph = Graph::of(program, clause.entry);
             let runs_once = program[fun].home == HomeId::TOP_LEVEL;
             let masks = &Masks::of(program, &graph, &census);
-            let plan =
-                Planner { program, graph: &graph, guesses: &guesses, captured: &captured, masks, runs_once }
-                    .plan();
+            let plan = Planner {
+                program,
+                graph: &graph,
+                guesses: &guesses,
+                captured: &census.captured,
+                masks,
+                runs_once,
+            }
+            .plan();
             let Some((origin, what)) = plan.first_use else { continue };
             if log.rewrite(program, Rule::Version, origin, || {
                 format!("made a version of this {what}, with a test on entry")

@@ -12,11 +12,8 @@
 
 mod trace;
 
-use std::cell::LazyCell;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::analysis::calls::call_at;
-use thence_cps::analysis::{Binders, Mutation};
 use thence_cps::*;
 
 use crate::context::Optimizer;
@@ -27,25 +24,16 @@ use trace::{Trace, Tracer};
 /// A larger function is left as it is, since each repair takes time for all of it.
 const MAX_SIZE: u32 = 3000;
 
-pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
-    let mut census = latest.census(program);
-    let has_join =
-        |census: &Census, fun: Fun| census.conts[fun].iter().any(|&cont| census.cont_uses[cont] > 1);
-    let funs: Vec<Fun> = census
-        .funs
-        .iter()
-        .copied()
-        .filter(|&fun| census.fun_uses[fun].size <= MAX_SIZE && has_join(&census, fun))
-        .collect();
-    if funs.iter().filter(|&&fun| clear_joins(program, log, &census, fun)).count() > 0 {
-        census = Census::of(program).into();
-    }
+pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+    let (focus, mutation) = agenda.focus_on_objects(program);
+    let funs = focus.census.funs_where(|fun, digest| {
+        digest.has_join && focus.has_changed(fun) && focus.census.fun_uses[fun].size <= MAX_SIZE
+    });
+    funs.iter().for_each(|&fun| clear_joins(program, log, &focus.census, fun));
     let mut plans = Vec::new();
     {
         let program = &**program;
-        let captured = LazyCell::new(|| Binders::of(program, &census).captured(program, &census));
-        let mutation = LazyCell::new(|| Mutation::of(program, &census));
-        let is_captured = |var: Var| captured.contains(var);
+        let is_captured = |var: Var| focus.census.captured.contains(var);
         let is_frozen = |made: &Operation, position: usize| mutation.is_frozen(program, made, position);
         for clause in funs.iter().flat_map(|&fun| &program[fun].clauses) {
             let graph = Graph::of(program, clause.entry);
@@ -59,8 +47,8 @@ pub(crate) fn run(Optimizer { program, log, latest, .. }: &mut Optimizer) {
 }
 
 /// A join that calls its parameter may first make the procedures that it passes. They cannot be copied, so
-/// those that need nothing of the join move ahead of it. Returns whether any did.
-fn clear_joins(program: &mut Program, log: &mut Log, census: &Census, fun: Fun) -> bool {
+/// those that need nothing of the join move ahead of it.
+fn clear_joins(program: &mut Program, log: &mut Log, census: &Census, fun: Fun) {
     let calls_parameter = |cont: Cont| {
         call_at(program, cont)
             .and_then(|call| call.callee.as_var())
@@ -70,9 +58,9 @@ fn clear_joins(program: &mut Program, log: &mut Log, census: &Census, fun: Fun) 
         census.cont_uses[cont] > 1 && program[cont].funs().next().is_some() && calls_parameter(cont)
     };
     let joins: Vec<Cont> = census.conts[fun].iter().copied().filter(is_blocked).collect();
-    let Some(entry) = program.plain_entry(fun).filter(|_| !joins.is_empty()) else { return false };
+    let Some(entry) = program.plain_entry(fun).filter(|_| !joins.is_empty()) else { return };
     let graph = Graph::of(program, entry);
-    let (dominators, mut moved) = (graph.dominators(), false);
+    let dominators = graph.dominators();
     for join in joins {
         let (position, own): (usize, Vec<Atom>) =
             (graph.position(join), program[join].bound().map(Atom::Var).collect());
@@ -93,10 +81,8 @@ fn clear_joins(program: &mut Program, log: &mut Log, census: &Census, fun: Fun) 
                 .partition(|it| matches!(it, Statement::Funs(_)));
             program[join].body = lets;
             program[graph.conts[dominators.parents[position]]].body.extend(funs);
-            moved = true;
         }
     }
-    moved
 }
 
 fn follow(program: &mut Program, entry: Cont, traces: &[Trace]) {
