@@ -19,7 +19,7 @@ use crate::error::JitError;
 use crate::first_order::{Code, Unit};
 use crate::image::Assumptions;
 use crate::lower::{Lowered, Target, lower};
-use crate::processor::CHECK_REFERENCE;
+use crate::processor::{CHECK_REFERENCE, fuse_overflow_branch};
 
 const MAX_THREADS: usize = 4;
 /// A thread is worth starting for so many statements.
@@ -165,6 +165,9 @@ impl Compiler<'_> {
         // Each instruction carries the index of a mark as its source location.
         let ranges = buffer.get_srclocs_sorted();
         let mark = |location: cranelift_codegen::ir::SourceLoc| lowered.marks.get(location.bits() as usize);
+        for range in ranges.iter().filter(|range| mark(range.loc).is_some_and(|mark| mark.is_on_overflow)) {
+            fuse_overflow_branch(&mut bytes, (start + range.start) as usize);
+        }
         let frames = buffer.call_sites().filter_map(|call| {
             let range = ranges.get(ranges.partition_point(|range| range.end < call.ret_addr))?;
             Some((start + call.ret_addr, mark(range.loc)?.frame.clone()?))

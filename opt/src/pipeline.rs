@@ -76,12 +76,10 @@ const UNFOLD: Step = Repeat(
 
 const O2: &[Step] = &[
     pass!(shrink),
-    // First, while loops are still functions that can be unrolled. Each closure that becomes a constant
-    // opens the way for more.
+    // First, while loops are still functions that can be unrolled. Each closure that becomes a constant,
+    // and each join that is left with one way in, opens the way for more.
     pass!(globals),
-    SPECIALIZE,
-    pass!(prune),
-    Repeat(4, &[Then(&pass!(globals), &[SPECIALIZE, pass!(prune)])]),
+    Repeat(5, &[SPECIALIZE, pass!(prune), pass!(globals)]),
     SIMPLIFY,
     Then(&pass!(promises), &[SIMPLIFY]), // Before `force` is inlined.
     UNFOLD,
@@ -102,14 +100,18 @@ const O2: &[Step] = &[
     pass!(hoist),
     pass!(common), // Before types, so that what a test shows about a field holds for its next read.
     INFER,
-    Then(&pass!(speculate), &[pass!(arguments), pass!(shrink), INFER]),
+    Repeat(2, &[Then(&pass!(fills), &[INFER])]),
+    Then(
+        &pass!(speculate),
+        &[pass!(arguments), pass!(shrink), Then(&pass!(thread), &[pass!(shrink)]), INFER],
+    ),
     pass!(words),
     pass!(flatten), // Last, since the other passes know only the usual vectors.
 ];
 
 /// These choose how numbers are held, or between versions of the same code by tests of that. Un-CPS shows the
 /// program without them, so that its arithmetic reads as it was written.
-pub const VERSIONING: &[&str] = &["speculate", "words", "flatten"];
+pub const VERSIONING: &[&str] = &["fills", "speculate", "words", "flatten"];
 
 type Claim = (&'static str, fn(&mut Optimizer, &mut Flow));
 

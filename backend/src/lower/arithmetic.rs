@@ -176,7 +176,11 @@ impl Lowering<'_> {
     }
 
     fn unless_overflow(&mut self, (result, overflow): (Value, Value)) -> Value {
+        self.record_allocation();
+        self.mark(self.origin, None);
+        self.out.marks.last_mut().into_iter().for_each(|mark| mark.is_on_overflow = true);
         self.assume(overflow, false);
+        self.mark(self.origin, None);
         result
     }
 
@@ -201,8 +205,8 @@ impl Lowering<'_> {
         self.unless_wrapped(a, difference, constant.filter(|_| !safe).map(|n| -n))
     }
 
-    /// A step of known sign has overflowed if it went the other way. This fuses with the branch, which
-    /// Cranelift's overflow flag does not.
+    /// A step of known sign has overflowed if it went the other way. That test fuses with the
+    /// branch on every processor, and leaves the operand in its register.
     fn unless_wrapped(&mut self, before: Value, after: Value, step: Option<i64>) -> Value {
         if let Some(step) = step.filter(|&step| step != 0) {
             let wrapped = self.ins().icmp(
@@ -218,11 +222,14 @@ impl Lowering<'_> {
     fn multiply(&mut self, a: Value, b: Value, constant: Option<i64>, safe: bool) -> Value {
         match constant {
             Some(n @ 1..) if safe && n.count_ones() == 1 => {
-                return self.ins().ishl_imm_u(a, i64::from(n.ilog2()));
+                let (a, shift) = self.untagged.get(&a).map_or((a, 0), |&integer| (integer, SHIFT));
+                return self.ins().ishl_imm_u(a, shift + i64::from(n.ilog2()));
             }
             Some(2) => return self.add(a, a, None, false),
             _ => {}
         }
+        // Either factor may be the one without its tag.
+        let (a, b) = if constant.is_none() && self.untagged.contains_key(&a) { (b, a) } else { (a, b) };
         let factor = match constant {
             Some(n) => self.word(n as u64),
             None => self.untag_fixnum(b),

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
 use thence_cps::Operation;
 use thence_runtime::Type;
 use thence_runtime::layout::*;
@@ -154,9 +154,27 @@ impl Lowering<'_> {
         (self.operand(operation, 0), index)
     }
 
+    /// Neighbouring bytes share the untagging of their index, and differ in a displacement.
     pub(super) fn byte_address(&mut self, object: Value, index: Value) -> Value {
-        let offset = self.untag_fixnum(index);
-        self.ins().iadd(object, offset)
+        let (base, plus) = self.constant_sum(index).unwrap_or((index, 0));
+        let offset = self.locals.byte_index(base).unwrap_or_else(|| self.untag_fixnum(base));
+        if !self.cold && self.is_only_case() {
+            self.locals.note_byte_index(base, offset);
+        }
+        let address = self.ins().iadd(object, offset);
+        if plus == 0 { address } else { self.ins().iadd_imm_s(address, plus) }
+    }
+
+    /// The two terms of a fixnum that was made by adding a small constant to another.
+    fn constant_sum(&self, fixnum: Value) -> Option<(Value, i64)> {
+        let graph = &self.builder.func.dfg;
+        let made = |value: Value| Some(graph.insts[graph.value_def(value).inst()?]);
+        let InstructionData::Binary { opcode: Opcode::Iadd, args: [base, term] } = made(fixnum)? else {
+            return None;
+        };
+        let InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } = made(term)? else { return None };
+        let is_small_fixnum = i16::try_from(imm.bits()).is_ok() && imm.bits() as u64 & TAG_MASK == FIXNUM_TAG;
+        is_small_fixnum.then_some((base, imm.bits() >> SHIFT))
     }
 
     fn on_bytevector(&mut self, inline: Inline, operation: &Operation) -> Out {

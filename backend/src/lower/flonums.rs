@@ -73,7 +73,7 @@ impl Lowering<'_> {
         tagged
     }
 
-    fn untag_flonum(&mut self, tagged: Value) -> Value {
+    pub(super) fn untag_flonum(&mut self, tagged: Value) -> Value {
         let rotated = self.ins().rotr_imm_u(tagged, i64::from(FLONUM_ROTATION));
         let bias = self.word(FLONUM_BIAS);
         let bits = self.ins().isub(rotated, bias);

@@ -51,6 +51,8 @@ pub struct Locals {
     pub debt: Debt,
     /// Bytes allocated in line since the last poll.
     pub allocated: usize,
+    /// The latest fixnums that have served as the indices of bytes, each with its integer.
+    byte_indices: [Option<(Value, Value)>; 3],
 }
 
 fn set_bit(bits: &mut SmallVec<[u64; 2]>, index: u32) {
@@ -73,6 +75,17 @@ impl Locals {
     pub fn keep(&mut self, live: impl Fn(Var) -> bool) {
         let dead: SmallVec<[Var; 8]> = self.places.keys().copied().filter(|&var| !live(var)).collect();
         dead.into_iter().for_each(|var| self.forget(var));
+    }
+
+    pub fn byte_index(&self, fixnum: Value) -> Option<Value> {
+        self.byte_indices.iter().flatten().find(|known| known.0 == fixnum).map(|known| known.1)
+    }
+
+    pub fn note_byte_index(&mut self, fixnum: Value, integer: Value) {
+        if self.byte_index(fixnum).is_none() {
+            self.byte_indices.rotate_right(1);
+            self.byte_indices[0] = Some((fixnum, integer));
+        }
     }
 
     pub fn owe(&mut self, debt: Debt) {

@@ -277,6 +277,9 @@ impl Lowering<'_> {
         if self.is_tight && self.select(flow, from, test, targets) {
             return;
         }
+        if let Some(var) = self.guarded_flonum(flow, test, targets) {
+            return self.branch_on_flonum(flow, from, var, targets);
+        }
         let stays = targets
             .map(|target| flow.tight_loops[flow.body.graph.position(target)] == flow.tight_loops[from]);
         let favours_first = self.is_tight && stays == [true, false];

@@ -12,6 +12,7 @@ mod doubles;
 mod emit;
 mod flonums;
 mod frame;
+mod guards;
 mod heirs;
 mod instances;
 mod jumps;
@@ -65,6 +66,8 @@ pub struct Mark {
     pub origin: Origin,
     /// For a call that may collect.
     pub frame: Option<Frame>,
+    /// For a branch that is the only use of an overflow flag.
+    pub is_on_overflow: bool,
 }
 
 pub struct Lowered {

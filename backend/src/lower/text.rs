@@ -5,11 +5,11 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
-use thence_cps::Operation;
-use thence_runtime::Type;
+use thence_cps::{Atom, Operation};
 use thence_runtime::abi::CachedName;
 use thence_runtime::layout::*;
 use thence_runtime::primitive::{Case, Checks, Inline, Traits};
+use thence_runtime::{Datum, Type};
 
 use super::Lowering;
 use super::arithmetic::signed;
@@ -24,6 +24,7 @@ impl Lowering<'_> {
                 let count = operation.arguments.len();
                 let operands: Vec<Value> =
                     (0..count).map(|index| self.checked(operation, index, Type::CHAR)).collect();
+                let operands = self.codes_at_hand(operation, &operands).unwrap_or(operands);
                 return Some(self.chain(&operands, |it, a, b| it.ins().icmp(signed(comparison), a, b)));
             }
             CompareFolded(comparison) => {
@@ -66,6 +67,15 @@ impl Lowering<'_> {
             _ => return self.on_port(inline, operation),
         };
         Some(Out::Value(value))
+    }
+
+    /// The codes of characters, if each is a constant or has just been made from its code.
+    fn codes_at_hand(&mut self, operation: &Operation, chars: &[Value]) -> Option<Vec<Value>> {
+        let code = |(&atom, c): (&Atom, &Value)| match self.program.datum(atom) {
+            Some(&Datum::Char(c)) => Some(self.word(c.into())),
+            _ => self.untagged.get(c).copied(),
+        };
+        operation.arguments.iter().zip(chars).map(code).collect()
     }
 
     /// The character whose code is given shifted left by so many bits.

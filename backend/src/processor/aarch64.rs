@@ -6,6 +6,9 @@ pub const RELOCATIONS: &[Reloc] =
     &[Reloc::Abs8, Reloc::Arm64Call, Reloc::Aarch64AdrPrelPgHi21, Reloc::Aarch64AddAbsLo12Nc];
 pub const CHECK_REFERENCE: (Reloc, i64) = (Reloc::Arm64Call, 0);
 
+/// `cset; uxtb; cbnz` is left as it is.
+pub fn fuse_overflow_branch(_code: &mut [u8], _branch: usize) {}
+
 #[cfg(feature = "disassembly")]
 pub mod assembly {
     use capstone::prelude::*;

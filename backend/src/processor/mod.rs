@@ -10,6 +10,9 @@ pub use host::CHECK_REFERENCE;
 pub use host::RELOCATIONS;
 #[cfg(feature = "disassembly")]
 pub use host::assembly;
+/// Makes the branch at this offset test the processor's own flag, if it follows the instruction that copies that
+/// to a register. Nothing moves. Cranelift does so itself from 0.136, which needs a later Rust.
+pub use host::fuse_overflow_branch;
 /// How many words and how many doubles Cranelift's tail convention passes in registers.
 pub use host::{DOUBLE_REGISTERS, WORD_REGISTERS};
 

@@ -81,6 +81,8 @@ pub struct Variable {
     /// Where the source binds it.
     pub origin: Origin,
     pub rep: Rep,
+    /// A note that it is likely to be a flonum.
+    pub seems_flonum: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -279,8 +279,12 @@ impl<'a> Parser<'a> {
 
     fn variable(&mut self, id: Id, own: &mut FxHashMap<&'static str, Atom>) -> Parsed<Var> {
         let (name, rep) = claimed(self.tree.name(id)?, Rep::named);
-        let variable =
-            Variable { name: bare(name, "t"), origin: self.origin(id), rep: rep.unwrap_or_default() };
+        let variable = Variable {
+            name: bare(name, "t"),
+            origin: self.origin(id),
+            rep: rep.unwrap_or_default(),
+            ..Variable::default()
+        };
         let var = self.program.vars.push(variable);
         self.bind(id, name, var.into(), own).map(|()| var)
     }

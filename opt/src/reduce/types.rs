@@ -9,12 +9,14 @@
 //! the notes are erased before any code is made. They let later passes drop and move what cannot fail.
 
 use thence_cps::*;
-use thence_runtime::Datum;
-use thence_verify::facts::Path;
+use thence_runtime::primitive::Inline;
+use thence_runtime::{Datum, Type};
+use thence_verify::facts::{Fact, Path};
 use thence_verify::replay;
 use thence_verify::rules::{Ledger, Rules};
 
 use crate::context::Optimizer;
+use crate::edit::copy_of;
 use crate::flow::Flow;
 use crate::report::{Log, Rule, describe};
 
@@ -24,6 +26,8 @@ enum Change {
     Constant(usize, Var, Datum),
     /// The test always goes to this target.
     Decide(Cont),
+    /// The operation gives this operand back.
+    Identity(usize, Atom),
     Unreached,
 }
 
@@ -42,6 +46,13 @@ pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
         changes.extend((!is_reached && !program[cont].cold).then_some((cont, Change::Unreached)));
     }
     changes.into_iter().for_each(|(cont, change)| apply(program, log, cont, change));
+    facts.vars.iter().for_each(|(var, fact)| program[var].seems_flonum = seems_flonum(fact));
+}
+
+/// It may be a flonum, and no other number but one constant, such as the 0 that a sum starts from.
+fn seems_flonum(fact: &Fact) -> bool {
+    let (numbers, (low, high)) = (fact.ty & Type::NUMBER, fact.bounds());
+    numbers == Type::FLONUM || numbers == Type::FLONUM | Type::FIXNUM && low == high
 }
 
 fn review(
@@ -57,6 +68,9 @@ fn review(
     let constant =
         |atom: Atom| Some(Change::Constant(index, atom.as_var()?, rules.fact(atom, path).constant()?));
     if index < continuation.body.len() {
+        if let Some(kept) = operation.and_then(|it| unchanged_operand(rules, it, path)) {
+            return change(Change::Identity(index, kept));
+        }
         return operation
             .iter()
             .flat_map(|it| &it.arguments)
@@ -71,6 +85,20 @@ fn review(
             _ => {}
         }
     }
+}
+
+/// The exact integer that is only added to 0 or multiplied by 1, as the first of a fold's is.
+fn unchanged_operand(rules: &Rules<impl Ledger>, operation: &Operation, path: &Path) -> Option<Atom> {
+    let (&[a, b], inline) = (&operation.arguments[..], operation.inline()?) else { return None };
+    let (neutral, commutes) = match inline {
+        Inline::Add => (0, true),
+        Inline::Subtract => (0, false),
+        Inline::Multiply => (1, true),
+        _ => return None,
+    };
+    let is_neutral = |atom: Atom| rules.program.fixnum(atom) == Some(neutral);
+    let kept = if is_neutral(b) { a } else { (commutes && is_neutral(a)).then_some(b)? };
+    rules.fact(kept, path).ty.within(Type::EXACT_INTEGER).then_some(kept)
 }
 
 fn apply(program: &mut Program, log: &mut Log, cont: Cont, change: Change) {
@@ -89,6 +117,13 @@ fn apply(program: &mut Program, log: &mut Log, cont: Cont, change: Change) {
                     Some(operation) => operation.arguments.iter_mut().for_each(replace),
                     None => program[cont].exit.for_each_atom_mut(replace),
                 }
+            }
+        }
+        Change::Identity(index, kept) => {
+            let origin = program[cont].operation_at(index).map_or(Origin::NOWHERE, |it| it.origin);
+            let message = || format!("this leaves {} as it is", describe(program, kept));
+            if log.rewrite(program, Rule::Fold, origin, message) {
+                program[cont].operation_at_mut(index).into_iter().for_each(|it| *it = copy_of(kept, origin));
             }
         }
         Change::Decide(target) => {

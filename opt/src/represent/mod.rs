@@ -5,6 +5,7 @@ pub mod boxes;
 pub mod checks;
 pub mod closures;
 pub mod direct;
+pub mod fills;
 pub mod flatten;
 pub mod promises;
 pub mod series;

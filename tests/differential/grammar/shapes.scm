@@ -72,3 +72,18 @@
        (show ($turn [(-> T R)] [- small] [- T]))
        (car (reverse ($turn [- (-> T R)] 1 [- T]))))
      (let (($x (if [- bool] (values [- T] [- T]) (values [- T] [- T] [- T])))) (call-with-values (lambda () $x) [(-> T T R)])))
+
+;; Searches of lists that are in view, and a quoted formula that is compiled to closures.
+(leaf (op key) @2 'a 'b @1 'c {T})
+(leaf (op formula) a b 3 (+ a (* b 2)) (* (+ a 1) (+ b a)) (+ c 1))
+(rule int
+  @6 (cdr (assq [- (op key)] (list (cons 'a [int]) (cons [- (op key)] [- int]) (cons 'b [- int]))))
+     (cadr (memq [- (op key)] (list 'a [int] 'b [- int])))
+  @3 (letrec (($compile (lambda ($e)
+                          (cond ((number? $e) (lambda ($env) $e))
+                                ((symbol? $e) (lambda ($env) (cdr (assq $e $env))))
+                                (else (let (($a ($compile (cadr $e))) ($b ($compile (cadr (cdr $e)))))
+                                        (if (eq? (car $e) '+)
+                                            (lambda ($env) (+ ($a $env) ($b $env)))
+                                            (lambda ($env) (* ($a $env) ($b $env))))))))))
+       (($compile '[- (op formula)]) (list (cons 'a [- int]) (cons 'b [- int])))))

@@ -4,7 +4,7 @@
 use thence_cps::Var;
 
 /// Only so many are remembered, the latest ones.
-const MEMORY: usize = 24;
+const MEMORY: usize = 40;
 
 /// The size of a variable plus a constant, or just the constant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,6 +46,18 @@ impl Orders {
             order.less.of == less.of && self.show(bound, more, links - 1)
         };
         less.of == more.of && less.plus <= more.plus || links > 0 && self.0.iter().any(follows)
+    }
+
+    /// The most that such a chain lets be added to a size, for it to stay at most that of `more`.
+    pub fn gap(&self, less: Size, more: Var, links: usize) -> Option<i64> {
+        let through = |order: &Order| {
+            let rest = self.gap(Size { of: Some(order.more), plus: 0 }, more, links - 1)?;
+            order.less.plus.checked_sub(less.plus)?.checked_add(rest)
+        };
+        if less.of == Some(more) {
+            return less.plus.checked_neg();
+        }
+        self.0.iter().filter(|order| links > 0 && order.less.of == less.of).filter_map(through).max()
     }
 
     /// What is known to be above `size`, said of a variable that has it.

@@ -9,6 +9,7 @@ mod claims;
 mod fields;
 mod objects;
 mod operations;
+mod sums;
 mod survey;
 
 use thence_cps::*;
@@ -66,11 +67,13 @@ impl<L: Ledger> Rules<'_, L> {
                     if result.is_none() {
                         return;
                     }
+                    let limits = self.limits_of_sum(operation, &path);
                     let is_spent = |old: Var| {
                         self.survey.used_once.contains(old) && operation.arguments.contains(&old.into())
                     };
                     path.facts.retain(|entry| !is_spent(entry.0));
                     path.rebind(*var);
+                    limits.into_iter().for_each(|limit| path.orders.note(self.survey.size(*var), limit));
                     self.ledger.define(*var, result);
                 }
                 Statement::Funs(funs) => funs.iter().for_each(|&fun| self.bind_function(fun, &path)),

@@ -1,6 +1,7 @@
 //! What the rules need to know of the program as a whole, which its text alone settles.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
+use rustc_hash::FxHashMap;
 use thence_cps::*;
 use thence_runtime::primitive::{Control, Flow, Inline};
 use thence_runtime::{Datum, Literal, Literals, Primitive, Type};
@@ -14,8 +15,10 @@ pub struct Survey {
     pub(super) used_once: EntitySet<Var>,
     /// The size of each variable whose definition gives it in terms of an earlier one.
     sizes: SecondaryMap<Var, Size>,
-    /// The variables that hold a length, or one that is moved by a constant.
+    /// The variables that hold a length, or one that is moved by a constant or an offset.
     pub(super) lengths: EntitySet<Var>,
+    /// For a variable that holds a length less another variable, that length and that variable.
+    pub(super) rooms: FxHashMap<Var, [Var; 2]>,
     /// Whether a record of a constant type is made, read and stored to only by operations that name that
     /// type. Its fields can then be followed wherever the record goes, so records need no sources.
     pub(super) records_are_closed: bool,
@@ -35,6 +38,7 @@ impl Survey {
             used_once: EntitySet::new(),
             sizes: SecondaryMap::new(),
             lengths: EntitySet::new(),
+            rooms: FxHashMap::default(),
             records_are_closed: program.alone,
             records_are_examined: false,
             nested: EntitySet::new(),
@@ -108,6 +112,11 @@ impl Survey {
             (Some(MakeVector | MakeDoubles), &[Atom::Var(length), ..]) => (length, Some(0)),
             (Some(Add), &[Atom::Var(other), constant @ Atom::Literal(_)] | &[constant, Atom::Var(other)]) => {
                 (other, program.fixnum(constant))
+            }
+            (Some(Subtract), &[Atom::Var(length), Atom::Var(offset)]) if self.lengths.contains(length) => {
+                self.lengths.insert(var);
+                self.rooms.insert(var, [length, offset]);
+                return;
             }
             (Some(Subtract), &[Atom::Var(other), constant]) => (other, program.fixnum(constant).map(|n| -n)),
             _ => return,

@@ -49,6 +49,8 @@ const MAX_REPEATS: usize = 24;
 const MAX_DEPTH: usize = 200;
 /// A larger object is not recurred on.
 const MAX_NODES: usize = 48;
+/// The same, by a procedure that makes closures of it, as a compiler of formulas or patterns does.
+const MAX_STAGED_NODES: usize = 4 * MAX_NODES;
 /// A quoted pair counts as so many, since unrolling saves no allocation there.
 const QUOTED_NODES: usize = 3;
 
@@ -57,9 +59,22 @@ const QUOTED_NODES: usize = 3;
 enum Shape {
     Unknown,
     Constant,
+    /// A constant that is worth no copy, but as a leaf of a tree.
+    Number,
     /// With whether it holds a procedure, and its count of nodes.
     Object(bool, usize),
     Procedure,
+}
+
+impl Shape {
+    /// How much of it there is to recur on.
+    fn nodes(self) -> Option<usize> {
+        match self {
+            Shape::Object(_, nodes) => Some(nodes),
+            Shape::Constant | Shape::Number => Some(0),
+            Shape::Unknown | Shape::Procedure => None,
+        }
+    }
 }
 
 /// A copy that is being swept.
@@ -174,7 +189,7 @@ impl Specializer {
     fn shape(&self, sweep: &Sweep, atom: Atom) -> Shape {
         let (mut shape, mut pending) = (Shape::Unknown, vec![(atom, false)]);
         while let Some((atom, mut is_kept)) =
-            pending.pop().filter(|_| !matches!(shape, Shape::Object(_, MAX_NODES..)))
+            pending.pop().filter(|_| !matches!(shape, Shape::Object(_, MAX_STAGED_NODES..)))
         {
             let mut made = if is_kept { self.kept.part(atom) } else { sweep.constructor(atom) };
             if made.is_none() && !is_kept {
@@ -186,6 +201,7 @@ impl Specializer {
                 (_, Some(Datum::Symbol(_) | Datum::Boolean(_) | Datum::Char(_) | Datum::Eof), _) => {
                     Shape::Constant
                 }
+                (_, Some(Datum::Fixnum(_) | Datum::Number(_)), _) => Shape::Number,
                 _ if let Some(parts) = sweep.literal_pair(atom) => {
                     pending.extend(parts.map(|part| (part, false)));
                     Shape::Object(false, QUOTED_NODES)
@@ -236,12 +252,17 @@ impl Specializer {
             };
             let is_worthwhile = summary.size <= (0..shapes.len()).map(limit_for).fold(for_result, usize::max);
             return (is_worthwhile && self.enclosing_copies(program[fun].home, context.mark).is_some())
-                .then_some(Plan::Inline { nodes: MAX_NODES });
+                .then_some(Plan::Inline { nodes: MAX_STAGED_NODES });
         }
         let outer = self.enclosing_copies(program[fun].home, context.mark)?;
+        let (most_nodes, least_limit) = match summary.product {
+            Product::Closure => (MAX_STAGED_NODES, PROCEDURE_SIZE),
+            _ => (MAX_NODES, OBJECT_SIZE),
+        };
         if let Some(position) = summary.governor
-            && let Shape::Object(_, nodes @ ..MAX_NODES) = shapes[position]
-            && summary.size <= limit_for(position).max(OBJECT_SIZE)
+            && let Some(nodes) = shapes[position].nodes()
+            && nodes < most_nodes
+            && summary.size <= limit_for(position).max(least_limit)
             && outer.first().map_or(nodes > 0, |outer| nodes < outer.nodes)
         {
             return Some(Plan::Inline { nodes });

@@ -42,7 +42,7 @@ impl Summary {
     pub fn of(program: &Program, fun: Fun, clause: Clause, limit: usize) -> Option<Summary> {
         let (conts, own, size) = gather(program, clause.entry, limit)?;
         let parameters = &program[clause.entry].parameters;
-        // A value counts for the parameter that it comes from, by jumps and loads.
+        // A value counts for the parameter that it comes from, by jumps, calls and loads.
         let mut roots: FxHashMap<Atom, usize> =
             parameters.iter().enumerate().map(|(at, &var)| (var.into(), at)).collect();
         let mut uses = vec![Uses { is_invariant: true, ..Uses::default() }; parameters.len()];
@@ -77,16 +77,17 @@ impl Summary {
                         .for_each(|list| note(list, |uses| uses.is_opened = true));
                 }
                 Exit::Switch(switch) => note(&switch.key, |uses| uses.is_opened = true),
-                Exit::Jump(target, arguments) => {
-                    for (&var, at) in program[*target]
-                        .parameters
-                        .iter()
-                        .zip(arguments.iter().map(|it| roots.get(it).copied()).collect::<Vec<_>>())
-                    {
-                        at.into_iter().for_each(|at| _ = roots.entry(var.into()).or_insert(at));
-                    }
-                }
                 _ => {}
+            }
+            let (target, arguments) = match &continuation.exit {
+                Exit::Jump(target, arguments) => (*target, arguments),
+                Exit::Call(call) if let Some(callee) = program.plain_callee(call) => {
+                    (program[callee].clauses[0].entry, &call.arguments)
+                }
+                _ => continue,
+            };
+            for (&var, atom) in program[target].parameters.iter().zip(arguments) {
+                roots.get(atom).copied().into_iter().for_each(|at| _ = roots.entry(var.into()).or_insert(at));
             }
         }
         let tested = match &program[clause.entry].exit {

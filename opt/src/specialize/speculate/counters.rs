@@ -12,6 +12,8 @@ pub struct Loop {
     pub blocks: Vec<Block>,
     pub bound: FxHashSet<Var>,
     header: Cont,
+    /// What the loop is first given, if there is one way in and that is a jump.
+    starts: Atoms,
 }
 
 pub struct Block {
@@ -52,7 +54,17 @@ impl Loop {
             }
         };
         let blocks: Vec<Block> = body.iter().map(block).collect();
+        let starts = match graph.predecessors[body[0]][..] {
+            [from, turn, ..]
+                if turn >= body[0]
+                    && let Exit::Jump(_, given) = &program[graph.conts[from]].exit =>
+            {
+                given.clone()
+            }
+            _ => Atoms::new(),
+        };
         Loop {
+            starts,
             bound: blocks.iter().flat_map(|block| block.code.bound()).collect(),
             blocks,
             header: graph.conts[body[0]],
@@ -119,6 +131,7 @@ pub struct Counters {
     limits: FxHashMap<Var, Limit>,
     /// The variables that are another plus a constant.
     offsets: FxHashMap<Var, (Var, i64)>,
+    starts: FxHashMap<Var, Atom>,
     /// The counters that cannot outgrow the fixnums.
     small: FxHashSet<Var>,
 }
@@ -161,6 +174,7 @@ impl Counters {
             let course = lap.arguments(index).map(course).reduce(both).flatten();
             counters.courses.extend(course.map(|course| (var, course)));
         }
+        counters.starts.extend(lap.parameters().iter().copied().zip(lap.starts.iter().copied()));
         lap.blocks.iter().for_each(|block| counters.note_limit(program, block, &invariant));
         let is_slow = |course: &Course| matches!(course, Course::By(step) if step.abs() <= MAX_STEP);
         counters
@@ -169,11 +183,12 @@ impl Counters {
         counters
     }
 
-    fn offset(&self, var: Var) -> (Var, i64) {
+    /// A variable as another plus a constant.
+    pub fn offset(&self, var: Var) -> (Var, i64) {
         self.offsets.get(&var).copied().unwrap_or((var, 0))
     }
 
-    fn rises(&self, atom: Atom) -> Option<bool> {
+    pub fn rises(&self, atom: Atom) -> Option<bool> {
         Some(!matches!(self.courses.get(&atom.as_var()?)?, Course::By(..0)))
     }
 
@@ -212,6 +227,13 @@ impl Counters {
 
     pub fn has_limit(&self, var: Var) -> bool {
         self.limits.contains_key(&var)
+    }
+
+    /// The constant that a counter reaches in this block, and never goes below, if each turn passes the block.
+    pub fn least(&self, program: &Program, block: &Block, counter: Var) -> Option<i64> {
+        let (start, plus) = self.span(block, counter.into())?.least?;
+        let start = if start == counter.into() { *self.starts.get(&counter)? } else { start };
+        Some(program.fixnum(start).filter(|n| n.abs() < SMALL_LIMIT)? + plus)
     }
 
     /// The range of an index that is used in this block. An end is left out if it might be passed in

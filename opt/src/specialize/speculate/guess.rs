@@ -5,7 +5,8 @@
 //! each value goes with the evidence that is nearest. A wrong guess costs time and nothing else.
 
 use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 use thence_cps::*;
 use thence_runtime::Type;
 use thence_runtime::primitive::{Flow, Inline};
@@ -25,6 +26,8 @@ const UNDER_A_ROOT: usize = 2;
 const INTEGER_CONSTANT: usize = 3;
 /// What is rounded is a flonum, or else a ratio.
 const ROUNDED: usize = 4;
+/// From the 0 or 1 that a variable or a vector starts with, as many sums and products of flonums do.
+const STARTED: usize = 8;
 /// Most links.
 const CLOSE: usize = 1;
 /// The other factor of a flonum may well be an integer.
@@ -67,7 +70,7 @@ pub enum Guess {
 
 #[derive(Default)]
 struct Evidence {
-    links: FxHashMap<Node, Vec<(Node, Link)>>,
+    links: FxHashMap<Node, SmallVec<[(Node, Link); 3]>>,
     /// By distance: a node, how deep inside it, and what that is.
     found: [Vec<(Node, u8, Guess)>; MAX_DISTANCE + 1],
 }
@@ -101,6 +104,9 @@ pub fn guesses(program: &Program, census: &Census, types: &Types) -> FxHashMap<V
         _ => Type::ANY,
     };
     let mut nodes: Vec<Node> = evidence.links.keys().copied().collect();
+    let is_noted = |node: &Node| matches!(*node, Node::Atom(Atom::Var(var)) if program[var].seems_flonum);
+    evidence.found[CERTAIN]
+        .extend(nodes.iter().copied().filter(is_noted).map(|node| (node, 0, Guess::Flonum)));
     nodes.retain(|&node| known(node).within(Type::NUMBER) && known(node) != Type::NONE);
     for node in nodes {
         match (known(node).overlaps(Type::FIXNUM), known(node).overlaps(Type::FLONUM)) {
@@ -119,12 +125,41 @@ pub fn guesses(program: &Program, census: &Census, types: &Types) -> FxHashMap<V
             Type::PAIR | Type::VECTOR | Type::BOX | Type::TUPLE
         })
     };
-    let spread = evidence.spread(admits).into_iter();
-    spread
-        .filter_map(
-            |(key, guess)| if let (Node::Atom(Atom::Var(var)), 0) = key { Some((var, guess)) } else { None },
-        )
-        .collect()
+    let is_start =
+        |node: Node| matches!(node, Node::Atom(atom) if matches!(program.fixnum(atom), Some(0 | 1)));
+    let spread = evidence.spread(admits, is_start).into_iter();
+    let of_var =
+        |(key, guess)| if let (Node::Atom(Atom::Var(var)), 0) = key { Some((var, guess)) } else { None };
+    let mut guesses = spread.filter_map(of_var).collect();
+    follow_contagion(program, census, &mut guesses);
+    guesses
+}
+
+/// Whatever else is near, arithmetic on a flonum gives one, and a sum that a loop adds flonums to is one.
+fn follow_contagion(program: &Program, census: &Census, guesses: &mut FxHashMap<Var, Guess>) {
+    use Inline::*;
+    let mut computed = FxHashSet::default();
+    for continuation in census.all_conts().map(|(_, cont)| &program[cont]).filter(|it| !it.cold) {
+        for (var, operation) in continuation.lets() {
+            let is_flonum = |atom: &Atom| match atom {
+                Atom::Var(var) => guesses.get(var) == Some(&Guess::Flonum),
+                _ => program.datum(*atom).is_some_and(|it| it.type_of() == Type::FLONUM),
+            };
+            if matches!(operation.inline(), Some(Add | Subtract | Multiply | Divide | Square | Min | Max))
+                && operation.arguments.iter().any(is_flonum)
+            {
+                guesses.insert(var, Guess::Flonum);
+                computed.insert(Atom::Var(var));
+            }
+        }
+        if let Exit::Jump(target, arguments) = &continuation.exit {
+            for (&var, _) in
+                program[*target].parameters.iter().zip(arguments).filter(|it| computed.contains(it.1))
+            {
+                guesses.insert(var, Guess::Flonum);
+            }
+        }
+    }
 }
 
 impl Evidence {
@@ -174,7 +209,8 @@ impl Evidence {
 
     fn operation(&mut self, program: &Program, result: Option<Var>, operation: &Operation) {
         use Inline::*;
-        let operands: Vec<Node> = operation.arguments.iter().map(|&atom| Node::Atom(atom)).collect();
+        let operands: SmallVec<[Node; 5]> =
+            operation.arguments.iter().map(|&atom| Node::Atom(atom)).collect();
         let result = Node::Atom(result.map_or(Atom::UNSPECIFIED, Atom::Var));
         let field = |index: Atom| {
             Node::Field(operation.arguments[usize::from(operation.inline() != Some(Record))], index)
@@ -255,7 +291,11 @@ impl Evidence {
         }
     }
 
-    fn spread(mut self, admits: impl Fn(Node, u8, Guess) -> bool) -> FxHashMap<(Node, u8), Guess> {
+    fn spread(
+        mut self,
+        admits: impl Fn(Node, u8, Guess) -> bool,
+        is_start: impl Fn(Node) -> bool,
+    ) -> FxHashMap<(Node, u8), Guess> {
         let mut guesses = FxHashMap::default();
         for distance in 0..=MAX_DISTANCE {
             let mut found = std::mem::take(&mut self.found[distance]);
@@ -277,6 +317,9 @@ impl Evidence {
                 for &(next, link) in self.links.get(&node).into_iter().flatten() {
                     let by_arithmetic = if guess == Guess::Integer { guess } else { Guess::Real };
                     let (depth, guess, step) = match link {
+                        Link::Same | Link::Within if is_start(node) => {
+                            (depth + u8::from(link == Link::Within), guess, STARTED)
+                        }
                         Link::Same => (depth, guess, CLOSE),
                         Link::Contains if depth > 0 => (depth - 1, guess, CLOSE),
                         Link::Within if depth < MAX_DEPTH => (depth + 1, guess, CLOSE),

@@ -9,7 +9,7 @@
 //!
 //! Type analysis then proves the fast copy's arithmetic, and its values travel unboxed. A failed test
 //! goes on at the same point of the generic copy, which rejoins at the next loop header, so one exact
-//! number, like the `0` that a sum starts from, slows only one turn. An innermost loop tests its
+//! number slows only one turn. An innermost loop tests its
 //! parameters and invariants on entry, and not on each turn; there, and on entry to a recursive
 //! function, fixnums get a version too. An overflow in such a loop is one more failed test, so its fast
 //! copy has no bignums. `tight` says what else its door settles.
@@ -19,7 +19,10 @@ mod guess;
 mod masks;
 mod plan;
 mod recursion;
+mod starts;
 mod tight;
+
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::*;
@@ -30,8 +33,10 @@ use thence_verify::facts::MAX_STEP;
 use crate::context::Optimizer;
 use crate::edit::repair;
 use crate::report::Rule;
+use crate::sweep::Sweep;
+use guess::Guess;
 use masks::Masks;
-use plan::{Guard, Plan, Planner};
+use plan::{Block, Guard, Plan, Planner};
 
 /// A larger function is left generic.
 const MAX_SIZE: u32 = 3000;
@@ -65,13 +70,24 @@ fn step_of(program: &Program, operation: &Operation) -> Option<Var> {
     }
 }
 
-pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
+fn survey(
+    Optimizer { program, agenda, .. }: &mut Optimizer,
+) -> (Rc<Census>, guess::Types, FxHashMap<Var, Guess>) {
     let census = agenda.census(program);
-    let types = &guess::noted_types(program, &census);
+    let types = guess::noted_types(program, &census);
     let has_flonums = census.all_conts().any(|(_, cont)| mentions_flonums(program, cont));
-    let mut guesses =
-        if has_flonums { guess::guesses(program, &census, types) } else { FxHashMap::default() };
-    recursion::version(program, log, &census, types, &mut guesses);
+    let guesses = if has_flonums { guess::guesses(program, &census, &types) } else { FxHashMap::default() };
+    (census, types, guesses)
+}
+
+pub(crate) fn run(optimizer: &mut Optimizer) {
+    let (mut census, mut types, mut guesses) = survey(optimizer);
+    if starts::copy_first_turns(optimizer.program, optimizer.log, &census, &guesses) {
+        Sweep::new(optimizer, |_| false).run(&mut ());
+        (census, types, guesses) = survey(optimizer);
+    }
+    let Optimizer { program, log, agenda, .. } = optimizer;
+    recursion::version(program, log, &census, &types, &mut guesses);
 
     drop(census);
     let census = agenda.census(program);
@@ -110,6 +126,11 @@ fn split(program: &mut Program, graph: &Graph, plan: Plan) {
         .filter(|(_, block)| block.door.is_some())
         .map(|(cont, _)| label(cont))
         .collect();
+    // The fast copy has doors of its own for flonums, where the analysis can drop the tests and so the boxing.
+    let on_flonums = |block: &Block| block.door.iter().flatten().any(|it| matches!(it, Guard::Flonum(..)));
+    let mut fast_doors = doors.clone();
+    fast_doors
+        .extend(graph.conts.iter().zip(&plan.blocks).filter(|it| on_flonums(it.1)).map(|it| label(it.0)));
     let generic_target = |target: Cont| match doors.get(&target) {
         Some(&door) => door,
         None if target == Cont::RETURN || plan.blocks[graph.position(target)].rejoins => target,
@@ -120,9 +141,12 @@ fn split(program: &mut Program, graph: &Graph, plan: Plan) {
         let Continuation { parameters, body, exit, cold } = std::mem::take(&mut program[cont]);
         if let Some(guards) = &block.door {
             let enter = |target: Cont| Exit::jump(target, parameters.iter().map(|&var| var.into()));
-            let (door, otherwise) = (doors[&cont], program.continuation([], enter(copies[&cont])));
-            let last = test(program, door, guards, otherwise);
-            (program[door].parameters, program[last].exit) = (parameters.clone(), enter(cont));
+            for door in std::iter::once(doors[&cont]).chain(on_flonums(block).then(|| fast_doors[&cont])) {
+                let otherwise = program.continuation([], enter(copies[&cont]));
+                program[otherwise].cold = true;
+                let last = test(program, door, guards, otherwise);
+                (program[door].parameters, program[last].exit) = (parameters.clone(), enter(cont));
+            }
         }
         let (mut fast, mut slow) = (cont, copies[&cont]);
         program[slow] =
@@ -150,8 +174,11 @@ fn split(program: &mut Program, graph: &Graph, plan: Plan) {
         }
         program[slow].exit.for_each_target_mut(|target| *target = generic_target(*target));
         program[fast].exit.for_each_target_mut(|target| {
-            *target =
-                doors.get(target).copied().filter(|_| graph.position(*target) > position).unwrap_or(*target);
+            *target = fast_doors
+                .get(target)
+                .copied()
+                .filter(|_| graph.position(*target) > position)
+                .unwrap_or(*target);
         });
     }
     let (reached, mut once) = (Graph::of(program, graph.conts[0]).conts, FxHashSet::default());

@@ -166,7 +166,8 @@ impl Planner<'_> {
                                 ));
                             }
                             overflow = self.on_fixnums(operation, result, &mut step, &mut path);
-                            step.instead = door.tests.get(&position).filter(|_| result.is_none()).cloned();
+                            step.instead =
+                                result.map_or(door.tests.get(&position), |var| door.sums.get(&var)).cloned();
                         }
                         if operation.computes_on_flonums() {
                             let Step { guards, operands, .. } = self.step(operation, result, &mut path);

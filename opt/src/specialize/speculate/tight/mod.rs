@@ -10,6 +10,8 @@
 //! and compares the ends of each counter's range with the sequences that it indexes. It claims nothing:
 //! the flow analysis finds out what follows, and removes the tests that it did not need.
 
+mod bounds;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::*;
 use thence_runtime::primitive::{Checks, Control, Inline, Regions};
@@ -42,6 +44,8 @@ pub struct Door {
     pub hoisted: FxHashMap<Var, Var>,
     /// The length of each sequence whose indices the door cannot bound. A turn tests those against it.
     pub lengths: FxHashMap<Atom, Var>,
+    /// For an index that is a counter plus several invariants, the sum of the counter and their total.
+    pub sums: FxHashMap<Var, Operation>,
     /// New tests for the exits at these positions.
     pub tests: FxHashMap<usize, Operation>,
     /// The first operation that gains.
@@ -113,6 +117,7 @@ impl<'a> Tight<'a> {
         let counters = Counters::of(tight.program, lap, |atom| tight.door.invariant(lap, atom));
         tight.test_types(&counters);
         tight.test_bounds(&counters);
+        tight.test_factors(&counters);
         let origin = *tight.gains.first()?;
         (size <= SHORT || 4 * tight.gains.len() >= size).then_some(Door { origin, ..tight.door })
     }
@@ -170,19 +175,6 @@ impl<'a> Tight<'a> {
         self.program.literal(Datum::Fixnum(n))
     }
 
-    /// Tests that an index plus a constant is below the length of a sequence.
-    fn require_below(&mut self, index: Atom, plus: i64, object: Atom, length: &'static str) {
-        let mut room = self.compute(Operation::builtin(length, [object], Origin::NOWHERE), None);
-        if plus < 0 && index == room.into() {
-            return;
-        }
-        if !matches!(plus, -1 | 0) {
-            let plus = self.number(plus);
-            room = self.compute(Operation::builtin("-", [room.into(), plus], Origin::NOWHERE), None);
-        }
-        self.require_that(if plus == -1 { "<=" } else { "<" }, index, room.into());
-    }
-
     /// Moves to the door what gives the same index or sequence on each turn, once it cannot fail there.
     /// Returns the vectors whose rows it has taken although the loop stores to some vector.
     fn hoist(&mut self, takes_rows: bool) -> Vec<Atom> {
@@ -221,7 +213,8 @@ impl<'a> Tight<'a> {
                     self.require(arguments[0], predicate);
                     self.require(arguments[1], FIXNUM);
                     self.require_that(">=", arguments[1], zero);
-                    self.require_below(arguments[1], 0, arguments[0], length);
+                    let length = self.length_of(arguments[0], length);
+                    self.require_below(arguments[1], 0, length);
                     holders.extend((!is_unwritten).then_some(arguments[0]));
                 }
                 (Some(RecordRef), _)
@@ -339,59 +332,6 @@ impl<'a> Tight<'a> {
                         .extend((is_parameter && !counters.is_small(var)).then_some((var, predicate)));
                 }
             }
-        }
-    }
-
-    /// Tests both ends of the range of each index that is a counter plus a constant.
-    fn test_bounds(&mut self, counters: &Counters) {
-        let (mut floors, mut ceilings) =
-            (Vec::<(Atom, i64)>::new(), Vec::<((Atom, Atom, &'static str), i64)>::new());
-        for (block, _, access) in
-            self.lap.operations().filter(|(.., it)| is_access(it) && !it.skips(Checks::BOUNDS))
-        {
-            let (Some(object), Some((kind, predicate, length))) =
-                (self.invariant(access.arguments[0]), sequence(access))
-            else {
-                continue;
-            };
-            let span = counters.span(block, access.arguments[1]);
-            if span.is_some() || block.always || access.operand_type(0, &self.program.literals) == kind {
-                self.require(object, predicate);
-            }
-            let Some(span) = span else {
-                if object.as_var().is_some_and(|var| self.tested.contains(&(var, predicate))) {
-                    let length = self.compute(Operation::builtin(length, [object], Origin::NOWHERE), None);
-                    self.door.lengths.insert(access.arguments[0], length);
-                }
-                continue;
-            };
-            self.gains.push(access.origin);
-            if let Some(step) = span.step {
-                self.require(step, SMALL);
-                floors.push((step, 0));
-            }
-            floors.extend(span.least);
-            ceilings.extend(span.greatest.map(|(atom, plus)| ((atom, object, length), plus)));
-            if let Some((position, [counter, limit], comparison, test)) = span.ends_on_equality
-                && self.door.tests.insert(position, test).is_none()
-            {
-                self.require(counter, FIXNUM);
-                self.require(limit, FIXNUM);
-                self.require_that(comparison, counter, limit);
-            }
-        }
-        floors.sort_unstable();
-        floors.dedup_by_key(|floor| floor.0);
-        for (atom, plus) in floors.into_iter().filter(|floor| floor.0.as_var().is_some()) {
-            let least = self.number(-plus);
-            self.require(atom, FIXNUM);
-            self.require_that(">=", atom, least);
-        }
-        ceilings.sort_unstable_by_key(|&(ends, plus)| (ends, -plus));
-        ceilings.dedup_by_key(|ceiling| ceiling.0);
-        for ((atom, object, length), plus) in ceilings {
-            self.require(atom, FIXNUM);
-            self.require_below(atom, plus, object, length);
         }
     }
 }
