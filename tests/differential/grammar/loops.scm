@@ -206,7 +206,7 @@
                    '[- (input (many int small))])))
 
 ;; Indices that add invariants to a counter, or multiply it by one, and that may run off either end.
-(leaf (op offset) @4 {small} @1 (* {small} {small}) (+ {small} {small}) {int})
+(leaf (op offset) @4 [small] @1 (* {small} {small}) (+ {small} {small}) {int})
 (rule int
   @10 (let (($v (vector 1 2 4 8 16 32 64 [- int])) ($k [- (op offset)]) ($w [- small]))
         (do (($i [- (op first)] (+ $i 1))

@@ -62,13 +62,13 @@
 ;;     (jump j27 i.6 s.7 x.9))
 ;;   (letcont j13 () :cold
 ;;     (jump j28 i.6 s.7))
-;;   (letcont j7 ()
+;;   (letcont j7 () :cold
 ;;     (jump j29 i.3 s.4))
-;;   (letcont j5 ()
+;;   (letcont j5 () :cold
 ;;     (jump j29 i.3 s.4))
-;;   (letcont j3 ()
+;;   (letcont j3 () :cold
 ;;     (jump j29 i.3 s.4))
-;;   (letcont j29 (i.13 s.14)
+;;   (letcont j29 (i.13 s.14) :cold
 ;;     (jump j30 i.13 s.14))
 ;;   (letcont j30 (i.15 s.16) :cold
 ;;     (branch (= i.15 2) j31 j32))

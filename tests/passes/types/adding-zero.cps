@@ -11,3 +11,12 @@
   (let other (string->number text))
   (let wrong (* 1 other))
   (jump k wrong))
+;; =>
+;; (letfun main (k)
+;;   (let text.1 (symbol->string 'ab))
+;;   (let n.2 (string-length text.1))
+;;   (let same.3 (values n.2))
+;;   (let _.4 (display same.3))
+;;   (let other.5 (string->number text.1))
+;;   (let wrong.6 (* 1 other.5))
+;;   (jump k wrong.6))
