@@ -36,7 +36,8 @@ const SCRIPT: &str = r#"
     (list (point (held)) (make-vector 100000 0) (open-input-file "Cargo.toml"))"#;
 
 fn use_an_engine() -> thence::Result<()> {
-    let mut engine = Engine::new()?;
+    // An emulator keeps a record of each page that has ever been reserved.
+    let mut engine = Engine::builder().max_heap(16 << 20).max_stack(1 << 20).build()?;
     let held: Value = engine.value("a value that its own engine's function owns")?;
     engine.register("held", move || held.clone())?;
     assert_eq!(engine.eval::<Vec<Value>>(SCRIPT)?.len(), 3);
@@ -55,52 +56,71 @@ fn usage() -> [usize; 4] {
     [live, maps.lines().map(size).sum(), maps.matches(" r-xp ").count(), files]
 }
 
+/// Entries that each leave something behind. Each `@` becomes a long name that is new each time.
+const ENTRIES: &[&str] = &[
+    r#"(define kept (list 'q@ (eval `(let ((,(string->symbol "v@") 1)) ',(string->symbol "s@")))))"#,
+    "(define-syntax m (syntax-rules () ((_ name) (begin (define (h@) (if h@ 'q@ u@)) (define name h@)))))
+     (m kept) (eval '(lambda () w@))",
+    "(define-library (own) (export kept) (import (scheme base)) (begin (define (p@) 1) (define (kept) p@)))
+     (import (prefix (own) own:)) (own:kept)",
+    "(define-syntax m (lambda (f@) (syntax-case f@ () ((_ e) #'(list e 'q@)))))
+     (letrec-syntax ((l@ (lambda (form) #'(m 'r@)))) (l@))",
+    "(define-record-type point (point f@) point? (f@ point-f)) (define kept (point 1))",
+    "(let () (define-record-type t@ (make f@) t? (f@ get)) (get (make 1)))",
+    "(define (kept) (define-record-type t@ (make) t?) (make)) (list (kept) (kept))",
+    "(eval '(let () (define-record-type t@ (fields f@) (nongenerative)) (define-record-type u@ (parent t@))
+                    (t@-f@ (make-u@ 1)))
+           (environment '(rnrs)))",
+    "(eval '(p@car '(1)) (environment '(only (scheme base) quote) '(prefix (scheme base) p@)))",
+    "(eval '(lambda () (r@ u@)) (environment '(rename (scheme base) (car r@))))",
+    "(define-syntax m (lambda (form) (eval '(r@ '(1)) (environment '(rename (scheme base) (car r@)))))) (m)",
+    "(define (kept n) (let ((f (if (odd? n) (let () (define (f@) n) f@) (let () (define (g@) (- n)) g@))))
+                        (do ((i 0 (+ i 1)) (l '() (cons f l))) ((= i n) (map (lambda (f) (f)) l)))))
+     (kept 3)",
+    "(car 'e@)",
+    "(let ((v@)) u@)",
+];
+
 #[test]
 fn nothing_is_left_behind() -> thence::Result<()> {
-    by_texts(
-        [200, 500],
-        "(define kept (list 'q@ (eval `(let ((,(string->symbol \"v@\") 1)) ',(string->symbol \"s@\")))))",
-    )?;
-    by_texts(
-        [80, 6000],
-        "(define-syntax m (syntax-rules () ((_ name) (begin (define (h@) (if h@ 'q@ u@)) (define name h@)))))
-         (m kept) (eval '(lambda () w@)) (define-library (own) (export kept) (import (scheme base))
-         (begin (define (p@) 1) (define (kept) p@)))
-         (import (prefix (own) own:)) (own:kept)",
-    )?;
-    by_texts(
-        [80, 6000],
-        "(define-syntax m (lambda (f@) (syntax-case f@ () ((_ e) #'(list e 'q@)))))
-         (letrec-syntax ((l@ (lambda (form) #'(m 'r@)))) (l@))",
-    )?;
+    for entry in ENTRIES {
+        by_turns(entry, |engine, name| {
+            let outcome = engine.eval::<Value>(&entry.replace('@', name));
+            assert_eq!(outcome.is_err(), ENTRIES[ENTRIES.len() - 2..].contains(entry), "{outcome:?}");
+        })?;
+    }
+    by_turns("the host's names and functions", |engine, name| {
+        let name = name.to_owned();
+        assert!(engine.get::<Value>(&name).is_err());
+        engine.register("kept", move || name.clone()).unwrap();
+    })?;
     by_many_engines()
 }
 
-/// Each `@` becomes a long name that is new each time. The `slack` for a turn is less than its names and its text
-/// take, and covers the swings between collections.
-fn by_texts([turns, slack]: [usize; 2], text: &str) -> thence::Result<()> {
-    let mut engine = Engine::builder().max_heap(512 << 10).build()?;
-    let mut most_in = |turns: std::ops::Range<usize>| -> thence::Result<usize> {
-        let mut most = 0;
-        for turn in turns {
-            let name = format!("{}{turn}", "long".repeat(250));
-            engine.eval::<Value>(&text.replace('@', &name))?;
-            most = most.max(LIVE_BYTES.load(Relaxed));
+/// Tables take a while to reach their sizes, so two rounds over which not a byte is added are enough.
+fn by_turns(what: &str, turn: impl Fn(&mut Engine, &str)) -> thence::Result<()> {
+    const TURNS: usize = 8;
+    let (mut engine, mut sizes) = (Engine::new()?, Vec::with_capacity(20));
+    for round in 0..20 {
+        for number in round * TURNS..(round + 1) * TURNS {
+            turn(&mut engine, &format!("{}{number:03}", "long".repeat(50)));
         }
-        Ok(most)
-    };
-    let (early, late) = (most_in(0..turns)?, most_in(turns..2 * turns)?);
-    assert!(late < early + turns * slack, "{early} {late} {text}");
-    Ok(())
+        engine.collect();
+        sizes.push(LIVE_BYTES.load(Relaxed));
+        if matches!(sizes[..], [.., first, _, last] if last <= first) {
+            return Ok(());
+        }
+    }
+    panic!("{sizes:?} {what}")
 }
 
 fn by_many_engines() -> thence::Result<()> {
     (0..10).try_for_each(|_| use_an_engine())?;
     let before = usage();
-    (0..300).try_for_each(|_| use_an_engine())?;
+    (0..100).try_for_each(|_| use_an_engine())?;
     let after = usage();
     // The least that an engine could leak is a word of memory, or a page of address space.
-    assert!(after[0] < before[0] + 300 * 8 && after[1] < before[1] + 300 * 4096, "{before:?} {after:?}");
+    assert!(after[0] < before[0] + 100 * 8 && after[1] < before[1] + 100 * 4096, "{before:?} {after:?}");
     assert_eq!(after[2..], before[2..]);
     Ok(())
 }

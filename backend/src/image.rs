@@ -10,10 +10,11 @@ use std::ops::Range;
 
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::LibCall;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use thence_cps::{Origin, Origins};
 use thence_runtime::abi::{Frame, ProcedureInfo, Site};
-use thence_runtime::{Datum, Literal, Symbol};
+use thence_runtime::{Datum, KeptType, Literal, Symbol};
 
 use crate::processor::RELOCATIONS;
 
@@ -30,7 +31,7 @@ pub struct Image {
     /// In the order of their offsets.
     pub(crate) relocations: Vec<Relocation>,
     /// By the offset of the return address.
-    pub(crate) frames: Vec<(u32, Frame)>,
+    pub(crate) frames: Lazy<Vec<(u32, Frame)>>,
     /// By the offset that their closures hold.
     pub(crate) procedures: Vec<(u32, ProcedureInfo)>,
     /// The offset of the code of each closure that has no free variables. The first runs the unit.
@@ -39,17 +40,24 @@ pub struct Image {
     pub(crate) objects: Vec<Literal>,
     /// Storing an image fails if one of these is an object of the running program.
     pub(crate) literals: Vec<Datum>,
-    /// The symbols that must last as long as the code.
+    /// The symbols and record types that must last as long as the code.
     #[serde(skip)]
     pub(crate) symbols: Vec<Symbol>,
+    #[serde(skip)]
+    pub(crate) record_types: Vec<KeptType>,
     /// The numbers of the cells that it uses.
     pub(crate) cells: Vec<u32>,
-    pub(crate) origins: LazyOrigins,
+    pub(crate) origins: Lazy<Origins>,
+    pub(crate) origin_count: u32,
     #[serde(skip)]
     pub(crate) functions: Vec<CodeRange>,
 }
 
 impl Image {
+    pub(crate) fn sites(&self) -> Range<u32> {
+        self.assumptions.first_site..self.assumptions.first_site + self.origin_count
+    }
+
     pub fn code_bytes(&self) -> usize {
         self.code.len()
     }
@@ -119,34 +127,39 @@ pub struct CodeRange {
     pub sites: Vec<(u32, Site)>,
 }
 
-/// Origins are the largest part of an image, and only a message needs them. So stored ones are read then.
-pub struct LazyOrigins {
-    pub count: u32,
+/// A large part of an image that a program can start without. A stored one is read when it is first needed.
+pub struct Lazy<T> {
     stored: &'static [u8],
-    table: OnceCell<Origins>,
+    value: OnceCell<T>,
 }
 
-impl LazyOrigins {
-    pub fn new(origins: Origins) -> LazyOrigins {
-        LazyOrigins { count: origins.len() as u32, stored: &[], table: origins.into() }
+impl<T: DeserializeOwned> Lazy<T> {
+    pub fn new(value: T) -> Lazy<T> {
+        Lazy { stored: &[], value: value.into() }
     }
 
-    pub fn get(&self) -> &Origins {
-        self.table
-            .get_or_init(|| postcard::from_bytes(self.stored).expect("an image is read as it was written"))
+    pub fn get(&self) -> &T {
+        self.value.get_or_init(|| Self::read(self.stored))
+    }
+
+    pub fn into_inner(self) -> T {
+        self.value.into_inner().unwrap_or_else(|| Self::read(self.stored))
+    }
+
+    fn read(stored: &[u8]) -> T {
+        postcard::from_bytes(stored).expect("an image is read as it was written")
     }
 }
 
-impl Serialize for LazyOrigins {
+impl<T: Serialize + DeserializeOwned> Serialize for Lazy<T> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        (self.count, postcard::to_stdvec(self.get()).map_err(ser::Error::custom)?).serialize(to)
+        postcard::to_stdvec(self.get()).map_err(ser::Error::custom)?.serialize(to)
     }
 }
 
-impl<'de: 'static> Deserialize<'de> for LazyOrigins {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<LazyOrigins, D::Error> {
-        let (count, stored) = <(u32, &[u8])>::deserialize(from)?;
-        Ok(LazyOrigins { count, stored, table: OnceCell::new() })
+impl<'de: 'static, T> Deserialize<'de> for Lazy<T> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Lazy<T>, D::Error> {
+        Ok(Lazy { stored: <&[u8]>::deserialize(from)?, value: OnceCell::new() })
     }
 }
 

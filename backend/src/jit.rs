@@ -23,7 +23,7 @@ use thence_runtime::{Cell, Held, Limits, Runner, Sample, Sampler, UnitInfo};
 use crate::compile::{Compiler, Instructions, Scratch, host_isa};
 use crate::error::JitError;
 use crate::first_order::Unit;
-use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, LazyOrigins, Referent, Relocation};
+use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, Lazy, Referent, Relocation};
 use crate::link::link;
 use crate::listing::{Listing, Stage};
 use crate::memory::{Block, CodeMemory};
@@ -57,7 +57,8 @@ pub struct Jit {
 
 struct Loaded {
     block: Range<usize>,
-    origins: LazyOrigins,
+    sites: Range<u32>,
+    origins: Lazy<Origins>,
     _leases: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
@@ -118,8 +119,8 @@ impl Jit {
     }
 
     fn end_of_sites_within(&self, sites: Range<u32>) -> Option<u32> {
-        let (first, unit) = self.units.range(..sites.end).next_back()?;
-        Some(first + unit.origins.count).filter(|&end| end > sites.start)
+        let (_, unit) = self.units.range(..sites.end).next_back()?;
+        Some(unit.sites.end).filter(|&end| end > sites.start)
     }
 
     /// Makes the images that are compiled from now on fit for any processor of this family.
@@ -128,9 +129,8 @@ impl Jit {
     }
 
     /// Whether what an image assumes holds here.
-    pub fn can_load(&self, Image { assumptions, origins, .. }: &Image) -> bool {
-        let sites = assumptions.first_site..assumptions.first_site + origins.count;
-        assumptions.state == self.state_address() && self.end_of_sites_within(sites).is_none()
+    pub fn can_load(&self, image: &Image) -> bool {
+        image.assumptions.state == self.state_address() && self.end_of_sites_within(image.sites()).is_none()
     }
 
     /// Returns the procedure of no arguments that runs the unit. Any unit but a whole program counts
@@ -142,23 +142,29 @@ impl Jit {
         leases: Vec<Arc<dyn Any + Send + Sync>>,
     ) -> Result<Held, JitError> {
         self.reclaim();
-        let key = image.assumptions.first_site;
-        let sites = key..key + image.origins.count;
+        let (key, sites) = (image.assumptions.first_site, image.sites());
         if !self.can_load(&image) {
             return Err(JitError::internal("an image was compiled for another machine"));
         }
         let block = self.take_block(image.code.len())?;
-        let address = |offset: u32| block.start + offset as usize;
+        let (start, frames) = (block.start, image.frames);
+        let address = move |offset: u32| start + offset as usize;
+        let frames =
+            move || frames.into_inner().into_iter().map(|(offset, it)| (address(offset), it)).collect();
         let info = UnitInfo {
             code: block.clone(),
-            frames: image.frames.into_iter().map(|(offset, frame)| (address(offset), frame)).collect(),
+            frames: Some(Box::new(frames)),
             procedures: image.procedures.into_iter().map(|(offset, it)| (address(offset), it)).collect(),
             symbols: image.symbols,
+            record_types: image.record_types,
             cells: image.cells.iter().copied().map(Cell).collect(),
             outside_bytes: block.len() + sites.len() * ORIGIN_BYTES + UNIT_BYTES,
             is_program,
         };
-        self.units.insert(key, Loaded { block: block.clone(), origins: image.origins, _leases: leases });
+        self.units.insert(
+            key,
+            Loaded { block: block.clone(), sites: sites.clone(), origins: image.origins, _leases: leases },
+        );
         self.next_site = sites.end;
 
         // If a step fails from here on, nothing refers to the unit, and it is collected.
@@ -178,6 +184,14 @@ impl Jit {
             self.keep(block.start, image.functions, &main);
         }
         Ok(main)
+    }
+
+    /// Runs a major collection between runs, and takes back the units that it finds dead.
+    pub fn collect(&mut self) {
+        self.machine.with(|machine| machine.heap.request_major_collection());
+        // A heap that is too full says so again when it is next used.
+        _ = self.machine.poll_at_rest();
+        self.reclaim();
     }
 
     fn reclaim(&mut self) {
@@ -265,8 +279,8 @@ impl Jit {
 
     /// The origin that a site stands for, and the table that explains it.
     pub fn origin(&self, site: Site) -> Option<(&Origins, Origin)> {
-        let (first, Loaded { origins, .. }) = self.units.range(..=site.0).next_back()?;
-        (site.0 - first < origins.count).then(|| (origins.get(), Origin::from_u32(site.0 - first)))
+        let (first, Loaded { sites, origins, .. }) = self.units.range(..=site.0).next_back()?;
+        sites.contains(&site.0).then(|| (origins.get(), Origin::from_u32(site.0 - first)))
     }
 
     /// The functions that have been kept, by increasing address.

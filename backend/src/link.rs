@@ -9,7 +9,7 @@ use thence_runtime::{Literal, Symbol};
 
 use crate::compile::Compiled;
 use crate::first_order::{Convention, Unit};
-use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, LazyOrigins, Referent, Relocation};
+use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, Lazy, Referent, Relocation};
 use crate::lower::Target;
 
 /// `compiled` has each of the unit's functions, in order.
@@ -51,18 +51,21 @@ pub fn link(unit: Unit, compiled: Vec<Compiled>, assumptions: Assumptions) -> Im
     let Linker { mut relocations, closures, objects, .. } = linker;
     relocations.sort_by_key(|it| it.offset);
     let (symbols, program) = (symbols(&unit), unit.program);
+    let (literals, record_types) = program.literals.into_parts();
     Image {
         assumptions,
         code: code.into(),
         relocations,
-        frames,
+        frames: Lazy::new(frames),
         procedures,
         closures,
         objects,
         symbols,
         cells: program.globals.values().map(|global| global.cell.0).collect(),
-        literals: program.literals.into_data(),
-        origins: LazyOrigins::new(program.origins),
+        literals,
+        record_types,
+        origin_count: program.origins.len() as u32,
+        origins: Lazy::new(program.origins),
         functions,
     }
 }

@@ -23,6 +23,8 @@
                                         (begin (define ,v (list ,i)) (define (get) (car ,v))))
                                       (import (own))
                                       (get))))
+    (records ,(lambda (i v) `(let () (define-record-type ,(fresh "t" i) (make ,v) is? (,v get)) (get (make ,i)))))
+    (environments ,(lambda (i v) `(eval '(,v '(,i)) (environment '(rename (scheme base) (car ,v))))))
     (errors ,(lambda (i v) `(guard (e (#t ,i)) (eval '(let ((,v)) ,(fresh "s" i))))))
     (objects ,(lambda (i v) `(syntax->datum (cadr (list (datum->syntax #'here ',v) #',i)))))))
 

@@ -1,5 +1,6 @@
 //! The front end as the engine sees it.
 
+use std::borrow::Cow;
 use std::ops::{Deref, DerefMut};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,7 +9,7 @@ use std::{fs, io};
 use rustc_hash::FxHashMap;
 use thence_ast::{Lease, Sharing};
 use thence_index::Index;
-use thence_runtime::{Cell, Heap, Held, SourceId, Symbol, Value, fallibly};
+use thence_runtime::{Cell, Heap, Held, Outcome, SourceId, Symbol, Value, fallibly};
 
 use crate::collect::Collector;
 use crate::emit::Needs;
@@ -27,8 +28,6 @@ pub struct Frontend {
     parts: Parts,
     later: Later,
     collector: Collector,
-    /// By the text of their import sets, and whether they are open.
-    environments: FxHashMap<(String, bool), Top>,
     latest_top: Top,
     /// That of the latest unit which failed, for its messages.
     failed: Lease,
@@ -47,22 +46,13 @@ pub struct Expansion<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Environment(Top);
 
-impl Environment {
-    /// How the running program refers to it.
-    pub fn number(self) -> usize {
-        self.0.as_u32() as usize
-    }
-}
-
 impl Frontend {
     /// Libraries are looked for beside the program, then along `search_path`, then in `index`.
     pub fn new(index: Index, search_path: Vec<PathBuf>) -> Frontend {
-        let (parts, (later, environments)) = (Parts::new(index, Shelf::new(search_path)), Default::default());
         Frontend {
-            parts,
-            later,
+            parts: Parts::new(index, Shelf::new(search_path)),
+            later: Later::default(),
             collector: Collector::default(),
-            environments,
             latest_top: Top::NATIVE,
             failed: Lease::default(),
             print: Print::Nothing,
@@ -235,9 +225,13 @@ impl Frontend {
         Environment(*tops.interaction.insert(top))
     }
 
-    pub fn environment_numbered(&self, number: usize) -> Option<Environment> {
-        let top = Top::from_u32(u32::try_from(number).ok().filter(|&it| it < u32::MAX)?);
-        matches!(self.parts.names.tops.get(top)?.role, Role::Open | Role::Sealed).then_some(Environment(top))
+    /// What the running program knows an environment by. One that is not open lasts as long as that does.
+    pub fn handle(&mut self, Environment(top): Environment, heap: &mut Heap) -> Outcome<Value> {
+        self.parts.names.tops.handle(top, heap)
+    }
+
+    pub fn environment_of(&self, handle: Value, heap: &Heap) -> Option<Environment> {
+        self.parts.names.tops.of_handle(handle, heap).map(Environment)
     }
 
     /// What to tell someone whose program has reached this name and found it unbound.
@@ -247,22 +241,23 @@ impl Frontend {
     }
 
     /// The names that are bound in an environment, in no order.
-    pub fn names(&self, Environment(top): Environment) -> Vec<&'static str> {
+    pub fn names(&self, Environment(top): Environment) -> Vec<Cow<'static, str>> {
         self.parts.names.tops.visible_names(top)
     }
 
     /// The cell of the variable that a name was last defined as in the interaction environment.
-    pub fn cell_of(&mut self, name: Symbol) -> Option<Cell> {
+    pub fn cell_of(&mut self, name: &str) -> Option<Cell> {
         let (Environment(top), tops) = (self.interaction_environment(), &self.parts.names.tops);
-        let &(_, latest) = tops[top].definitions.get(&Id::plain(name))?.last()?;
+        let &(_, latest) = Symbol::look_up(name, |&it| tops[top].definitions.get(&Id::plain(it)))?.last()?;
         let Binding::Variable(variable) = latest else { return None };
         let variable = &tops.variables[variable];
         variable.home.filter(|_| variable.top == top).map(|(cell, _)| cell)
     }
 
     /// Defines a name there as a variable, whose cell the host must then fill. There may be no cell left.
-    pub fn define(&mut self, name: Symbol) -> Option<Cell> {
+    pub fn define(&mut self, name: &str) -> Option<Cell> {
         self.cell_of(name).or_else(|| {
+            let name = self.parts.input.forms.intern(name);
             let (Environment(top), tops) = (self.interaction_environment(), &mut self.parts.names.tops);
             let variable = tops.variable_named(top, name);
             let cell = tops.variables[variable].home.map(|(cell, _)| cell).or_else(|| tops.new_cell())?;
@@ -287,6 +282,14 @@ impl Expansion<'_> {
     /// Compiles an entry of the REPL in the interaction environment.
     pub fn entry(&mut self, source: SourceId, options: Options) -> Compiled {
         self.frontend.entry_on(Host::new(self.evaluator), source, options)
+    }
+
+    /// Frees now what no later unit and no running code can get at.
+    pub fn collect(&mut self) {
+        let Frontend { collector, parts, later, latest_top, .. } = &mut *self.frontend;
+        self.evaluator
+            .machine()
+            .with(|machine| collector.collect(parts, later, *latest_top, &mut machine.heap));
     }
 
     fn evaluation(&mut self, home: Top, text: impl FnOnce(&mut Expander) -> Compiled<Text>) -> Compiled {
@@ -322,13 +325,16 @@ impl Expansion<'_> {
     /// libraries if there is one. `eval` may define names in it only if it is `open`.
     pub fn environment(&mut self, sets: &Held, open: bool) -> Compiled<(Environment, Option<Unit>)> {
         let key = self.text_of(sets)?.map(|text| (text, open));
-        if let Some(&top) = key.as_ref().and_then(|key| self.frontend.environments.get(key)) {
+        let tops = &self.parts.names.tops;
+        if let Some(&top) = key.as_ref().and_then(|key| tops.environments.get(key))
+            && tops.has_current_imports(top)
+        {
             return Ok((Environment(top), None));
         }
         let top = self.parts.names.tops.add(if open { Role::Open } else { Role::Sealed });
         let unit =
             self.evaluation(top, |expander| Ok(Text::Imports(reflect(expander, sets, |_, _| ())?.0)))?;
-        self.environments.extend(key.map(|key| (key, top)));
+        self.parts.names.tops.environments.extend(key.map(|key| (key, top)));
         Ok((Environment(top), Some(unit)))
     }
 

@@ -50,7 +50,8 @@ fn each_library_exports_exactly_its_names() {
             machine.heap.hold(sets)
         });
         let (environment, _) = frontend.with(host).environment(&sets, false).expect(library);
-        assert_eq!(BTreeSet::from_iter(frontend.names(environment)), names, "{library}");
+        let found = frontend.names(environment);
+        assert_eq!(BTreeSet::from_iter(found.iter().map(|name| &**name)), names, "{library}");
     }
 }
 

@@ -96,7 +96,7 @@ impl Lineage {
 
 impl RecordType {
     pub(crate) fn lineage_row(self) -> usize {
-        self.serial() % Lineage::COUNT
+        self.serial() as usize % Lineage::COUNT
     }
 }
 

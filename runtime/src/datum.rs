@@ -10,7 +10,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{Held, Number, Primitive, RecordType, Symbol, Type, Value};
+use crate::{Held, KeptType, Number, Primitive, RecordType, Symbol, Type, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Literal(u32);
@@ -98,6 +98,7 @@ impl Datum {
 pub struct Literals {
     data: PrimaryMap<Literal, Datum>,
     atoms: FxHashMap<Datum, Literal>,
+    kept: Vec<KeptType>,
 }
 
 impl Literal {
@@ -114,7 +115,9 @@ impl Literal {
 
 impl Default for Literals {
     fn default() -> Literals {
-        let mut pool = Literals { data: PrimaryMap::new(), atoms: FxHashMap::default() };
+        let mut pool =
+            Literals { data: PrimaryMap::with_capacity(16), atoms: FxHashMap::default(), kept: Vec::new() };
+        pool.atoms.reserve(14);
         for datum in
             [Datum::Boolean(false), Datum::Boolean(true), Datum::Null, Datum::Unspecified, Datum::Undefined]
         {
@@ -137,11 +140,14 @@ impl Literals {
         if !datum.is_atom() {
             return self.data.push(datum);
         }
-        // Text that declares a type must have declared its ancestors.
         if let Datum::RecordType(record_type) = datum
-            && let Some(parent) = record_type.lineage().nth(1).filter(|_| !self.atoms.contains_key(&datum))
+            && !self.atoms.contains_key(&datum)
         {
-            crate::deep(|| self.add(Datum::RecordType(parent)));
+            self.kept.push(record_type.keep());
+            // Text that declares a type must have declared its ancestors.
+            if let Some(parent) = record_type.lineage().nth(1) {
+                crate::deep(|| self.add(Datum::RecordType(parent)));
+            }
         }
         *self.atoms.entry(datum).or_insert_with_key(|datum| self.data.push(datum.clone()))
     }
@@ -157,9 +163,9 @@ impl Literals {
         self.data.iter()
     }
 
-    /// Each datum, at the index of its literal.
-    pub fn into_data(self) -> Vec<Datum> {
-        self.data.into()
+    /// Each datum, at the index of its literal, and what keeps the record types among them.
+    pub fn into_parts(self) -> (Vec<Datum>, Vec<KeptType>) {
+        (self.data.into(), self.kept)
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {

@@ -7,6 +7,8 @@
 
 #![allow(unsafe_code)]
 
+use std::cell::{Cell, OnceCell};
+
 use rustc_hash::FxHashMap;
 
 use crate::abi::{Caller, Frame, ProcedureInfo, Site};
@@ -15,12 +17,37 @@ use crate::processor::failure_return_address;
 
 const LINK_BYTES: usize = 2 * WORD;
 
+/// Gives the frames of a unit, by return address.
+pub type FrameList = Box<dyn FnOnce() -> Vec<(usize, Frame)> + Send>;
+
 #[derive(Default)]
 pub struct FrameTable {
     /// By return address. A frame that is missing belongs to a stub or will never resume: it has no roots.
-    pub frames: FxHashMap<usize, Frame>,
+    frames: OnceCell<FxHashMap<usize, Frame>>,
+    /// What that starts with. A program that is over before its first collection never needs its frames.
+    first: Cell<Option<FrameList>>,
     /// By the address in their closures.
     pub procedures: FxHashMap<usize, ProcedureInfo>,
+}
+
+impl FrameTable {
+    fn frames(&self) -> &FxHashMap<usize, Frame> {
+        self.frames
+            .get_or_init(|| self.first.take().map_or_else(Vec::new, |list| list()).into_iter().collect())
+    }
+
+    pub fn frames_mut(&mut self) -> &mut FxHashMap<usize, Frame> {
+        self.frames();
+        self.frames.get_mut().expect("it has just been made")
+    }
+
+    pub fn add_lazily(&mut self, list: FrameList) {
+        if self.frames.get().is_none() && self.first.get_mut().is_none() {
+            self.first.set(Some(list));
+        } else {
+            self.frames_mut().extend(list());
+        }
+    }
 }
 
 /// Consecutive frames, on the stack or in a segment.
@@ -84,7 +111,8 @@ impl Frames {
         for link in self.links() {
             let return_address = self.read(link + WORD);
             if return_address != last.0 {
-                last = (return_address, table.frames.get(&return_address).map_or(&[], |frame| &frame.roots));
+                last =
+                    (return_address, table.frames().get(&return_address).map_or(&[], |frame| &frame.roots));
             }
             for (chunk, &bits) in last.1.iter().enumerate() {
                 let mut bits = bits;
@@ -109,7 +137,7 @@ impl Frames {
                 return Some((Site((word(0) >> TAG_BITS) as u32), Caller(word(1))));
             }
             if address != last.0 {
-                last = (address, table.frames.get(&address));
+                last = (address, table.frames().get(&address));
             }
             let frame = last.1?;
             Some((Site(frame.site), Caller(frame.caller.map_or(0, word))))

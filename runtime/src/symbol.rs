@@ -3,7 +3,7 @@
 //! A symbol is an index, so it is an immediate value, which compiled code compares with a constant.
 //! One that the compiler keeps is *pinned*, and lasts as long as the process. Any other is *held*: by a
 //! [`Loan`], and by each heap that has named it, until a major collection there finds it nowhere. Its
-//! index and its name go with its last holder, so Rust code that keeps it for longer must pin it.
+//! index and its name go with its last holder, so Rust code that keeps it for longer must hold it.
 
 #![allow(unsafe_code)]
 
@@ -75,10 +75,9 @@ impl Symbol {
         symbol
     }
 
-    /// Makes a symbol that a program has named last as long as the process.
-    pub fn pin(self) -> Symbol {
-        table().holders[self.0 as usize] = PINNED;
-        self
+    /// What a table of symbols has for a name. This makes no symbol.
+    pub fn look_up<T>(name: &str, in_table: impl FnOnce(&Symbol) -> Option<T>) -> Option<T> {
+        table().by_name.get(name).and_then(in_table)
     }
 
     /// The name at each index. One that is free has none.

@@ -44,7 +44,7 @@ impl Builder {
         driver.jit.interruptible = true;
         let interrupter = driver.machine().interrupter();
         let (functions, wrapper, raised) = Default::default();
-        Ok(Engine { shared: Shared::new(driver), functions, wrapper, interrupter, raised })
+        Ok(Engine { shared: Shared::new(driver), functions, registered: 0, wrapper, interrupter, raised })
     }
 }
 

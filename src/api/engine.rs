@@ -4,6 +4,7 @@ use std::cell::{RefCell, RefMut};
 use std::fmt;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use thence_runtime::{self as runtime, Heap, Held, Outcome};
 
 use super::error::{Error, ErrorKind, Result};
@@ -15,7 +16,9 @@ use crate::engine::Engine as Driver;
 /// It stays on the thread that made it. Only an [`Interrupter`](super::Interrupter) and an [`Error`] can be sent to another.
 pub struct Engine {
     pub(super) shared: Rc<Shared>,
-    pub(super) functions: RefCell<Vec<Registered>>,
+    /// By their numbers, which count all that have been registered.
+    pub(super) functions: RefCell<FxHashMap<usize, Registered>>,
+    pub(super) registered: usize,
     /// Makes the procedure for the function with a given number. It is compiled when first needed.
     pub(super) wrapper: Option<Value>,
     pub(super) interrupter: runtime::Interrupter,
@@ -27,6 +30,8 @@ pub(super) type Boxed = Box<dyn FnMut(&Engine, &[Value]) -> Result<Value>>;
 pub(super) struct Registered {
     pub name: String,
     pub function: Boxed,
+    /// A weak reference to its procedure.
+    pub weak: Value,
 }
 
 impl Engine {
@@ -44,6 +49,13 @@ impl Engine {
             build(&mut machine.heap, &parts).ok().map(|made| machine.heap.hold(made))
         });
         Ok(self.shared.handle(made.ok_or_else(full)?))
+    }
+
+    /// Drops the registered functions whose procedures the collector has found dead.
+    pub(super) fn drop_dead_functions(&mut self) {
+        self.functions.get_mut().retain(|_, Registered { weak, .. }| {
+            weak.read("alive", |weak, _| weak.as_ephemeron()?.parts().map(drop)).is_ok()
+        });
     }
 
     pub(super) fn held_values(&self, values: &[Value]) -> Result<Vec<Held>> {

@@ -57,10 +57,18 @@ impl Engine {
             Some(wrapper) => wrapper,
             None => self.run_unit(|frontend| frontend.support("%registered"))?,
         };
-        let number = self.functions.get_mut().len();
-        let procedure: Value = self.call(&wrapper, (number,))?;
+        let procedure: Value = self.call(&wrapper, (self.registered,))?;
         self.wrapper = Some(wrapper);
-        self.functions.get_mut().push(Registered { name: name.to_owned(), function });
+        let weak = self.allocate(std::slice::from_ref(&procedure), |heap, parts| {
+            heap.ephemeron([parts[0], thence_runtime::Value::FALSE], 1)
+        })?;
+        if self.functions.get_mut().len() == self.functions.get_mut().capacity() {
+            self.drop_dead_functions();
+        }
+        self.functions
+            .get_mut()
+            .insert(self.registered, Registered { name: name.to_owned(), function, weak });
+        self.registered += 1;
         self.define(name, procedure)
     }
 }

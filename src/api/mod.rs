@@ -75,17 +75,21 @@ impl Engine {
     /// # Errors
     /// The name is unbound or is syntax, or its value is not a `T`.
     pub fn get<T: FromScheme>(&mut self, name: &str) -> Result<T> {
-        let (name, mut driver) = (runtime::Symbol::new(name), self.driver());
+        let mut driver = self.driver();
         let cell = driver.frontend.cell_of(name);
         let (stored, form) = driver.machine().with(|machine| {
             let stored =
                 cell.map(|cell| machine.heap.cell(cell).get()).filter(|&it| it != runtime::Value::UNDEFINED);
-            (stored.map(|it| machine.heap.hold(it)), machine.heap.hold(name))
+            (
+                stored.map(|it| machine.heap.hold(it)),
+                machine.heap.intern(name).ok().map(|it| machine.heap.hold(it)),
+            )
         });
         drop(driver);
         if let Some(value) = stored {
             return self.shared.handle(value).to();
         }
+        let form = form.ok_or_else(|| Error::new("the heap has no room for this name"))?;
         self.run_unit(|frontend| {
             let environment = frontend.interaction_environment();
             frontend.eval(&form, environment)
@@ -100,7 +104,7 @@ impl Engine {
     pub fn define(&mut self, name: &str, value: impl IntoScheme) -> Result<()> {
         let value = self.value(value)?;
         let (held, mut driver) = (value.held_in(&self.shared)?, self.driver());
-        let cell = driver.frontend.define(runtime::Symbol::new(name));
+        let cell = driver.frontend.define(name);
         let cell = cell.ok_or_else(|| Error::new("there is no room for another top-level variable"))?;
         driver.store(cell, &held);
         Ok(())
@@ -134,6 +138,13 @@ impl Engine {
             engine.value(function(arguments.iter().map(Value::to).collect::<Result<_>>()?))
         };
         self.register_boxed(name, Box::new(apply))
+    }
+
+    /// Frees now all that nothing reaches: data, code, symbols, record types, macros, environments and registered
+    /// functions. It closes the files of dead ports. An engine also does this by itself, as it needs to.
+    pub fn collect(&mut self) {
+        self.driver().collect();
+        self.drop_dead_functions();
     }
 
     /// The object that was raised, if the latest run ended because nothing caught it.

@@ -68,22 +68,23 @@ impl Engine {
 
     /// The number of the function that a request calls, and its arguments. A program can forge requests.
     fn requested_call(&self, request: &Held) -> Option<(usize, Vec<Value>)> {
-        let count = self.functions.borrow().len();
         let (number, arguments) = self.driver().machine().with(|machine| {
             let mut parts = machine.heap.held(request).cars();
             let (name, number, arguments) =
                 (parts.next()?.as_symbol()?, parts.next()?.as_fixnum()?, parts.next()?);
-            let number = usize::try_from(number).ok().filter(|&number| number < count)?;
+            let number = usize::try_from(number).ok()?;
             (name.name() == "call" && arguments.list_length().is_some()).then(|| {
                 (number, Vec::from_iter(arguments.cars().map(|argument| machine.heap.hold(argument))))
             })
         })?;
+        self.functions.borrow().get(&number)?;
         Some((number, arguments.into_iter().map(|argument| self.shared.handle(argument)).collect()))
     }
 
     /// The answer that `%registered` expects. There is none only if the heap is full.
     fn answer_call(&self, number: usize, arguments: &[Value]) -> Result<Value> {
-        let Registered { name, function } = &mut self.functions.borrow_mut()[number];
+        let mut functions = self.functions.borrow_mut();
+        let Registered { name, function, .. } = functions.get_mut(&number).expect("a request is checked");
         let complaint = match catch_unwind(AssertUnwindSafe(|| function(self, arguments))) {
             Ok(Ok(value)) => return self.value(Pair(true, value)),
             Ok(Err(error)) => format!("{name}: {error}"),

@@ -5,11 +5,11 @@
 //!                               `begin` to be taken apart
 //! (load file environment)       a thunk that runs the file
 //! (continue number #f)          a thunk that runs the rest of a file, after a `load` or an `eval` in it
-//! (environment sets open?)      a pair of a number and a thunk or #f, which instantiates libraries
+//! (environment sets open?)      a pair of an environment and a thunk or #f, which instantiates libraries
 //! (syntax operation operands)   what the front end answers about syntax objects
 //! ~~~
 //!
-//! An environment is a number, or #f for the interaction environment. Any answer may instead be an
+//! An environment is a handle from the front end, or #f for the interaction environment. Any answer may instead be an
 //! error object, or a vector that holds any object, which the library raises in the caller's continuation.
 
 use std::io::{self, Read};
@@ -58,10 +58,10 @@ impl Request {
         Ok(match name.as_symbol().ok_or_else(malformed)?.name() {
             "eval" => Request::Eval(
                 machine.heap.hold(subject),
-                environment(detail, frontend).ok_or_else(malformed)?,
+                environment(detail, frontend, &machine.heap).ok_or_else(malformed)?,
             ),
             "load" => {
-                let environment = environment(detail, frontend).ok_or_else(malformed)?;
+                let environment = environment(detail, frontend, &machine.heap).ok_or_else(malformed)?;
                 Request::Load(open(subject, frontend, machine)?, environment)
             }
             "continue" => Request::Continue(index(subject).ok_or_else(malformed)?),
@@ -206,9 +206,12 @@ impl Engine {
         let made = self.expand(|frontend| frontend.environment(sets, open));
         let (environment, unit) = made.map_err(Refusal::Rejected)?;
         let thunk = unit.map(|unit| self.thunk(Ok(unit), Engine::compile)).transpose()?;
-        self.make(|heap| {
-            heap.cons(Value::index(environment.number()), thunk.map_or(Value::FALSE, |it| heap.held(&it)))
-        })
+        let answer = self.jit.machine.with(|Machine { heap, .. }| {
+            let handle = self.frontend.handle(environment, heap).ok()?;
+            let answer = heap.cons(handle, thunk.map_or(Value::FALSE, |it| heap.held(&it))).ok()?;
+            Some(heap.hold(answer))
+        });
+        answer.ok_or(Refusal::HeapFull)
     }
 
     /// The error object has the first message. If nothing catches it, they are all shown in full.
@@ -237,9 +240,9 @@ impl Engine {
     }
 }
 
-fn environment(number: Value, frontend: &mut Frontend) -> Option<Environment> {
-    if number.is_true() {
-        frontend.environment_numbered(index(number)?)
+fn environment(handle: Value, frontend: &mut Frontend, heap: &Heap) -> Option<Environment> {
+    if handle.is_true() {
+        frontend.environment_of(handle, heap)
     } else {
         Some(frontend.interaction_environment())
     }

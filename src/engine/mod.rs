@@ -128,6 +128,15 @@ impl Engine {
         })
     }
 
+    /// Collects between runs. Dead code frees macros and variables, which may in turn have held code.
+    pub fn collect(&mut self) {
+        self.shapes = shapes::Shapes::default();
+        for _ in 0..3 {
+            self.jit.collect();
+            self.expand(|frontend| frontend.collect());
+        }
+    }
+
     fn compiling<T>(&mut self, work: impl FnOnce(&mut Engine) -> T) -> T {
         let started = Instant::now();
         let result = work(self);

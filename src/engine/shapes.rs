@@ -8,9 +8,11 @@
 //! The first form of a shape is compiled as any other. From the second on, each constant that has ever varied
 //! is a parameter. A form with a loop is worth its own code, and one that stores may upset other code.
 
-use rustc_hash::FxHashMap;
-use thence_ast::{Binder, Clause, Conduct, Expr, Kind, Node, Procedure, Program, Var};
-use thence_runtime::{Cell, Datum, Heap, Held, Literal, Outcome, Span, Symbol, Value};
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use thence_ast::{Binder, Clause, Expr, Kind, Node, Procedure, Program};
+use thence_runtime::{Datum, Heap, Held, Literal, Outcome, Span, Symbol, Value};
 
 const MOST_EXPRS: usize = 200;
 /// All are forgotten when there are so many.
@@ -22,13 +24,23 @@ pub struct Shapes(FxHashMap<Shape, Seen>);
 /// A unit without its variables' names, and without the constants that may vary.
 #[derive(PartialEq, Eq, Hash)]
 pub struct Shape {
-    exprs: Vec<Node>,
+    structure: Transcript,
     fixed: Vec<Datum>,
-    lambdas: Vec<Procedure>,
-    cells: Vec<Cell>,
-    procedures: Vec<Var>,
-    forms: Vec<Expr>,
-    conduct: Conduct,
+}
+
+/// All that has been hashed into it. That tells values apart, since no value's bytes begin those of another.
+#[derive(PartialEq, Eq, Hash)]
+struct Transcript(Vec<u8>);
+
+impl Hasher for Transcript {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        FxBuildHasher.hash_one(&self.0)
+    }
 }
 
 struct Seen {
@@ -50,7 +62,7 @@ pub struct Varying(Vec<(Expr, Datum)>);
 impl Shapes {
     pub fn instance(&mut self, unit: &Program) -> Option<Instance> {
         let (shape, constants) = shape_of(unit)?;
-        if !self.0.contains_key(&shape) {
+        let Some(Seen { constants: earlier, procedure }) = self.0.get_mut(&shape) else {
             if self.0.len() == MOST_SHAPES {
                 self.0.clear();
             }
@@ -58,8 +70,8 @@ impl Shapes {
             let constants = constants.into_iter().map(|(_, it)| Some(it).filter(Datum::is_atom)).collect();
             self.0.insert(shape, Seen { constants, procedure: None });
             return None;
-        }
-        let (Seen { constants: earlier, procedure }, mut varying) = (self.0.get_mut(&shape)?, Vec::new());
+        };
+        let mut varying = Vec::new();
         for (earlier, (expr, constant)) in earlier.iter_mut().zip(constants) {
             if earlier.take_if(|it| *it != constant).is_some() {
                 *procedure = None;
@@ -78,41 +90,41 @@ fn shape_of(unit: &Program) -> Option<(Shape, Vec<(Expr, Datum)>)> {
     if unit.exprs.len() > MOST_EXPRS {
         return None;
     }
-    let (mut exprs, mut fixed, mut constants) =
-        (Vec::with_capacity(unit.exprs.len()), Vec::new(), Vec::new());
-    for (expr, node) in unit.exprs.iter() {
-        let mut kind = node.kind.clone();
-        match &mut kind {
+    let (mut structure, mut fixed, mut constants) =
+        (Transcript(Vec::with_capacity(64 * unit.exprs.len())), Vec::new(), Vec::new());
+    let out = &mut structure;
+    (&unit.lambdas, &unit.forms, unit.conduct, unit.exprs.len(), unit.globals.len(), &unit.procedures)
+        .hash(out);
+    unit.globals.values().for_each(|global| global.cell.hash(out));
+    for (expr, Node { kind, span }) in unit.exprs.iter() {
+        (std::mem::discriminant(kind), span).hash(out);
+        match kind {
             Kind::Fix(..) | Kind::SetGlobal(..) => return None,
-            Kind::Literal(literal) => match &unit.literals[std::mem::replace(literal, Literal::FALSE)] {
+            &Kind::Literal(literal) => match &unit.literals[literal] {
                 Datum::Pair(..) | Datum::Vector(_) => return None,
                 // The text of a built-in procedure has a place, and is out of a parameter's reach.
-                datum if node.span == Span::default() && may_vary(datum) => {
+                datum if *span == Span::default() && may_vary(datum) => {
+                    true.hash(out);
                     constants.push((expr, datum.clone()));
-                    *literal = Literal::TRUE;
                 }
-                datum => fixed.push(datum.clone()),
+                datum => {
+                    false.hash(out);
+                    fixed.push(datum.clone());
+                }
             },
-            Kind::Case(_, arms, _) => {
-                for key in arms.iter_mut().flat_map(|(keys, _)| keys) {
-                    let key = &unit.literals[std::mem::replace(key, Literal::FALSE)];
-                    fixed.push(key.is_atom().then(|| key.clone())?);
+            Kind::Case(key, arms, otherwise) => {
+                (key, arms.len(), otherwise).hash(out);
+                for (keys, body) in arms {
+                    (keys.len(), body).hash(out);
+                    for key in keys.iter().map(|&key| &unit.literals[key]) {
+                        fixed.push(key.is_atom().then(|| key.clone())?);
+                    }
                 }
             }
-            _ => {}
+            _ => kind.hash(out),
         }
-        exprs.push(Node { kind, span: node.span });
     }
-    let shape = Shape {
-        exprs,
-        fixed,
-        lambdas: unit.lambdas.values().cloned().collect(),
-        cells: unit.globals.values().map(|global| global.cell).collect(),
-        procedures: unit.procedures.iter().map(|&(var, _)| var).collect(),
-        forms: unit.forms.clone(),
-        conduct: unit.conduct,
-    };
-    Some((shape, constants))
+    Some((Shape { structure, fixed }, constants))
 }
 
 fn may_vary(datum: &Datum) -> bool {

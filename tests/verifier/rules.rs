@@ -99,8 +99,9 @@ impl<'a> Trial<'a> {
         let small = [0, 1, 2].map(|n| program.index_literal(n));
         let (pool, values, makers, attempts) = Default::default();
         let mut trial = Trial { machine, program, trail: vec![entry], pool, small, values, makers, attempts };
-        let record_type =
-            |fields: usize| RecordType::new(Symbol::new("type"), vec![Symbol::new("field"); fields]).unwrap();
+        let record_type = |fields: usize| {
+            RecordType::define(Symbol::new("type"), vec![Symbol::new("field"); fields]).unwrap().pin()
+        };
         let mut data = vec![
             Datum::Null,
             Datum::Boolean(false),

@@ -42,7 +42,7 @@ impl Rep {
     pub fn holds(self) -> Type {
         match self {
             Rep::Tagged => Type::ANY,
-            Rep::Immediate => Type::IMMEDIATE - Type::SYMBOL,
+            Rep::Immediate => Type::IMMEDIATE - Type::SYMBOL - Type::RECORD_TYPE,
             Rep::Double => Type::FLONUM,
             Rep::Word => Type::EXACT_INTEGER,
         }

@@ -106,17 +106,17 @@ impl<'a> Parser<'a> {
                     _ => tree.error(part, "expected a constant"),
                 };
                 match RecordType::declare(&parts.iter().map(datum).collect::<Parsed<Vec<_>>>()?) {
-                    Ok(record_type) => (*name, self.program.literal(Datum::RecordType(record_type))),
+                    Ok(kept) => (*name, self.program.literal(Datum::RecordType(kept.record_type))),
                     Err(reason) => return tree.error(*name, reason),
                 }
             }
             Some(("record-type", [name, names @ ..])) if !names.is_empty() => {
                 let names: Vec<Symbol> =
                     names.iter().map(|&name| tree.name(name).map(Symbol::new)).collect::<Parsed<_>>()?;
-                let Some(record_type) = RecordType::new(names[0], names[1..].to_vec()) else {
+                let Some(kept) = RecordType::define(names[0], names[1..].to_vec()) else {
                     return tree.error(id, "too many fields");
                 };
-                (*name, self.program.literal(Datum::RecordType(record_type)))
+                (*name, self.program.literal(Datum::RecordType(kept.record_type)))
             }
             _ => {
                 return tree.error(

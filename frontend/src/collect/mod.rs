@@ -27,7 +27,9 @@ pub struct Collector {
 
 fn bytes(Parts { input, names, leases, .. }: &Parts) -> usize {
     let entries = input.forms.size() + names.tops.variables.count();
-    entries * ENTRY_BYTES + leases.count() * LEASE_BYTES + input.forms.loan.bytes() + input.sources.bytes()
+    let tables =
+        entries * ENTRY_BYTES + leases.count() * LEASE_BYTES + names.tops.levels.count() * TopLevel::BYTES;
+    tables + input.forms.kept_bytes() + input.sources.bytes()
 }
 
 impl Collector {
@@ -39,9 +41,13 @@ impl Collector {
             (self.kept.max(LEAST_GARBAGE), self.turnover.map_or(0, |then| heap.turnover() - then));
         let may_hold_much = held as usize > (heap.limit().bytes / 8).min(4 * ample);
         if bytes(parts) > self.kept + ample || may_hold_much || heap.is_stressed() {
-            collect(parts, later, home, heap);
-            *self = Collector { kept: bytes(parts), turnover: None };
+            self.collect(parts, later, home, heap);
         }
+    }
+
+    pub fn collect(&mut self, parts: &mut Parts, later: &mut Later, home: Top, heap: &mut Heap) {
+        collect(parts, later, home, heap);
+        *self = Collector { kept: bytes(parts), turnover: None };
     }
 }
 
@@ -49,6 +55,7 @@ fn collect(parts: &mut Parts, later: &mut Later, home: Top, heap: &mut Heap) {
     parts.names.tops.levels.values_mut().filter(|it| it.role == Role::Open).for_each(forget_the_past);
     // Only a module's body can go on in a later unit, and then only if that has been put off.
     parts.offers.retain(|exporter, _| matches!(exporter, Exporter::Module(_)) && later.postponed.count() > 0);
+    parts.macros.handles.end_batch();
     parts.macros.handles.sweep(heap);
     for values in parts.macros.properties.values_mut() {
         values.retain(|(env, _)| env.scope.is_none());
@@ -92,6 +99,7 @@ fn sweep_names(Parts { names, .. }: &mut Parts, live: &Live, heap: &mut Heap) {
         level.progress.filter(|_| !is_live).inspect(|&cell| heap.disown(cell));
         is_live
     });
+    tops.environments.retain(|_, &mut top| live.has(Thing::Top(top)));
     tops.variables.sweep(|variable, own| {
         let is_live = live.has(Thing::Variable(variable));
         own.cells().filter(|_| !is_live).for_each(|cell| heap.disown(cell));

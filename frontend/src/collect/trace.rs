@@ -123,11 +123,10 @@ impl Tracer<'_> {
         things.into_iter().for_each(|thing| self.reach(thing));
     }
 
-    /// A program may refer to any top level but a library's by its number.
     fn top_levels(&mut self, heap: &mut Heap) {
         let (tops, in_use) = (&self.parts.names.tops, heap.cells_in_use());
         for (top, level) in tops.levels.iter().filter(|(_, level)| level.role != Role::Library) {
-            self.reach(Thing::Top(top));
+            self.all(level.is_root(heap).then_some(Thing::Top(top)));
             for (&id, history) in level.definitions.iter().filter(|(id, _)| !id.is_plain()) {
                 self.hidden.entry(id.marks).or_default().extend(history.iter().map(|&(_, it)| (id, it)));
             }
@@ -185,6 +184,7 @@ impl Tracer<'_> {
             }
             Thing::Postponed(number) => {
                 let Some(postponed) = self.later.postponed.get(number) else { return };
+                self.reach(Thing::Top(postponed.job.home));
                 let originals = postponed.originals.iter().flat_map(|it| it.forms());
                 self.all(postponed.forms.remaining().chain(originals).map(Thing::Form));
             }
@@ -223,7 +223,7 @@ impl Tracer<'_> {
         }
         self.all(level.variables.values().copied().filter(|_| is_library).map(Thing::Variable));
         self.all(level.imported.values().flatten().copied().filter_map(Thing::of));
-        self.all(level.named_by_macros.iter().copied().map(Thing::Symbol));
+        self.all(level.named_by_macros.iter().chain(level.imported.keys()).copied().map(Thing::Symbol));
         for set in &level.imports {
             self.span(set.span);
             self.exports(&set.exports);

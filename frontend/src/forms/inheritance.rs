@@ -120,7 +120,7 @@ impl Expander<'_> {
 
     fn named_after(&mut self, name: Syntax, before: &str, after: &str) -> Expanded<Syntax> {
         let id = self.input.identifier(name)?;
-        let id = id.beside(Symbol::new(&format!("{before}{}{after}", id.name)));
+        let id = id.beside(self.input.forms.intern(&format!("{before}{}{after}", id.name)));
         Ok(self.input.forms.name(id, self.span(name)))
     }
 
@@ -168,7 +168,8 @@ impl Expander<'_> {
 
     fn new_uid(&mut self, name: Syntax) -> Expanded<Symbol> {
         self.builtins.uids += 1;
-        Ok(Symbol::new(&format!("{}%%type{}", self.input.spelling(name)?, self.builtins.uids)))
+        let uid = format!("{}%%type{}", self.input.spelling(name)?, self.builtins.uids);
+        Ok(self.input.forms.intern(&uid))
     }
 
     fn field_spec(&mut self, record: Syntax, spec: Syntax) -> Expanded<Field> {
@@ -232,7 +233,7 @@ impl Writer<'_, '_> {
             && (clauses.uid.is_some() || self.expander.type_is_constant(is_first))
         {
             return match RecordType::declare(&declaration) {
-                Ok(constant) => Ok(self.datum(Datum::RecordType(constant))),
+                Ok(kept) => Ok(self.datum(Datum::RecordType(kept.record_type))),
                 Err(reason) => self
                     .expander
                     .input
@@ -421,7 +422,8 @@ impl Writer<'_, '_> {
     }
 
     fn variable(&mut self, name: &str) -> Syntax {
-        self.expander.fresh(Symbol::new(name), self.span)
+        let name = self.expander.input.forms.intern(name);
+        self.expander.fresh(name, self.span)
     }
 
     /// A call of a procedure of the procedural layer.

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use thence_ast::Expr;
-use thence_runtime::{Datum, Symbol};
+use thence_runtime::Datum;
 
 use super::Expander;
 use super::definition::Scanned;
@@ -191,7 +191,8 @@ impl Expander<'_> {
                             .expected("a module, or the name of a library in parentheses", filtered.library);
                     }
                 };
-            for name in self.names.tops.names_of(&set).into_iter().map(Symbol::new) {
+            for name in self.names.tops.names_of(&set) {
+                let name = self.input.forms.intern(&name);
                 bindings.extend(self.names.tops.provided(&set, name).map(|it| (context.beside(name), it)));
             }
         }

@@ -94,13 +94,13 @@ impl Expander<'_> {
         let symbols = fields.iter().filter_map(|&field| self.forms().symbol(field));
         let symbols =
             symbols.map(|it| if is_hidden(&it) { Symbol::new(RecordShape::HIDDEN) } else { it }).collect();
-        let Some(constant) = RecordType::new(id.name, symbols) else {
+        let Some(kept) = RecordType::define(id.name, symbols) else {
             return self
                 .input
                 .error(format!("a record may have at most {} fields", RecordType::MAX_FIELDS), name);
         };
         if self.type_is_constant(is_first) {
-            return Ok(self.input.forms.constant(Datum::RecordType(constant), span));
+            return Ok(self.input.forms.constant(Datum::RecordType(kept.record_type), span));
         }
         let fields = self.input.forms.list(fields, span);
         let operands = [name, fields].map(|datum| self.keyword_form(Keyword::Quote, &[datum], span));

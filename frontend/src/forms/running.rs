@@ -54,8 +54,8 @@ impl Request {
             (Some("printing?"), _) => Request::Answered(Some(objects.heap.hold(false))),
             (Some("environment"), &[_, sets, _]) => Request::Environment(objects.heap.hold(sets)),
             (Some("eval"), &[_, form, environment]) => {
-                let number = environment.as_fixnum().and_then(|it| u32::try_from(it).ok());
-                Request::Eval(objects.heap.hold(form), number.filter(|&it| it < u32::MAX).map(Top::from_u32))
+                let top = objects.names.tops.of_handle(environment, objects.heap);
+                Request::Eval(objects.heap.hold(form), top)
             }
             _ => Request::Other,
         }
@@ -230,7 +230,8 @@ impl<'a> Expander<'a> {
             Request::Environment(sets) => match self.environment_for_transformer(&sets) {
                 Ok(top) => {
                     return self.host.with_heap(|heap| {
-                        let answer = heap.cons(Value::index(top.as_u32() as usize), Value::FALSE).ok()?;
+                        let handle = self.names.tops.handle(top, heap).ok()?;
+                        let answer = heap.cons(handle, Value::FALSE).ok()?;
                         Some(heap.hold(answer))
                     })?;
                 }
@@ -265,8 +266,8 @@ impl<'a> Expander<'a> {
     }
 
     /// A thunk that evaluates an expression in the instance that transformers use.
-    fn eval_for_transformer(&mut self, form: &Held, numbered: Option<Top>, span: Span) -> Expanded<Held> {
-        let top = numbered.filter(|&top| self.names.tops.get(top).is_some()).unwrap_or(self.names.here.top);
+    fn eval_for_transformer(&mut self, form: &Held, top: Option<Top>, span: Span) -> Expanded<Held> {
+        let top = top.unwrap_or(self.names.here.top);
         let (form, there) = (self.reflected(form)?, Here::at(top, self.names.here.time));
         let expand = |this: &mut Self| this.apart(|this| this.thunk(span, |this| Ok(this.expression(form))));
         let (code, thunk) = self.elsewhere(there, false, expand)?;

@@ -101,9 +101,9 @@ impl Finder<'_> {
     fn name_in(&mut self, set: &ImportSet, form: Syntax) -> Expanded<Symbol> {
         let (name, index) = (self.input.spelling(form)?, self.names.tops.index);
         let is_there = set.original(name).is_some_and(|original| match &set.exports {
-            Exports::Primitives => Primitive::named(original.name()).is_some(),
-            Exports::Builtin(library) => index.export(*library, original.name()).is_some(),
-            Exports::User(_, names) => names.contains_key(&original),
+            Exports::Primitives => Primitive::named(original).is_some(),
+            Exports::Builtin(library) => index.export(*library, original).is_some(),
+            Exports::User(_, names) => Symbol::look_up(original, |it| names.get(it)).is_some(),
         });
         if is_there {
             return Ok(name);

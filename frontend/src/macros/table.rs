@@ -62,7 +62,11 @@ impl Macros {
 
     pub fn new_code(&mut self) -> Code {
         self.codes = self.codes.wrapping_add(1);
-        Code { serial: self.codes, ..Code::default() }
+        let mut code = Code { serial: self.codes, ..Code::default() };
+        // Most forms that are given to `eval` then never have to move.
+        code.program.exprs.reserve(64);
+        code.program.vars.reserve(16);
+        code
     }
 
     pub fn add_pattern(&mut self, pattern: Patterns, slots: usize, env: Env) -> usize {

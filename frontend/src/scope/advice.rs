@@ -1,5 +1,8 @@
 //! Help with an unbound name: the library that exports it, a name that is spelt much the same, or ours for it.
 
+use std::borrow::Cow;
+use std::ops::Deref;
+
 use thence_runtime::Symbol;
 
 use super::binding::Top;
@@ -25,7 +28,7 @@ impl Tops {
             };
             return Some(format!("`{name}` is exported by {library}; add `(import {library})`{place}"));
         }
-        let nearest = || nearest(name, local.into_iter().chain(self.visible_names(top)));
+        let nearest = || nearest(name, local.map(Cow::from).into_iter().chain(self.visible_names(top)));
         // Beside a local name that is much the same, another dialect's is more likely a slip.
         let foreign = dialects::advice_for_name(name).filter(|_| local.is_none());
         foreign.or_else(|| Some(format!("did you mean `{}`?", nearest()?)))
@@ -44,27 +47,27 @@ impl Tops {
     }
 
     /// The names that a top level defines or imports.
-    pub fn visible_names(&self, top: Top) -> Vec<&'static str> {
+    pub fn visible_names(&self, top: Top) -> Vec<Cow<'static, str>> {
         let top = &self[top];
         let defined = top.definitions.iter().filter(|(_, history)| !history.is_empty());
         let mut names: Vec<_> =
-            defined.filter(|(id, _)| id.is_plain()).map(|(id, _)| id.name.name()).collect();
+            defined.filter(|(id, _)| id.is_plain()).map(|(id, _)| id.name.name().into()).collect();
         names.extend(top.imports.iter().flat_map(|set| self.names_of(set)));
         let libraries = self.script_libraries.iter().filter(|_| top.is_script);
-        names.extend(libraries.flat_map(|&library| self.index.exports(library)));
+        names.extend(libraries.flat_map(|&library| self.index.exports(library)).map(Cow::from));
         names
     }
 
     /// The names that an import set provides.
-    pub fn names_of(&self, set: &ImportSet) -> Vec<&'static str> {
+    pub fn names_of(&self, set: &ImportSet) -> Vec<Cow<'static, str>> {
         let names: Vec<_> = match &set.exports {
             Exports::Primitives => Vec::new(),
-            Exports::Builtin(library) => self.index.exports(*library).collect(),
-            Exports::User(_, names) => names.keys().map(|name| name.name()).collect(),
+            Exports::Builtin(library) => self.index.exports(*library).map(Cow::from).collect(),
+            Exports::User(_, names) => names.keys().map(|name| name.name().into()).collect(),
         };
-        set.filters.iter().fold(names, |names, filter| {
-            names.into_iter().flat_map(|name| filter.apply(Symbol::new(name))).map(Symbol::name).collect()
-        })
+        set.filters
+            .iter()
+            .fold(names, |names, filter| names.into_iter().flat_map(|name| filter.apply(name)).collect())
     }
 }
 
@@ -77,13 +80,13 @@ fn preference(library: &str) -> usize {
 }
 
 /// The candidate that the fewest slips of the hand would turn into `name`, if they are few enough.
-pub fn nearest(name: &str, candidates: impl Iterator<Item = &'static str>) -> Option<&'static str> {
+pub fn nearest<T: Deref<Target = str> + Ord>(name: &str, candidates: impl Iterator<Item = T>) -> Option<T> {
     let allowed = if name.len() <= LONGEST_COMPARED_NAME { (name.len() / 3).min(3) } else { 0 };
     let slips =
         |other: &str| if other.eq_ignore_ascii_case(name) { 0 } else { strsim::osa_distance(name, other) };
-    let similar = candidates.filter(|other| *other != name && other.len().abs_diff(name.len()) <= allowed);
+    let similar = candidates.filter(|other| **other != *name && other.len().abs_diff(name.len()) <= allowed);
     similar
-        .map(|other| (slips(other), other))
+        .map(|other| (slips(&other), other))
         .filter(|&(slips, _)| slips <= allowed)
         .min()
         .map(|(_, other)| other)

@@ -1,5 +1,6 @@
 //! Libraries as their importers see them.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -47,16 +48,20 @@ impl ImportSet {
     }
 
     /// The name under which the library would export what this set calls `name`.
-    pub fn original(&self, name: Symbol) -> Option<Symbol> {
-        self.filters.iter().rev().try_fold(name, |name, filter| match filter {
-            Filter::Only(names) => names.contains(&name).then_some(name),
-            Filter::Except(names) => (!names.contains(&name)).then_some(name),
-            Filter::Prefix(prefix) => name.name().strip_prefix(prefix.name()).map(Symbol::new),
-            Filter::Rename(old, renamed) => {
-                old.get(&name).copied().or((!renamed.contains(&name)).then_some(name))
-            }
+    pub fn original(&self, name: Symbol) -> Option<&'static str> {
+        self.filters.iter().rev().try_fold(name.name(), |name, filter| match filter {
+            Filter::Only(names) => has(names, name).then_some(name),
+            Filter::Except(names) => (!has(names, name)).then_some(name),
+            Filter::Prefix(prefix) => name.strip_prefix(prefix.name()),
+            Filter::Rename(old, renamed) => Symbol::look_up(name, |it| old.get(it))
+                .map(|old| old.name())
+                .or_else(|| (!has(renamed, name)).then_some(name)),
         })
     }
+}
+
+fn has(names: &FxHashSet<Symbol>, name: &str) -> bool {
+    Symbol::look_up(name, |it| names.get(it)).is_some()
 }
 
 impl Filter {
@@ -70,15 +75,15 @@ impl Filter {
     }
 
     /// What a name is called once it has passed through.
-    pub fn apply(&self, name: Symbol) -> Vec<Symbol> {
+    pub fn apply(&self, name: Cow<'static, str>) -> Vec<Cow<'static, str>> {
         match self {
-            Filter::Only(names) => names.get(&name).copied().into_iter().collect(),
-            Filter::Except(names) => (!names.contains(&name)).then_some(name).into_iter().collect(),
-            Filter::Prefix(prefix) => vec![Symbol::new(&format!("{prefix}{name}"))],
-            Filter::Rename(old, renamed) if renamed.contains(&name) => {
-                old.iter().filter(|&(_, &old)| old == name).map(|(&new, _)| new).collect()
+            Filter::Only(names) if !has(names, &name) => Vec::new(),
+            Filter::Except(names) if has(names, &name) => Vec::new(),
+            Filter::Prefix(prefix) => vec![format!("{prefix}{name}").into()],
+            Filter::Rename(old, renamed) if has(renamed, &name) => {
+                old.iter().filter(|(_, old)| old.name() == name).map(|(new, _)| new.name().into()).collect()
             }
-            Filter::Rename(..) => vec![name],
+            _ => vec![name],
         }
     }
 }

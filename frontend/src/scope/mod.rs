@@ -2,6 +2,7 @@
 
 mod advice;
 mod binding;
+mod environments;
 mod imports;
 mod local;
 mod renaming;

@@ -153,7 +153,7 @@ impl Names {
             return known;
         }
         let found = self.import_of(top, name, true);
-        self.tops[top].imported.extend(found.map(|_| (name.pin(), found)));
+        self.tops[top].imported.extend(found.map(|_| (name, found)));
         found
     }
 

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use thence_ast::Sharing;
 use thence_index::{Definition, Index, Library};
-use thence_runtime::{Cell, Primitive, Span, Symbol};
+use thence_runtime::{Cell, Held, Primitive, Span, Symbol};
 
 use super::binding::{Binding, Macro, Time, Top, Variable};
 use super::imports::{Exports, ImportSet};
@@ -55,6 +55,8 @@ pub struct Tops {
     pub has_custom_ports: bool,
     builtin_tops: FxHashMap<Library, Top>,
     pub interaction: Option<Top>,
+    /// By the text of their import sets, and whether they are open.
+    pub environments: FxHashMap<(String, bool), Top>,
     /// Whether any library has a `progress`.
     pub has_late_libraries: bool,
     /// The help that came with the warning about each unbound name.
@@ -80,6 +82,8 @@ pub struct TopLevel {
     pub recipes: Vec<Recipe>,
     /// Of a library that may not have run yet, the cell that says so. See `link/libraries.rs`.
     pub progress: Option<Cell>,
+    /// Of an environment, a weak reference to what the running program knows it by.
+    pub handle: Option<Held>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -170,6 +174,7 @@ impl TopLevel {
             lends_context,
             recipes,
             progress,
+            handle: None,
         }
     }
 }
@@ -211,6 +216,7 @@ impl Tops {
             script_libraries: script_libraries.filter_map(|name| index.library(name)).collect(),
             builtin_tops: FxHashMap::default(),
             interaction: None,
+            environments: FxHashMap::default(),
             has_late_libraries: false,
             advice: FxHashMap::default(),
         }
@@ -290,10 +296,10 @@ impl Tops {
     pub fn provided(&mut self, set: &ImportSet, name: Symbol) -> Option<Binding> {
         let name = set.original(name)?;
         match &set.exports {
-            Exports::Primitives if name.name() == Keyword::Share.name() => Binding::native(name.name()),
-            Exports::Primitives => Primitive::named(name.name()).map(Binding::Primitive),
-            Exports::Builtin(library) => self.builtin(self.index.export(*library, name.name())?),
-            Exports::User(_, names) => names.get(&name).copied(),
+            Exports::Primitives if name == Keyword::Share.name() => Binding::native(name),
+            Exports::Primitives => Primitive::named(name).map(Binding::Primitive),
+            Exports::Builtin(library) => self.builtin(self.index.export(*library, name)?),
+            Exports::User(_, names) => Symbol::look_up(name, |it| names.get(it)).copied(),
         }
     }
 

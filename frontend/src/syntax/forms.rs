@@ -3,10 +3,10 @@
 //! Forms are immutable and may share parts, so a macro passes on the rest of a list without copying
 //! it. Each pair knows the length of its list, so that list is also matched in constant time.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use thence_ast::atom_text;
-use thence_runtime::{Datum, Loan, Number, Span, Symbol};
+use thence_runtime::{Datum, KeptType, Loan, Number, RecordType, Span, Symbol};
 
 use super::identifier::Id;
 use crate::id;
@@ -42,6 +42,9 @@ pub struct Forms {
     pub pins: bool,
     nodes: Pool<Syntax, Node>,
     constants: Pool<Constant, Datum>,
+    /// Those that have been among the constants since the latest sweep.
+    record_types: FxHashMap<RecordType, KeptType>,
+    record_type_bytes: usize,
 }
 
 /// The size of the arena at some moment.
@@ -56,7 +59,8 @@ impl Syntax {
 impl Default for Forms {
     fn default() -> Forms {
         let null = Node { form: Form::Null, span: Span::default(), length: 0 };
-        Forms { loan: Loan::default(), pins: false, nodes: Pool::of(null), constants: Pool::default() }
+        let (loan, constants, record_types) = Default::default();
+        Forms { loan, pins: false, nodes: Pool::of(null), constants, record_types, record_type_bytes: 0 }
     }
 }
 
@@ -149,6 +153,9 @@ impl Forms {
             Datum::Number(Number::Integer(n)) => i64::try_from(n).map_or(datum, Datum::Fixnum),
             _ => datum,
         };
+        if let Datum::RecordType(it) = datum {
+            self.record_type_bytes += self.record_types.entry(it).or_insert_with(|| it.keep()).bytes();
+        }
         let constant = self.constants.push(datum);
         self.add(Form::Constant(constant), span)
     }
@@ -182,6 +189,11 @@ impl Forms {
         self.nodes.count()
     }
 
+    /// About what the symbols and record types that it keeps take.
+    pub fn kept_bytes(&self) -> usize {
+        self.loan.bytes() + self.record_type_bytes
+    }
+
     pub fn mark(&self) -> Mark {
         Mark([self.nodes.mark(), self.constants.mark()])
     }
@@ -203,6 +215,12 @@ impl Forms {
             |(_, node): (_, &Node)| if let Form::Constant(it) = node.form { Some(it) } else { None };
         let live: FxHashSet<_> = self.nodes.iter().filter_map(constant).collect();
         self.constants.sweep(|constant, _| live.contains(&constant));
+        let kept = |(_, datum): (_, &Datum)| match datum {
+            Datum::RecordType(it) => self.record_types.remove_entry(it),
+            _ => None,
+        };
+        self.record_types = self.constants.iter().filter_map(kept).collect();
+        self.record_type_bytes = self.record_types.values().map(KeptType::bytes).sum();
     }
 }
 

@@ -4,7 +4,11 @@ use rustc_hash::FxHashMap;
 use thence_runtime::value::View;
 use thence_runtime::{Datum, Heap, Held, Outcome, Span, Value};
 
-use super::forms::{Form, Forms, Syntax};
+use super::forms::{Form, Forms, Items, Syntax};
+use crate::pool::Key;
+
+/// Tables start with room for a form of so many parts.
+const USUAL_PARTS: usize = 56;
 
 /// What the maker of a form decides about its parts.
 pub trait Leaves {
@@ -29,8 +33,12 @@ pub fn form_of_value(
     leaves: &mut dyn Leaves,
 ) -> Outcome<(Syntax, FxHashMap<Value, Syntax>)> {
     // A container maps to the hole while its parts are being visited.
-    let (mut made, hole) = (FxHashMap::default(), forms.constant(Datum::Unspecified, Span::default()));
-    let (mut tasks, mut cyclic) = (vec![Task::Visit(root)], Vec::new());
+    let (mut made, hole) = (
+        FxHashMap::with_capacity_and_hasher(USUAL_PARTS, Default::default()),
+        forms.constant(Datum::Unspecified, Span::default()),
+    );
+    let (mut tasks, mut cyclic) = (Vec::with_capacity(USUAL_PARTS), Vec::new());
+    tasks.push(Task::Visit(root));
     while let Some(task) = tasks.pop() {
         match task {
             Task::Visit(value) if made.contains_key(&value) => {}
@@ -62,7 +70,7 @@ pub fn form_of_value(
                     latest = if latest.0 == part { latest } else { (part, made[&part]) };
                     latest.1
                 };
-                let mut items: Vec<Syntax> = parts(value).map(form_of).collect();
+                let mut items: Items = parts(value).map(form_of).collect();
                 let span = leaves.place(value, value.as_pair().and(items.first_mut()), forms);
                 let form = match items[..] {
                     [car, cdr] if value.as_pair().is_some() => Form::Pair(car, cdr),
@@ -111,6 +119,7 @@ pub fn value_of_datum(datum: &Datum, heap: &mut Heap) -> Outcome<Value> {
         Datum::Bytevector(bytes) => heap.bytevector(bytes)?.into(),
         Datum::Held(held) => heap.held(held),
         Datum::Symbol(symbol) => heap.symbol(*symbol)?,
+        Datum::RecordType(record_type) => heap.record_type(record_type.keep()).into(),
         other => other.immediate().unwrap_or(Value::UNSPECIFIED),
     })
 }
@@ -119,7 +128,8 @@ pub fn value_of_datum(datum: &Datum, heap: &mut Heap) -> Outcome<Value> {
 pub struct Originals {
     /// A vector, which follows them when a transformer makes the heap collect.
     objects: Held,
-    places: FxHashMap<Syntax, usize>,
+    /// The form of each, in order.
+    forms: Vec<Syntax>,
 }
 
 impl Originals {
@@ -127,18 +137,23 @@ impl Originals {
         let is_mutable = |(value, _): &(Value, Syntax)| {
             matches!(value.view(), View::Pair(_) | View::Vector(_) | View::String(_) | View::Bytevector(_))
         };
-        let (objects, forms): (Vec<_>, Vec<_>) = made.into_iter().filter(is_mutable).unzip();
-        let objects = heap.vector(objects.len(), objects)?;
-        Ok(Originals { objects: heap.hold(objects), places: forms.into_iter().zip(0..).collect() })
+        let mut parts = Vec::with_capacity(made.len());
+        parts.extend(made.into_iter().filter(is_mutable));
+        parts.sort_unstable_by_key(|&(_, form)| form.position());
+        let objects = heap.vector(parts.len(), parts.iter().map(|&(object, _)| object))?;
+        Ok(Originals { objects: heap.hold(objects), forms: parts.iter().map(|&(_, form)| form).collect() })
     }
 
     /// The object that a form was made from, if it has an identity.
     pub fn object(&self, form: Syntax, heap: &mut Heap) -> Option<Datum> {
-        let object = heap.held(&self.objects).as_vector()?.get(*self.places.get(&form)?);
+        let object = heap
+            .held(&self.objects)
+            .as_vector()?
+            .get(self.forms.binary_search_by_key(&form.position(), |it| it.position()).ok()?);
         Some(Datum::Held(heap.hold(object)))
     }
 
     pub fn forms(&self) -> impl Iterator<Item = Syntax> {
-        self.places.keys().copied()
+        self.forms.iter().copied()
     }
 }

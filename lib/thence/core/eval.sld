@@ -6,12 +6,12 @@
   (export eval load environment interaction-environment scheme-report-environment null-environment
           features %continue %registered)
   (begin
-    (define-record-type <environment> (environment-numbered number) environment? (number number-of))
+    (define-record-type <environment> (environment-of %handle) environment? (%handle handle-of))
 
     ;; The compiler looks for this name, and for `eval` and `load`, to learn what a program shares.
     (define (interaction-environment) interaction)
 
-    (define interaction (environment-numbered #f))
+    (define interaction (environment-of #f))
 
     (define (ask request subject detail)
       (let ((answer (%host request subject detail)))
@@ -19,20 +19,20 @@
               ((vector? answer) (raise (vector-ref answer 0)))
               (else answer))))
 
-    (define (checked-number who environment)
-      (if (environment? environment) (number-of environment) (%expected who "an environment" environment)))
+    (define (checked-handle who environment)
+      (if (environment? environment) (handle-of environment) (%expected who "an environment" environment)))
 
     (define eval
       (case-lambda
         ((form) (evaluate form #f))
-        ((form environment) (evaluate form (checked-number 'eval environment)))))
+        ((form environment) (evaluate form (checked-handle 'eval environment)))))
 
-    (define (evaluate form number)
-      (let ((answer (ask 'eval form number)))
+    (define (evaluate form handle)
+      (let ((answer (ask 'eval form handle)))
         (if answer
             (run-form (if (pair? answer) (lambda () (%apply (car answer) (cdr answer))) answer))
-            (do ((forms (cdr form) (cdr forms))) ((null? (cdr forms)) (evaluate (car forms) number))
-              (evaluate (car forms) number)))))
+            (do ((forms (cdr form) (cdr forms))) ((null? (cdr forms)) (evaluate (car forms) handle))
+              (evaluate (car forms) handle)))))
 
     ;; Each turn of a recursion through `eval` is compiled, so the stack would take hours to fill. The key 1
     ;; among the parameters has the depth and the continuation of the innermost form that is being run. A
@@ -57,8 +57,8 @@
         ((file environment)
          (unless (string? file) (%expected 'load "a string" file))
          (%reclaim-descriptors)
-         (let ((number (checked-number 'load environment)))
-           (call-within (loading file (%dynamic)) (lambda () ((ask 'load file number))))))))
+         (let ((handle (checked-handle 'load environment)))
+           (call-within (loading file (%dynamic)) (lambda () ((ask 'load file handle))))))))
 
     ;; Each turn of a cycle of loads is compiled, so the stack would take hours to fill. The depth stands among
     ;; the parameters under the key 0, since each unit has a `load` of its own.
@@ -80,11 +80,11 @@
           (if (car answer) (cdr answer) (raise (cdr answer)))))
       rust-function)
 
-    ;; The answer is a number, with a thunk if there are libraries to instantiate.
+    ;; The answer is a handle, with a thunk if there are libraries to instantiate.
     (define (importing sets open?)
       (let ((answer (ask 'environment sets open?)))
         (when (cdr answer) ((cdr answer)))
-        (environment-numbered (car answer))))
+        (environment-of (car answer))))
 
     (define (environment . sets)
       (importing sets #f))

@@ -1,5 +1,5 @@
 //! A major collection. It marks what is alive, corrects each pointer, and slides the objects down the old
-//! space in their order, with those of the nursery after them. It also sweeps the units and the symbols.
+//! space in their order, with those of the nursery after them. It also sweeps the units, the symbols and the record types.
 //!
 //! It needs no second space: the marks take a thirty-second of the heap. While the old space has little garbage,
 //! as when it only grows, nothing in it moves, and only the remembered slots are corrected.
@@ -14,11 +14,12 @@ use super::collect::{POISON, Tracer};
 use super::ephemerons::Ephemerons;
 use super::marks::{Extent, Marks};
 use super::policy::Survivors;
+use super::record_types::RecordTypes;
 use super::symbols::Symbols;
 use super::units::{Unit, Units};
 use crate::frames::{FrameTable, Frames};
 use crate::layout::*;
-use crate::{Failure, Outcome, Symbol, Value};
+use crate::{Failure, Outcome, RecordType, Symbol, Value};
 
 /// A long vector is marked from so many elements at a time, which keeps the queue short.
 const SLICE_WORDS: usize = 512;
@@ -58,9 +59,11 @@ impl Heap {
             self.sweep_symbols();
         }
         self.units.sweep();
+        self.record_types.sweep();
         self.marks = marks;
 
-        self.external_bytes = self.resources.bytes() + self.units.bytes() + self.symbols.bytes;
+        self.external_bytes =
+            self.resources.bytes() + self.units.bytes() + self.symbols.bytes + self.record_types.bytes;
         self.needs_major = false;
         self.stats.major_collections += 1;
         let survivors = Survivors { bytes: young, through_old: 0, stack_bytes: stack.bytes() };
@@ -71,6 +74,7 @@ impl Heap {
 
     /// Also gives the addresses of the large vectors that point to nothing that could move, in order.
     unsafe fn mark(&mut self, marks: Marks, stack: Frames) -> (Marks, Vec<Range<*mut u64>>) {
+        self.record_types.begin_marking();
         let mut marker = Marker {
             marks,
             queue: Vec::new(),
@@ -82,6 +86,7 @@ impl Heap {
             unscanned_units: Vec::new(),
             latest: [0..0, 0..0],
             symbols: &self.symbols,
+            record_types: &self.record_types,
             cells: self.cells(),
         };
         // SAFETY: the caller's promise.
@@ -156,6 +161,7 @@ struct Marker<'heap> {
     /// The latest code, and the latest chunk of objects, whose unit was marked.
     latest: [Range<usize>; 2],
     symbols: &'heap Symbols,
+    record_types: &'heap RecordTypes,
     cells: &'heap [Cell<Value>],
 }
 
@@ -171,6 +177,8 @@ impl<'heap> Tracer<'heap> for Marker<'heap> {
         if !is_pointer(word) {
             if word as u8 == SYMBOL_SUBTAG {
                 self.symbols.mark(Symbol::from_index((word >> PAYLOAD_SHIFT) as u32));
+            } else if let Some(record_type) = RecordType::in_word(word) {
+                self.record_types.mark(record_type);
             }
             return false;
         }
@@ -269,6 +277,7 @@ impl Marker<'_> {
 
     unsafe fn scan_unit(&mut self, unit: &Unit) {
         unit.symbols.iter().for_each(|&symbol| self.symbols.mark(symbol));
+        unit.record_types.iter().for_each(|it| self.record_types.mark(it.record_type));
         for cell in &unit.cells {
             if self.units.disowned.get(cell).is_some_and(|marked| !marked.replace(true)) {
                 // SAFETY: a cell holds a value.

@@ -19,6 +19,7 @@ mod marks;
 mod minor;
 mod old;
 mod policy;
+mod record_types;
 mod remembered;
 mod resources;
 mod roots;
@@ -41,6 +42,7 @@ use identities::Identities;
 use marks::Marks;
 use old::Old;
 use policy::Policy;
+use record_types::RecordTypes;
 use remembered::Remembered;
 use resources::Resources;
 use roots::Roots;
@@ -76,6 +78,7 @@ pub struct Heap {
     compactions: u64,
     units: Units,
     symbols: Symbols,
+    record_types: RecordTypes,
     cell_count: u32,
     remembered: Remembered,
     roots: Roots,
@@ -107,6 +110,7 @@ impl Heap {
             compactions: 0,
             units: Units::new(),
             symbols: Symbols::default(),
+            record_types: RecordTypes::default(),
             cell_count: 0,
             remembered: Remembered::new()?,
             roots: Roots::default(),

@@ -12,10 +12,10 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Heap;
-use crate::abi::{self, Frame, ProcedureInfo};
-use crate::frames::FrameTable;
+use crate::abi::{self, ProcedureInfo};
+use crate::frames::{FrameList, FrameTable};
 use crate::layout::WORD;
-use crate::{Failure, Outcome, Symbol, Value, fallibly};
+use crate::{Failure, KeptType, Outcome, Symbol, Value, fallibly};
 
 /// The key of the unit that has the runtime's own objects, and is always alive.
 const PERMANENT: u32 = u32::MAX;
@@ -26,12 +26,12 @@ const CHUNK_WORDS: Range<usize> = 8..64 << 10;
 #[derive(Default)]
 pub struct UnitInfo {
     pub code: Range<usize>,
-    /// By return address.
-    pub frames: Vec<(usize, Frame)>,
+    pub frames: Option<FrameList>,
     /// By the address in their closures.
     pub procedures: Vec<(usize, ProcedureInfo)>,
     /// Those that the code or its descriptions name.
     pub symbols: Vec<Symbol>,
+    pub record_types: Vec<KeptType>,
     pub cells: Vec<abi::Cell>,
     /// The memory that its owner can free once it is dead.
     pub outside_bytes: usize,
@@ -41,12 +41,13 @@ pub struct UnitInfo {
 
 pub struct Unit {
     code: Range<usize>,
-    /// Its keys in the [`FrameTable`].
-    returns: Vec<usize>,
+    /// Its keys in the [`FrameTable`]. Those of a whole program's frames are not listed.
+    returns: Option<Vec<usize>>,
     entries: Vec<usize>,
     /// Its objects. No chunk grows past its capacity.
     chunks: Vec<Vec<u64>>,
     pub symbols: Vec<Symbol>,
+    pub record_types: Vec<KeptType>,
     pub cells: Vec<abi::Cell>,
     /// What it adds to the size of the heap, if it counts.
     bytes: Option<usize>,
@@ -77,20 +78,35 @@ pub struct Units {
 impl Units {
     pub fn new() -> Units {
         let mut units = Units::default();
-        units.add(PERMANENT, UnitInfo::default(), None);
+        units.add(PERMANENT, UnitInfo::default());
         units.all[&PERMANENT].marked.set(true);
         units
     }
 
-    fn add(&mut self, key: u32, info: UnitInfo, bytes: Option<usize>) {
-        let UnitInfo { code, frames, procedures, symbols, cells, .. } = info;
-        let returns = frames.iter().map(|&(address, _)| address).collect();
+    fn add(&mut self, key: u32, info: UnitInfo) {
+        let UnitInfo { code, frames, procedures, symbols, record_types, cells, outside_bytes, is_program } =
+            info;
+        let (returns, bytes) = match frames {
+            Some(frames) if !is_program => {
+                let frames = frames();
+                let returns = frames.iter().map(|&(address, _)| address).collect();
+                let tables = size_of_val(&frames[..]) + size_of_val(&procedures[..]);
+                self.table.frames_mut().extend(frames);
+                (Some(returns), Some(outside_bytes + size_of::<Unit>() + 2 * tables))
+            }
+            frames => {
+                frames.into_iter().for_each(|frames| self.table.add_lazily(frames));
+                (None, None)
+            }
+        };
         let entries = procedures.iter().map(|&(address, _)| address).collect();
-        self.table.frames.extend(frames);
         self.table.procedures.extend(procedures);
         self.ranges.insert(code.start, (code.end, key));
         let (chunks, marked) = Default::default();
-        self.all.insert(key, Unit { code, returns, entries, chunks, symbols, cells, bytes, marked });
+        self.all.insert(
+            key,
+            Unit { code, returns, entries, chunks, symbols, record_types, cells, bytes, marked },
+        );
     }
 
     /// The unit that has an address, and the run of its addresses that this one lies in.
@@ -133,7 +149,11 @@ impl Units {
     pub fn sweep(&mut self) {
         let dead = self.dead.get_or_insert_default();
         for (key, unit) in self.all.extract_if(|&key, unit| !unit.marked.replace(key == PERMANENT)) {
-            unit.returns.iter().for_each(|address| _ = self.table.frames.remove(address));
+            let frames = self.table.frames_mut();
+            match &unit.returns {
+                Some(returns) => returns.iter().for_each(|address| _ = frames.remove(address)),
+                None => frames.retain(|address, _| !unit.code.contains(address)),
+            }
             unit.entries.iter().for_each(|address| _ = self.table.procedures.remove(address));
             unit.objects().for_each(|chunk| _ = self.ranges.remove(&(chunk.start as usize)));
             self.ranges.remove(&unit.code.start);
@@ -156,12 +176,11 @@ impl Heap {
             self.symbols.holds(symbol)
         });
         info.symbols.shrink_to_fit();
-        let bytes = info.outside_bytes
-            + size_of::<Unit>()
-            + 2 * size_of_val(&info.frames[..])
-            + 2 * size_of_val(&info.procedures[..]);
-        let bytes = (!info.is_program).then_some(bytes);
-        self.units.add(key, info, bytes);
+        if info.is_program {
+            self.record_types.keep_for_good(std::mem::take(&mut info.record_types));
+        }
+        info.record_types.iter().for_each(|kept| _ = self.record_type(kept.clone()));
+        self.units.add(key, info);
         let result = self.building(key, build);
         self.note_external(self.units.all[&key].bytes.unwrap_or(0));
         result

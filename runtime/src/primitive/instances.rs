@@ -19,14 +19,16 @@ pub const TABLE: &[Row] = &[
 ];
 
 /// Takes a [declaration](RecordType::declare).
-fn declare(_: &mut Machine, name: Symbol, rest: Rest<Value>) -> Outcome<RecordType> {
+fn declare(machine: &mut Machine, name: Symbol, rest: Rest<Value>) -> Outcome<RecordType> {
     let datum = |value: Value| match (value.as_symbol(), value.as_record_type()) {
         (Some(symbol), _) => Datum::Symbol(symbol),
         (_, Some(record_type)) => Datum::RecordType(record_type),
         _ => Datum::Boolean(value.is_true()),
     };
     let declaration: Vec<Datum> = [name.into()].into_iter().chain(rest.iter().copied()).map(datum).collect();
-    RecordType::declare(&declaration).map_err(|reason| Failure::error(format!("{reason}:"), &[name.into()]))
+    RecordType::declare(&declaration)
+        .map(|kept| machine.heap.record_type(kept))
+        .map_err(|reason| Failure::error(format!("{reason}:"), &[name.into()]))
 }
 
 /// A declaration with a uid gives the same type every time, so the optimizer may make that a constant.
@@ -42,18 +44,20 @@ fn intern(machine: &mut Machine, name: Symbol, rest: Rest<Value>) -> Outcome<Rec
 fn describe(machine: &mut Machine, record_type: RecordType) -> Outcome<Vector> {
     let shape = record_type.shape();
     let (own, traits) = (shape.own_fields(), shape.traits());
-    let names = machine.heap.vector(own.len(), own.iter().map(|&name| name.into()))?;
-    let mutable = machine.heap.vector(own.len(), traits.mutable.iter().map(|&it| it.into()))?;
+    let heap = &mut machine.heap;
+    let names = own.iter().map(|&name| heap.symbol(name)).collect::<Outcome<Vec<_>>>()?;
+    let names = heap.vector(own.len(), names)?;
+    let mutable = heap.vector(own.len(), traits.mutable.iter().map(|&it| it.into()))?;
     let parts = [
-        shape.name.into(),
-        traits.parent.map_or(Value::FALSE, Value::from),
-        traits.uid.map_or(Value::FALSE, Value::from),
+        heap.symbol(shape.name)?,
+        traits.parent.map_or(Value::FALSE, |parent| heap.record_type(parent.keep()).into()),
+        traits.uid.map_or(Ok(Value::FALSE), |uid| heap.symbol(uid))?,
         traits.is_sealed.into(),
         traits.is_opaque.into(),
         names.into(),
         mutable.into(),
     ];
-    machine.heap.vector(parts.len(), parts)
+    heap.vector(parts.len(), parts)
 }
 
 fn field_count(_: &mut Machine, record_type: RecordType) -> Outcome<usize> {

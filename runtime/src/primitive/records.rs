@@ -13,9 +13,10 @@ pub const TABLE: &[Row] = &[
     native!("%field-index", field_index).pure(),
 ];
 
-fn make_record_type(_: &mut Machine, name: Symbol, fields: List) -> Outcome<RecordType> {
+fn make_record_type(machine: &mut Machine, name: Symbol, fields: List) -> Outcome<RecordType> {
     let names = fields.value.cars().map(Symbol::check).collect::<Outcome<_>>()?;
-    RecordType::new(name, names)
+    RecordType::define(name, names)
+        .map(|kept| machine.heap.record_type(kept))
         .ok_or_else(|| Failure::error("too many fields:", &[Value::index(fields.length)]))
 }
 

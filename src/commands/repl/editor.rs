@@ -33,7 +33,7 @@ pub struct Editor {
 /// What the editor knows of the language.
 #[derive(Default)]
 struct Scheme {
-    names: Vec<&'static str>,
+    names: Vec<Cow<'static, str>>,
     commands: Vec<&'static str>,
     shows_match: std::cell::Cell<bool>,
 }
@@ -61,7 +61,7 @@ impl Editor {
     }
 
     /// The next entry, or none for Ctrl-D. Ctrl-C abandons the text and asks again.
-    pub fn entry(&mut self, names: Vec<&'static str>) -> Result<Option<String>> {
+    pub fn entry(&mut self, names: Vec<Cow<'static, str>>) -> Result<Option<String>> {
         self.editor.set_helper(Some(Scheme { names, commands: self.commands.clone(), ..Scheme::default() }));
         self.editor.unbind_sequence(KeyEvent(KeyCode::Tab, Modifiers::NONE));
         for (modifiers, forced) in [(Modifiers::NONE, false), (Modifiers::ALT, true)] {
@@ -138,7 +138,7 @@ impl Completer for Scheme {
         let mut names: Vec<&str> = match before[..start].trim_start() {
             "," => self.commands.clone(),
             _ if start == cursor => Vec::new(),
-            _ => self.names.clone(),
+            _ => self.names.iter().map(|name| &**name).collect(),
         };
         names.retain(|name| name.starts_with(&before[start..]));
         names.sort_unstable();

@@ -39,6 +39,11 @@ impl Handles {
         Ok(token)
     }
 
+    /// Lets the last batch die as the others may.
+    pub fn end_batch(&mut self) {
+        self.token = None;
+    }
+
     pub fn sweep(&mut self, heap: &Heap) {
         self.batches.retain(|(weak, _)| heap.held(weak).as_ephemeron().and_then(|it| it.parts()).is_some());
         self.swept = self.batches.len();

@@ -111,7 +111,7 @@ impl Refusal {
 
 fn record_type(name: &str, shown: &[&str], hidden: usize) -> RecordType {
     let fields = shown.iter().copied().chain([RecordShape::HIDDEN].repeat(hidden)).map(Symbol::new);
-    RecordType::new(Symbol::new(name), fields.collect()).expect("it has few fields")
+    RecordType::define(Symbol::new(name), fields.collect()).expect("it has few fields").pin()
 }
 
 /// Both end with the form, the top level, the scope and the token of their batch.

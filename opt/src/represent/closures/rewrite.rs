@@ -29,7 +29,8 @@ impl Mark {
             .home(fun)
             .run_time_name()
             .map_or("procedure".to_owned(), |name| format!("procedure {}", name.name()));
-        let record_type = Some(program.literal(Datum::RecordType(RecordType::invent(&name, captured.len()))));
+        let kept = RecordType::invent(&name, captured.len());
+        let record_type = Some(program.literal(Datum::RecordType(kept.record_type)));
         Mark { fun, worker: program.funs.push(program[fun].clone()), record_type, captured }
     }
 

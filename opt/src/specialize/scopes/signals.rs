@@ -25,7 +25,8 @@ const FIELDS: usize = Signal::Clause as usize + 1;
 impl Rewriter<'_> {
     fn signal_type(&mut self) -> Atom {
         *self.signal_type.get_or_insert_with(|| {
-            self.program.literal(Datum::RecordType(RecordType::invent("signal", FIELDS)))
+            let kept = RecordType::invent("signal", FIELDS);
+            self.program.literal(Datum::RecordType(kept.record_type))
         })
     }
 

@@ -1,7 +1,7 @@
 //! The record types of R6RS as data, which a literal pool or a program's text can hold.
 
-use crate::record_type::Traits;
-use crate::{Datum, RecordShape, RecordType};
+use super::{KeptType, RecordShape, RecordType, Traits};
+use crate::Datum;
 
 impl RecordType {
     /// Makes a type of R6RS. One declaration with a uid always gives the same type.
@@ -9,7 +9,7 @@ impl RecordType {
     /// ~~~text
     /// declaration ::= name parent|#f uid|#f sealed? opaque? {field mutable?}…
     /// ~~~
-    pub fn declare(declaration: &[Datum]) -> Result<RecordType, &'static str> {
+    pub fn declare(declaration: &[Datum]) -> Result<KeptType, &'static str> {
         let is_true = |datum: &Datum| *datum != Datum::Boolean(false);
         let symbol = |datum: &Datum, fault| if let Datum::Symbol(it) = datum { Ok(*it) } else { Err(fault) };
         let Some(([name, parent, uid, sealed, opaque], (own, []))) =
