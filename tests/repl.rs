@@ -76,6 +76,40 @@ fn an_entry_is_optimized_on_the_current_definitions() {
 }
 
 #[test]
+fn a_definition_is_compiled_when_it_is_first_called() {
+    let through_data = "(define (call name . arguments) (apply (eval name) arguments))";
+    let cases = [
+        // It stays one procedure, with its own constants.
+        (
+            "(define (f) '(1)) (define kept (list f)) (eq? (call 'f) (f)) (eq? (car kept) f) f",
+            "#t #t #<procedure f>",
+        ),
+        (
+            "(define f (case-lambda (() 0) ((a b c d e f g) (+ a g)))) (call 'f 1 2 3 4 5 6 7) (call 'f)",
+            "8 0",
+        ),
+        // The first call is of a procedure that has been replaced, from deep in a recursion, or by a transformer.
+        ("(define (f) (g)) (define old (list f)) (define (f) 0) (define (g) 'late) ((car old))", "late"),
+        ("(define (g) 0) (define (f n) (if (= n 0) (g) (+ 1 (f (- n 1))))) (call 'f 10000)", "10000"),
+        ("(define (f n) (* n n)) (define-syntax m (lambda (form) (f 3))) (m) (call 'f 4)", "9 16"),
+        ("(begin (define (f) append) (define (g it) (eq? it append))) (call 'g (call 'f))", "#t"),
+    ];
+    for (entries, values) in cases {
+        check(&format!("{through_data} {entries}"), values, &[]);
+    }
+    check(
+        &format!("{through_data} (define (f x) (car x)) (call 'f) (call 'f 1) (call 'f)"),
+        "",
+        &["f", "car", "f"],
+    );
+    let code_bytes = |calls: &str| {
+        let text = format!("{through_data} (define (f x) (list {})) {calls}", "(* x x) ".repeat(50));
+        thence(&["--stats=json"], &text).stat("code_bytes")
+    };
+    assert!(code_bytes("(call 'car '(1))") + 2000 < code_bytes("(call 'f 1)"));
+}
+
+#[test]
 fn what_outlives_an_entry_sees_later_definitions() {
     let closures = "(define n 1) (define (g) n)
         (define (make) (define (local) (+ (g) (car '(10)))) (let ((h g)) (lambda () (list (local) (h)))))

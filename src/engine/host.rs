@@ -88,6 +88,12 @@ pub struct Requests {
 impl Engine {
     /// Returns the value to resume the stack with.
     pub fn serve(&mut self, stack: &Held, request: Held) -> Result<Held, Stop> {
+        if let Some((wanted, unit)) =
+            self.jit.machine.with(|machine| self.definitions.wanted(&request, &mut machine.heap))
+        {
+            let main = unit.map(|unit| self.compile_as_it_is(unit));
+            return wanted.answer(main, self.machine());
+        }
         let answer = match self.answer(&request) {
             Ok(answer) => Some(answer),
             Err(Refusal::Error(kind, message, irritant)) => self.error_object(kind, &message, irritant),

@@ -116,6 +116,7 @@ impl Engine {
                 jit: &mut engine.jit,
                 is_used: false,
                 definitions: &mut engine.definitions,
+                optimizer: &engine.optimizer,
             };
             let mut expansion = engine.frontend.with(&mut stages);
             let (result, raised) = (step(&mut expansion), expansion.raised);
@@ -165,8 +166,15 @@ impl Engine {
     /// Compiles a unit to a procedure of no arguments. It is optimized on the current definitions, so it
     /// must be called at once and once only.
     pub fn compile(&mut self, core: thence_ast::Program) -> Result<Held, JitError> {
-        let core = self.specialize(core);
-        self.compile_as_it_is(core)
+        let occasion = if self.definitions.is_repeatable() { Occasion::Ahead } else { Occasion::Text };
+        let core = self.specialize_for(occasion, core);
+        let main = self.compile_as_it_is(core)?;
+        if let Some(support) = self.jit.machine.with(|machine| self.definitions.support(&mut machine.heap)) {
+            let support = self.compile_as_it_is(support)?;
+            // If it is stopped, so is the unit.
+            _ = self.machine().call(support, []);
+        }
+        Ok(main)
     }
 
     fn compile_evaluated(&mut self, core: thence_ast::Program) -> Result<Held, JitError> {
@@ -174,9 +182,9 @@ impl Engine {
         self.compile_as_it_is(core)
     }
 
-    /// The first step of [`Engine::compile`].
+    /// The first step of [`Engine::compile`], for a unit that leaves nothing to be compiled later.
     pub fn specialize(&mut self, core: thence_ast::Program) -> thence_ast::Program {
-        self.specialize_for(Occasion::Text, core)
+        self.specialize_for(Occasion::Ahead, core)
     }
 
     fn specialize_for(&mut self, occasion: Occasion, core: thence_ast::Program) -> thence_ast::Program {

@@ -153,10 +153,11 @@ impl<'a> Expander<'a> {
         while !self.input.report.is_abandoned()
             && let Err(Stop::Suspended { stack, request }) = outcome
         {
-            outcome = match self.serve(request, usage, span) {
-                Some(answer) => self.evaluator(span)?.machine().resume(stack, answer),
-                None => Err(Stop::HeapFull(Trace::default())),
-            };
+            let answer = self.evaluator(span)?.serve(&request);
+            let answer = answer
+                .unwrap_or_else(|| self.serve(request, usage, span).ok_or(Stop::HeapFull(Trace::default())));
+            let runner = self.evaluator(span)?.machine();
+            outcome = answer.and_then(|answer| runner.resume(stack, answer));
         }
         let is_overdue = self.host.watchdog.as_mut().is_some_and(Watchdog::end);
         self.evaluator(span)?.machine().with(|machine| machine.restore_dynamic(outer));

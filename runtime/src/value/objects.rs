@@ -229,6 +229,13 @@ impl Procedure {
         self.0.fields()[0].get().bits() as usize
     }
 
+    /// Makes its calls go straight to a procedure that it has so far passed them on to, unless that has free variables.
+    pub fn take_code_of(self, other: Procedure) {
+        if let [code] = other.0.fields() {
+            self.0.fields()[0].set(code.get());
+        }
+    }
+
     pub(crate) fn free_variable(self, index: usize) -> Value {
         self.0.fields()[1 + index].get()
     }

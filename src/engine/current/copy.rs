@@ -76,7 +76,8 @@ impl<'s> From<'s> {
 /// A step gives `None` if the copy cannot be made, as when it has grown too large.
 pub struct Copier<'a> {
     pub(super) unit: &'a mut Program,
-    own: &'a Arc<Source>,
+    /// The source of that unit, if it has one.
+    own: Option<&'a Arc<Source>>,
     heap: &'a mut Heap,
     ask: &'a dyn Fn(Cell, &mut Heap) -> Option<Known>,
     pub(super) epoch: Counter,
@@ -116,7 +117,7 @@ struct Made {
 impl<'a> Copier<'a> {
     pub fn new(
         unit: &'a mut Program,
-        own: &'a Arc<Source>,
+        own: Option<&'a Arc<Source>>,
         heap: &'a mut Heap,
         ask: &'a dyn Fn(Cell, &mut Heap) -> Option<Known>,
         epoch: Counter,
@@ -166,7 +167,7 @@ impl<'a> Copier<'a> {
 
     /// Gives `None` unless the copy has procedures that gain by it. A form that is a store stays one.
     fn forms(&mut self, range: Range<usize>, mode: Mode) -> Option<Vec<Expr>> {
-        let (own, lambdas) = (self.own, self.unit.lambdas.len());
+        let (own, lambdas) = (self.own?, self.unit.lambdas.len());
         let from = self.start(own, mode);
         let copy = |&form: &Expr| match own.program.exprs[form].kind {
             Kind::SetGlobal(..) => self.copied(from, form),
@@ -175,6 +176,17 @@ impl<'a> Copier<'a> {
         let forms = own.program.forms[range].iter().map(copy).collect::<Option<_>>()?;
         self.copy_pending()?;
         (self.assumptions > 0 && self.unit.lambdas.len() > lambdas).then_some(forms)
+    }
+
+    /// A copy of one procedure that assumes nothing.
+    pub fn plain(mut self, source: &Arc<Source>, lambda: Lambda) -> Option<Lambda> {
+        let from = self.start(source, Mode::Plain);
+        let copy = self.lambda(from, lambda)?;
+        self.copy_pending().map(|()| copy)
+    }
+
+    fn is_own(&self, source: &Arc<Source>) -> bool {
+        self.own.is_some_and(|own| Arc::ptr_eq(own, source))
     }
 
     fn start<'s>(&mut self, source: &'s Arc<Source>, mode: Mode) -> From<'s> {
@@ -231,7 +243,7 @@ impl<'a> Copier<'a> {
     /// Another unit must not touch a private cell, which the optimizer may do away with.
     fn global_of(&mut self, from: From, global: Global) -> Option<Global> {
         let variable = from.source.program.globals[global];
-        (variable.sharing != Sharing::Private || Arc::ptr_eq(from.source, self.own))
+        (variable.sharing != Sharing::Private || self.is_own(from.source))
             .then(|| self.global(GlobalVariable { sharing: Sharing::Writable, ..variable }))
     }
 
@@ -283,13 +295,14 @@ impl<'a> Copier<'a> {
     }
 
     fn local(&mut self, from: From, var: Var) -> Option<Kind> {
+        let is_own = self.is_own(from.source);
         let (program, Made { scopes, vars, builtins, pending, .. }) = (&from.source.program, &mut self.made);
         let copy = match from.source.procedures.get(&var) {
             None => {
                 let mut scopes = std::iter::successors(Some(from.scope), |&scope| scopes[scope]);
                 *scopes.find_map(|scope| vars.get(&(scope, var)))?
             }
-            Some(_) if Arc::ptr_eq(from.source, self.own) => var,
+            Some(_) if is_own => var,
             // The copy of a library's procedure would be another procedure.
             Some(&lambda) if !program.lambdas[lambda].builtin => {
                 return self
@@ -307,7 +320,7 @@ impl<'a> Copier<'a> {
 
     fn literal(&mut self, From { source, .. }: From, literal: Literal) -> Option<Literal> {
         let datum = match &source.program.literals[literal] {
-            _ if Arc::ptr_eq(source, self.own) => return Some(literal),
+            _ if self.is_own(source) => return Some(literal),
             atom if atom.is_atom() => atom.clone(),
             _ => {
                 let objects = source.loaded.value(self.heap)?.as_vector()?;

@@ -1,6 +1,6 @@
 //! Optimizes code that later units may redefine, on the definitions that are current when it runs.
 //!
-//! Any top-level name may be defined anew, so a procedure is compiled to look each one up as it uses it. A
+//! Any top-level name may be defined anew, so a procedure is compiled, when first called, to look each one up. A
 //! *stretch* of forms that call things gets its own copy of each procedure that it reaches, with the names
 //! resolved, and the optimizer sees a whole program.
 //!
@@ -16,6 +16,7 @@
 
 mod calm;
 mod copy;
+mod defer;
 mod escape;
 mod guard;
 mod rewrite;
@@ -35,6 +36,8 @@ use source::{Keeper, Source};
 pub enum Occasion {
     /// A program, a file or an entry.
     Text,
+    /// The same, but all of it must be compiled now: to be looked at, stored or repeated.
+    Ahead,
     /// A form given to `eval`, of which there may be millions.
     Evaluation,
 }
@@ -59,6 +62,7 @@ pub struct Definitions {
     stopped_clock: Option<Instant>,
     /// Whether a procedure has been defined since the latest try at a copy.
     has_news: bool,
+    deferred: Option<defer::Deferred>,
 }
 
 /// A cell, and the number that it is to hold.
@@ -110,7 +114,7 @@ impl Definitions {
         let Some(counters) = self.count(heap, spare_cell) else { return unit };
         let is_tame = unit.conduct == Conduct::Tame;
         let is_sealed =
-            is_tame && self.is_wild && occasion == Occasion::Text && self.is_sealed_off(&unit, machine);
+            is_tame && self.is_wild && occasion != Occasion::Evaluation && self.is_sealed_off(&unit, machine);
         let is_calm = is_sealed || is_tame && !self.is_wild;
         let heap = &mut machine.heap;
         Rewriter { definitions: self, heap, spare_cell, counters, occasion, is_calm, is_sealed }.unit(unit)
@@ -119,6 +123,10 @@ impl Definitions {
     /// Makes the same units get the same copies in every run, by never giving back the allowance.
     pub fn stop_the_clock(&mut self) {
         self.stopped_clock = Some(Instant::now());
+    }
+
+    pub fn is_repeatable(&self) -> bool {
+        self.stopped_clock.is_some()
     }
 
     /// Time that is spent compiling earns no allowance, or copies would pay for more copies.

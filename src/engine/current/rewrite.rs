@@ -49,7 +49,7 @@ impl Rewriter<'_> {
         let may_copy = is_open
             && !stretches.is_empty()
             && match self.occasion {
-                Occasion::Text => {
+                Occasion::Text | Occasion::Ahead => {
                     unit.lambdas.len() > unit.procedures.len() || self.definitions.are_reached_by(&unit)
                 }
                 Occasion::Evaluation => self.definitions.has_gain_for(&unit),
@@ -65,6 +65,9 @@ impl Rewriter<'_> {
             }
         }
         self.lay_out(&mut unit, own.as_ref(), &stores, first_active);
+        if let Some(own) = own.filter(|_| defines && self.occasion == Occasion::Text) {
+            self.defer(&mut unit, &own);
+        }
         unit
     }
 
@@ -109,11 +112,12 @@ impl Rewriter<'_> {
         let known = |cell: Cell, heap: &mut Heap| definitions.known(cell, own, stores, &forms, heap);
         let (epoch, most) = (self.counters.epoch, before + allowance);
         let calm = (!self.is_calm).then(|| {
-            Copier::new(&mut unit.clone(), own, self.heap, &known, epoch, most).calm_parts(forms.clone())
+            Copier::new(&mut unit.clone(), Some(own), self.heap, &known, epoch, most)
+                .calm_parts(forms.clone())
         });
         let mut draft = unit.clone();
         let copies = calm.map_or(Some(None), |calm| calm.map(Some)).and_then(|calm| {
-            Copier::new(&mut draft, own, self.heap, &known, epoch, most).stretch(forms.clone(), calm)
+            Copier::new(&mut draft, Some(own), self.heap, &known, epoch, most).stretch(forms.clone(), calm)
         });
         // A copy that is not compiled costs little.
         let mut spent = (draft.exprs.len() - before + before / 8) as u32 / 16;
@@ -242,7 +246,7 @@ impl Definitions {
     }
 }
 
-fn defined_procedure(unit: &Program, form: Expr) -> Option<(Global, Lambda)> {
+pub fn defined_procedure(unit: &Program, form: Expr) -> Option<(Global, Lambda)> {
     let Kind::SetGlobal(global, value) = unit.exprs[form].kind else { return None };
     let Kind::Lambda(lambda) = unit.exprs[value].kind else { return None };
     (unit.globals[global].sharing == Sharing::Writable).then_some((global, lambda))

@@ -1,16 +1,31 @@
 //! What is kept of a unit, for later ones to copy its definitions from.
 
+use std::ops::Deref;
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 use thence_ast::{Binder, Expr, Global, GlobalVariable, Kind, Lambda, Program, Sharing, Var};
 use thence_runtime::{Cell, Datum, Heap, Held, Literal, Primitive, Span, Symbol, Value};
 
-/// A unit as the front end made it.
 pub struct Source {
+    pub text: Arc<Text>,
+    /// Where the unit leaves a vector of its objects.
+    pub loaded: Keeper,
+}
+
+impl Deref for Source {
+    type Target = Text;
+
+    fn deref(&self) -> &Text {
+        &self.text
+    }
+}
+
+/// A unit as the front end made it.
+pub struct Text {
     pub program: Program,
     /// Its literals that have an identity, in order. A copy must use the very objects that the unit does.
     pub objects: Vec<Literal>,
-    /// Where the unit leaves a vector of those.
-    pub loaded: Keeper,
     pub procedures: FxHashMap<Var, Lambda>,
     /// Where other units find those procedures that libraries export.
     pub exported: FxHashMap<Var, Global>,
@@ -30,7 +45,7 @@ impl Source {
             (program.globals[global].sharing == Sharing::Readable).then_some((var, global))
         });
         let (procedures, exported) = (program.procedures.iter().copied().collect(), exported.collect());
-        Source { program: program.clone(), objects, loaded, procedures, exported }
+        Source { text: Arc::new(Text { program: program.clone(), objects, procedures, exported }), loaded }
     }
 }
 

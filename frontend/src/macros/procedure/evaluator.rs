@@ -20,6 +20,11 @@ pub trait Evaluator {
     /// Compiles code for use during expansion, to a procedure of no arguments.
     fn compile(&mut self, program: Program) -> Result<Held, Diagnostic>;
 
+    /// The answer to a request of running code, if that is the engine's own business.
+    fn serve(&mut self, _request: &Held) -> Option<Result<Held, Stop>> {
+        None
+    }
+
     /// The message for a run of such code that has stopped, with the place where it did.
     fn explain(&mut self, stop: Stop, sources: &Sources) -> Diagnostic;
 }
