@@ -1,20 +1,23 @@
 //! Which variables are live where.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use thence_cps::{Atom, Var};
 
 use crate::first_order::Body;
 
 /// For each block, the variables that are live on entry, apart from its parameters, in order.
 pub fn live_in(body: &Body) -> Vec<Vec<Var>> {
-    let mut defined: FxHashMap<Var, usize> = FxHashMap::default();
+    let mut defined: FxHashSet<(Var, usize)> = FxHashSet::default();
     let mut uses: Vec<(Var, usize)> = Vec::new();
     for (position, block) in body.blocks.iter().enumerate() {
         defined.extend(block.parameters.iter().map(|&var| (var, position)));
-        block.steps.iter().for_each(|step| step.for_each_definition(|var| _ = defined.insert(var, position)));
+        block
+            .steps
+            .iter()
+            .for_each(|step| step.for_each_definition(|var| _ = defined.insert((var, position))));
         block.for_each_use(|atom| uses.extend(atom.as_var().map(|var| (var, position))));
     }
-    let binds = |var: Var, position: usize| defined.get(&var) == Some(&position);
+    let binds = |var: Var, position: usize| defined.contains(&(var, position));
     uses.retain(|&(var, position)| !binds(var, position));
     body.graph.live_in(uses, binds)
 }

@@ -16,6 +16,7 @@ mod report;
 mod represent;
 mod specialize;
 mod sweep;
+mod worklist;
 
 pub use context::{Level, Options};
 pub use pipeline::{certify, optimize};

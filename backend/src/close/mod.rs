@@ -9,6 +9,7 @@
 mod blame;
 mod pack;
 mod plan;
+mod rotate;
 
 use rustc_hash::FxHashMap;
 use thence_cps::*;
@@ -39,7 +40,7 @@ pub fn close(verified: Verified) -> Result<Unit, JitError> {
 fn code(program: &mut Program, census: &Census, plan: &Plan, fun: Fun, is_heir: bool) -> Code {
     let known = census.is_known(fun);
     let clauses = program[fun].clauses.clone().into_iter().map(|clause| {
-        let graph = Graph::of(program, clause.entry);
+        let graph = rotate::rotate_loops(program, clause.entry);
         let mut blocks: Vec<Block> =
             graph.conts.iter().map(|&cont| block(program, census, plan, cont)).collect();
         if known {

@@ -166,7 +166,7 @@ impl Lowering<'_> {
     }
 
     /// The two terms of a fixnum that was made by adding a small constant to another.
-    fn constant_sum(&self, fixnum: Value) -> Option<(Value, i64)> {
+    pub(super) fn constant_sum(&self, fixnum: Value) -> Option<(Value, i64)> {
         let graph = &self.builder.func.dfg;
         let made = |value: Value| Some(graph.insts[graph.value_def(value).inst()?]);
         let InstructionData::Binary { opcode: Opcode::Iadd, args: [base, term] } = made(fixnum)? else {

@@ -163,7 +163,14 @@ impl Lowering<'_> {
     pub(super) fn pass(&mut self, flow: &mut Flow, to: usize, values: &[Value]) {
         let parameters = &flow.body.blocks[to].parameters;
         if !flow.is_join(to) {
-            parameters.iter().zip(values).for_each(|(&var, &value)| self.define(var, value));
+            let goes_round = flow.body.graph.successors[to].iter().any(|&next| next <= to);
+            for (&var, &value) in parameters.iter().zip(values) {
+                // A step that is added again here can go straight to its register, with no move after the test.
+                let sum = self.constant_sum(value).filter(|_| goes_round);
+                let value = sum.map_or(value, |(base, step)| self.ins().iadd_imm_s(base, step << TAG_BITS));
+                self.locals.forget(var);
+                self.define(var, value);
+            }
             let block = self.edge(flow, to);
             return self.goto(block, &[]);
         }

@@ -52,6 +52,7 @@ pub fn calls_of<'a>(
     census.conts[fun].iter().filter_map(|&cont| Some((cont, call_at(program, cont)?)))
 }
 
+#[inline]
 pub fn call_at(program: &Program, cont: Cont) -> Option<&Call> {
     if let Exit::Call(call) = &program[cont].exit { Some(call) } else { None }
 }
@@ -65,6 +66,7 @@ pub enum Transfer<'a> {
 }
 
 /// The bindings of parameters that an exit makes.
+#[inline]
 pub fn transfers<'a>(
     program: &'a Program,
     census: &Census,

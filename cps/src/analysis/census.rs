@@ -205,6 +205,7 @@ impl Census {
     }
 
     /// The function that binds a variable of reachable code.
+    #[inline]
     pub fn binder(&self, var: Var) -> Option<Fun> {
         self.bindings[var].binder.expand()
     }
@@ -239,11 +240,13 @@ impl Census {
 }
 
 impl Counts {
+    #[inline]
     pub fn is_reached(&self, fun: Fun) -> bool {
         self.fun_uses[fun].all > 0
     }
 
     /// Whether every use of the function is a plain call, so that it may change how it is called.
+    #[inline]
     pub fn is_known(&self, fun: Fun) -> bool {
         let FunUses { all, calls, is_operator, .. } = self.fun_uses[fun];
         all == calls && !is_operator

@@ -45,11 +45,13 @@ impl Graph {
         Graph { conts, positions, successors, predecessors }
     }
 
+    #[inline]
     pub fn position(&self, cont: Cont) -> usize {
         self.positions[&cont]
     }
 
     /// Whether a jump leads back to this continuation.
+    #[inline]
     pub fn is_loop_header(&self, position: usize) -> bool {
         self.predecessors[position].last().is_some_and(|&from| from >= position)
     }

@@ -172,20 +172,24 @@ impl Atom {
         Atom::Literal(Literal::boolean(truth))
     }
 
+    #[inline]
     pub fn as_var(self) -> Option<Var> {
         if let Atom::Var(var) = self { Some(var) } else { None }
     }
 
+    #[inline]
     pub fn as_fun(self) -> Option<Fun> {
         if let Atom::Fun(fun) = self { Some(fun) } else { None }
     }
 
+    #[inline]
     pub fn as_literal(self) -> Option<Literal> {
         if let Atom::Literal(literal) = self { Some(literal) } else { None }
     }
 }
 
 impl Statement {
+    #[inline]
     pub fn as_let(&self) -> Option<(Var, &Operation)> {
         if let Statement::Let(var, operation) = self { Some((*var, operation)) } else { None }
     }
@@ -303,6 +307,7 @@ impl Continuation {
     }
 
     /// The operation of a statement, or that of the exit if `index` is the number of statements.
+    #[inline]
     pub fn operation_at(&self, index: usize) -> Option<&Operation> {
         match self.body.get(index) {
             Some(Statement::Let(_, operation)) => Some(operation),
@@ -367,12 +372,14 @@ impl Continuation {
 }
 
 impl Program {
+    #[inline]
     pub fn home(&self, fun: Fun) -> &Home {
         &self.origins.homes[self[fun].home]
     }
 
     /// Whether this is a built-in that passes know by its meaning. It keeps its parameters, since
     /// [`Counts::is_known`](crate::Counts::is_known) never holds of it.
+    #[inline]
     pub fn is_operator(&self, fun: Fun) -> bool {
         self.home(fun).intrinsic.is_some()
     }
@@ -390,30 +397,36 @@ impl Program {
             && place.is_some_and(|at| at.home == self[fun].home && self.origins.is_whole_procedure(at))
     }
 
+    #[inline]
     pub fn arity(&self, clause: Clause) -> Arity {
         Arity::new(self[clause.entry].parameters.len() - usize::from(clause.rest), clause.rest)
     }
 
     /// The clause that a call with so many arguments takes.
+    #[inline]
     pub fn clause_for(&self, fun: Fun, count: usize) -> Option<Clause> {
         self[fun].clauses.iter().copied().find(|&clause| self.arity(clause).accepts(count))
     }
 
     /// The entry of a function that has one clause and no rest parameter.
+    #[inline]
     pub fn plain_entry(&self, fun: Fun) -> Option<Cont> {
         if let [Clause { entry, rest: false }] = self[fun].clauses[..] { Some(entry) } else { None }
     }
 
     /// The function of a call that passes each parameter of a plain function one argument.
+    #[inline]
     pub fn plain_callee(&self, call: &Call) -> Option<Fun> {
         let fun = call.callee.as_fun().filter(|_| call.spread.is_none())?;
         (self[self.plain_entry(fun)?].parameters.len() == call.arguments.len()).then_some(fun)
     }
 
+    #[inline]
     pub fn datum(&self, atom: Atom) -> Option<&Datum> {
         atom.as_literal().map(|literal| &self.literals[literal])
     }
 
+    #[inline]
     pub fn fixnum(&self, atom: Atom) -> Option<i64> {
         self.literals.fixnum(atom.as_literal()?)
     }

@@ -51,10 +51,12 @@ impl Operation {
         Operation { proven, ..Operation::new(Op::Global(global), [], origin) }
     }
 
+    #[inline]
     pub fn primitive(&self) -> Option<Primitive> {
         if let Op::Primitive(primitive) = self.op { Some(primitive) } else { None }
     }
 
+    #[inline]
     pub fn inline(&self) -> Option<Inline> {
         self.primitive()?.row().inline
     }
@@ -64,6 +66,7 @@ impl Operation {
         (self.inline() == Some(Inline::Is(Type::FALSE))).then(|| self.arguments[0])
     }
 
+    #[inline]
     pub fn effects(&self) -> Effects {
         match self.op {
             Op::Primitive(primitive) => primitive.row().effects,
@@ -72,11 +75,13 @@ impl Operation {
         }
     }
 
+    #[inline]
     pub fn flow(&self) -> Flow {
         self.primitive().map_or(Flow::Leaks, |primitive| primitive.row().flow())
     }
 
     /// The type of the record that it makes, reads or stores to.
+    #[inline]
     pub fn record_type(&self) -> Option<Atom> {
         match self.inline()? {
             Inline::Record => Some(self.arguments[0]),
@@ -95,6 +100,7 @@ impl Operation {
     }
 
     /// Whether it only takes its first operand apart, or asks what kind of object that is.
+    #[inline]
     pub fn is_inspection(&self) -> bool {
         use Inline::*;
         let inline = self.inline();
@@ -129,6 +135,7 @@ impl Operation {
     }
 
     /// The type that the signature promises.
+    #[inline]
     pub fn result_type(&self) -> Type {
         match self.op {
             Op::Primitive(primitive) => primitive.row().signature.result,

@@ -5,8 +5,6 @@
 //! happens" and only grow, and a continuation is walked again when something that it read has grown.
 //! Ranges are widened, so this ends, and it ends only at a fixed point: a certificate.
 
-mod worklist;
-
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -19,7 +17,7 @@ use thence_verify::Certificate;
 use thence_verify::facts::{Cell, Fact, Order, Path, Size, Source};
 use thence_verify::rules::{Ledger, Rules, Survey};
 
-use worklist::Worklist;
+use crate::worklist::Worklist;
 
 /// A fact may grow so many times before its range is widened.
 const PRECISE_STEPS: u8 = 2;

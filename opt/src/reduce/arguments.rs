@@ -10,8 +10,6 @@
 //!
 //! Only uses change: the parameter is still passed, and is left for pruning to remove.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use thence_cps::*;
@@ -21,6 +19,7 @@ use crate::context::Optimizer;
 use crate::edit::Substitution;
 use crate::report::Rule;
 use crate::report::describe;
+use crate::worklist::Worklist;
 use thence_cps::analysis::calls::{Transfer, transfers};
 
 struct Parameter {
@@ -97,18 +96,19 @@ enum Value {
 /// through turns out to vary. That leaves a nearer atom, so it too can happen only so often.
 fn solve(program: &Program, parameters: &[Parameter]) -> FxHashMap<Var, Value> {
     let everywhere: FxHashSet<Fun> = program.top_level().iter().copied().collect();
-    let mut readers: FxHashMap<Var, SmallVec<[usize; 2]>> = FxHashMap::default();
-    for (index, parameter) in parameters.iter().enumerate() {
+    let mut readers: FxHashMap<Var, SmallVec<[u32; 2]>> = FxHashMap::default();
+    for (index, parameter) in (0..).zip(parameters) {
         let vars = parameter.sources.iter().filter_map(|source| source.and_then(Atom::as_var));
         vars.for_each(|var| readers.entry(var).or_default().push(index));
     }
     let mut values: FxHashMap<Var, Value> = parameters.iter().map(|it| (it.var, Value::Unreached)).collect();
     // Going round in order settles a join's arguments before the join, but for those of a loop's next turn.
-    let (mut pending, mut current): (BTreeSet<usize>, usize) = ((0..parameters.len()).collect(), 0);
-    while let Some(&next) = pending.range(current..).next().or(pending.first()) {
-        pending.remove(&next);
+    let (mut pending, mut current) = (Worklist::below(parameters.len()), 0);
+    pending.extend(0..parameters.len() as u32);
+    while let Some(next) = pending.first_from(current).or_else(|| pending.first_from(0)) {
+        pending.remove(next);
         current = next;
-        let parameter @ &Parameter { var, .. } = &parameters[next];
+        let parameter @ &Parameter { var, .. } = &parameters[next as usize];
         let is_in_scope = |atom: Atom| match atom {
             Atom::Fun(fun) if parameter.of_function => everywhere.contains(&fun),
             _ => !parameter.of_function || atom.as_literal().is_some(),
@@ -118,7 +118,7 @@ fn solve(program: &Program, parameters: &[Parameter]) -> FxHashMap<Var, Value> {
             value => value,
         };
         if values[&var] != Value::Varies && values.insert(var, value) != Some(value) {
-            pending.extend(readers.get(&var).into_iter().flatten());
+            pending.extend(readers.get(&var).into_iter().flatten().copied());
         }
     }
     values

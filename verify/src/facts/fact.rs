@@ -112,6 +112,7 @@ impl Fact {
         }
     }
 
+    #[inline]
     pub fn of_literal(literals: &Literals, literal: Literal) -> Fact {
         let fact = Fact::of(literals[literal].type_of());
         match &literals[literal] {
@@ -129,10 +130,12 @@ impl Fact {
         }
     }
 
+    #[inline]
     pub fn made_at(source: Source) -> Fact {
         Fact { sources: Sources::only(source), ..Fact::of(source.kind()) }
     }
 
+    #[inline]
     pub fn closure_of(fun: Fun) -> Fact {
         Fact::made_at(Source::closures(fun))
     }
@@ -143,6 +146,7 @@ impl Fact {
     }
 
     /// An exact integer between these bounds, which need not be fixnums.
+    #[inline]
     pub fn range(low: impl Into<i128>, high: impl Into<i128>) -> Fact {
         let (low, high) = (low.into(), high.into());
         let fits = i128::from(FIXNUM_MIN) <= low && high <= i128::from(FIXNUM_MAX);
@@ -181,6 +185,7 @@ impl Fact {
     }
 
     /// The true bounds on the value, if it is a fixnum.
+    #[inline]
     pub fn bounds(self) -> (i64, i64) {
         let low = if self.low == -COUNTER { -BEYOND_COUNTERS } else { self.low };
         (low, if self.high == COUNTER { BEYOND_COUNTERS } else { self.high })
@@ -213,10 +218,12 @@ impl Fact {
         })
     }
 
+    #[inline]
     pub fn is_none(self) -> bool {
         self.ty == Type::NONE
     }
 
+    #[inline]
     pub fn is_fixnum(self) -> bool {
         self.ty == Type::FIXNUM
     }
@@ -234,6 +241,7 @@ impl Fact {
     }
 
     /// The least fact that covers both. See [`Sources::join`] for the condition.
+    #[inline]
     pub fn join(self, other: &Fact) -> Fact {
         // A fact has a say only about the types that it allows.
         let voices = |about: Type| match (self.ty.overlaps(about), other.ty.overlaps(about)) {
@@ -256,8 +264,16 @@ impl Fact {
     }
 
     /// Whether every value that `other` allows, this does, on the condition of [`Sources::join`].
+    #[inline]
     pub fn covers(&self, other: &Fact) -> bool {
-        self == other || other.ty.within(self.ty) && self.join(other) == *self
+        let holds = |about: Type, is_weaker: bool| is_weaker || !other.ty.overlaps(about);
+        other.ty.within(self.ty)
+            && holds(Type::FIXNUM, self.low <= other.low && self.high >= other.high)
+            && holds(Type::BIGNUM, self.width >= other.width)
+            && holds(Type::FLONUM, self.sign <= other.sign)
+            && holds(SEQUENCES, self.least_length <= other.least_length)
+            && holds(RECORDS, self.record.is_none() || self.record == other.record)
+            && self.sources.cover(&other.sources)
     }
 
     /// Moves each bound that has grown since `before` on to a threshold, so that growth ends.
@@ -266,7 +282,12 @@ impl Fact {
             self.least_length = 0;
         }
         if before.ty.overlaps(Type::FIXNUM) {
-            let next = |bound: i64| [0].into_iter().chain(THRESHOLDS).find(|&threshold| threshold >= bound);
+            let next = |bound: i64| {
+                // A counter that has crept past 16 bits is unlikely to stop at 30 or 32.
+                let bound =
+                    if (1..=MAX_STEP).contains(&(bound - THRESHOLDS[1])) { MAX_LENGTH } else { bound };
+                [0].into_iter().chain(THRESHOLDS).find(|&threshold| threshold >= bound)
+            };
             if self.high > before.high {
                 self.high = next(self.high).unwrap_or(FIXNUM_MAX);
             }
@@ -278,6 +299,7 @@ impl Fact {
     }
 
     /// Keeps only these types, and forgets what concerns the others.
+    #[inline]
     pub fn narrowed(self, wanted: Type) -> Fact {
         let ty = self.ty & wanted;
         let blank = Fact::of(ty);
@@ -289,6 +311,7 @@ impl Fact {
     }
 
     /// Keeps, of the fixnums, only those within the bounds of `limits`.
+    #[inline]
     pub fn bounded(self, limits: &Fact) -> Fact {
         let fact = Fact { low: self.low.max(limits.low), high: self.high.min(limits.high), ..self };
         let (low, high) = fact.bounds();

@@ -14,6 +14,7 @@ pub struct Size {
 }
 
 impl Size {
+    #[inline]
     pub fn plus(self, more: i64) -> Size {
         Size { plus: self.plus.saturating_add(more), ..self }
     }
@@ -68,6 +69,7 @@ impl Orders {
         })
     }
 
+    #[inline]
     pub fn forget(&mut self, var: Var) {
         self.0.retain(|order| order.less.of != Some(var) && order.more != var);
     }

@@ -17,16 +17,19 @@ pub struct Source(u32);
 impl Source {
     pub const TYPES: Type = KINDS[0].or(KINDS[1]).or(KINDS[2]).or(KINDS[3]).or(KINDS[4]).or(KINDS[5]);
 
+    #[inline]
     fn new(kind: Type, index: u32) -> Source {
         let kind = KINDS.iter().position(|&other| other == kind).expect("only these types have sources");
         Source(index << KIND_BITS | kind as u32)
     }
 
+    #[inline]
     pub fn closures(fun: Fun) -> Source {
         Source::new(Type::PROCEDURE, fun.as_u32())
     }
 
     /// The pairs, vectors, boxes or tuples that are made where this variable is bound.
+    #[inline]
     pub fn objects(kind: Type, var: Var) -> Source {
         Source::new(kind, var.as_u32())
     }
@@ -35,10 +38,12 @@ impl Source {
         Source::new(Type::RECORD, record_type.as_u32())
     }
 
+    #[inline]
     pub fn kind(self) -> Type {
         KINDS[(self.0 & ((1 << KIND_BITS) - 1)) as usize]
     }
 
+    #[inline]
     pub fn fun(self) -> Option<Fun> {
         (self.kind() == Type::PROCEDURE).then(|| Fun::from_u32(self.0 >> KIND_BITS))
     }
@@ -68,15 +73,20 @@ impl Sources {
     pub const NONE: Sources = Sources { members: [Source(0); CAPACITY], count: Some(0) };
     pub const UNKNOWN: Sources = Sources { count: None, ..Sources::NONE };
 
+    #[inline]
     pub fn only(source: Source) -> Sources {
-        Sources::NONE.with(source)
+        let mut members = Sources::NONE.members;
+        members[0] = source;
+        Sources { members, count: Some(1) }
     }
 
+    #[inline]
     pub fn is_unknown(&self) -> bool {
         self.count.is_none()
     }
 
     /// Empty if they are unknown.
+    #[inline]
     pub fn members(&self) -> &[Source] {
         &self.members[..usize::from(self.count.unwrap_or(0))]
     }
@@ -94,11 +104,20 @@ impl Sources {
     }
 
     /// If the result is unknown, it is true only once the members of both have leaked.
+    #[inline]
     pub fn join(self, other: &Sources) -> Sources {
         if other.is_unknown() { *other } else { other.members().iter().fold(self, |all, &one| all.with(one)) }
     }
 
+    /// Whether joining the others would change nothing.
+    #[inline]
+    pub fn cover(&self, other: &Sources) -> bool {
+        self.is_unknown()
+            || !other.is_unknown() && other.members().iter().all(|it| self.members().contains(it))
+    }
+
     /// Those that make objects of these types.
+    #[inline]
     pub fn of_type(self, wanted: Type) -> Sources {
         if !wanted.overlaps(Source::TYPES) {
             return Sources::NONE;

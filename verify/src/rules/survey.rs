@@ -98,6 +98,7 @@ impl Survey {
         (self.records_are_closed, self.errors_are_opened) = (false, true);
     }
 
+    #[inline]
     pub(super) fn size(&self, var: Var) -> Size {
         if self.sizes[var].of.is_some() { self.sizes[var] } else { Size { of: Some(var), plus: 0 } }
     }

@@ -23,6 +23,7 @@ mod summary;
 
 use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 use thence_cps::analysis::calls::CallGraph;
 use thence_cps::*;
 use thence_runtime::{Datum, Literal};
@@ -53,6 +54,8 @@ const MAX_NODES: usize = 48;
 const MAX_STAGED_NODES: usize = 4 * MAX_NODES;
 /// A quoted pair counts as so many, since unrolling saves no allocation there.
 const QUOTED_NODES: usize = 3;
+/// A kept object counts as so many, unless a procedure is among the parts. Its fields are seldom constants.
+const KEPT_NODES: usize = 8;
 
 /// What is known of an argument.
 #[derive(Clone, Copy, PartialEq)]
@@ -187,7 +190,8 @@ impl Specializer {
     }
 
     fn shape(&self, sweep: &Sweep, atom: Atom) -> Shape {
-        let (mut shape, mut pending) = (Shape::Unknown, vec![(atom, false)]);
+        let (mut shape, mut kept) = (Shape::Unknown, 0);
+        let mut pending: SmallVec<[(Atom, bool); 8]> = smallvec![(atom, false)];
         while let Some((atom, mut is_kept)) =
             pending.pop().filter(|_| !matches!(shape, Shape::Object(_, MAX_STAGED_NODES..)))
         {
@@ -208,11 +212,15 @@ impl Specializer {
                 }
                 (.., Some(made)) if made.made_type() != thence_runtime::Type::BOX => {
                     pending.extend(made.arguments.iter().map(|&part| (part, is_kept)));
+                    kept += usize::from(is_kept);
                     Shape::Object(false, 1)
                 }
                 _ => Shape::Unknown,
             };
             shape = if shape == Shape::Unknown { own } else { holding(shape, own) };
+        }
+        if let Shape::Object(false, nodes) = &mut shape {
+            *nodes += kept * (KEPT_NODES - 1);
         }
         shape
     }
