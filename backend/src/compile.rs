@@ -19,6 +19,7 @@ use crate::error::JitError;
 use crate::first_order::{Code, Unit};
 use crate::image::Assumptions;
 use crate::lower::{Lowered, Target, lower};
+use crate::placement::best_offset;
 use crate::processor::{CHECK_REFERENCE, fuse_overflow_branch};
 
 const MAX_THREADS: usize = 4;
@@ -29,6 +30,8 @@ const THREAD_STACK_BYTES: usize = 16 << 20;
 /// One function, ready to be placed.
 pub struct Compiled {
     pub bytes: Vec<u8>,
+    /// Where in a cache line it should start, if that matters.
+    pub line_offset: Option<usize>,
     pub references: Vec<Reference>,
     /// By the offset of the return address.
     pub frames: Vec<(u32, Frame)>,
@@ -192,6 +195,9 @@ impl Compiler<'_> {
         origins
             .extend(ranges.iter().filter_map(|range| Some((start + range.start, mark(range.loc)?.origin))));
         origins.dedup_by_key(|&mut (_, origin)| origin);
-        Ok(Compiled { bytes, references, frames, origins })
+        let pieces = ranges
+            .iter()
+            .map(|it| (start + it.start..start + it.end, mark(it.loc).and_then(|it| it.short_loop)));
+        Ok(Compiled { bytes, line_offset: best_offset(pieces), references, frames, origins })
     }
 }

@@ -18,6 +18,7 @@ mod listing;
 mod liveness;
 mod lower;
 mod memory;
+mod placement;
 mod print;
 mod processor;
 

@@ -11,12 +11,14 @@ use crate::compile::Compiled;
 use crate::first_order::{Convention, Unit};
 use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, Lazy, Referent, Relocation};
 use crate::lower::Target;
+use crate::placement::LINE;
 
 /// `compiled` has each of the unit's functions, in order.
 pub fn link(unit: Unit, compiled: Vec<Compiled>, assumptions: Assumptions) -> Image {
     let mut code = Vec::new();
     let place = |function: &Compiled| {
-        code.resize(code.len().next_multiple_of(CODE_ALIGNMENT), 0);
+        let next = code.len().next_multiple_of(CODE_ALIGNMENT);
+        code.resize(next + function.line_offset.map_or(0, |offset| offset.wrapping_sub(next) % LINE), 0);
         code.extend(&function.bytes);
         (code.len() - function.bytes.len()) as u32
     };

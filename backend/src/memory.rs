@@ -15,7 +15,7 @@ use cranelift_module::{ModuleError, ModuleResult};
 use rustix::mm::{self, Advice, MapFlags, MprotectFlags, ProtFlags};
 use thence_runtime::processor::flush_code;
 
-use crate::image::CODE_ALIGNMENT;
+use crate::placement::LINE;
 
 pub struct CodeMemory {
     reservation: Range<usize>,
@@ -43,7 +43,7 @@ impl CodeMemory {
 
     /// The start of the smallest free block that is large enough.
     pub fn take(&mut self, bytes: usize) -> Option<Range<usize>> {
-        let bytes = bytes.next_multiple_of(CODE_ALIGNMENT);
+        let bytes = bytes.next_multiple_of(LINE);
         let &(size, start) = self.by_size.range((bytes, 0)..).next()?;
         self.remove_free(start..start + size);
         self.add_free(start + bytes..start + size);

@@ -49,7 +49,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn mark(&mut self, origin: Origin, frame: Option<Frame>) {
         self.builder.set_srcloc(SourceLoc::new(self.out.marks.len() as u32));
-        self.out.marks.push(Mark { origin, frame, is_on_overflow: false });
+        self.out.marks.push(Mark { origin, frame, is_on_overflow: false, short_loop: self.short_loop });
     }
 
     pub(super) fn word(&mut self, bits: u64) -> Value {

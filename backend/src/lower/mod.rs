@@ -39,6 +39,7 @@ use thence_runtime::processor::Stub;
 use crate::first_order::{Body, Code, Step, Unit};
 use crate::image::Assumptions;
 use crate::liveness;
+use crate::placement::{ShortLoop, short_loops};
 use calls::Shape;
 use frame::{Debt, Locals};
 use jumps::Flow;
@@ -68,6 +69,7 @@ pub struct Mark {
     pub frame: Option<Frame>,
     /// For a branch that is the only use of an overflow flag.
     pub is_on_overflow: bool,
+    pub short_loop: Option<ShortLoop>,
 }
 
 pub struct Lowered {
@@ -102,6 +104,7 @@ struct Lowering<'a> {
     cold: bool,
     /// Whether the block is in a loop of the kind that [`tight`] is for.
     is_tight: bool,
+    short_loop: Option<ShortLoop>,
     /// The target of the current branch that is best put next.
     likelier: Option<ir::Block>,
     /// The integer or the code that a fixnum or a character was just made from.
@@ -143,6 +146,7 @@ pub fn lower(
         allocator: None,
         cold: false,
         is_tight: false,
+        short_loop: None,
         likelier: None,
         untagged: FxHashMap::default(),
         unrecorded: None,
@@ -162,8 +166,11 @@ impl Lowering<'_> {
     /// Lowers one clause, whose parameters have been bound.
     fn body(&mut self, body: &Body) {
         let mut flow = Flow::of(body);
-        for position in 0..body.blocks.len() {
+        for (position, short_loop) in short_loops(body).into_iter().enumerate() {
             if position == 0 || self.arrive(&mut flow, position) {
+                if std::mem::replace(&mut self.short_loop, short_loop) != short_loop {
+                    self.mark(self.origin, None);
+                }
                 self.block(&mut flow, position);
             }
         }

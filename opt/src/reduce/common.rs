@@ -29,6 +29,16 @@ struct Known {
     value: Atom,
 }
 
+impl Known {
+    fn is_result_of(&self, operation: &Operation) -> bool {
+        // The last operand of a field's read only names the procedure, for an error that can no longer happen.
+        let count = if operation.inline() == Some(Inline::RecordRef) { 3 } else { operation.arguments.len() };
+        self.op == operation.op
+            && self.arguments.len() == operation.arguments.len()
+            && self.arguments[..count] == operation.arguments[..count]
+    }
+}
+
 pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
     let census = agenda.census(program);
     let mut substitution = Substitution::default();
@@ -48,9 +58,7 @@ pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
             body.retain_mut(|statement| {
                 let Statement::Let(var, operation) = statement else { return true };
                 operation.arguments.iter_mut().for_each(|atom| *atom = substitution.resolve(*atom));
-                let earlier = known
-                    .iter()
-                    .find(|known| known.op == operation.op && known.arguments == operation.arguments);
+                let earlier = known.iter().find(|known| known.is_result_of(operation));
                 let message = || "reused the value that the same operation had before".to_owned();
                 if let Some(earlier) = earlier
                     && log.rewrite(program, Rule::CommonExpression, operation.origin, message)
@@ -68,8 +76,7 @@ pub(crate) fn run(Optimizer { program, log, agenda, .. }: &mut Optimizer) {
             }
             let mut decided = None;
             if let Exit::Branch(test, targets) = &program[cont].exit
-                && let Some(earlier) =
-                    known.iter().find(|it| it.op == test.op && it.arguments == test.arguments)
+                && let Some(earlier) = known.iter().find(|it| it.is_result_of(test))
                 && earlier.value.as_literal().is_some()
                 && log.rewrite(program, Rule::CommonExpression, test.origin, || {
                     "this test has been made before".to_owned()
@@ -156,6 +163,7 @@ fn read_back(store: &Operation) -> Option<Known> {
         (_, Some(Inline::SetCar)) => Op::Primitive(Primitive::builtin("car")),
         (_, Some(Inline::SetCdr)) => Op::Primitive(Primitive::builtin("cdr")),
         (_, Some(Inline::VectorSet)) => Op::Primitive(Primitive::builtin("vector-ref")),
+        (_, Some(Inline::RecordSet)) => Op::Primitive(Primitive::builtin("%record-ref")),
         _ => return None,
     };
     let (&value, place) = store.arguments.split_last()?;

@@ -126,11 +126,14 @@ fn split(program: &mut Program, graph: &Graph, plan: Plan) {
         .filter(|(_, block)| block.door.is_some())
         .map(|(cont, _)| label(cont))
         .collect();
-    // The fast copy has doors of its own for flonums, where the analysis can drop the tests and so the boxing.
+    // The fast copy makes a door's tests for flonums apart, where the analysis can drop them and so the boxing.
+    // The rest of the door is shared, so that what it computes has one definition.
     let on_flonums = |block: &Block| block.door.iter().flatten().any(|it| matches!(it, Guard::Flonum(..)));
-    let mut fast_doors = doors.clone();
-    fast_doors
-        .extend(graph.conts.iter().zip(&plan.blocks).filter(|it| on_flonums(it.1)).map(|it| label(it.0)));
+    let (mut fast_doors, mut rests) = (doors.clone(), FxHashMap::default());
+    for (cont, _) in graph.conts.iter().zip(&plan.blocks).filter(|it| on_flonums(it.1)) {
+        fast_doors.extend([label(cont)]);
+        rests.extend([label(cont)]);
+    }
     let generic_target = |target: Cont| match doors.get(&target) {
         Some(&door) => door,
         None if target == Cont::RETURN || plan.blocks[graph.position(target)].rejoins => target,
@@ -141,11 +144,20 @@ fn split(program: &mut Program, graph: &Graph, plan: Plan) {
         let Continuation { parameters, body, exit, cold } = std::mem::take(&mut program[cont]);
         if let Some(guards) = &block.door {
             let enter = |target: Cont| Exit::jump(target, parameters.iter().map(|&var| var.into()));
-            for door in std::iter::once(doors[&cont]).chain(on_flonums(block).then(|| fast_doors[&cont])) {
+            let mut fill = |door: Cont, guards: &[Guard], next: Cont| {
                 let otherwise = program.continuation([], enter(copies[&cont]));
                 program[otherwise].cold = true;
                 let last = test(program, door, guards, otherwise);
-                (program[door].parameters, program[last].exit) = (parameters.clone(), enter(cont));
+                (program[door].parameters, program[last].exit) = (parameters.clone(), enter(next));
+            };
+            match (rests.get(&cont), guards.iter().rposition(|it| matches!(it, Guard::Flonum(..)))) {
+                (Some(&rest), Some(last)) => {
+                    [doors[&cont], fast_doors[&cont]]
+                        .into_iter()
+                        .for_each(|door| fill(door, &guards[..=last], rest));
+                    fill(rest, &guards[last + 1..], cont);
+                }
+                _ => fill(doors[&cont], guards, cont),
             }
         }
         let (mut fast, mut slow) = (cont, copies[&cont]);
