@@ -19,6 +19,7 @@ fn kernels_print_what_their_twins_do() {
     for case in Case::kernels() {
         [&["-O0"][..], &["--gc-stress"], &["--check-facts"]].iter().for_each(|options| case.check(options));
     }
+    Case::small_in("bench/kernels/held-out").iter().for_each(|case| case.check(&[]));
 }
 
 #[test]
@@ -31,8 +32,8 @@ fn abstract_programs_print_what_their_twins_do() {
 
 #[test]
 fn abstractions_leave_nothing_to_allocate() {
-    let names = "accounts continuations curried dictionaries escapes generators generic iterators lenses lists maybe \
-                 objects options parser pipelines point-free settings state-monad transducers unfolds \
+    let names = "accounts continuations curried dictionaries escapes generators generic iterators keywords lenses lists maybe \
+                 objects options parser pipelines point-free settings staged state-monad transducers unfolds updates \
                  validation vectors writer";
     for name in names.split(' ') {
         let path = format!("bench/abstraction/{name}.abstract.scm");

@@ -117,7 +117,7 @@ impl Case {
         Case::small_in("bench/kernels")
     }
 
-    fn small_in(folder: &str) -> Vec<Case> {
+    pub fn small_in(folder: &str) -> Vec<Case> {
         let case = |path: PathBuf| {
             let expected = format!("{folder}/expected/{}.small.out", path.file_stem().unwrap().display());
             Case::small(path, expected)

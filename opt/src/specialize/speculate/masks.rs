@@ -97,11 +97,11 @@ impl Masks {
             (variables(mask).collect(), Vec::new(), Vec::new());
         while let Some(var) = pending.pop() {
             match steps.get(&var).filter(|_| census.var_uses[var] == 1) {
-                _ if self.large.contains(&var) => {}
                 Some(step) if step.inline() != Some(Inline::BitAnd) => {
                     inner.push(var);
                     pending.extend(variables(step));
                 }
+                _ if self.large.contains(&var) => {}
                 _ => inputs.push(var),
             }
         }
