@@ -170,9 +170,12 @@ impl Engine {
         let core = self.specialize_for(occasion, core);
         let main = self.compile_as_it_is(core)?;
         if let Some(support) = self.jit.machine.with(|machine| self.definitions.support(&mut machine.heap)) {
-            let support = self.compile_as_it_is(support)?;
-            // If it is stopped, so is the unit.
-            _ = self.machine().call(support, []);
+            // It must not take an interrupt that is meant for the unit.
+            let was_interruptible = std::mem::take(&mut self.jit.interruptible);
+            let support = self.compile_as_it_is(support);
+            self.jit.interruptible = was_interruptible;
+            // It only stores a constant, so it fails only where no code can run, and the unit will say so.
+            _ = self.machine().call(support?, []);
         }
         Ok(main)
     }
