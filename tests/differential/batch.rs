@@ -36,7 +36,7 @@ pub struct Batch {
 
 impl Batch {
     pub fn generate(rng: &mut Rng) -> Batch {
-        let wanted = PROGRAMS[rng.below(PROGRAMS.len())];
+        let wanted = crate::support::setting("PER_FILE", PROGRAMS[rng.below(PROGRAMS.len())]);
         let dialect = Dialect::random(rng);
         let drive = if dialect.captures { "drive-past-errors" } else { "drive-plainly" };
         let mut forms = [HARNESS.clone(), read(&format!("(define drive (hide {drive}))"))].concat();
