@@ -5,13 +5,13 @@
     (guard ,(lambda (i) `(guard (e ((symbol? e) ,i)) (raise 'oops))))))
 
 (define (microseconds make-form)
-  (let ((start (current-jiffy)) (count 500))
+  (let ((start (current-jiffy)) (count 50))
     (do ((i 0 (+ i 1))) ((= i count)) (eval (make-form i)))
     (/ (* 1e6 (- (current-jiffy) start)) (jiffies-per-second) count)))
 
-;; The least of several rounds, in which the forms take turns.
+;; The least of many short rounds, in which the forms take turns.
 (define times
   (let ((round (lambda () (map (lambda (form) (microseconds (cadr form))) forms))))
-    (do ((left 20 (- left 1)) (least (round) (map min least (round)))) ((= left 0) least))))
+    (do ((left 200 (- left 1)) (least (round) (map min least (round)))) ((= left 0) least))))
 
 (for-each (lambda (form time) (format #t "~a: ~,1f us, ~,2f~%" (car form) time (/ time (car times)))) forms times)
