@@ -9,6 +9,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use cranelift_jit::{BranchProtection, JITMemoryKind, JITMemoryProvider};
 use cranelift_module::{ModuleError, ModuleResult};
@@ -16,6 +17,7 @@ use rustix::mm::{self, Advice, MapFlags, MprotectFlags, ProtFlags};
 use thence_runtime::processor::flush_code;
 
 use crate::placement::LINE;
+use crate::image::Referent;
 
 pub struct CodeMemory {
     reservation: Range<usize>,
@@ -26,11 +28,22 @@ pub struct CodeMemory {
     used: usize,
 }
 
+/// A place below the executable. A call to a primitive and its return are slower if they go far. The places come
+/// round again, and if one is still taken the system chooses another.
+fn near_runtime(bytes: usize) -> usize {
+    const PLACES: usize = 8;
+    /// The executable is smaller than this.
+    const GAP: usize = 256 << 20;
+    static TAKEN: AtomicUsize = AtomicUsize::new(0);
+    Referent::executable().saturating_sub(GAP + (1 + TAKEN.fetch_add(1, Relaxed) % PLACES) * bytes)
+}
+
 impl CodeMemory {
     pub fn new(bytes: usize) -> io::Result<CodeMemory> {
         let flags = MapFlags::PRIVATE | MapFlags::NORESERVE;
-        // SAFETY: this asks for a new mapping, anywhere.
-        let start = unsafe { mm::mmap_anonymous(std::ptr::null_mut(), bytes, ProtFlags::empty(), flags) }?;
+        // SAFETY: this asks for a new mapping, and the address is only a hint.
+        let start =
+            unsafe { mm::mmap_anonymous(near_runtime(bytes) as *mut _, bytes, ProtFlags::empty(), flags) }?;
         let (reservation, (free, by_size)) = (start as usize..start as usize + bytes, Default::default());
         let mut memory = CodeMemory { reservation: reservation.clone(), free, by_size, used: 0 };
         memory.add_free(reservation);
