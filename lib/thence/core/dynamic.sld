@@ -33,23 +33,23 @@
     ;;; Parameters
     ;;
     ;; A binding is a pair of a fixnum key and a value. Those in force are a digital search tree, whose
-    ;; nodes are #(binding even odd) or (). Its height is the logarithm of the number of keys, however
+    ;; nodes are (binding even . odd) or (). Its height is the logarithm of the number of keys, however
     ;; often each is bound. The key of a current port is its slot, which holds the port as well.
 
     (define (binding-of key dynamic)
       (let search ((node (parameters dynamic)) (path key))
-        (cond ((null? node) #f)
-              ((eq? (car (vector-ref node 0)) key) (vector-ref node 0))
-              (else (search (if (even? path) (vector-ref node 1) (vector-ref node 2))
-                            (arithmetic-shift path -1))))))
+        (cond ((not (pair? node)) #f)
+              ((eq? (caar node) key) (car node))
+              (else (search (if (even? path) (cadr node) (cddr node)) (arithmetic-shift path -1))))))
 
     (define (inserted binding node path)
-      (if (null? node)
-          (vector binding '() '())
-          (let ((own (vector-ref node 0)) (even (vector-ref node 1)) (odd (vector-ref node 2)))
-            (cond ((eq? (car own) (car binding)) (vector binding even odd))
-                  ((even? path) (vector own (inserted binding even (arithmetic-shift path -1)) odd))
-                  (else (vector own even (inserted binding odd (arithmetic-shift path -1))))))))
+      (cond ((not (pair? node)) (cons binding '(() . ())))
+            ((eq? (caar node) (car binding)) (cons binding (cdr node)))
+            (else (let ((even (cadr node)) (odd (cddr node)) (rest (arithmetic-shift path -1)))
+                    (cons (car node)
+                          (if (even? path)
+                              (cons (inserted binding even rest) odd)
+                              (cons even (inserted binding odd rest))))))))
 
     ;; The first of the bindings for a key is the one that holds.
     (define (bound dynamic bindings)
