@@ -74,6 +74,9 @@ pub struct State {
     /// 1 if the last segment was restored by a return through the barrier, and 0 if by a jump to a continuation.
     /// After a return, [`Stub::Capture`] expects another: given an operand, it leaves the frames that it copies in place.
     pub(crate) returned: Shared<u32>,
+    /// A capture leaves the frames on the stack too. Those of the parent are still good, and need not be brought back,
+    /// if they start below this address and no collection has come between.
+    pub(crate) intact: Shared<usize>,
     pub(crate) interrupted: AtomicBool,
     pub arguments: [Shared<Value>; MANY_ARGUMENTS],
     pub names: [CachedName; CachedName::COUNT],

@@ -342,24 +342,30 @@ impl Lowering<'_> {
     }
 
     /// The count and the registers for one to four values, and what `otherwise` gives for any other number.
+    /// A register that has no value of its own gets the last one again.
     fn spread_few(&mut self, tuple: Value, otherwise: impl FnOnce(&mut Self) -> Values) -> Values {
         self.record_allocation();
-        let (join, single, rare) = (self.new_block(), self.new_block(), self.cold_block());
+        let (join, single, rare) = (self.new_block(), self.cold_block(), self.cold_block());
         let is_object = self.has_tag(tuple, OBJECT_TAG);
         self.continue_if(is_object, true, single);
         let header = self.load(tuple, OBJECT_TAG, 0);
-        let beyond_two = self.ins().iadd_imm_s(header, -(Kind::Tuple.header(2) as i64));
-        let beyond_two = self.ins().rotr_imm_u(beyond_two, PAYLOAD);
-        let is_few = self.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, beyond_two, 2);
+        let (is_two, more) = (self.equals(header, Kind::Tuple.header(2)), self.new_block());
+        let two = self.new_block();
+        self.likelier = Some(two);
+        self.choose(is_two, two, more);
+        self.builder.switch_to_block(two);
+        let (count, [a, b]) = (self.word(2), [1, 2].map(|at| self.load(tuple, OBJECT_TAG, at)));
+        self.goto(join, &[count, a, b, b, b]);
+        self.builder.switch_to_block(more);
+        let is_three = self.equals(header, Kind::Tuple.header(3));
+        let is_four = self.equals(header, Kind::Tuple.header(4));
+        let is_few = self.ins().bor(is_three, is_four);
         self.continue_if(is_few, true, rare);
-        let count = self.ins().iadd_imm_s(beyond_two, 2);
-        // A register that has no value of its own gets the last one again.
-        let words = self.ins().ishl_imm_u(beyond_two, i64::from(WORD.ilog2()));
-        let word = self.word(WORD as u64);
-        let to_third = self.ins().umin(words, word);
-        let [third, last] = [to_third, words].map(|offset| self.ins().iadd(tuple, offset));
+        let count = self.ins().ushr_imm_u(header, PAYLOAD);
+        let size = self.ins().ishl_imm_u(count, i64::from(WORD.ilog2()));
+        let last = self.ins().iadd(tuple, size);
         let values =
-            [(tuple, 1), (tuple, 2), (third, 2), (last, 2)].map(|(base, at)| self.load(base, OBJECT_TAG, at));
+            [(tuple, 1), (tuple, 2), (tuple, 3), (last, 0)].map(|(base, at)| self.load(base, OBJECT_TAG, at));
         self.goto(join, &std::iter::once(count).chain(values).collect::<Values>());
         self.builder.switch_to_block(single);
         let one = self.word(1);

@@ -1,8 +1,10 @@
 //! Small pieces of CLIF that the rest of the lowering is written in.
 
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, MemFlagsData, SourceLoc, TrapCode, Type, Value};
+use cranelift_codegen::ir::{
+    Block, BlockArg, InstBuilder, InstructionData, MemFlagsData, SourceLoc, TrapCode, Type, Value,
+};
 use cranelift_frontend::FuncInstBuilder;
 use smallvec::SmallVec;
 use thence_cps::Origin;
@@ -105,10 +107,56 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn choose(&mut self, condition: Value, yes: Block, no: Block) {
-        match (self.likelier == Some(yes)).then(|| self.complement(condition)).flatten() {
-            Some(opposite) => self.ins().brif(opposite, no, &[], yes, &[]),
-            None => self.ins().brif(condition, yes, &[], no, &[]),
+        self.fork(condition, [(yes, &[]), (no, &[])]);
+    }
+
+    /// Cranelift puts the moves of an edge just after its branch, and takes them to be as hot as their target.
+    /// So an edge that leaves the cold code gets a cold block of its own.
+    pub(super) fn fork(&mut self, condition: Value, targets: [(Block, &[Value]); 2]) {
+        let is_cold = |lowering: &Self, block| lowering.builder.func.layout.is_cold(block);
+        let from_cold = self.builder.current_block().is_some_and(|block| is_cold(self, block));
+        let ways = targets.map(|(block, _)| (from_cold && !is_cold(self, block)).then(|| self.cold_block()));
+        let [(yes, a), (no, b)] = [0, 1].map(|index| {
+            let (block, arguments) = ways[index].map_or(targets[index], |way| (way, &[]));
+            (block, block_arguments(arguments))
+        });
+        match (self.likelier == Some(targets[0].0)).then(|| self.complement(condition)).flatten() {
+            Some(opposite) => self.ins().brif(opposite, no, &b, yes, &a),
+            None => self.ins().brif(condition, yes, &a, no, &b),
         };
+        self.link(ways, targets);
+    }
+
+    /// Ends the current block with a choice between blocks that have other ways in. The moves on each edge
+    /// then lie beside its target, where they would otherwise come between the branch and the likelier one.
+    pub(super) fn choose_among_joins(&mut self, condition: Value, yes: Block, no: Block) {
+        let ways = [yes, no].map(|block| match self.builder.func.layout.is_cold(block) {
+            true => self.cold_block(),
+            false => self.new_block(),
+        });
+        self.likelier = (self.likelier == Some(yes)).then_some(ways[0]);
+        self.choose(condition, ways[0], ways[1]);
+        self.link(ways.map(Some), [(yes, &[]), (no, &[])]);
+    }
+
+    fn link(&mut self, ways: [Option<Block>; 2], targets: [(Block, &[Value]); 2]) {
+        for (way, (block, arguments)) in ways.into_iter().zip(targets) {
+            if let Some(way) = way {
+                self.builder.switch_to_block(way);
+                self.goto(block, arguments);
+            }
+        }
+    }
+
+    /// The opposite of a comparison of words. Cranelift puts the second target of a branch first.
+    fn complement(&mut self, condition: Value) -> Option<Value> {
+        let graph = &self.builder.func.dfg;
+        let InstructionData::IntCompare { args: [a, b], cond, .. } =
+            graph.insts[graph.value_def(condition).inst()?]
+        else {
+            return None;
+        };
+        Some(self.ins().icmp(cond.complement(), a, b))
     }
 
     /// The integer must fit.
@@ -126,9 +174,12 @@ impl<'a> Lowering<'a> {
     pub(super) fn continue_if(&mut self, condition: Value, wanted: bool, exit: Block) {
         let next = self.new_block();
         if wanted {
-            self.choose(condition, next, exit)
+            let likelier = self.likelier;
+            self.likelier = if self.cold { Some(next) } else { likelier };
+            self.choose(condition, next, exit);
+            self.likelier = likelier;
         } else {
-            self.choose(condition, exit, next)
+            self.choose(condition, exit, next);
         }
         self.builder.switch_to_block(next);
     }
@@ -143,7 +194,7 @@ impl<'a> Lowering<'a> {
         let (join, detour) = (self.new_block(), self.cold_block());
         let ty = self.builder.func.dfg.value_type(usual);
         let result = self.builder.append_block_param(join, ty);
-        self.ins().brif(condition, join, &[usual.into()], detour, &[]);
+        self.fork(condition, [(join, &[usual]), (detour, &[])]);
         self.in_cold_block(detour, |lowering| {
             let value = rare(lowering);
             lowering.goto(join, &[value]);

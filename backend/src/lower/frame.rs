@@ -9,7 +9,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{InstBuilder, Type, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Type, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use thence_cps::{Atom, Rep, Var};
@@ -290,7 +290,7 @@ impl Lowering<'_> {
         self.in_cold_block(poll, |lowering| {
             if let Some(is_due) = rare(lowering) {
                 let due = lowering.cold_block();
-                lowering.ins().brif(is_due, due, &[], next, &block_arguments(&before));
+                lowering.fork(is_due, [(due, &[]), (next, &before)]);
                 lowering.builder.switch_to_block(due);
             }
             let after = lowering.poll(&roots);
@@ -301,6 +301,21 @@ impl Lowering<'_> {
             self.locals.place_mut(var).register = Some(self.builder.append_block_param(next, I64));
         }
         self.builder.switch_to_block(next);
+    }
+
+    /// Fills the block in which a slow path has its result. It polls, and passes that and the roots on.
+    pub(super) fn poll_on_the_way(&mut self, [served, join]: [Block; 2], var: Var, roots: &[Var]) {
+        let locals = self.locals.clone();
+        self.in_cold_block(served, |lowering| {
+            let result = lowering.builder.append_block_param(served, lowering.form(var));
+            lowering.dying.clone().into_iter().for_each(|dead| lowering.locals.forget(dead));
+            lowering.define(var, result);
+            lowering.settle(Debt::None);
+            let values: SmallVec<[Value; 8]> =
+                std::iter::once(&var).chain(roots).map(|&var| lowering.register(var)).collect();
+            lowering.goto(join, &values);
+        });
+        self.locals = locals;
     }
 
     /// Returns the values that these variables have afterwards.

@@ -8,7 +8,7 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
-use thence_cps::{Atom, Cont, Operation, Rep, Switch, Var};
+use thence_cps::{Atom, Cont, Exit, Operation, Rep, Switch, Var};
 use thence_runtime::Type;
 use thence_runtime::layout::{PAYLOAD_SHIFT, TAG_BITS, TAG_MASK};
 
@@ -26,14 +26,21 @@ const MAX_PATHS_IN_REGISTERS: usize = 500;
 /// A function with more statements checks the stack even if it calls nothing: its frame may be large.
 const MAX_UNCHECKED_SIZE: usize = 4000;
 
+/// A poll on each slow path is more code than one for all, so it is only for a loop or clause of so many statements.
+const MAX_LEAN_SIZE: usize = 32;
+
 /// What is known about the blocks of one clause.
 pub struct Flow<'b> {
     pub body: &'b Body,
     pub live_in: Vec<Vec<Var>>,
     /// The one block that checks the stack: the last that comes before every call and is in no loop.
     pub stack_check: Option<usize>,
-    /// The header of the loop that each block is in, if that is innermost and neither calls nor allocates.
-    pub tight_loops: Vec<Option<usize>>,
+    /// Whether each block is in a loop that is innermost and neither calls nor allocates.
+    pub is_tight: Vec<bool>,
+    /// The header of the nearest loop that each block is in, or else 0.
+    loops: Vec<usize>,
+    /// For each of those, how many statements its blocks have. One that may allocate counts as many.
+    weights: Vec<usize>,
     dominators: Vec<usize>,
     /// How many of the blocks before each position empty the registers.
     calls_before: Vec<usize>,
@@ -52,22 +59,28 @@ fn empties_registers(block: &Block) -> bool {
     !block.cold && (block.calls() || block.steps.iter().any(in_rust))
 }
 
-fn tight_loops(body: &Body) -> Vec<Option<usize>> {
-    let is_heavy = |block: &Block| {
-        let allocates = |step: &Step| match step {
-            Step::Let(_, operation) => operation.effects().only_allocates(),
-            Step::Field { .. } => false,
-            Step::Closures(_) => true,
-        };
-        empties_registers(block) || !block.cold && block.steps.iter().any(allocates)
+fn allocates(block: &Block) -> bool {
+    let allocates = |step: &Step| match step {
+        Step::Let(_, operation) => operation.effects().only_allocates() || runs_in_rust(operation),
+        Step::Field { .. } => false,
+        Step::Closures(_) => true,
     };
-    let mut headers = vec![None; body.blocks.len()];
-    for inside in (0..body.blocks.len()).filter_map(|header| body.graph.innermost_loop(header)) {
-        if !inside.iter().any(|&position| is_heavy(&body.blocks[position])) {
-            inside.iter().for_each(|&position| headers[position] = Some(inside[0]));
+    !block.cold && block.steps.iter().any(allocates)
+}
+
+/// For each block, its nearest loop and whether that is tight.
+fn loops(body: &Body) -> (Vec<usize>, Vec<bool>) {
+    let is_heavy =
+        |&position: &usize| empties_registers(&body.blocks[position]) || allocates(&body.blocks[position]);
+    let (mut headers, mut tight) = (vec![0; body.blocks.len()], vec![false; body.blocks.len()]);
+    for header in (0..body.blocks.len()).filter(|&position| body.graph.is_loop_header(position)) {
+        let innermost = body.graph.innermost_loop(header);
+        let is_tight = innermost.as_ref().is_some_and(|inside| !inside.iter().any(is_heavy));
+        for position in innermost.unwrap_or_else(|| body.graph.loop_body(header)) {
+            (headers[position], tight[position]) = (header, is_tight);
         }
     }
-    headers
+    (headers, tight)
 }
 
 impl<'b> Flow<'b> {
@@ -89,11 +102,17 @@ impl<'b> Flow<'b> {
             calls_before.push(calls_before[calls_before.len() - 1] + usize::from(empties_registers(block)));
         }
         let (live_in, arrivals) = (liveness::live_in(body), body.blocks.iter().map(|_| None).collect());
+        let ((loops, is_tight), mut weights) = (loops(body), vec![0; body.blocks.len()]);
+        for (block, &header) in body.blocks.iter().zip(&loops).filter(|(block, _)| !block.cold) {
+            weights[header] += block.steps.len() + 1 + if allocates(block) { MAX_LEAN_SIZE } else { 0 };
+        }
         Flow {
             body,
             live_in,
             stack_check,
-            tight_loops: tight_loops(body),
+            is_tight,
+            loops,
+            weights,
             dominators: dominators.parents,
             calls_before,
             arrivals,
@@ -102,6 +121,20 @@ impl<'b> Flow<'b> {
 
     pub fn is_live(&self, position: usize, var: Var) -> bool {
         self.live_in[position].binary_search(&var).is_ok()
+    }
+
+    pub fn is_lean(&self, position: usize) -> bool {
+        self.weights[self.loops[position]] <= MAX_LEAN_SIZE
+    }
+
+    /// How likely a branch is to go this way, after Ball and Larus, "Branch Prediction for Free": staying
+    /// in a loop comes first, and going on before returning at once.
+    fn odds(&self, from: usize, target: Cont) -> (bool, bool) {
+        let to = self.body.graph.position(target);
+        (
+            self.loops[to] >= self.loops[from],
+            !matches!(self.body.blocks[to].exit, Exit::Jump(Cont::RETURN, _)),
+        )
     }
 
     pub fn is_join(&self, position: usize) -> bool {
@@ -287,9 +320,7 @@ impl Lowering<'_> {
         if let Some(var) = self.guarded_flonum(flow, test, targets) {
             return self.branch_on_flonum(flow, from, var, targets);
         }
-        let stays = targets
-            .map(|target| flow.tight_loops[flow.body.graph.position(target)] == flow.tight_loops[from]);
-        let favours_first = self.is_tight && stays == [true, false];
+        let favours_first = flow.odds(from, targets[0]) > flow.odds(from, targets[1]);
         self.fan_out(flow, from, &targets, |lowering, blocks| {
             lowering.likelier = favours_first.then_some(blocks[0]);
             lowering.test(test, [blocks[0], blocks[1]]);
@@ -345,7 +376,7 @@ impl Lowering<'_> {
             let shared = self.polling_return.filter(|&(_, uses)| uses < MAX_PATHS_IN_REGISTERS);
             let (poll, uses) = shared.unwrap_or_else(|| (self.cold_block(), 0));
             self.polling_return = Some((poll, uses + 1));
-            self.ins().brif(full, poll, &[result.into()], next, &[]);
+            self.fork(full, [(poll, &[result]), (next, &[])]);
             if uses == 0 {
                 let result = self.builder.append_block_param(poll, self.result_form());
                 self.in_cold_block(poll, |lowering| {

@@ -105,6 +105,8 @@ struct Lowering<'a> {
     /// Whether the block is in a loop of the kind that [`tight`] is for.
     is_tight: bool,
     short_loop: Option<ShortLoop>,
+    /// Whether its loop, or else its clause, is small and does not allocate. Only the slow paths there poll.
+    is_lean: bool,
     /// The target of the current branch that is best put next.
     likelier: Option<ir::Block>,
     /// The integer or the code that a fixnum or a character was just made from.
@@ -147,6 +149,7 @@ pub fn lower(
         cold: false,
         is_tight: false,
         short_loop: None,
+        is_lean: false,
         likelier: None,
         untagged: FxHashMap::default(),
         unrecorded: None,
@@ -178,7 +181,8 @@ impl Lowering<'_> {
 
     fn block(&mut self, flow: &mut Flow, position: usize) {
         let block = &flow.body.blocks[position];
-        self.is_tight = flow.tight_loops[position].is_some() && !block.cold;
+        self.is_tight = flow.is_tight[position] && !block.cold;
+        self.is_lean = flow.is_lean(position) && !block.cold;
         self.locals.keep(|var| block.parameters.contains(&var) || flow.is_live(position, var));
         let mut deaths = liveness::deaths(flow.body, position, &flow.live_in);
         let mut dead_after = |steps: usize| -> Vec<Var> {

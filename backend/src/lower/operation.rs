@@ -137,7 +137,8 @@ impl Lowering<'_> {
             let value = self.result_for(var, out);
             let value = self.convert(value, form);
             self.record_allocation();
-            let polls = self.is_tight && rejoins && self.debt_of_slow_path(operation) > Debt::None;
+            let is_worth_it = self.is_tight || self.is_lean && self.locals.debt < Debt::Served;
+            let polls = is_worth_it && rejoins && self.debt_of_slow_path(operation) > Debt::None;
             let (mut roots, debt) =
                 (if polls { self.expect_poll() } else { Default::default() }, self.locals.debt);
             roots.retain(|root| !self.dying.contains(root));
@@ -155,7 +156,11 @@ impl Lowering<'_> {
             self.unusual_case(operation, |lowering, result| {
                 let result = lowering.result_for(var, Out::Value(result));
                 let result = lowering.convert(result, form);
-                lowering.goto(served, &[result]);
+                if polls && lowering.locals.debt == Debt::None {
+                    lowering.goto(join, &[&[result], &values[1..]].concat());
+                } else {
+                    lowering.goto(served, &[result]);
+                }
             });
             self.forget_conversions(operation);
             if polls {
@@ -187,6 +192,7 @@ impl Lowering<'_> {
             lowering.ins().icmp_imm_s(IntCC::NotEqual, value, thence_runtime::Value::FALSE.bits() as i64)
         };
         match out {
+            Out::Flag(condition) if !self.is_only_case() => self.choose_among_joins(condition, yes, no),
             Out::Flag(condition) => self.choose(condition, yes, no),
             Out::Word(_) => self.goto(yes, &[]),
             Out::Constant(value) => self.goto(if value.is_true() { yes } else { no }, &[]),
@@ -218,6 +224,8 @@ impl Lowering<'_> {
         let mut arguments = self.operands(operation);
         if stub == Stub::Start {
             arguments.insert(0, self.word(self.info(0).0));
+        } else {
+            arguments.push(self.state_address(0));
         }
         self.leave_by(stub, &arguments);
         self.unusual_case(operation, |_, _| {});
@@ -281,7 +289,8 @@ impl Lowering<'_> {
             }
             self.locals.owe(Debt::Allocated);
             self.locals.allocated += 2 * MAX_QUICK_CAPTURE_BYTES;
-            Out::Value(self.call_native(Stub::Capture, info, &[]))
+            let state = self.state_address(0);
+            Out::Value(self.call_native(Stub::Capture, info, &[state]))
         })
     }
 
@@ -323,6 +332,7 @@ impl Lowering<'_> {
             }
             let request = lowering.word(info.0 | spared);
             lowering.request(slow_stub(operation), request, &operands);
+            lowering.locals.owe(Debt::Served);
             let result = lowering.load_state(I64, state!(result));
             rejoin(lowering, result);
         });
@@ -355,9 +365,10 @@ impl Lowering<'_> {
     /// nothing if there is none.
     fn second_case(&mut self, operation: &Operation) -> Option<Out> {
         match operation.inline()? {
-            Inline::StringSet => Some(self.set_wide(operation)),
-            inline @ (Inline::ReadChar | Inline::PeekChar) => Some(self.read_wide(inline, operation)),
-            Inline::WriteChar => self.write_wide(operation),
+            Inline::StringSet => (!self.is_wide_constant(operation, 2)).then(|| self.set_wide(operation)),
+            Inline::WriteChar => {
+                operation.arguments[0].as_literal().is_none().then(|| self.write_wide(operation))
+            }
             Inline::Eqv => self.different_flonums(operation),
             inline => self.on_other_numbers(inline, operation),
         }

@@ -1,13 +1,14 @@
 //! Reading and writing one byte or character, through a port's [`Window`].
 
 use std::mem::offset_of;
+use std::ops::Range;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use thence_cps::Operation;
 use thence_runtime::layout::*;
-use thence_runtime::port::{Buffer, Content, Window};
+use thence_runtime::port::{Buffer, Coding, Content, Window};
 use thence_runtime::primitive::Inline;
 use thence_runtime::{Datum, Dynamic, Type};
 
@@ -18,7 +19,6 @@ use super::operation::{Out, UNSPECIFIED};
 const ASCII_LIMIT: i64 = 0x80;
 const INPUT: usize = offset_of!(Window, input);
 const OUTPUT: usize = offset_of!(Window, output);
-const CHARS: usize = offset_of!(Window, chars);
 
 /// Where a buffer is to be read or written next.
 struct Cursor {
@@ -39,7 +39,16 @@ impl Lowering<'_> {
             WriteByte => (1, OUTPUT, Content::Bytes),
             _ => return None,
         };
-        let cursor = self.cursor(operation, port, buffer, content, 1);
+        if inline == WriteChar
+            && let Some(&Datum::Char(c @ '\u{80}'..)) = self.program.datum(operation.arguments[0])
+        {
+            let (cursor, mut bytes) = (self.cursor(operation, port, buffer, content), [0; 4]);
+            let size = c.encode_utf8(&mut bytes).len();
+            let bytes = self.word(u32::from_le_bytes(bytes).into());
+            self.put_bytes(&cursor, bytes, size);
+            return Some(UNSPECIFIED);
+        }
+        let (cursor, mut size) = (self.cursor(operation, port, buffer, content), self.word(1));
         let out = if buffer == OUTPUT {
             let byte = match inline {
                 Newline => self.word(b'\n'.into()),
@@ -53,71 +62,72 @@ impl Lowering<'_> {
             };
             self.ins().istore8(TRUSTED, byte, cursor.address, 0);
             UNSPECIFIED
-        } else {
+        } else if content == Content::Bytes {
             let byte = self.ins().uload8(I64, TRUSTED, cursor.address, 0);
-            Out::Value(if content == Content::Bytes {
-                self.ins().ishl_imm_u(byte, SHIFT)
-            } else {
-                let is_ascii = self.ins().icmp_imm_s(IntCC::UnsignedLessThan, byte, ASCII_LIMIT);
-                self.assume(is_ascii, true);
-                self.char_of(byte, 0)
-            })
+            Out::Value(self.tag_fixnum(byte))
+        } else {
+            let field = |lowering: &mut Self, offset: usize| {
+                lowering.ins().load(I64, TRUSTED, cursor.window, (offset_of!(Window, coding) + offset) as i32)
+            };
+            let unit = self.ins().uload32(MemFlagsData::new(), cursor.address, 0);
+            let mask = field(self, offset_of!(Coding, mask));
+            let code = self.ins().band(unit, mask);
+            let partial = field(self, offset_of!(Coding, partial));
+            let is_partial = self.ins().band(code, partial);
+            let is_whole = self.equals(is_partial, 0);
+            self.assume(is_whole, true);
+            size = field(self, offset_of!(Coding, size));
+            Out::Value(self.char_of(code, 0))
         };
         if !matches!(inline, PeekChar | PeekByte) {
-            let one = self.word(1);
-            self.advance(&cursor, one);
+            self.advance(&cursor, size);
         }
         Some(out)
     }
 
-    pub(super) fn read_wide(&mut self, inline: Inline, operation: &Operation) -> Out {
-        let cursor = self.cursor(operation, 0, CHARS, Content::Text, 1);
-        let code = self.ins().uload32(MemFlagsData::new(), cursor.address, 0);
-        if inline == Inline::ReadChar {
-            let size = self.word(size_of::<char>() as u64);
-            self.advance(&cursor, size);
-        }
-        Out::Value(self.char_of(code, 0))
-    }
-
     /// Writes a character that takes two or three bytes in UTF-8.
-    pub(super) fn write_wide(&mut self, operation: &Operation) -> Option<Out> {
-        if matches!(self.program.datum(operation.arguments[0]), Some(Datum::Char(c)) if c.is_ascii()) {
-            return None;
-        }
-        let cursor = self.cursor(operation, 1, OUTPUT, Content::Text, 4);
+    pub(super) fn write_wide(&mut self, operation: &Operation) -> Out {
+        let cursor = self.cursor(operation, 1, OUTPUT, Content::Text);
         let c = self.checked(operation, 0, Type::CHAR);
         let code = self.ins().ushr_imm_u(c, PAYLOAD);
-        let beyond_ascii = self.ins().iadd_imm_s(code, -ASCII_LIMIT);
-        let fits = self.ins().icmp_imm_s(IntCC::UnsignedLessThan, beyond_ascii, 0x1_0000 - ASCII_LIMIT);
+        // Six bits of the code go in each byte, the highest first.
+        let (high, low) = (self.ins().ushr_imm_u(code, 6), self.ins().band_imm_u(code, 0x3F));
+        let (done, long) = (self.new_block(), self.new_block());
+        let is_short = self.is_within(code, ASCII_LIMIT..0x800);
+        self.continue_if(is_short, true, long);
+        let last = self.ins().ishl_imm_u(low, 8);
+        let bits = self.ins().bor(high, last);
+        let bytes = self.ins().bor_imm_u(bits, 0x80C0);
+        self.put_bytes(&cursor, bytes, 2);
+        self.goto(done, &[]);
+
+        self.builder.switch_to_block(long);
+        let fits = self.is_within(code, 0x800..0x1_0000);
         self.assume(fits, true);
-        // Three bytes with six bits of the code in each, the highest first.
-        let (high, middle, low) = (
-            self.ins().ushr_imm_u(code, 12),
-            self.ins().ishl_imm_u(code, 2),
-            self.ins().ishl_imm_u(code, 16),
-        );
-        let (middle, low) = (self.ins().band_imm_u(middle, 0x3F00), self.ins().band_imm_u(low, 0x3F_0000));
-        let rest = self.ins().bor(middle, low);
-        let (three, two) = (self.ins().bor(high, rest), self.ins().ushr_imm_u(rest, 8));
-        let (three, two) = (self.ins().bor_imm_u(three, 0x80_80E0), self.ins().bor_imm_u(two, 0x80C0));
-        let is_long = self.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, code, 0x800);
-        let (bytes, extra) = (self.ins().select(is_long, three, two), self.ins().uextend(I64, is_long));
-        self.ins().istore32(MemFlagsData::new(), bytes, cursor.address, 0);
-        let size = self.ins().iadd_imm_s(extra, 2);
-        self.advance(&cursor, size);
-        Some(UNSPECIFIED)
+        let (first, middle) = (self.ins().ushr_imm_u(code, 12), self.ins().band_imm_u(high, 0x3F));
+        let (middle, last) = (self.ins().ishl_imm_u(middle, 8), self.ins().ishl_imm_u(low, 16));
+        let bits = [middle, last].into_iter().fold(first, |bits, more| self.ins().bor(bits, more));
+        let bytes = self.ins().bor_imm_u(bits, 0x80_80E0);
+        self.put_bytes(&cursor, bytes, 3);
+        self.goto(done, &[]);
+        self.builder.switch_to_block(done);
+        UNSPECIFIED
     }
 
-    /// In a buffer of the operand at `index`, or else of the current port. So many bytes are assumed to be open there.
-    fn cursor(
-        &mut self,
-        operation: &Operation,
-        index: usize,
-        buffer: usize,
-        content: Content,
-        bytes: i64,
-    ) -> Cursor {
+    fn is_within(&mut self, code: Value, range: Range<i64>) -> Value {
+        let offset = self.ins().iadd_imm_s(code, -range.start);
+        self.ins().icmp_imm_s(IntCC::UnsignedLessThan, offset, range.end - range.start)
+    }
+
+    fn put_bytes(&mut self, cursor: &Cursor, bytes: Value, size: usize) {
+        self.ins().istore32(MemFlagsData::new(), bytes, cursor.address, 0);
+        let size = self.word(size as u64);
+        self.advance(cursor, size);
+    }
+
+    /// In a buffer of the operand at `index`, or else of the current port. It is assumed to be open there, and
+    /// then has its [`Buffer::MARGIN`] too.
+    fn cursor(&mut self, operation: &Operation, index: usize, buffer: usize, content: Content) -> Cursor {
         let port = if index < operation.arguments.len() {
             self.checked(operation, index, Type::PORT)
         } else {
@@ -131,8 +141,7 @@ impl Lowering<'_> {
         let [position, end, start] =
             [Buffer::POSITION_OFFSET, Buffer::end_offset(content), Buffer::ADDRESS_OFFSET]
                 .map(|field| self.ins().load(I64, TRUSTED, window, (buffer + field) as i32));
-        let last = if bytes == 1 { position } else { self.ins().iadd_imm_s(position, bytes - 1) };
-        let is_open = self.ins().icmp(IntCC::UnsignedLessThan, last, end);
+        let is_open = self.ins().icmp(IntCC::UnsignedLessThan, position, end);
         self.assume(is_open, true);
         Cursor { window, buffer, position, address: self.ins().iadd(start, position) }
     }

@@ -135,7 +135,14 @@ impl Lowering<'_> {
         UNSPECIFIED
     }
 
+    pub(super) fn is_wide_constant(&self, operation: &Operation, index: usize) -> bool {
+        matches!(self.program.datum(operation.arguments[index]), Some(Datum::Char('\u{100}'..)))
+    }
+
     fn on_string(&mut self, inline: Inline, operation: &Operation) -> Out {
+        if inline == Inline::StringSet && self.is_wide_constant(operation, 2) {
+            return self.set_wide(operation);
+        }
         let (string, index) = self.element(operation, Type::STRING);
         let kind = self.ins().load(I8, TRUSTED, string, word_offset(STRING_TAG, 0));
         let is_narrow = self.ins().icmp_imm_u(IntCC::Equal, kind, Kind::NarrowString as i64);

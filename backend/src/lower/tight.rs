@@ -1,15 +1,13 @@
-//! What is done only in an innermost loop that neither calls nor allocates: its blocks lie together, a
-//! choice between two values takes no branch, and only its slow paths poll.
+//! What is done only in an innermost loop that neither calls nor allocates: a choice between two values
+//! takes no branch.
 
-use cranelift_codegen::ir::condcodes::CondCode;
-use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Value};
+use cranelift_codegen::ir::InstBuilder;
 use thence_cps::{Atom, Cont, Exit, Operation, Rep, Var};
 use thence_runtime::Type;
 use thence_runtime::primitive::{Checks, Inline};
 
 use super::Lowering;
 use super::calls::Values;
-use super::frame::Debt;
 use super::jumps::Flow;
 use super::operation::Out;
 use crate::first_order::{Block, Step};
@@ -21,17 +19,6 @@ const MAX_WASTED_STEPS: usize = 3;
 type Arm<'b> = (&'b Block, &'b [Atom]);
 
 impl Lowering<'_> {
-    /// The opposite of a comparison of words. Cranelift puts the second target of a branch first.
-    pub(super) fn complement(&mut self, condition: Value) -> Option<Value> {
-        let graph = &self.builder.func.dfg;
-        let InstructionData::IntCompare { args: [a, b], cond, .. } =
-            graph.insts[graph.value_def(condition).inst()?]
-        else {
-            return None;
-        };
-        Some(self.ins().icmp(cond.complement(), a, b))
-    }
-
     fn are_all(&self, operation: &Operation, wanted: Type) -> bool {
         (0..operation.arguments.len()).all(|index| {
             self.operand_type(operation, index) == wanted && !self.is_bare_word(operation.arguments[index])
@@ -117,20 +104,5 @@ impl Lowering<'_> {
         }
         self.pass(flow, to, &values);
         true
-    }
-
-    /// Fills the block in which a slow path has its result. It polls, and passes that and the roots on.
-    pub(super) fn poll_on_the_way(&mut self, [served, join]: [ir::Block; 2], var: Var, roots: &[Var]) {
-        let locals = self.locals.clone();
-        self.in_cold_block(served, |lowering| {
-            let result = lowering.builder.append_block_param(served, lowering.form(var));
-            lowering.dying.clone().into_iter().for_each(|dead| lowering.locals.forget(dead));
-            lowering.define(var, result);
-            lowering.settle(Debt::None);
-            let values: Values =
-                std::iter::once(&var).chain(roots).map(|&var| lowering.register(var)).collect();
-            lowering.goto(join, &values);
-        });
-        self.locals = locals;
     }
 }

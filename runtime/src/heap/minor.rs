@@ -41,7 +41,7 @@ impl Heap {
             unsafe { fate(nursery, object.bits()).map(|word| Value::from_bits(word)) }
         };
         self.identities.follow(false, follow);
-        self.resources.follow(false, follow);
+        self.external_bytes += self.resources.follow(false, follow);
     }
 }
 

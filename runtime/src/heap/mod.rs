@@ -30,7 +30,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-pub use resources::Resource;
+pub use resources::{Resource, Reusable};
 pub use roots::{Held, Root};
 pub use units::UnitInfo;
 

@@ -1,30 +1,66 @@
 //! What an object holds outside the heap, such as the state of a port. It is dropped once the object is dead.
 
 use std::any::Any;
+use std::cell::RefCell;
 
 use super::Heap;
 use super::policy::LEAST_NURSERY_BYTES;
 use crate::Value;
+use crate::port::Port;
 
 pub trait Resource: Any {
     /// The memory that it holds, which counts towards the heap's limit.
     fn footprint(&self) -> usize;
+}
 
-    /// Its object has died. Returns true if it has made itself fit to be used again, and holds little.
-    fn recycle(&mut self) -> bool {
-        false
+pub trait Reusable: Resource {
+    /// Its object has died. It gives up whatever is too large to keep for the next.
+    fn shed(&mut self);
+}
+
+/// Resources that are made often and die young. Those after the first `taken` have no object, and wait for one.
+struct Pool<T> {
+    members: Vec<(Value, Box<T>)>,
+    taken: usize,
+}
+
+impl<T> Default for Pool<T> {
+    fn default() -> Pool<T> {
+        Pool { members: Vec::new(), taken: 0 }
     }
 }
 
-/// So many dead resources are kept to be used again.
-const MAX_SPARES: usize = 512;
+impl<T: Reusable> Pool<T> {
+    /// A collection is asked for when so many have been taken for each least nursery. They then stay in the cache.
+    const SIZE: usize = 512;
 
-/// Each with its object.
+    /// Moves those that live to `old`, and returns their size.
+    fn follow(&mut self, fate: impl Fn(Value) -> Option<Value>, old: &mut Vec<Owned>) -> usize {
+        let mut bytes = 0;
+        for index in (0..std::mem::take(&mut self.taken)).rev() {
+            match fate(self.members[index].0) {
+                Some(object) => {
+                    let (_, resource) = self.members.swap_remove(index);
+                    bytes += resource.footprint();
+                    old.push((object, resource));
+                }
+                None => self.members[index].1.shed(),
+            }
+        }
+        self.members.truncate(2 * Self::SIZE);
+        bytes
+    }
+}
+
+/// A resource, after its object.
+type Owned = (Value, Box<dyn Resource>);
+
 #[derive(Default)]
 pub struct Resources {
-    young: Vec<(Value, Box<dyn Resource>)>,
-    old: Vec<(Value, Box<dyn Resource>)>,
-    spares: Vec<Box<dyn Resource>>,
+    young: Vec<Owned>,
+    old: Vec<Owned>,
+    /// The young ports in memory: those for output, then those for input.
+    ports: [Pool<RefCell<Port>>; 2],
 }
 
 impl Resources {
@@ -37,40 +73,47 @@ impl Resources {
     }
 
     /// Follows each object to what it has become, and drops the resources of those that are dead.
-    pub fn follow(&mut self, major: bool, fate: impl Fn(Value) -> Option<Value>) {
+    /// Returns the size of those that have left a pool, where they were not counted.
+    pub fn follow(&mut self, major: bool, fate: impl Fn(Value) -> Option<Value>) -> usize {
         let follow = |object: &mut Value| fate(*object).map(|moved| *object = moved).is_some();
         if major {
             self.old.retain_mut(|(object, _)| follow(object));
         }
-        for (mut object, mut resource) in self.young.drain(..) {
-            if follow(&mut object) {
-                self.old.push((object, resource));
-            } else if self.spares.len() < MAX_SPARES && resource.recycle() {
-                self.spares.push(resource);
-            }
-        }
+        self.young.retain_mut(|(object, _)| follow(object));
+        self.old.append(&mut self.young);
+        self.ports.iter_mut().map(|pool| pool.follow(&fate, &mut self.old)).sum()
     }
 }
 
 impl Heap {
     /// Gives a resource to a new object. It stays at this address.
     pub(crate) fn own<T: Resource>(&mut self, object: Value, resource: T) -> &T {
-        self.own_boxed(object, Box::new(resource))
-    }
-
-    #[inline(always)]
-    pub(crate) fn own_boxed<T: Resource>(&mut self, object: Value, resource: Box<T>) -> &T {
         self.note_external(size_of::<T>());
-        self.resources.young.push((object, resource));
+        self.resources.young.push((object, Box::new(resource)));
         let owned: &dyn Any = &*self.resources.young[self.resources.young.len() - 1].1;
         owned.downcast_ref().expect("it has just been added")
     }
 
-    /// A recycled resource, if there is one. Asking hastens the collection that will make more.
+    /// As `own`, with the state of a dead port in memory if there is one. Asking hastens the collection that makes more.
     #[inline(always)]
-    pub(crate) fn spare<T: Resource>(&mut self) -> Option<Box<T>> {
-        self.add_pressure(LEAST_NURSERY_BYTES / MAX_SPARES);
-        (self.resources.spares.pop()? as Box<dyn Any>).downcast().ok()
+    pub(crate) fn reuse_port(
+        &mut self,
+        is_input: bool,
+        object: Value,
+        make: impl FnOnce() -> RefCell<Port>,
+    ) -> &RefCell<Port> {
+        #[cold]
+        fn add<T>(pool: &mut Pool<T>, make: impl FnOnce() -> T) {
+            pool.members.push((Value::FALSE, Box::new(make())));
+        }
+        self.add_pressure(LEAST_NURSERY_BYTES / Pool::<RefCell<Port>>::SIZE);
+        let pool = &mut self.resources.ports[usize::from(is_input)];
+        if pool.taken == pool.members.len() {
+            add(pool, make);
+        }
+        let (owner, port) = &mut pool.members[pool.taken];
+        (*owner, pool.taken) = (object, pool.taken + 1);
+        port
     }
 
     pub(crate) fn resources<T: Resource>(&self) -> impl Iterator<Item = &T> {

@@ -11,7 +11,7 @@ use super::encoding::Decoded;
 use super::{BUFFER_BYTES, Buffer, Content, Owner, Port, checked, lengthen, reason};
 use crate::os::Source;
 use crate::reader::Reader;
-use crate::value::PortRef;
+use crate::value::{PortRef, decode};
 use crate::{ErrorKind, Failure, Outcome};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
@@ -77,9 +77,15 @@ impl Inlet {
 
     /// Makes that of a port in memory as good as new.
     #[inline]
-    pub fn reset(&mut self) {
-        (self.filled, self.passed, self.rows) = (0, Distance::default(), None);
-        (self.ended, self.at_start, self.after_return) = (false, false, false);
+    pub fn reset(&mut self, filled: usize) {
+        #[cold]
+        fn forget_rows(inlet: &mut Inlet) {
+            inlet.rows = None;
+        }
+        (self.filled, self.after_return) = (filled, false);
+        if self.rows.is_some() {
+            forget_rows(self);
+        }
         self.reader.reset();
     }
 
@@ -113,20 +119,6 @@ fn failed(action: &str, name: &str, error: &io::Error) -> Failure {
         .of_kind(ErrorKind::of_io(error))
 }
 
-/// Moves a string port's characters to its bytes.
-#[inline(never)]
-pub(super) fn encode_chars(port: &mut Port) {
-    let chars = std::mem::take(&mut port.window.chars);
-    let text = |bytes: &[u8]| -> String {
-        bytes.as_chunks().0.iter().filter_map(|&code| char::from_u32(u32::from_ne_bytes(code))).collect()
-    };
-    let (read, unread) = chars.bytes().split_at(chars.position);
-    let (read, unread) = (text(read), text(unread));
-    let position = read.len();
-    port.read_memory(Content::Text, (read + &unread).as_bytes());
-    port.window.input.position = position;
-}
-
 /// An open input port, for the length of one operation.
 pub struct Input<'a> {
     buffer: RefMut<'a, Buffer>,
@@ -141,8 +133,8 @@ impl Input<'_> {
     #[inline]
     pub fn of<'a>(machine: &impl Owner, port: PortRef, content: Content) -> Outcome<Input<'a>> {
         let mut state = checked(port, content, true)?;
-        if state.window.chars.position < state.window.chars.end(Content::Text) {
-            encode_chars(&mut state);
+        if state.window.pending_text().is_some() {
+            state.recode();
         }
         let (tied, content) = (machine.tied_to(port, &state), state.content);
         let (buffer, inlet) = RefMut::map_split(state, |port| {
@@ -440,31 +432,5 @@ impl Input<'_> {
             lengthen(&mut self.buffer, (self.inlet.filled + 1).max(BUFFER_BYTES), self.limit)?;
         }
         Ok(())
-    }
-}
-
-/// The first character and its size, unless more bytes are needed to tell. There is no character for
-/// bytes that are not UTF-8.
-#[inline]
-fn decode(bytes: &[u8]) -> Option<(Option<char>, usize)> {
-    let &first = bytes.first()?;
-    if first.is_ascii() {
-        return Some((Some(first.into()), 1));
-    }
-    let join = |high: u32, low: u8| high << 6 | u32::from(low & 0x3F);
-    match *bytes {
-        [0xC2..=0xDF, b @ 0x80..=0xBF, ..] => Some((char::from_u32(join(u32::from(first & 0x1F), b)), 2)),
-        [0xE1..=0xEC, b @ 0x80..=0xBF, c @ 0x80..=0xBF, ..] => {
-            Some((char::from_u32(join(join(u32::from(first & 0xF), b), c)), 3))
-        }
-        _ => decode_any(bytes),
-    }
-}
-
-fn decode_any(bytes: &[u8]) -> Option<(Option<char>, usize)> {
-    let bytes = &bytes[..bytes.len().min(char::MAX_LEN_UTF8)];
-    match bytes.utf8_chunks().next()?.valid().chars().next() {
-        Some(c) => Some((Some(c), c.len_utf8())),
-        None => Some((None, str::from_utf8(bytes).err()?.error_len()?)),
     }
 }

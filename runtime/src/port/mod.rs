@@ -24,10 +24,10 @@ pub use encoding::Decoded;
 pub use input::Input;
 pub use json::{DEEPEST_JSON, JsonText};
 pub use output::{Flushing, Output, READER_LEFT, column_after};
-pub use window::{Buffer, Window};
+pub use window::{Buffer, Coding, Units, Window};
 
 use crate::os::{Ends, Os};
-use crate::value::PortRef;
+use crate::value::{Chars, PortRef, copy_short};
 use crate::{ErrorKind, Failure, Heap, Outcome, Root, Value, fallibly};
 use input::Inlet;
 use output::{Loss, Outlet, Stream};
@@ -35,7 +35,9 @@ use output::{Loss, Outlet, Stream};
 /// The size of a stream's buffer.
 pub const BUFFER_BYTES: usize = 64 << 10;
 /// The size of the first buffer of an output port in memory.
-const FIRST_MEMORY_BYTES: usize = 64;
+const FIRST_MEMORY_BYTES: usize = 120;
+/// A port in memory that is closed or dead keeps buffers of up to this size, to use them again.
+const MAX_KEPT_BYTES: usize = 4 << 10;
 
 /// What a port carries, or what an operation needs it to carry.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,35 +70,75 @@ impl Port {
         }
     }
 
-    /// Opens a blank port, to read a copy of these bytes.
+    /// A port in memory, which is yet to be opened. It can be opened again and again.
+    #[cold]
+    fn blank(is_input: bool) -> Port {
+        Port::new(None, is_input.then(|| Inlet::of_memory(0)), (!is_input).then_some(Outlet::Memory))
+    }
+
+    /// Opens an input port in memory, and gives the bytes that it will read, to be filled.
     #[inline(always)]
-    pub fn read_memory(&mut self, content: Content, bytes: &[u8]) {
-        self.content = Some(content);
-        if self.outlet.is_some() {
-            self.outlet = None;
+    fn read_memory(&mut self, content: Content, coding: Coding, size: usize) -> &mut [u8] {
+        (self.content, self.open, self.window.coding) = (Some(content), true, coding);
+        if let Some(inlet) = &mut self.inlet {
+            inlet.reset(size);
         }
-        self.inlet.get_or_insert_with(|| Box::new(Inlet::of_memory(0))).filled = bytes.len();
-        self.window.input.reshape(|buffer| buffer.extend_from_slice(bytes));
-        self.window.input.open(Some(content), usize::MAX);
+        self.window.input.restart(size);
+        self.window.input.open(Some(content), size);
+        &mut self.window.input.bytes_mut()[..size]
     }
 
-    pub fn read_chars(&mut self, chars: impl ExactSizeIterator<Item = char>) {
-        self.read_memory(Content::Text, &[]);
-        self.window.chars.reshape(|buffer| buffer.extend(chars.flat_map(|c| u32::from(c).to_ne_bytes())));
-        self.window.chars.open(Some(Content::Text), usize::MAX);
+    #[inline(always)]
+    pub fn read_bytes(&mut self, bytes: &[u8]) {
+        copy_short(bytes, self.read_memory(Content::Bytes, Coding::UTF8, bytes.len()));
     }
 
-    /// Opens a blank port, to gather what is written.
+    #[inline(always)]
+    pub fn read_text(&mut self, text: Chars<'_>) {
+        match text {
+            Chars::Narrow(bytes) => {
+                copy_short(bytes, self.read_memory(Content::Text, Coding::NARROW, bytes.len()))
+            }
+            Chars::Wide(chars) => {
+                let units =
+                    self.read_memory(Content::Text, Coding::WIDE, size_of_val(chars)).as_chunks_mut().0;
+                units.iter_mut().zip(chars).for_each(|(unit, &c)| *unit = u32::from(c).to_le_bytes());
+            }
+        }
+    }
+
+    /// Makes the text of a string port UTF-8.
     #[inline]
+    fn recode(&mut self) {
+        #[inline(never)]
+        fn convert(window: &mut Window, filled: &mut usize) {
+            let bytes = &window.input.bytes()[..*filled];
+            if window.coding == Coding::WIDE || !bytes.is_ascii() {
+                let (read, unread) = bytes.split_at(window.input.position);
+                let [read, unread] = [read, unread].map(|part| window.units(part).to_text());
+                let (position, text) = (read.len(), read + &unread);
+                window.input.restart(text.len()).copy_from_slice(text.as_bytes());
+                (window.input.position, *filled) = (position, text.len());
+                window.input.open(Some(Content::Text), text.len());
+            }
+            window.coding = Coding::UTF8;
+        }
+        if let Some(inlet) = self.inlet.as_mut().filter(|_| !self.window.coding.is_utf8()) {
+            convert(&mut self.window, &mut inlet.filled);
+        }
+    }
+
+    /// Opens an output port in memory, to gather what is written.
+    #[inline(always)]
     pub fn write_memory(&mut self, content: Content) {
-        (self.content, self.inlet, self.outlet) = (Some(content), None, Some(Outlet::Memory));
-        self.window.output.reshape(|buffer| buffer.resize(FIRST_MEMORY_BYTES, 0));
+        (self.content, self.open, self.furthest) = (Some(content), true, 0);
+        self.window.output.restart(FIRST_MEMORY_BYTES);
         self.window.output.open(Some(content), usize::MAX);
     }
 
     /// An output port in memory that takes both text and bytes, as the standard ones do.
     pub(crate) fn gathering() -> Port {
-        let mut port = Port::new(None, None, None);
+        let mut port = Port::blank(false);
         port.write_memory(Content::Text);
         port.content = None;
         port
@@ -107,18 +149,9 @@ impl Port {
         (self.window.output.position, self.furthest) = (self.window.output.position.min(size), 0);
     }
 
-    /// Makes a port in memory blank. Any other is left to be dropped.
-    fn recycle(&mut self) -> bool {
-        let is_plain = self.inlet.as_ref().is_none_or(|inlet| inlet.source.is_none());
-        let is_fit = is_plain && matches!(self.outlet, None | Some(Outlet::Memory));
-        if is_fit {
-            (self.open, self.furthest) = (true, 0);
-            self.window.clear();
-            if let Some(inlet) = &mut self.inlet {
-                inlet.reset();
-            }
-        }
-        is_fit
+    #[inline]
+    fn is_bulky(&self) -> bool {
+        self.window.size() > MAX_KEPT_BYTES
     }
 
     /// Writes without any of the checks of [`Output`], if the window shows that they would pass.
@@ -209,16 +242,22 @@ impl Port {
     }
 
     /// The port is closed even if its last output cannot be written.
+    #[inline]
     pub fn close(&mut self) -> Outcome<()> {
+        let has_source = self.inlet.as_ref().is_some_and(|inlet| inlet.source.is_some());
+        if has_source || self.stream().is_some() || self.is_bulky() {
+            return self.release();
+        }
+        self.open = false;
+        self.window.input.shut();
+        self.window.output.shut();
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn release(&mut self) -> Outcome<()> {
         let mut outcome = self.flush();
         self.open = false;
-        if self.outlet.is_none()
-            && let Some(inlet) = self.inlet.as_mut().filter(|inlet| inlet.source.is_none())
-        {
-            inlet.reset();
-            self.window.clear();
-            return outcome;
-        }
         self.window.output.shut();
         if matches!(self.outlet, Some(Outlet::Memory)) {
             return outcome;

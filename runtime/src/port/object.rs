@@ -5,7 +5,7 @@
 use std::cell::RefCell;
 
 use super::Port;
-use crate::heap::Resource;
+use crate::heap::{Resource, Reusable};
 use crate::layout::Kind;
 use crate::value::PortRef;
 use crate::{Heap, Outcome, Value};
@@ -14,9 +14,15 @@ impl Resource for RefCell<Port> {
     fn footprint(&self) -> usize {
         self.borrow().footprint()
     }
+}
 
-    fn recycle(&mut self) -> bool {
-        self.get_mut().recycle()
+impl Reusable for RefCell<Port> {
+    #[inline]
+    fn shed(&mut self) {
+        let port = self.get_mut();
+        if port.is_bulky() {
+            *port = Port::blank(port.is_input());
+        }
     }
 }
 
@@ -29,34 +35,37 @@ impl PortRef {
     }
 }
 
+#[inline(always)]
+fn attach(object: Value, port: &RefCell<Port>) -> PortRef {
+    // SAFETY: both callers have just made the object with two words after its header, and put the port in its final place.
+    unsafe {
+        object.slot(1).write(std::ptr::from_ref(port) as u64);
+        object.slot(2).write(&raw mut (*port.as_ptr()).window as u64);
+    }
+    object.as_port().expect("it has the header of a port")
+}
+
 impl Heap {
     /// A port object. The port is dropped after the object dies, or with the heap.
     pub fn port(&mut self, port: Port) -> Outcome<PortRef> {
-        self.boxed_port(Box::new(RefCell::new(port)))
+        let object = self.allocate(Kind::Port.header(2))?;
+        Ok(attach(object, self.own(object, RefCell::new(port))))
     }
 
     /// A port in memory, which `start` opens. It takes over the state of a dead one where it can.
-    #[inline]
-    pub fn memory_port(&mut self, start: impl FnOnce(&Heap, &mut Port)) -> Outcome<PortRef> {
-        let mut port = self.spare().unwrap_or_else(|| Box::new(RefCell::new(Port::new(None, None, None))));
-        start(self, port.get_mut());
-        self.note_external(port.get_mut().window.size());
-        self.boxed_port(port)
-    }
-
     #[inline(always)]
-    fn boxed_port(&mut self, port: Box<RefCell<Port>>) -> Outcome<PortRef> {
+    pub fn memory_port(&mut self, is_input: bool, start: impl FnOnce(&Heap, &mut Port)) -> Outcome<PortRef> {
         let object = self.allocate(Kind::Port.header(2))?;
-        let port = self.own_boxed(object, port);
-        // SAFETY: the object has two words after its header, and the port is in its final place.
-        unsafe {
-            object.slot(1).write(std::ptr::from_ref(port) as u64);
-            object.slot(2).write(&raw mut (*port.as_ptr()).window as u64);
+        let port = attach(object, self.reuse_port(is_input, object, || RefCell::new(Port::blank(is_input))));
+        let mut state = port.port().borrow_mut();
+        start(self, &mut state);
+        if state.is_bulky() {
+            self.note_external(state.window.size());
         }
-        Ok(object.as_port().expect("it has the header of a port"))
+        Ok(port)
     }
 
-    /// Every port that has not been collected, roughly the oldest first.
+    /// Every port with a stream that has not been collected, roughly the oldest first, and perhaps others.
     pub fn ports(&self) -> impl Iterator<Item = &RefCell<Port>> {
         self.resources()
     }

@@ -2,7 +2,6 @@
 
 use std::io::{self, SeekFrom};
 
-use super::input::encode_chars;
 use super::output::Outlet;
 use super::{Content, Port, reason};
 use crate::{ErrorKind, Failure, Outcome, Value};
@@ -10,8 +9,8 @@ use crate::{ErrorKind, Failure, Outcome, Value};
 impl Port {
     /// Pipes and terminals have none.
     pub fn position(&mut self) -> Option<u64> {
-        if !self.window.chars.bytes().is_empty() {
-            encode_chars(self);
+        if self.open {
+            self.recode();
         }
         let here = SeekFrom::Current(0);
         match (&mut self.inlet, &mut self.outlet) {
@@ -36,6 +35,9 @@ impl Port {
 
     pub fn set_position(&mut self, position: usize) -> Outcome<()> {
         self.flush()?;
+        if self.open {
+            self.recode();
+        }
         let (place, within) = (SeekFrom::Start(position as u64), |end| (position <= end).then_some(position));
         let beyond = || io::Error::other("it is past the end");
         let moved = match (&mut self.inlet, &mut self.outlet) {

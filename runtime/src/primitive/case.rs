@@ -165,6 +165,13 @@ fn compare_rest_folded(a: Str, b: Str, mut same: usize) -> Ordering {
                 && !traits(*y).has(Traits::SPECIAL)
     };
     same += a.chars_in(same..a.len()).zip(b.chars_in(same..b.len())).take_while(is_simply_same).count();
+    // Only a special character folds to several, and none folds to nothing.
+    match [a, b].map(|string| (same < string.len()).then(|| string.get(same))) {
+        [Some(x), Some(y)] if traits(x).has(Traits::SPECIAL) || traits(y).has(Traits::SPECIAL) => {}
+        next => {
+            return next[0].map(|c| Case::Folded.of_char(c)).cmp(&next[1].map(|c| Case::Folded.of_char(c)));
+        }
+    }
     let rest = |string: Str| folded(string.chars_in(same..string.len()));
     rest(a).cmp(rest(b))
 }

@@ -6,7 +6,7 @@ use super::{Argument, Flow, Inline, Regions, Row, bounds, native, predicate};
 use crate::abi::Dynamic;
 use crate::port::{Content, Input, Output, Window};
 use crate::printer::{self, Style};
-use crate::value::{Bytevector, Chars, PortRef, Str};
+use crate::value::{Bytevector, Chars, PortRef, Str, is_ascii};
 use crate::{Failure, Heap, Machine, Outcome, Type, Value, number};
 
 /// The row of a procedure that prints any value.
@@ -139,13 +139,9 @@ fn read_line(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {
 /// The next line of a string port that holds whole characters.
 #[inline]
 fn offered_line(heap: &mut Heap, window: &mut Window) -> Outcome<Option<Str>> {
-    if window.pending_chars().len() == 0 {
-        return Ok(None);
-    }
-    let line = window.pending_chars().take_while(|&c| c != '\n' && c != '\r');
-    let (length, bits) = line.fold((0, 0), |(length, bits), c| (length + 1, bits | u32::from(c)));
-    let line = heap.string_from(length, u8::try_from(bits).is_ok(), window.pending_chars())?;
-    window.pass_chars(length);
+    let Some(text) = window.pending_text() else { return Ok(None) };
+    let line = text.first(heap, text.line_length())?;
+    window.pass_chars(line.len());
     if window.next_char(true) == Some('\r') && window.next_char(false) == Some('\n') {
         window.pass_chars(1);
     }
@@ -154,12 +150,9 @@ fn offered_line(heap: &mut Heap, window: &mut Window) -> Outcome<Option<Str>> {
 
 fn read_string(machine: &mut Machine, count: usize, port: Option<PortRef>) -> Outcome<Value> {
     let port = or_current(machine, port, Dynamic::Input)?;
-    let offered = count.min(port.port().borrow().window.pending_chars().len());
-    if let count @ 1.. = offered {
-        let window = &mut port.port().borrow_mut().window;
-        let is_narrow = window.pending_chars().take(count).all(|c| u8::try_from(c).is_ok());
-        let string = machine.heap.string_from(count, is_narrow, window.pending_chars())?;
-        window.pass_chars(count);
+    let offered = port.port().borrow().window.pending_text().map(|text| text.first(&mut machine.heap, count));
+    if let Some(string) = offered.transpose()? {
+        port.port().borrow_mut().window.pass_chars(string.len());
         return Ok(string.into());
     }
     let mut input = Input::of(machine, port, Content::Text)?;
@@ -215,6 +208,9 @@ fn is_byte_ready(machine: &mut Machine, port: Option<PortRef>) -> Outcome<bool> 
 
 #[inline]
 fn write_char(machine: &mut Machine, c: char, port: Option<PortRef>) -> Outcome<()> {
+    if c.is_ascii() {
+        return put(machine, port, Content::Text, &[c as u8]);
+    }
     put(machine, port, Content::Text, c.encode_utf8(&mut [0; 4]).as_bytes())
 }
 
@@ -222,7 +218,7 @@ fn newline(machine: &mut Machine, port: Option<PortRef>) -> Outcome<()> {
     write_char(machine, '\n', port)
 }
 
-#[inline]
+#[inline(always)]
 fn write_string(
     machine: &mut Machine,
     string: Str,
@@ -241,23 +237,26 @@ fn write_string(
 #[inline(always)]
 fn ascii(heap: &Heap, string: Str, range: Range<usize>) -> Option<&[u8]> {
     let Chars::Narrow(bytes) = string.text(heap) else { return None };
-    Some(&bytes[range]).filter(|bytes| bytes.is_ascii())
+    Some(&bytes[range]).filter(|bytes| is_ascii(bytes))
 }
 
 #[inline(never)]
 fn write_any_string(machine: &mut Machine, string: Str, port: PortRef, range: Range<usize>) -> Outcome<()> {
+    const PIECE: usize = 64;
+    if ascii(&machine.heap, string, range.clone()).is_some() {
+        return Output::with(machine, port, Content::Text, |machine, out| {
+            out.bytes(ascii(&machine.heap, string, range).unwrap_or_default())
+        });
+    }
+    let mut room = [0; PIECE * char::MAX_LEN_UTF8];
+    let piece = |start: usize| start..range.end.min(start + PIECE);
+    if range.len() <= PIECE {
+        let bytes = string.text(&machine.heap).encode(range, &mut room);
+        return put(machine, Some(port), Content::Text, bytes);
+    }
     Output::with(machine, port, Content::Text, |machine, out| {
-        if let Some(bytes) = ascii(&machine.heap, string, range.clone()) {
-            return out.bytes(bytes);
-        }
-        let (mut piece, mut size) = ([0; 128], 0);
-        for c in string.chars_in(range) {
-            if size + char::MAX_LEN_UTF8 > piece.len() {
-                out.bytes(&piece[..std::mem::take(&mut size)])?;
-            }
-            size += c.encode_utf8(&mut piece[size..]).len();
-        }
-        out.bytes(&piece[..size])
+        (range.clone().step_by(PIECE))
+            .try_for_each(|start| out.bytes(string.text(&machine.heap).encode(piece(start), &mut room)))
     })
 }
 

@@ -8,7 +8,7 @@ use rustix::process::{Resource, getrlimit};
 use super::{Row, native, predicate};
 use crate::os::Standard;
 use crate::port::{BUFFER_BYTES, Content, Decoded, Port, file_error};
-use crate::value::{Bytevector, Chars, PortRef, Str};
+use crate::value::{Bytevector, PortRef, Str};
 use crate::{Failure, Machine, Outcome, Type, Value};
 
 /// The row of a predicate that holds of some ports and of nothing else.
@@ -81,23 +81,19 @@ fn close_directed<const INPUT: bool>(machine: &mut Machine, port: PortRef) -> Ou
 }
 
 fn open_input_string(machine: &mut Machine, string: Str) -> Outcome<PortRef> {
-    machine.heap.memory_port(|heap, port| match string.text(heap) {
-        Chars::Narrow(bytes) if bytes.is_ascii() => port.read_memory(Content::Text, bytes),
-        Chars::Narrow(bytes) => port.read_chars(bytes.iter().map(|&byte| byte.into())),
-        Chars::Wide(chars) => port.read_chars(chars.iter().copied()),
-    })
+    machine.heap.memory_port(true, |heap, port| port.read_text(string.text(heap)))
 }
 
 fn open_input_bytevector(machine: &mut Machine, bytes: Bytevector) -> Outcome<PortRef> {
-    machine.heap.memory_port(|heap, port| port.read_memory(Content::Bytes, bytes.bytes(heap)))
+    machine.heap.memory_port(true, |heap, port| port.read_bytes(bytes.bytes(heap)))
 }
 
 fn open_output_string(machine: &mut Machine) -> Outcome<PortRef> {
-    machine.heap.memory_port(|_, port| port.write_memory(Content::Text))
+    machine.heap.memory_port(false, |_, port| port.write_memory(Content::Text))
 }
 
 fn open_output_bytevector(machine: &mut Machine) -> Outcome<PortRef> {
-    machine.heap.memory_port(|_, port| port.write_memory(Content::Bytes))
+    machine.heap.memory_port(false, |_, port| port.write_memory(Content::Bytes))
 }
 
 fn output_string(machine: &mut Machine, port: PortRef) -> Outcome<Str> {

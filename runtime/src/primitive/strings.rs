@@ -83,7 +83,7 @@ fn substring(machine: &mut Machine, string: Str, start: usize, end: Option<usize
     copy(machine, string, Some(start), end)
 }
 
-#[inline]
+#[inline(always)]
 fn copy(machine: &mut Machine, string: Str, start: Option<usize>, end: Option<usize>) -> Outcome<Str> {
     machine.heap.concatenate(std::iter::once((string, bounds::range(start, end, string.len())?)))
 }
@@ -143,7 +143,7 @@ fn from_vector(
     collect(&mut machine.heap, range.len(), range.map(|index| vector.get(index)))
 }
 
-#[inline]
+#[inline(always)]
 fn collect(heap: &mut Heap, length: usize, items: impl Iterator<Item = Value> + Clone) -> Outcome<Str> {
     let bits = items.clone().try_fold(0, |bits, item| char::check(item).map(|c| bits | u32::from(c)))?;
     heap.string_from(length, u8::try_from(bits).is_ok(), items.filter_map(Value::as_char))
@@ -208,6 +208,8 @@ fn compare_bytes(a: &[u8], b: &[u8]) -> Ordering {
 fn compare_any(heap: &Heap, a: Str, b: Str) -> Ordering {
     match (a.text(heap), b.text(heap)) {
         (Chars::Wide(a), Chars::Wide(b)) => a.cmp(b),
-        _ => a.chars().cmp(b.chars()),
+        (Chars::Narrow(a), Chars::Wide(b)) => a.iter().copied().map(char::from).cmp(b.iter().copied()),
+        (Chars::Wide(a), Chars::Narrow(b)) => a.iter().copied().cmp(b.iter().copied().map(char::from)),
+        (Chars::Narrow(a), Chars::Narrow(b)) => a.cmp(b),
     }
 }

@@ -39,6 +39,7 @@ stubs! {
     /// As `Service` for [`Service::SpreadList`], with a short cut for short lists.
     SpreadList = thence_spread_list,
     /// As `Service` for [`Service::Capture`], with a short cut for a few frames, which allocates in line.
+    /// It is given the state's address, which it would otherwise have to wait for.
     Capture = thence_capture,
     /// As either, but it preserves every register. It takes the info from `State::request` and the
     /// arguments from the buffer, and leaves the value in `State::result`. A slow path thus ties no
@@ -62,7 +63,7 @@ stubs! {
     Remember = thence_remember,
     /// `(info, closure)`: where a procedure's entry jumps if the count is wrong.
     WrongCount = thence_wrong_count,
-    /// `(segment, value)`, which does not return.
+    /// `(segment, value, state)`, which does not return.
     Resume = thence_resume,
     /// `(info, closure)`: calls the closure with the arguments in the buffer, on an empty stack.
     Start = thence_start,
@@ -187,6 +188,7 @@ global_asm!(
     result = const offset_of!(State, result),
     parent = const offset_of!(State, parent),
     returned = const offset_of!(State, returned),
+    intact = const offset_of!(State, intact),
     raise = const offset_of!(State, raise),
     remembered_next = const offset_of!(State, remembered_next),
     remembered_end = const offset_of!(State, remembered_end),

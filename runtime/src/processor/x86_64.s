@@ -236,7 +236,7 @@ stub thence_spread_list
     .endm
 
 stub thence_capture
-    find_state
+    mov r11, rsi
     mov rax, [r11 + {parent}]
     mov rdx, [rax + 16 - {object_tag}]
     sub rdx, rbp
@@ -544,18 +544,23 @@ thence_failure_return:
     jmp .Lleave
 
 stub thence_resume
-    find_state
-    mov [r11 + {parent}], rdi
+    mov r11, rdx
     mov dword ptr [r11 + {returned}], 0
     mov rax, rsi
+    mov rsi, rdi
+    cmp rdi, [r11 + {parent}]
+    je .Lrestore_parent
+    xor r10d, r10d
     jmp .Lrestore
 
     // Brings back the parent segment, moves the barrier past it, and returns into its first frame.
 stub thence_underflow
     find_state
     mov dword ptr [r11 + {returned}], 1
-.Lrestore:
     mov rsi, [r11 + {parent}]
+.Lrestore_parent:
+    mov r10, [r11 + {intact}]
+.Lrestore:
     mov rdx, [rsi + 8 - {object_tag}]
     cmp rdx, {false_value}
     je .Lleave
@@ -565,11 +570,20 @@ stub thence_underflow
     mov rsp, rdi
     mov rcx, [r11 + {underflow_stub}]
     mov [rdx + 8], rcx
+    // The link is read from the segment, so that the jump does not wait for the copy.
+    mov rbp, [rsi + 24 - {object_tag}]
+    cmp rdi, r10
+    mov r10, [rsi + 32 - {object_tag}]
+    jae 1f
+    mov rcx, rsi
+    xor rcx, r11
+    cmp rcx, {region_bytes}
+    jae 1f
+    add rsp, 16
+    jmp r10
+1:  mov [r11 + {intact}], rdx
     sub rdx, rdi
     add rsi, 24 - {object_tag}
-    // The link is read from the segment, so that the jump does not wait for the copy.
-    mov rbp, [rsi]
-    mov r10, [rsi + 8]
     copy_frames rsi, rdi, rdx
     add rsp, 16
     jmp r10
@@ -579,6 +593,7 @@ stub thence_start
     mov rax, [r11 + {bottom}]
     mov [r11 + {parent}], rax
     mov rsp, [r11 + {stack_base}]
+    mov [r11 + {intact}], rsp
     add rsp, 16
     push qword ptr [r11 + {underflow_stub}]
     xor ebp, ebp

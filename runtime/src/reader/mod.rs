@@ -146,9 +146,6 @@ impl Reader {
     #[inline]
     pub(crate) fn reset(&mut self) {
         self.fold_case = false;
-        if self.text.capacity() > 256 {
-            self.text = String::new();
-        }
     }
 
     /// The next datum, or `None` if only white space and comments are left.

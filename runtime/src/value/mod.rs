@@ -17,6 +17,7 @@ pub use objects::{
     Bytevector, Ephemeron, ErrorObject, Location, Pair, PortRef, Procedure, Record, Segment, Tuple, Vector,
 };
 pub use string::{Chars, Str};
+pub use utf8::{decode, is_ascii};
 
 use crate::layout::*;
 pub use crate::word::Value;

@@ -171,7 +171,8 @@ pub(super) unsafe fn move_bytes(from: *const u8, to: *mut u8, count: usize) {
     // SAFETY: the caller's promise, and each move lies within the run.
     unsafe {
         match count {
-            33.. => to.copy_from(from, count),
+            65.. => to.copy_from(from, count),
+            33.. => both_ends!([u128; 2]),
             16.. => both_ends!(u128),
             8.. => both_ends!(u64),
             4.. => both_ends!(u32),

@@ -8,7 +8,7 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::objects::{copy_cells, move_bytes};
-use super::{Value, view};
+use super::{Value, is_ascii, view};
 use crate::layout::*;
 use crate::{Heap, Outcome};
 
@@ -105,7 +105,7 @@ impl Str {
     pub fn ascii(self, heap: &Heap) -> Option<&str> {
         match self.text(heap) {
             // SAFETY: ASCII is UTF-8.
-            Chars::Narrow(bytes) if bytes.is_ascii() => Some(unsafe { str::from_utf8_unchecked(bytes) }),
+            Chars::Narrow(bytes) if is_ascii(bytes) => Some(unsafe { str::from_utf8_unchecked(bytes) }),
             _ => None,
         }
     }
@@ -159,7 +159,10 @@ impl Str {
     fn widen<'a>(self, heap: &mut Heap) -> Outcome<&'a [Cell<char>]> {
         assert!(!self.is_empty());
         let wide = heap.unwritten_string(self.len(), false)?;
-        wide.copy_from(heap, 0, self, 0..self.len())?;
+        let (Cells::Narrow(from), Cells::Wide(cells)) = (self.cells(), wide.cells()) else {
+            unreachable!("only a narrow string is widened")
+        };
+        copy_widening(from, cells);
         // SAFETY: a string that is not empty has a word after its header. The rest of its text is
         // cleared, because the collector scans permanent objects word by word.
         unsafe {
@@ -167,7 +170,6 @@ impl Str {
             self.0.slot(0).write(Kind::WidenedString.header(self.len()));
         }
         heap.store(&self.0.fields()[0], wide.0);
-        let Cells::Wide(cells) = wide.cells() else { unreachable!("it was made wide") };
         Ok(cells)
     }
 }
@@ -180,6 +182,16 @@ fn copy_widening(from: &[Cell<u8>], to: &[Cell<char>]) {
         (std::slice::from_raw_parts(from.as_ptr().cast::<u8>(), from.len()), to)
     };
     from.iter().zip(to).for_each(|(&from, to)| _ = to.write(from.into()));
+}
+
+/// Returns the address after the copy.
+#[inline(always)]
+unsafe fn append<T>(from: &[Cell<T>], to: *mut u8) -> *mut u8 {
+    // SAFETY: the caller has room there.
+    unsafe {
+        move_bytes(from.as_ptr().cast(), to, size_of_val(from));
+        to.add(size_of_val(from))
+    }
 }
 
 const NARROW: u8 = Kind::NarrowString as u8;
@@ -226,16 +238,35 @@ impl Heap {
         let (length, narrow) = parts.clone().fold((0_usize, true), |(sum, narrow), (part, range)| {
             (sum.saturating_add(range.len()), narrow & part.is_narrow())
         });
-        let (string, mut at) = (self.unwritten_string(length, narrow)?, 0);
+        let string = self.unwritten_string(length, narrow)?;
+        let mut to = string.0.slot(1).cast::<u8>();
         for (part, range) in parts {
-            match (part.cells(), string.cells()) {
-                (Cells::Narrow(from), Cells::Narrow(to)) => {
-                    copy_cells(&from[range.clone()], &to[at..at + range.len()])
+            // SAFETY: the string has room for all the ranges, and is narrow only if every part is.
+            unsafe {
+                to = match part.cells() {
+                    Cells::Narrow(from) if narrow => append(&from[range], to),
+                    Cells::Wide(from) => append(&from[range], to),
+                    Cells::Narrow(from) => {
+                        let chars = std::slice::from_raw_parts(to.cast(), range.len());
+                        copy_widening(&from[range], chars);
+                        to.add(size_of_val(chars))
+                    }
                 }
-                _ => string.copy_from(self, at, part, range.clone())?,
             }
-            at += range.len();
         }
+        Ok(string)
+    }
+
+    /// # Safety
+    /// `fill` must write every character.
+    pub(super) unsafe fn wide_string(
+        &mut self,
+        length: usize,
+        fill: impl FnOnce(&mut [MaybeUninit<char>]),
+    ) -> Outcome<Str> {
+        let string = self.unwritten_string(length, false)?;
+        // SAFETY: the new string has room for so many.
+        fill(unsafe { std::slice::from_raw_parts_mut(string.0.slot(1).cast(), length) });
         Ok(string)
     }
 

@@ -1,32 +1,141 @@
-//! Strings from UTF-8 and back, each written once and in its place.
+//! Strings from UTF-8 and back. A short text takes one pass through a buffer, and a long one is measured and then
+//! written in its place.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::{Bytevector, Chars, Str};
 use crate::{Heap, Outcome};
 
+const SHORT: usize = 48;
+
+/// `<[u8]>::is_ascii`, with no loop for a few bytes.
+#[inline(always)]
+pub fn is_ascii(bytes: &[u8]) -> bool {
+    fn ends<const N: usize>(bytes: &[u8]) -> [[u8; N]; 2] {
+        [bytes.first_chunk(), bytes.last_chunk()].map(|end| end.copied().unwrap_or([0; N]))
+    }
+    let [first, last] = match bytes.len() {
+        17.. => return bytes.is_ascii(),
+        8.. => ends(bytes).map(u64::from_le_bytes),
+        4.. => ends(bytes).map(|end| u32::from_le_bytes(end).into()),
+        2.. => ends(bytes).map(|end| u16::from_le_bytes(end).into()),
+        _ => ends(bytes).map(|end| u8::from_le_bytes(end).into()),
+    };
+    (first | last) & 0x8080_8080_8080_8080 == 0
+}
+
+/// The first character and its size, unless more bytes are needed to tell. There is no character for
+/// bytes that are not UTF-8.
+#[inline(always)]
+pub fn decode(bytes: &[u8]) -> Option<(Option<char>, usize)> {
+    let &first = bytes.first()?;
+    if first.is_ascii() {
+        return Some((Some(first.into()), 1));
+    }
+    let join = |high: u32, low: u8| high << 6 | u32::from(low & 0x3F);
+    match *bytes {
+        [0xC2..=0xDF, b @ 0x80..=0xBF, ..] => Some((char::from_u32(join(u32::from(first & 0x1F), b)), 2)),
+        [0xE1..=0xEC, b @ 0x80..=0xBF, c @ 0x80..=0xBF, ..] => {
+            Some((char::from_u32(join(join(u32::from(first & 0xF), b), c)), 3))
+        }
+        _ => decode_any(bytes),
+    }
+}
+
+#[inline(never)]
+fn decode_any(bytes: &[u8]) -> Option<(Option<char>, usize)> {
+    let bytes = &bytes[..bytes.len().min(char::MAX_LEN_UTF8)];
+    match bytes.utf8_chunks().next()?.valid().chars().next() {
+        Some(c) => Some((Some(c), c.len_utf8())),
+        None => Some((None, str::from_utf8(bytes).err()?.error_len()?)),
+    }
+}
+
+/// Writes every one of `chars`, which are as many as the text has. Where four in a row take two bytes
+/// each, as in Greek or Cyrillic, they are decoded at once.
+fn decode_wide(mut text: &str, chars: &mut [MaybeUninit<char>]) {
+    let (fours, others) = chars.as_chunks_mut::<4>();
+    for four in fours {
+        let word = text.as_bytes().first_chunk().map_or(0, |&bytes| u64::from_le_bytes(bytes));
+        if word & 0xC0E0_C0E0_C0E0_C0E0 == 0x80C0_80C0_80C0_80C0 {
+            let codes = (word & 0x001F_001F_001F_001F) << 6 | word >> 8 & 0x003F_003F_003F_003F;
+            *four = [0, 16, 32, 48].map(|shift| {
+                MaybeUninit::new(char::from_u32((codes >> shift) as u32 & 0x7FF).unwrap_or_default())
+            });
+            text = &text[8..];
+        } else {
+            let mut rest = text.chars();
+            *four = [(); 4].map(|()| MaybeUninit::new(rest.next().unwrap_or_default()));
+            text = rest.as_str();
+        }
+    }
+    let mut rest = text.chars();
+    others.iter_mut().for_each(|c| _ = c.write(rest.next().unwrap_or_default()));
+}
+
+impl Chars<'_> {
+    /// Writes a range as UTF-8, for which there must be room.
+    #[inline]
+    pub fn encode(self, range: Range<usize>, room: &mut [u8]) -> &[u8] {
+        let put = |at: usize, c: char| at + c.encode_utf8(&mut room[at..]).len();
+        let size = match self {
+            Chars::Narrow(bytes) => bytes[range].iter().copied().map(char::from).fold(0, put),
+            Chars::Wide(chars) => chars[range].iter().copied().fold(0, put),
+        };
+        &room[..size]
+    }
+}
+
 impl Heap {
     #[inline]
     pub fn string(&mut self, text: &str) -> Outcome<Str> {
-        if text.is_ascii() { self.latin1_string(text.as_bytes()) } else { self.decoded(text) }
+        if is_ascii(text.as_bytes()) { self.latin1_string(text.as_bytes()) } else { self.decoded(text) }
     }
 
     fn decoded(&mut self, text: &str) -> Outcome<Str> {
         /// The first byte of U+0100.
         const FIRST_WIDE: u8 = 0xC4;
-        let is_narrow = text.bytes().fold(0, u8::max) < FIRST_WIDE;
-        self.string_from(text.chars().count(), is_narrow, text.chars())
+        if text.len() <= SHORT {
+            return self.decode_short(text.as_bytes()).map(|string| string.expect("it is UTF-8"));
+        }
+        if text.bytes().fold(0, u8::max) < FIRST_WIDE {
+            return self.string_from(text.chars().count(), true, text.chars());
+        }
+        // SAFETY: `decode_wide` writes them all.
+        unsafe { self.wide_string(text.chars().count(), |chars| decode_wide(text, chars)) }
+    }
+
+    fn decode_short(&mut self, bytes: &[u8]) -> Outcome<Result<Str, usize>> {
+        let (mut chars, mut low_bytes, mut bits) = (['\0'; SHORT], [0; SHORT], 0);
+        let (mut rest, mut length) = (bytes, 0);
+        while !rest.is_empty() {
+            let Some((Some(c), size)) = decode(rest) else { return Ok(Err(bytes.len() - rest.len())) };
+            (chars[length], low_bytes[length], bits) = (c, c as u8, bits | u32::from(c));
+            (rest, length) = (&rest[size..], length + 1);
+        }
+        match u8::try_from(bits) {
+            Ok(_) => self.latin1_string(&low_bytes[..length]).map(Ok),
+            Err(_) => self.string_from(length, false, chars[..length].iter().copied()).map(Ok),
+        }
+    }
+
+    /// A string, or else how many of the bytes are UTF-8.
+    #[inline]
+    fn try_decode(&mut self, bytes: &[u8]) -> Outcome<Result<Str, usize>> {
+        if is_ascii(bytes) {
+            return self.latin1_string(bytes).map(Ok);
+        } else if bytes.len() <= SHORT {
+            return self.decode_short(bytes);
+        }
+        simdutf8::compat::from_utf8(bytes)
+            .map_or_else(|error| Ok(Err(error.valid_up_to())), |text| self.decoded(text).map(Ok))
     }
 
     /// What is not UTF-8 becomes U+FFFD.
+    #[inline]
     pub fn utf8_string(&mut self, bytes: &[u8]) -> Outcome<Str> {
-        if bytes.is_ascii() {
-            return self.latin1_string(bytes);
-        }
-        match simdutf8::basic::from_utf8(bytes) {
-            Ok(text) => self.decoded(text),
-            Err(_) => self.string(&String::from_utf8_lossy(bytes)),
-        }
+        self.try_decode(bytes)?.or_else(|_| self.string(&String::from_utf8_lossy(bytes)))
     }
 
     /// A string, or else how many of the bytes are UTF-8.
@@ -34,27 +143,25 @@ impl Heap {
     pub fn decode_utf8(&mut self, source: Bytevector, range: Range<usize>) -> Outcome<Result<Str, usize>> {
         // SAFETY: making a string neither moves the bytes nor writes to them.
         let bytes = unsafe { &*std::ptr::from_ref(&source.bytes(self)[range]) };
-        if bytes.is_ascii() {
-            return self.latin1_string(bytes).map(Ok);
-        }
-        simdutf8::compat::from_utf8(bytes)
-            .map_or_else(|error| Ok(Err(error.valid_up_to())), |text| self.decoded(text).map(Ok))
+        self.try_decode(bytes)
     }
 
     #[inline]
     pub fn encode_utf8(&mut self, string: Str, range: Range<usize>) -> Outcome<Bytevector> {
         // SAFETY: making a bytevector neither moves the text nor writes to it.
-        match unsafe { std::mem::transmute::<Chars<'_>, Chars<'static>>(string.text(self)) } {
-            Chars::Narrow(bytes) if bytes[range.clone()].is_ascii() => self.bytevector(&bytes[range]),
-            Chars::Narrow(bytes) => self.encoded(bytes[range].iter().map(|&byte| byte.into())),
-            Chars::Wide(chars) => self.encoded(chars[range].iter().copied()),
-        }
-    }
-
-    fn encoded(&mut self, chars: impl Iterator<Item = char> + Clone) -> Outcome<Bytevector> {
-        let bytevector = self.unwritten_bytevector(chars.clone().map(char::len_utf8).sum())?;
-        let bytes = bytevector.bytes_mut(self);
-        chars.fold(0, |at, c| at + c.encode_utf8(&mut bytes[at..]).len());
+        let text = unsafe { std::mem::transmute::<Chars<'_>, Chars<'static>>(string.text(self)) };
+        let size = match text {
+            Chars::Narrow(bytes) if is_ascii(&bytes[range.clone()]) => return self.bytevector(&bytes[range]),
+            _ if range.len() <= SHORT => {
+                return self.bytevector(text.encode(range, &mut [0; SHORT * char::MAX_LEN_UTF8]));
+            }
+            Chars::Narrow(bytes) => {
+                bytes[range.clone()].iter().map(|&byte| char::from(byte).len_utf8()).sum()
+            }
+            Chars::Wide(chars) => chars[range.clone()].iter().map(|c| c.len_utf8()).sum(),
+        };
+        let bytevector = self.unwritten_bytevector(size)?;
+        text.encode(range, bytevector.bytes_mut(self));
         Ok(bytevector)
     }
 }

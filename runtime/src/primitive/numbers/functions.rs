@@ -161,6 +161,15 @@ pub fn sqrt(heap: &mut Heap, z: Value) -> Outcome<Value> {
 
 #[inline]
 pub fn expt(heap: &mut Heap, base: Value, power: Value) -> Outcome<Value> {
+    if let (Some(x), Some(y)) = (base.as_flonum(), power.as_flonum())
+        && x > 0.0
+    {
+        return heap.flonum(x.powf(y));
+    }
+    expt_any(heap, base, power)
+}
+
+fn expt_any(heap: &mut Heap, base: Value, power: Value) -> Outcome<Value> {
     let small = |base: Value| base.as_fixnum()?.checked_pow(power.as_fixnum()?.try_into().ok()?);
     if let Some(n) = small(base) {
         return integer_value(heap, n.into());
