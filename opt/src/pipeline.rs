@@ -83,7 +83,7 @@ const O2: &[Step] = &[
     SIMPLIFY,
     Then(&pass!(promises), &[SIMPLIFY]), // Before `force` is inlined.
     UNFOLD,
-    Then(&pass!(scopes), &[SIMPLIFY, UNFOLD]),
+    Then(&Repeat(1, &[pass!(scopes), Step::Pass("inline", scopes::open_reads)]), &[SIMPLIFY, UNFOLD]),
     Then(&pass!(delimited), &[SPECIALIZE, SIMPLIFY, UNFOLD]),
     Then(&pass!(closures), &[pass!(prune), UNFOLD]), // For what could not be unfolded.
     Then(&pass!(series), SETTLE),
