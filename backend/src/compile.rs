@@ -18,7 +18,7 @@ use thence_runtime::processor::{Stub, arity_check};
 use crate::error::JitError;
 use crate::first_order::{Code, Unit};
 use crate::image::Assumptions;
-use crate::lower::{Lowered, Target, lower};
+use crate::lower::{Lowered, Source, Target, lower};
 use crate::placement::best_offset;
 use crate::processor::{CHECK_REFERENCE, fuse_overflow_branch};
 
@@ -108,7 +108,7 @@ impl Compiler<'_> {
         let next = AtomicUsize::new(0);
         let work = |scratch: &mut Scratch| -> Result<Vec<(usize, Compiled)>, JitError> {
             std::iter::from_fn(|| queue.get(next.fetch_add(1, Ordering::Relaxed)))
-                .map(|&(_, index)| Ok((index, self.compile(&self.unit.codes[index], scratch)?)))
+                .map(|&(_, index)| Ok((index, self.compile(Source::Code(&self.unit.codes[index]), scratch)?)))
                 .collect()
         };
         std::thread::scope(|scope| {
@@ -127,13 +127,13 @@ impl Compiler<'_> {
         })
     }
 
-    pub fn lower(&self, code: &Code, Scratch(context, builder): &mut Scratch) -> Lowered {
+    pub fn lower(&self, source: Source<'_>, Scratch(context, builder): &mut Scratch) -> Lowered {
         context.clear();
-        lower(self.isa, self.unit, self.assumptions, code, &mut context.func, builder)
+        lower(self.isa, self.unit, self.assumptions, source, &mut context.func, builder)
     }
 
-    pub fn compile(&self, code: &Code, scratch: &mut Scratch) -> Result<Compiled, JitError> {
-        let (lowered, context) = (self.lower(code, scratch), &mut scratch.0);
+    pub fn compile(&self, source: Source<'_>, scratch: &mut Scratch) -> Result<Compiled, JitError> {
+        let (lowered, context) = (self.lower(source, scratch), &mut scratch.0);
         let compiled = context.compile(self.isa, &mut ControlPlane::default());
         compiled.map_err(|error| JitError::internal(format!("{:?}", error.inner)))?;
         let buffer = &context.compiled_code().expect("it has just been compiled").buffer;
@@ -141,7 +141,9 @@ impl Compiler<'_> {
         assert!(slots.is_none_or(|offset| offset == 0), "a frame's roots are counted from the stack pointer");
 
         let (mut bytes, mut references) = (Vec::new(), Vec::new());
-        if let Some(count) = code.fixed_count() {
+        if let Source::Code(code) = source
+            && let Some(count) = code.fixed_count()
+        {
             let (prefix, offset) = arity_check(count as u8);
             bytes.extend(prefix);
             let (target, (kind, addend)) = (Ok(Target::Stub(Stub::WrongCount)), CHECK_REFERENCE);
@@ -191,7 +193,7 @@ impl Compiler<'_> {
                 returns.map(|at| (at, Frame { caller, ..described.remove(&at).unwrap_or_default() })),
             );
         }
-        let mut origins = vec![(0, self.unit.program[code.fun].origin)];
+        let mut origins = vec![(0, self.unit.program[source.code(self.unit).fun].origin)];
         origins
             .extend(ranges.iter().filter_map(|range| Some((start + range.start, mark(range.loc)?.origin))));
         origins.dedup_by_key(|&mut (_, origin)| origin);

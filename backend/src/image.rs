@@ -17,6 +17,7 @@ use thence_runtime::abi::{Frame, ProcedureInfo, Site};
 use thence_runtime::{Datum, KeptType, Literal, Symbol};
 
 use crate::processor::RELOCATIONS;
+use crate::short_cuts::ShortCuts;
 
 /// Each function starts at a multiple of this.
 pub const CODE_ALIGNMENT: usize = 16;
@@ -51,6 +52,7 @@ pub struct Image {
     pub(crate) origin_count: u32,
     #[serde(skip)]
     pub(crate) functions: Vec<CodeRange>,
+    pub(crate) short_cuts: ShortCuts,
 }
 
 impl Image {

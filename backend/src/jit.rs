@@ -14,19 +14,22 @@ use cranelift_codegen::ir::Signature;
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, ModuleError, ModuleReloc, ModuleRelocTarget, default_libcall_names};
+use rustc_hash::FxHashSet;
 use thence_cps::{Fun, Origin, Origins};
 use thence_runtime::abi::Site;
 use thence_runtime::os::Os;
 use thence_runtime::processor::{CODE_BYTES, Stub};
-use thence_runtime::{Cell, Held, Limits, Runner, Sample, Sampler, UnitInfo};
+use thence_runtime::{Cell, Held, Limits, Primitive, Runner, Sample, Sampler, UnitInfo};
 
 use crate::compile::{Compiler, Instructions, Scratch, host_isa};
 use crate::error::JitError;
 use crate::first_order::Unit;
 use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, Lazy, Referent, Relocation};
-use crate::link::link;
+use crate::link::{link, link_short_cuts};
 use crate::listing::{Listing, Stage};
+use crate::lower::Source;
 use crate::memory::{Block, CodeMemory};
+use crate::short_cuts::{self, ShortCuts};
 
 /// About what an origin takes, and a unit apart from its origins, its code and what the heap keeps.
 const ORIGIN_BYTES: usize = 32;
@@ -49,6 +52,8 @@ pub struct Jit {
     /// Pages that hold code and could not be made executable again.
     unsealed: Vec<Block>,
     stubs: usize,
+    /// The primitives whose closures have code of their own.
+    short_cuts: FxHashSet<Primitive>,
     /// By their first sites, which are also their keys in the heap.
     units: BTreeMap<u32, Loaded>,
     next_site: u32,
@@ -77,6 +82,7 @@ impl Jit {
             ample_code_bytes: CODE_BYTES / 2,
             unsealed: Vec::new(),
             stubs: stubs.start,
+            short_cuts: FxHashSet::default(),
             units: BTreeMap::new(),
             next_site: 0,
             kept: Vec::new(),
@@ -86,11 +92,16 @@ impl Jit {
     }
 
     /// The image is for this machine as it now is.
-    pub fn compile(&mut self, unit: Unit) -> Result<Image, JitError> {
+    pub fn compile(&mut self, mut unit: Unit) -> Result<Image, JitError> {
+        let (primitives, calls): (_, Vec<_>) =
+            short_cuts::wanted(&mut unit, &self.short_cuts).into_iter().unzip();
         let assumptions = self.assumptions(&unit);
-        let compiled =
-            Compiler { isa: &*self.isa, unit: &unit, assumptions }.compile_all(&mut self.scratch)?;
-        Ok(link(unit, compiled, assumptions))
+        let compiler = Compiler { isa: &*self.isa, unit: &unit, assumptions };
+        let compiled = compiler.compile_all(&mut self.scratch)?;
+        let short_cuts =
+            calls.iter().map(|calls| compiler.compile(Source::ShortCut(calls), &mut self.scratch));
+        let short_cuts = link_short_cuts(&unit, primitives, short_cuts.collect::<Result<_, _>>()?);
+        Ok(link(unit, compiled, short_cuts, assumptions))
     }
 
     /// The text of the chosen functions at one stage.
@@ -146,6 +157,7 @@ impl Jit {
         if !self.can_load(&image) {
             return Err(JitError::internal("an image was compiled for another machine"));
         }
+        self.install(&image.short_cuts)?;
         let block = self.take_block(image.code.len())?;
         let (start, frames) = (block.start, image.frames);
         let address = move |offset: u32| start + offset as usize;
@@ -192,6 +204,22 @@ impl Jit {
         // A heap that is too full says so again when it is next used.
         _ = self.machine.poll_at_rest();
         self.reclaim();
+    }
+
+    fn install(&mut self, ShortCuts { code, relocations, primitives }: &ShortCuts) -> Result<(), JitError> {
+        if primitives.iter().all(|(primitive, _)| self.short_cuts.contains(primitive)) {
+            return Ok(());
+        }
+        let block = self.take_block(code.len())?;
+        self.fill(block.clone(), code, relocations, &[])?;
+        self.short_cuts.extend(primitives.iter().map(|&(primitive, _)| primitive));
+        let installed = self.machine.with(|machine| {
+            // SAFETY: the code was lowered for this primitive, and its block is never given back.
+            let install =
+                |&(it, offset)| unsafe { machine.set_short_cut(it, block.start + offset as usize) }.is_ok();
+            primitives.iter().all(install)
+        });
+        installed.then_some(()).ok_or(JitError::NoAddressSpace)
     }
 
     fn reclaim(&mut self) {

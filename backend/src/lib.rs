@@ -21,6 +21,7 @@ mod memory;
 mod placement;
 mod print;
 mod processor;
+mod short_cuts;
 
 pub use close::close;
 pub use error::JitError;

@@ -1,39 +1,26 @@
 //! Lays a unit's compiled functions end to end, as an image.
 
-use cranelift_codegen::binemit::Reloc;
 use rustc_hash::FxHashMap;
 use thence_cps::Fun;
 use thence_runtime::abi::ProcedureInfo;
 use thence_runtime::processor::arity_check;
-use thence_runtime::{Literal, Symbol};
+use thence_runtime::{Literal, Primitive, Symbol};
 
-use crate::compile::Compiled;
+use crate::compile::{Compiled, Reference};
 use crate::first_order::{Convention, Unit};
 use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, Lazy, Referent, Relocation};
 use crate::lower::Target;
 use crate::placement::LINE;
+use crate::short_cuts::ShortCuts;
 
 /// `compiled` has each of the unit's functions, in order.
-pub fn link(unit: Unit, compiled: Vec<Compiled>, assumptions: Assumptions) -> Image {
-    let mut code = Vec::new();
-    let place = |function: &Compiled| {
-        let next = code.len().next_multiple_of(CODE_ALIGNMENT);
-        code.resize(next + function.line_offset.map_or(0, |offset| offset.wrapping_sub(next) % LINE), 0);
-        code.extend(&function.bytes);
-        (code.len() - function.bytes.len()) as u32
-    };
-    let starts: Vec<u32> = compiled.iter().map(place).collect();
+pub fn link(unit: Unit, compiled: Vec<Compiled>, short_cuts: ShortCuts, assumptions: Assumptions) -> Image {
+    let (code, starts) = lay_out(&compiled);
     let mut linker = Linker::new(&unit, &starts);
 
     let (mut frames, mut procedures, mut functions) = (Vec::new(), Vec::new(), Vec::new());
     for ((source, function), &start) in unit.codes.iter().zip(compiled).zip(&starts) {
-        for reference in function.references {
-            let (referent, distance) = match reference.target {
-                Ok(target) => linker.referent(target),
-                Err(libcall) => (Referent::Library(libcall), 0),
-            };
-            linker.add(start + reference.offset, reference.kind, referent, distance + reference.addend);
-        }
+        linker.relocate(start, function.references);
         frames.extend(function.frames.into_iter().map(|(offset, frame)| (start + offset, frame)));
         if source.convention != Convention::Known {
             let arities = source.clauses.iter().map(|body| body.arity).collect();
@@ -69,7 +56,34 @@ pub fn link(unit: Unit, compiled: Vec<Compiled>, assumptions: Assumptions) -> Im
         origin_count: program.origins.len() as u32,
         origins: Lazy::new(program.origins),
         functions,
+        short_cuts,
     }
+}
+
+pub fn link_short_cuts(unit: &Unit, primitives: Vec<Primitive>, compiled: Vec<Compiled>) -> ShortCuts {
+    let ((code, starts), mut linker) = (lay_out(&compiled), Linker::new(unit, &[]));
+    for (function, &start) in compiled.into_iter().zip(&starts) {
+        linker.relocate(start, function.references);
+    }
+    linker.relocations.sort_by_key(|it| it.offset);
+    ShortCuts {
+        code,
+        relocations: linker.relocations,
+        primitives: primitives.into_iter().zip(starts).collect(),
+    }
+}
+
+/// The code, and where each function starts.
+fn lay_out(compiled: &[Compiled]) -> (Vec<u8>, Vec<u32>) {
+    let mut code = Vec::new();
+    let place = |function: &Compiled| {
+        let next = code.len().next_multiple_of(CODE_ALIGNMENT);
+        code.resize(next + function.line_offset.map_or(0, |offset| offset.wrapping_sub(next) % LINE), 0);
+        code.extend(&function.bytes);
+        (code.len() - function.bytes.len()) as u32
+    };
+    let starts = compiled.iter().map(place).collect();
+    (code, starts)
 }
 
 fn symbols(Unit { program, .. }: &Unit) -> Vec<Symbol> {
@@ -96,8 +110,19 @@ impl<'a> Linker<'a> {
         Linker { unit, starts, relocations, closures, objects, closure_indices, object_indices }
     }
 
-    fn add(&mut self, offset: u32, kind: Reloc, referent: Referent, addend: i64) {
-        self.relocations.push(Relocation { offset, kind, referent, addend });
+    fn relocate(&mut self, start: u32, references: Vec<Reference>) {
+        for Reference { offset, kind, target, addend } in references {
+            let (referent, distance) = match target {
+                Ok(target) => self.referent(target),
+                Err(libcall) => (Referent::Library(libcall), 0),
+            };
+            self.relocations.push(Relocation {
+                offset: start + offset,
+                kind,
+                referent,
+                addend: distance + addend,
+            });
+        }
     }
 
     /// What a target lies at some distance from.

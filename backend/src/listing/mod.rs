@@ -11,6 +11,7 @@ use thence_runtime::{Literal, Symbol};
 use crate::compile::{Compiler, Scratch};
 use crate::error::JitError;
 use crate::first_order::{Code, Unit};
+use crate::lower::Source;
 use crate::lower::Target;
 
 /// The stages of the back end that can be shown.
@@ -96,7 +97,7 @@ impl Compiler<'_> {
 
     /// Cranelift starts a line with `@` and the index of its mark, and knows a callee only by number.
     fn clif(&self, code: &Code, names: &Names, scratch: &mut Scratch) -> Lines {
-        let (lowered, context) = (self.lower(code, scratch), &scratch.0);
+        let (lowered, context) = (self.lower(Source::Code(code), scratch), &scratch.0);
         let line = |line: &str| {
             let located = line.strip_prefix('@').and_then(|line| line.split_once(' '));
             let mark =
@@ -118,12 +119,13 @@ impl Compiler<'_> {
 
     #[cfg(feature = "disassembly")]
     fn assembly(&self, code: &Code, names: &Names, scratch: &mut Scratch) -> Result<Lines, JitError> {
-        disassemble::lines(self, &self.compile(code, scratch)?, names).map_err(JitError::internal)
+        disassemble::lines(self, &self.compile(Source::Code(code), scratch)?, names)
+            .map_err(JitError::internal)
     }
 
     #[cfg(not(feature = "disassembly"))]
     fn assembly(&self, code: &Code, _: &Names, scratch: &mut Scratch) -> Result<Lines, JitError> {
-        self.lower(code, scratch);
+        self.lower(Source::Code(code), scratch);
         let context = &mut scratch.0;
         context.set_disasm(true);
         let compiled = context.compile(self.isa, &mut Default::default());

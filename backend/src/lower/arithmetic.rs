@@ -64,7 +64,9 @@ impl Lowering<'_> {
             (Abs | Square | Inexact | CompareWithZero(_) | Min | Max, _)
             | (Subtract, 1)
             | (Compare(_), 3..) => self.on_flonums(inline, operation),
-            (Add | Subtract | Multiply | Divide | Compare(_), _) if self.is_tiny_and_generic() => {
+            (Add | Subtract | Multiply | Divide | Compare(_), _)
+                if self.is_short_cut || self.is_tiny_and_generic() =>
+            {
                 self.on_flonums(inline, operation)
             }
             _ => None,

@@ -387,7 +387,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn begin(&mut self, words: usize, doubles: usize) -> Values {
+    pub(super) fn begin(&mut self, words: usize, doubles: usize) -> Values {
         let shape = Shape { convention: CallConv::Tail, words, doubles, result: Some(self.result_form()) };
         self.builder.func.signature = shape.signature();
         let entry = self.builder.create_block();

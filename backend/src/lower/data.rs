@@ -66,7 +66,7 @@ impl Lowering<'_> {
                 }
                 self.ins().load(I64, TRUSTED, address, offset)
             }
-            Length | Reverse | Append => return Some(self.on_list(inline, operation)),
+            IsList | Length | Reverse | Append => return Some(self.on_list(inline, operation)),
             ComplexPart(index) => {
                 let z = self.operand(operation, 0);
                 let is_object = self.has_tag(z, OBJECT_TAG);

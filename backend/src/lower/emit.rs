@@ -149,7 +149,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The opposite of a comparison of words. Cranelift puts the second target of a branch first.
-    fn complement(&mut self, condition: Value) -> Option<Value> {
+    pub(super) fn complement(&mut self, condition: Value) -> Option<Value> {
         let graph = &self.builder.func.dfg;
         let InstructionData::IntCompare { args: [a, b], cond, .. } =
             graph.insts[graph.value_def(condition).inst()?]

@@ -1,4 +1,4 @@
-//! `length`, `reverse` and `append`, for lists so short that a call into Rust would be most of the cost.
+//! `list?`, `length`, `reverse` and `append`, for lists so short that a call into Rust would be most of the cost.
 //!
 //! Each loop gives up after so many pairs, which leaves long and circular lists to Rust. It moves the
 //! heap pointer only at the end, so giving up leaves nothing behind.
@@ -24,18 +24,22 @@ impl Lowering<'_> {
         let operands = self.operands(operation);
         self.record_allocation();
         let null = self.constant(thence_runtime::Value::NULL);
-        if inline == Inline::Length {
+        if matches!(inline, Inline::IsList | Inline::Length) {
             let (zero, limit) = (self.word(0), self.word((MAX_COUNTED << TAG_BITS) as u64));
-            return Out::Value(
-                self.walk(operands[0], [zero, limit], 1 << TAG_BITS, null, |_, _, _, unused| unused).0,
-            );
+            let (is_proper, length, _) =
+                self.walk(operands[0], [zero, limit], 1 << TAG_BITS, null, |_, _, _, unused| unused);
+            if inline == Inline::IsList {
+                return Out::Flag(is_proper);
+            }
+            self.assume(is_proper, true);
+            return Out::Value(length);
         }
         self.locals.owe(Debt::Allocated);
         self.locals.allocated += (MAX_COPIED * PAIR_BYTES) as usize + WORD;
         let start = self.ins().get_pinned_reg(I64);
         let limit = self.ins().iadd_imm_s(start, MAX_COPIED * PAIR_BYTES);
         let (end, list) = if inline == Inline::Reverse {
-            self.walk(operands[0], [start, limit], PAIR_BYTES, null, |lowering, pair, at, reversed| {
+            self.copy(operands[0], [start, limit], null, |lowering, pair, at, reversed| {
                 lowering.copy_pair(pair, at, reversed);
                 lowering.ins().iadd_imm_s(at, PAIR_TAG as i64)
             })
@@ -48,7 +52,7 @@ impl Lowering<'_> {
 
     /// Each copy's cdr is the place of the next one, and the last is then put right.
     fn append(&mut self, list: Value, tail: Value, [start, limit]: [Value; 2]) -> (Value, Value) {
-        let (end, last) = self.walk(list, [start, limit], PAIR_BYTES, start, |lowering, pair, at, _| {
+        let (end, last) = self.copy(list, [start, limit], start, |lowering, pair, at, _| {
             let next = lowering.ins().iadd_imm_s(at, PAIR_BYTES + PAIR_TAG as i64);
             lowering.copy_pair(pair, at, next);
             at
@@ -66,8 +70,21 @@ impl Lowering<'_> {
         self.ins().store(TRUSTED, cdr, at, WORD as i32);
     }
 
+    /// A walk over a proper list, with a cursor that steps over new pairs.
+    fn copy(
+        &mut self,
+        list: Value,
+        room: [Value; 2],
+        state: Value,
+        visit: impl FnOnce(&mut Self, Value, Value, Value) -> Value,
+    ) -> (Value, Value) {
+        let (is_proper, end, state) = self.walk(list, room, PAIR_BYTES, state, visit);
+        self.assume(is_proper, true);
+        (end, state)
+    }
+
     /// Folds `visit(pair, cursor, state)` over a list while a cursor steps towards its limit, and
-    /// returns the last cursor and state.
+    /// returns whether the list is proper, and the last cursor and state.
     fn walk(
         &mut self,
         list: Value,
@@ -75,13 +92,14 @@ impl Lowering<'_> {
         step: i64,
         state: Value,
         visit: impl FnOnce(&mut Self, Value, Value, Value) -> Value,
-    ) -> (Value, Value) {
+    ) -> (Value, Value, Value) {
         let (header, done) = (self.new_block(), self.new_block());
         let [rest, cursor, carried] = [(); 3].map(|()| self.builder.append_block_param(header, I64));
         self.goto(header, &[list, start, state]);
         self.builder.switch_to_block(header);
         let is_pair = self.has_tag(rest, PAIR_TAG);
-        self.continue_if(is_pair, true, done);
+        let is_end = self.complement(is_pair).expect("a tag is tested by a comparison");
+        self.continue_if(is_end, false, done);
         let has_room = self.ins().icmp(IntCC::UnsignedLessThan, cursor, limit);
         self.assume(has_room, true);
         let state = visit(self, rest, cursor, carried);
@@ -89,8 +107,6 @@ impl Lowering<'_> {
         self.ins().jump(header, &block_arguments(&again));
 
         self.builder.switch_to_block(done);
-        let is_proper = self.equals(rest, thence_runtime::Value::NULL.bits());
-        self.assume(is_proper, true);
-        (cursor, carried)
+        (self.equals(rest, thence_runtime::Value::NULL.bits()), cursor, carried)
     }
 }

@@ -22,6 +22,7 @@ mod overflow;
 mod ports;
 mod predicates;
 mod records;
+mod short_cuts;
 mod text;
 mod tight;
 mod words;
@@ -92,8 +93,7 @@ struct Lowering<'a> {
     signatures: FxHashMap<Shape, SigRef>,
     callees: FxHashMap<(Target, Shape), FuncRef>,
     slot_count: u32,
-    /// How many of the first values are known not to be doubles.
-    words_made: usize,
+    is_short_cut: bool,
     /// The cold block that returns share if they must poll, and how many do.
     polling_return: Option<(ir::Block, usize)>,
 
@@ -120,14 +120,30 @@ struct Lowering<'a> {
     failures: Vec<(Operation, Detours)>,
 }
 
+/// What a function is made from.
+#[derive(Clone, Copy)]
+pub enum Source<'a> {
+    Code(&'a Code),
+    /// Some calls of one primitive, for [`short_cuts`].
+    ShortCut(&'a [Operation]),
+}
+
+impl<'a> Source<'a> {
+    /// A short cut passes for a part of the main function, which also returns a tagged value.
+    pub fn code(self, unit: &'a Unit) -> &'a Code {
+        if let Source::Code(code) = self { code } else { &unit.codes[0] }
+    }
+}
+
 pub fn lower(
     isa: &dyn TargetIsa,
     unit: &Unit,
     assumptions: Assumptions,
-    code: &Code,
+    source: Source<'_>,
     function: &mut Function,
     context: &mut FunctionBuilderContext,
 ) -> Lowered {
+    let code = source.code(unit);
     let mut slot =
         |bytes| function.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3));
     let (slots, caller) = (slot(0), code.is_heir.then(|| slot(WORD as u32)));
@@ -141,7 +157,7 @@ pub fn lower(
         signatures: FxHashMap::default(),
         callees: FxHashMap::default(),
         slot_count: 0,
-        words_made: 0,
+        is_short_cut: matches!(source, Source::ShortCut(_)),
         polling_return: None,
         locals: Locals::default(),
         origin: Origin::NOWHERE,
@@ -157,7 +173,10 @@ pub fn lower(
         dying: Vec::new(),
         failures: Vec::new(),
     };
-    lowering.function();
+    match source {
+        Source::Code(_) => lowering.function(),
+        Source::ShortCut(operations) => lowering.short_cut(operations),
+    }
     let Lowering { mut builder, out, slot_count, .. } = lowering;
     builder.func.sized_stack_slots[slots].size = slot_count * WORD as u32;
     builder.seal_all_blocks();

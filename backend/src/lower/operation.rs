@@ -11,6 +11,7 @@ use cranelift_codegen::ir::{self, Block, InstBuilder, Value};
 use thence_cps::{Op, Operation, Rep, Var};
 use thence_runtime::Type;
 use thence_runtime::abi::{CallInfo, MAX_QUICK_CAPTURE_BYTES, Service};
+use thence_runtime::layout::WORD;
 use thence_runtime::primitive::{Comparison, Inline};
 use thence_runtime::processor::Stub;
 
@@ -40,11 +41,11 @@ pub const UNSPECIFIED: Out = Out::Constant(thence_runtime::Value::UNSPECIFIED);
 #[derive(Default)]
 pub struct Detours {
     /// Calls the primitive's function.
-    escape: Option<Block>,
+    pub escape: Option<Block>,
     /// Whether that call may return.
-    rejoins: bool,
+    pub rejoins: bool,
     /// For a result that is already known to be true, and false.
-    decided: [Option<Block>; 2],
+    pub decided: [Option<Block>; 2],
     /// The operands' places before any of the common case ran.
     locals: Locals,
 }
@@ -69,6 +70,7 @@ pub fn runs_in_rust(operation: &Operation) -> bool {
             Some(Transcendental(_)) => count != 1,
             Some(Values) => count == 1,
             Some(Append) => count != 2,
+            Some(String) => !(1..=WORD).contains(&count),
             Some(Record | RecordRef | RecordSet | ExpectValues | ValuesRef) => {
                 let constant = |index: usize| operation.arguments[index].as_literal().is_some();
                 match operation.inline() {
@@ -240,7 +242,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn begin_operation(&mut self, operation: &Operation, decided: [Option<Block>; 2]) {
+    pub(super) fn begin_operation(&mut self, operation: &Operation, decided: [Option<Block>; 2]) {
         self.locate(operation.origin);
         let mut locals = Locals::default();
         for var in operation.arguments.iter().filter_map(|atom| atom.as_var()) {
@@ -261,7 +263,7 @@ impl Lowering<'_> {
 
     pub(super) fn common_case(&mut self, operation: &Operation, decided: [Option<Block>; 2]) -> Out {
         self.begin_operation(operation, decided);
-        let inline = match operation.op {
+        let in_line = match operation.op {
             Op::Global(global) => {
                 return Out::Value(self.load_state(I64, self.program.globals[global].cell.offset()));
             }
@@ -270,15 +272,8 @@ impl Lowering<'_> {
                 self.store_state(self.program.globals[global].cell.offset(), value);
                 return UNSPECIFIED;
             }
-            Op::Primitive(primitive) => primitive.row().inline.filter(|_| !runs_in_rust(operation)),
+            Op::Primitive(_) => self.in_line(operation),
         };
-        let in_line = inline.and_then(|inline| {
-            (self.on_words(inline, operation))
-                .or_else(|| self.on_numbers(inline, operation))
-                .or_else(|| self.on_doubles(inline, operation))
-                .or_else(|| self.on_data(inline, operation))
-                .or_else(|| self.on_any(inline, operation))
-        });
         in_line.unwrap_or_else(|| {
             self.record_allocation();
             let (info, operands) = self.arguments_for_rust(operation);
@@ -292,6 +287,15 @@ impl Lowering<'_> {
             let state = self.state_address(0);
             Out::Value(self.call_native(Stub::Capture, info, &[state]))
         })
+    }
+
+    pub(super) fn in_line(&mut self, operation: &Operation) -> Option<Out> {
+        let inline = operation.inline().filter(|_| !runs_in_rust(operation))?;
+        (self.on_words(inline, operation))
+            .or_else(|| self.on_numbers(inline, operation))
+            .or_else(|| self.on_doubles(inline, operation))
+            .or_else(|| self.on_data(inline, operation))
+            .or_else(|| self.on_any(inline, operation))
     }
 
     pub(super) fn arguments_for_rust(&mut self, operation: &Operation) -> (CallInfo, Values) {
@@ -316,7 +320,7 @@ impl Lowering<'_> {
     pub(super) fn unusual_case(&mut self, operation: &Operation, rejoin: impl Fn(&mut Self, Value)) {
         let Some(escape) = self.detours.escape.take() else { return };
         let (rejoins, operands) = (self.detours.rejoins, self.detours.locals.clone());
-        let spared = if self.has_made_doubles() { 0 } else { CallInfo::NO_DOUBLES };
+        let spared = if rejoins && self.may_hold_doubles() { 0 } else { CallInfo::NO_DOUBLES };
         let locals = std::mem::replace(&mut self.locals, operands.clone());
         self.in_cold_block(escape, |lowering| {
             if rejoins && let Some(out) = lowering.second_case(operation) {
@@ -363,7 +367,7 @@ impl Lowering<'_> {
 
     /// Like a common case, but it may not `decide`, and may allocate only to box its result. It emits
     /// nothing if there is none.
-    fn second_case(&mut self, operation: &Operation) -> Option<Out> {
+    pub(super) fn second_case(&mut self, operation: &Operation) -> Option<Out> {
         match operation.inline()? {
             Inline::StringSet => (!self.is_wide_constant(operation, 2)).then(|| self.set_wide(operation)),
             Inline::WriteChar => {
@@ -374,14 +378,13 @@ impl Lowering<'_> {
         }
     }
 
-    /// Until the function has made one, no register can hold one: Cranelift does not optimize, so it hoists nothing.
-    fn has_made_doubles(&mut self) -> bool {
-        let graph = &self.builder.func.dfg;
-        let is_double = |index: usize| !graph.value_type(Value::from_u32(index as u32)).is_int();
-        while self.words_made < graph.num_values() && !is_double(self.words_made) {
-            self.words_made += 1;
-        }
-        self.words_made < graph.num_values()
+    /// Whether a register may hold a double that is needed later. Cranelift does not optimize, so only a variable's can.
+    fn may_hold_doubles(&self) -> bool {
+        const MAX_SEARCHED: usize = 64;
+        let mut values =
+            self.locals.places.values().flat_map(|place| [place.register, place.converted]).flatten();
+        self.locals.places.len() > MAX_SEARCHED
+            || values.any(|value| self.builder.func.dfg.value_type(value) == F64)
     }
 
     pub(super) fn materialize(&mut self, out: Out) -> Value {

@@ -76,7 +76,9 @@ impl Lowering<'_> {
             let is_partial = self.ins().band(code, partial);
             let is_whole = self.equals(is_partial, 0);
             self.assume(is_whole, true);
-            size = field(self, offset_of!(Coding, size));
+            if inline == ReadChar {
+                size = field(self, offset_of!(Coding, size));
+            }
             Out::Value(self.char_of(code, 0))
         };
         if !matches!(inline, PeekChar | PeekByte) {

@@ -189,7 +189,7 @@ impl Lowering<'_> {
         let tags: u64 =
             1 << OBJECT_TAG | 1 << FLONUM_TAG | if deep == Type::STRUCTURED { structures } else { 0 };
         let both_deep = self.has_any_tag(&[a, b], tags);
-        if deep != Type::STRUCTURED {
+        if deep != Type::STRUCTURED || self.is_short_cut {
             self.assume(both_deep, false);
             return Out::Constant(false.into());
         }

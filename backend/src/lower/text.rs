@@ -62,6 +62,15 @@ impl Lowering<'_> {
                 }
                 self.char_of(code, SHIFT)
             }
+            String => {
+                let mut text = self.word(0);
+                for index in 0..operation.arguments.len() {
+                    let code = self.small_code(operation, index, 0x100);
+                    let byte = self.ins().ishl_imm_u(code, 8 * index as i64);
+                    text = self.ins().bor(text, byte);
+                }
+                self.object(Kind::NarrowString.header(operation.arguments.len()), &[text])
+            }
             SymbolToString => self.copy_name(operation),
             StringRef | StringSet => return Some(self.on_string(inline, operation)),
             _ => return self.on_port(inline, operation),
@@ -86,6 +95,11 @@ impl Lowering<'_> {
 
     /// An operand's character code, assumed to be below `limit`.
     pub(super) fn small_code(&mut self, operation: &Operation, index: usize, limit: i64) -> Value {
+        if let Some(&Datum::Char(c)) = self.program.datum(operation.arguments[index])
+            && (c as i64) < limit
+        {
+            return self.word(c.into());
+        }
         let c = self.checked(operation, index, Type::CHAR);
         let is_small = self.ins().icmp_imm_s(IntCC::UnsignedLessThan, c, limit << PAYLOAD);
         self.assume(is_small, true);

@@ -195,10 +195,9 @@ impl Machine {
     }
 
     pub fn primitive_of(&self, procedure: Procedure) -> Option<Primitive> {
-        Stub::Primitive
-            .addresses(Stub::Primitive.address())
-            .contains(&procedure.code())
-            .then(|| CallInfo(procedure.free_variable(0).bits()).target().ok())?
+        let info = procedure.only_free_variable().filter(|info| info.as_fixnum().is_some())?;
+        let primitive = Primitive((info.bits() >> CallInfo::TARGET_SHIFT) as u16);
+        (self.primitives.get(&primitive) == Some(&procedure)).then_some(primitive)
     }
 
     /// The arguments of the call that is being served, until others are passed.

@@ -27,7 +27,7 @@ pub use output::{Flushing, Output, READER_LEFT, column_after};
 pub use window::{Buffer, Coding, Units, Window};
 
 use crate::os::{Ends, Os};
-use crate::value::{Chars, PortRef, copy_short};
+use crate::value::{PortRef, Str, copy_short};
 use crate::{ErrorKind, Failure, Heap, Outcome, Root, Value, fallibly};
 use input::Inlet;
 use output::{Loss, Outlet, Stream};
@@ -76,35 +76,34 @@ impl Port {
         Port::new(None, is_input.then(|| Inlet::of_memory(0)), (!is_input).then_some(Outlet::Memory))
     }
 
-    /// Opens an input port in memory, and gives the bytes that it will read, to be filled.
+    /// Opens an input port in memory on the first `size` of these bytes.
     #[inline(always)]
-    fn read_memory(&mut self, content: Content, coding: Coding, size: usize) -> &mut [u8] {
+    fn read_memory(&mut self, content: Content, coding: Coding, bytes: &[u8], size: usize) {
         (self.content, self.open, self.window.coding) = (Some(content), true, coding);
         if let Some(inlet) = &mut self.inlet {
             inlet.reset(size);
         }
-        self.window.input.restart(size);
+        copy_short(bytes, self.window.input.restart(bytes.len()));
         self.window.input.open(Some(content), size);
-        &mut self.window.input.bytes_mut()[..size]
     }
 
     #[inline(always)]
     pub fn read_bytes(&mut self, bytes: &[u8]) {
-        copy_short(bytes, self.read_memory(Content::Bytes, Coding::UTF8, bytes.len()));
+        self.read_memory(Content::Bytes, Coding::UTF8, bytes, bytes.len());
     }
 
+    /// It copies whole words, since a read of four bytes stalls if it spans two stores that were just made.
     #[inline(always)]
-    pub fn read_text(&mut self, text: Chars<'_>) {
-        match text {
-            Chars::Narrow(bytes) => {
-                copy_short(bytes, self.read_memory(Content::Text, Coding::NARROW, bytes.len()))
-            }
-            Chars::Wide(chars) => {
-                let units =
-                    self.read_memory(Content::Text, Coding::WIDE, size_of_val(chars)).as_chunks_mut().0;
-                units.iter_mut().zip(chars).for_each(|(unit, &c)| *unit = u32::from(c).to_le_bytes());
-            }
-        }
+    pub fn read_text(&mut self, heap: &Heap, text: Str) {
+        let coding = if text.is_narrow() { Coding::NARROW } else { Coding::WIDE };
+        self.read_memory(Content::Text, coding, text.words(heap), text.len() * coding.size);
+    }
+
+    /// Whether it is an open input port in memory, with this content and nothing left.
+    #[inline]
+    pub fn is_exhausted(&self, content: Content) -> bool {
+        let is_over = |inlet: &Inlet| inlet.source.is_none() && self.window.input.position >= inlet.filled;
+        self.open && self.content == Some(content) && self.inlet.as_deref().is_some_and(is_over)
     }
 
     /// Makes the text of a string port UTF-8.

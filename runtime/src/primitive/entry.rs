@@ -10,8 +10,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use super::{Argument, Native, Primitive};
 use crate::abi::{CallInfo, FAILED, REGISTER_ARGUMENTS, Site};
+use crate::processor::Stub;
 use crate::value::Procedure;
-use crate::{Failure, Machine, Outcome, Symbol, Value, processor};
+use crate::{Failure, Machine, Outcome, Symbol, Value};
 
 /// Takes the first arguments, of which those beyond the count mean nothing. Any others are in the buffer.
 pub type Entry = extern "C" fn(CallInfo, Value, Value, Value, Value, &mut Machine) -> Value;
@@ -84,10 +85,21 @@ impl Machine {
         // SAFETY: with a count of zero the call info has a fixnum's tag. It is what the stub expects.
         let procedure = self.heap.permanently(|heap| unsafe {
             let info = Value::from_bits(CallInfo::new(Site::NONE, 0).primitive(primitive).0);
-            heap.closure(processor::closure_code(primitive.row().name), &[info])
+            heap.closure(Stub::Primitive.address(), &[info])
         })?;
         self.primitives.insert(primitive, procedure);
         Ok(procedure)
+    }
+
+    /// Gives a primitive's closure other code.
+    ///
+    /// # Safety
+    /// It must be aligned, do what [`Stub::Primitive`] does for this primitive, and last as long as the machine.
+    pub unsafe fn set_short_cut(&mut self, primitive: Primitive, code: usize) -> Outcome<()> {
+        let closure = Value::from(self.primitive(primitive)?);
+        // SAFETY: a closure's code follows its header.
+        unsafe { closure.slot(1).write(code as u64) };
+        Ok(())
     }
 }
 

@@ -114,6 +114,7 @@ pub enum Inline {
     Path(&'static str),
     SetCar,
     SetCdr,
+    IsList,
     Length,
     Reverse,
     /// Lists the elements of a string or a vector.
@@ -132,6 +133,8 @@ pub enum Inline {
     DoublesLength,
     DoublesRef,
     DoublesSet,
+    /// `string`, of a few characters.
+    String,
     StringLength,
     StringRef,
     StringSet,

@@ -109,8 +109,25 @@ fn get<T: Into<Value>>(
     read: fn(&mut Input<'_>) -> Outcome<Option<T>>,
 ) -> Outcome<Value> {
     let port = or_current(machine, port, Dynamic::Input)?;
-    let found = offered(&mut port.port().borrow_mut().window);
-    found.map_or_else(|| read(&mut Input::of(machine, port, content)?).map(or_eof), |it| Ok(it.into()))
+    let mut state = port.port().borrow_mut();
+    match offered(&mut state.window) {
+        Some(found) => Ok(found.into()),
+        None if state.is_exhausted(content) => Ok(Value::EOF),
+        None => {
+            drop(state);
+            get_slowly(machine, port, content, read)
+        }
+    }
+}
+
+#[inline(never)]
+fn get_slowly<T: Into<Value>>(
+    machine: &Machine,
+    port: PortRef,
+    content: Content,
+    read: fn(&mut Input<'_>) -> Outcome<Option<T>>,
+) -> Outcome<Value> {
+    read(&mut Input::of(machine, port, content)?).map(or_eof)
 }
 
 fn read_char(machine: &mut Machine, port: Option<PortRef>) -> Outcome<Value> {
@@ -252,11 +269,12 @@ fn write_any_string(machine: &mut Machine, string: Str, port: PortRef, range: Ra
     let piece = |start: usize| start..range.end.min(start + PIECE);
     if range.len() <= PIECE {
         let bytes = string.text(&machine.heap).encode(range, &mut room);
-        return put(machine, Some(port), Content::Text, bytes);
+        return put(machine, Some(port), Content::Text, bytes.as_bytes());
     }
     Output::with(machine, port, Content::Text, |machine, out| {
-        (range.clone().step_by(PIECE))
-            .try_for_each(|start| out.bytes(string.text(&machine.heap).encode(piece(start), &mut room)))
+        (range.clone().step_by(PIECE)).try_for_each(|start| {
+            out.bytes(string.text(&machine.heap).encode(piece(start), &mut room).as_bytes())
+        })
     })
 }
 

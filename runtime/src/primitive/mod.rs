@@ -122,9 +122,9 @@ pub struct Row {
 /// Starts a [`Row`] that promises nothing: it may fail, store to whatever it can reach, and keep its arguments.
 ///
 /// A function of any number of arguments may come with a `shortcut`, which is tried on exactly two. It sees them
-/// unchecked, and gives the function's result or none.
+/// unchecked, and gives the function's result or none. A `binary` function, if there is one, then stands for the rest.
 macro_rules! native {
-    ($name:expr, $function:expr $(, shortcut: $shortcut:expr)?) => {{
+    ($name:expr, $function:expr $(, shortcut: $shortcut:expr $(, binary: $binary:expr)?)?) => {{
         #[inline(never)]
         extern "C" fn entry(
             info: $crate::abi::CallInfo,
@@ -147,8 +147,12 @@ macro_rules! native {
                     machine: &mut $crate::Machine,
                 ) -> $crate::Value {
                     let shortcut: fn($crate::Value, $crate::Value) -> Option<$crate::Value> = $shortcut;
-                    let found = if info.count() == 2 { shortcut(a, b) } else { None };
-                    found.unwrap_or_else(|| entry(info, a, b, c, d, machine))
+                    const BINARY: $crate::primitive::entry::Entry =
+                        [$($crate::primitive::native!("", $binary).entry,)? entry][0];
+                    match info.count() {
+                        2 => shortcut(a, b).unwrap_or_else(|| BINARY(info, a, b, c, d, machine)),
+                        _ => entry(info, a, b, c, d, machine),
+                    }
                 }
                 try_first
             },)?

@@ -26,7 +26,7 @@ pub const TABLE: &[Row] = &[
     path!("ddda"), path!("dddd"),
     native!("set-car!", set_car).stores(1, Regions::CAR).total().inline(Inline::SetCar),
     native!("set-cdr!", set_cdr).stores(1, Regions::CDR).total().inline(Inline::SetCdr),
-    native!("list?", is_list).reads().total(),
+    native!("list?", is_list).reads().total().inline(Inline::IsList),
     native!("list", list).makes().total().returns(Type::LIST).inline(Inline::List),
     native!("make-list", make_list).allocates().flows(Flow::Fills).returns(Type::LIST),
     native!("length", length).reads().inline(Inline::Length),

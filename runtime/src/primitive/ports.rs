@@ -81,7 +81,7 @@ fn close_directed<const INPUT: bool>(machine: &mut Machine, port: PortRef) -> Ou
 }
 
 fn open_input_string(machine: &mut Machine, string: Str) -> Outcome<PortRef> {
-    machine.heap.memory_port(true, |heap, port| port.read_text(string.text(heap)))
+    machine.heap.memory_port(true, |heap, port| port.read_text(heap, string))
 }
 
 fn open_input_bytevector(machine: &mut Machine, bytes: Bytevector) -> Outcome<PortRef> {

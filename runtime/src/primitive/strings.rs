@@ -29,7 +29,7 @@ macro_rules! change_case {
 
 pub const TABLE: &[Row] = &[
     predicate!("string?", Type::STRING),
-    native!("string", string).allocates().total(),
+    native!("string", string).allocates().total().inline(Inline::String),
     native!("make-string", make_string).allocates(),
     native!("string-length", length).pure().total().inline(Inline::StringLength),
     native!("string-ref", get).reads().inline(Inline::StringRef),
@@ -158,6 +158,7 @@ pub(super) fn same_text(heap: &Heap, a: Str, b: Str) -> bool {
     a.len() == b.len()
         && match (a.text(heap), b.text(heap)) {
             (Chars::Narrow(a), Chars::Narrow(b)) => same_bytes(a, b),
+            (Chars::Wide(a), Chars::Wide(b)) => a.last() == b.last() && a == b,
             _ => compare_any(heap, a, b).is_eq(),
         }
 }

@@ -1,5 +1,7 @@
 //! Symbols.
 
+use std::borrow::Cow;
+
 use super::equivalence::all_same;
 use super::{Inline, Row, native, predicate};
 use crate::abi::CachedName;
@@ -28,7 +30,16 @@ fn to_string(machine: &mut Machine, symbol: Symbol) -> Outcome<Str> {
 }
 
 fn from_string(machine: &mut Machine, name: Str) -> Outcome<Symbol> {
-    let name = name.utf8(&machine.heap);
+    const SHORT: usize = 32;
+    let mut room;
+    let name = match name.ascii(&machine.heap) {
+        Some(ascii) => ascii.into(),
+        None if name.len() <= SHORT => {
+            room = [0; SHORT * char::MAX_LEN_UTF8];
+            name.text(&machine.heap).encode(0..name.len(), &mut room).into()
+        }
+        None => Cow::from(name.to_text()),
+    };
     match machine.heap.known_symbol(&name) {
         Some(symbol) => Ok(symbol),
         None => {

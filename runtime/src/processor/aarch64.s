@@ -94,7 +94,6 @@
 
     .text
 stub thence_primitive
-.Lprimitive:
     ldur x9, [x3, 16 - {procedure_tag}]
     orr x0, x2, x9
     mov x1, x4
@@ -114,82 +113,6 @@ stub thence_primitive
     orr x0, x0, x17
     serve
     b 1b
-
-    .macro closure name, count
-        stub \name
-        and w9, w2, 0xFF
-        cmp w9, \count
-        b.ne .Lprimitive
-    .endm
-
-    .macro fixnum_closure name
-        closure \name, 2
-        orr x9, x4, x5
-        tst x9, {tag_mask}
-        b.ne .Lprimitive
-    .endm
-
-    .macro truth result, condition
-        mov \result, {false_value}
-        mov x17, {true_value}
-        csel \result, x17, \result, \condition
-    .endm
-
-    .macro part_closure name, offset
-        closure \name, 1
-        unless_tag x4, {pair_tag}, .Lprimitive
-        ldur x2, [x4, \offset - {pair_tag}]
-        ret
-    .endm
-
-    .macro test_closure name, count, other, condition
-        closure \name, \count
-        cmp x4, \other
-        truth x2, \condition
-        ret
-    .endm
-
-    .macro order_closure name, condition
-        fixnum_closure \name
-        cmp x4, x5
-        truth x2, \condition
-        ret
-    .endm
-
-    .macro sum_closure name, instruction
-        fixnum_closure \name
-        \instruction x9, x4, x5
-        b.vs .Lprimitive
-        mov x2, x9
-        ret
-    .endm
-
-    part_closure thence_car_closure, 0
-    part_closure thence_cdr_closure, 8
-    closure thence_cons_closure, 2
-    find_state
-    if_heap_full .Lprimitive
-    add x2, x21, {pair_tag}
-    stp x4, x5, [x21], 16
-    ret
-    test_closure thence_eq_closure, 2, x5, eq
-    test_closure thence_null_closure, 1, {null_value}, eq
-    test_closure thence_not_closure, 1, {false_value}, eq
-    sum_closure thence_add_closure, adds
-    sum_closure thence_subtract_closure, subs
-    fixnum_closure thence_multiply_closure
-    asr x9, x4, {tag_bits}
-    smulh x10, x9, x5
-    mul x9, x9, x5
-    cmp x10, x9, asr 63
-    b.ne .Lprimitive
-    mov x2, x9
-    ret
-    order_closure thence_less_closure, lt
-    order_closure thence_less_or_equal_closure, le
-    order_closure thence_equal_closure, eq
-    order_closure thence_greater_or_equal_closure, ge
-    order_closure thence_greater_closure, gt
 
 stub thence_wrong_count
     find_state
@@ -272,6 +195,12 @@ stub thence_capture
     str x11, [x29, 8]
 2:  mov x0, x9
     ret
+
+    .macro truth result, condition
+        mov \result, {false_value}
+        mov x17, {true_value}
+        csel \result, x17, \result, \condition
+    .endm
 
     // The short cuts for arithmetic work in these registers, and give up by jumping to .Lgeneral.
     .macro begin_short_cut name
@@ -607,10 +536,10 @@ stub thence_stubs_end
     .irp name, stub, constant, find_state, link, unlink, unless_tag, if_heap_full, if_failed, store_arguments
         .purgem \name
     .endr
-    .irp name, serve, run_primitive, find_target, begin_native, closure, fixnum_closure, truth, part_closure
+    .irp name, serve, run_primitive, find_target, begin_native, truth
         .purgem \name
     .endr
-    .irp name, test_closure, order_closure, sum_closure, copy_frames, begin_short_cut, restore_scratch
+    .irp name, copy_frames, begin_short_cut, restore_scratch
         .purgem \name
     .endr
     .irp name, end_short_cut, untag_flonum, tag_flonum, operand, operands, arithmetic, complex_operand

@@ -21,7 +21,7 @@ pub(crate) use host::{registers, unlinked};
 /// prologue and its last instruction.
 pub(crate) use host::{unlinked_at, unlinked_in_stub};
 pub use stubs::Stub;
-pub(crate) use stubs::{closure_code, enter, failure_return_address};
+pub(crate) use stubs::{enter, failure_return_address};
 
 pub(crate) struct Registers {
     pub pc: usize,

@@ -29,7 +29,7 @@ macro_rules! stubs {
 }
 
 stubs! {
-    /// The code of a primitive's closure. After it come the short cuts of [`closure_code`].
+    /// The code of a primitive's closure, unless the compiler has given that a short cut.
     Primitive = thence_primitive,
     /// `(info, a, b, c, d) -> value`, in C's convention: runs the primitive that the info names, or raises
     /// its error.
@@ -111,35 +111,6 @@ impl Stub {
 
     pub(crate) fn is_arithmetic(self) -> bool {
         (Stub::Add.offset()..=Stub::Greater.offset()).contains(&self.offset())
-    }
-}
-
-/// The code for a primitive's closure. Those that are most often passed as values try their common case first.
-pub(crate) fn closure_code(name: &str) -> usize {
-    macro_rules! short_cuts {
-        ($($name:literal => $symbol:ident,)*) => {{
-            unsafe extern "C" { $(fn $symbol();)* }
-            match name {
-                $($name => $symbol as *const () as usize,)*
-                _ => Stub::Primitive.address(),
-            }
-        }};
-    }
-    short_cuts! {
-        "car" => thence_car_closure,
-        "cdr" => thence_cdr_closure,
-        "cons" => thence_cons_closure,
-        "eq?" => thence_eq_closure,
-        "null?" => thence_null_closure,
-        "not" => thence_not_closure,
-        "+" => thence_add_closure,
-        "-" => thence_subtract_closure,
-        "*" => thence_multiply_closure,
-        "<" => thence_less_closure,
-        "<=" => thence_less_or_equal_closure,
-        "=" => thence_equal_closure,
-        ">=" => thence_greater_or_equal_closure,
-        ">" => thence_greater_closure,
     }
 }
 

@@ -63,7 +63,6 @@
 
     .text
 stub thence_primitive
-.Lprimitive:
     or rdi, [rsi + 16 - {procedure_tag}]
     mov rsi, rdx
     mov rdx, rcx
@@ -82,82 +81,6 @@ stub thence_primitive
     serve
     pop rbp
     ret
-
-    .macro closure name, count
-        stub \name
-        cmp dil, \count
-        jne .Lprimitive
-    .endm
-
-    .macro fixnum_closure name
-        closure \name, 2
-        mov eax, edx
-        or eax, ecx
-        test al, {tag_mask}
-        jnz .Lprimitive
-    .endm
-
-    .macro return_truth condition
-        mov eax, {false_value}
-        mov edx, {true_value}
-        cmov\condition eax, edx
-        ret
-    .endm
-
-    .macro part_closure name, offset
-        closure \name, 1
-        lea rax, [rdx - {pair_tag}]
-        test al, {tag_mask}
-        jnz .Lprimitive
-        mov rax, [rax + \offset]
-        ret
-    .endm
-
-    .macro order_closure name, condition
-        fixnum_closure \name
-        cmp rdx, rcx
-        return_truth \condition
-    .endm
-
-    .macro arithmetic_closure name, instruction, shift
-        fixnum_closure \name
-        mov rax, rdx
-        .if \shift
-            sar rax, \shift
-        .endif
-        \instruction rax, rcx
-        jo .Lprimitive
-        ret
-    .endm
-
-    part_closure thence_car_closure, 0
-    part_closure thence_cdr_closure, 8
-    closure thence_cons_closure, 2
-    find_state
-    cmp r15, [r11 + {heap_limit}]
-    ja .Lprimitive
-    mov [r15], rdx
-    mov [r15 + 8], rcx
-    lea rax, [r15 + {pair_tag}]
-    add r15, 16
-    ret
-    closure thence_eq_closure, 2
-    cmp rdx, rcx
-    return_truth e
-    closure thence_null_closure, 1
-    cmp rdx, {null_value}
-    return_truth e
-    closure thence_not_closure, 1
-    cmp rdx, {false_value}
-    return_truth e
-    arithmetic_closure thence_add_closure, add, 0
-    arithmetic_closure thence_subtract_closure, sub, 0
-    arithmetic_closure thence_multiply_closure, imul, {tag_bits}
-    order_closure thence_less_closure, l
-    order_closure thence_less_or_equal_closure, le
-    order_closure thence_equal_closure, e
-    order_closure thence_greater_or_equal_closure, ge
-    order_closure thence_greater_closure, g
 
 stub thence_wrong_count
     find_state
@@ -629,9 +552,6 @@ stub thence_stubs_end
     .irp name, end_short_cut, untag_flonum, tag_flonum, operand, operands, arithmetic, complex_operands
         .purgem \name
     .endr
-    .irp name, run_primitive, find_target, begin_native, closure, fixnum_closure, return_truth, part_closure
-        .purgem \name
-    .endr
-    .irp name, order_closure, arithmetic_closure, complex_sum, comparison, begin_preserving, restore_scratch
+    .irp name, run_primitive, find_target, begin_native, complex_sum, comparison, begin_preserving, restore_scratch
         .purgem \name
     .endr

@@ -237,8 +237,8 @@ impl Procedure {
         }
     }
 
-    pub(crate) fn free_variable(self, index: usize) -> Value {
-        self.0.fields()[1 + index].get()
+    pub(crate) fn only_free_variable(self) -> Option<Value> {
+        if let [_, only] = self.0.fields() { Some(only.get()) } else { None }
     }
 }
 

@@ -60,6 +60,17 @@ impl Str {
         }
     }
 
+    /// The bytes of the words that hold the text.
+    #[inline]
+    pub fn words(self, heap: &Heap) -> &[u8] {
+        let (start, size) = match self.text(heap) {
+            Chars::Narrow(bytes) => (bytes.as_ptr(), bytes.len()),
+            Chars::Wide(chars) => (chars.as_ptr().cast(), size_of_val(chars)),
+        };
+        // SAFETY: an object is whole words, and every space is zeroed before its first use.
+        unsafe { std::slice::from_raw_parts(start, size.next_multiple_of(WORD)) }
+    }
+
     #[inline]
     pub fn len(self) -> usize {
         self.0.length()
@@ -254,19 +265,6 @@ impl Heap {
                 }
             }
         }
-        Ok(string)
-    }
-
-    /// # Safety
-    /// `fill` must write every character.
-    pub(super) unsafe fn wide_string(
-        &mut self,
-        length: usize,
-        fill: impl FnOnce(&mut [MaybeUninit<char>]),
-    ) -> Outcome<Str> {
-        let string = self.unwritten_string(length, false)?;
-        // SAFETY: the new string has room for so many.
-        fill(unsafe { std::slice::from_raw_parts_mut(string.0.slot(1).cast(), length) });
         Ok(string)
     }
 

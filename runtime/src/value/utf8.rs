@@ -1,13 +1,16 @@
-//! Strings from UTF-8 and back. A short text takes one pass through a buffer, and a long one is measured and then
-//! written in its place.
+//! Strings from UTF-8 and back. A short text takes one pass, into an object that is then cut to size. A long one
+//! is measured first.
 
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::{Bytevector, Chars, Str};
+use super::{Bytevector, Chars, Str, Value};
+use crate::layout::{Kind, object_words};
 use crate::{Heap, Outcome};
 
 const SHORT: usize = 48;
+/// The first byte of U+0100.
+const FIRST_WIDE: u8 = 0xC4;
 
 /// `<[u8]>::is_ascii`, with no loop for a few bytes.
 #[inline(always)]
@@ -74,17 +77,29 @@ fn decode_wide(mut text: &str, chars: &mut [MaybeUninit<char>]) {
     others.iter_mut().for_each(|c| _ = c.write(rest.next().unwrap_or_default()));
 }
 
+/// Returns how many there were.
+#[inline(always)]
+fn write_all<T>(room: &mut [MaybeUninit<T>], mut next: impl FnMut() -> Option<T>) -> usize {
+    room.iter_mut().position(|place| next().map(|item| place.write(item)).is_none()).unwrap_or(room.len())
+}
+
 impl Chars<'_> {
     /// Writes a range as UTF-8, for which there must be room.
-    #[inline]
-    pub fn encode(self, range: Range<usize>, room: &mut [u8]) -> &[u8] {
+    #[inline(always)]
+    pub fn encode(self, range: Range<usize>, room: &mut [u8]) -> &str {
         let put = |at: usize, c: char| at + c.encode_utf8(&mut room[at..]).len();
         let size = match self {
             Chars::Narrow(bytes) => bytes[range].iter().copied().map(char::from).fold(0, put),
             Chars::Wide(chars) => chars[range].iter().copied().fold(0, put),
         };
-        &room[..size]
+        // SAFETY: these are the encodings of whole characters.
+        unsafe { str::from_utf8_unchecked(&room[..size]) }
     }
+}
+
+#[inline(always)]
+fn view(string: Value) -> Str {
+    string.as_string().expect("it is one")
 }
 
 impl Heap {
@@ -94,30 +109,78 @@ impl Heap {
     }
 
     fn decoded(&mut self, text: &str) -> Outcome<Str> {
-        /// The first byte of U+0100.
-        const FIRST_WIDE: u8 = 0xC4;
         if text.len() <= SHORT {
             return self.decode_short(text.as_bytes()).map(|string| string.expect("it is UTF-8"));
         }
         if text.bytes().fold(0, u8::max) < FIRST_WIDE {
             return self.string_from(text.chars().count(), true, text.chars());
         }
+        let length = text.chars().count();
+        self.check_size(length, size_of::<char>())?;
+        let fill = |chars: &mut _| {
+            decode_wide(text, chars);
+            length
+        };
         // SAFETY: `decode_wide` writes them all.
-        unsafe { self.wide_string(text.chars().count(), |chars| decode_wide(text, chars)) }
+        unsafe { self.written(Kind::WideString, length, fill) }.map(view)
+    }
+
+    /// An object of at most so many elements, of which `fill` says how many it has.
+    ///
+    /// # Safety
+    /// The elements of this kind must be `T`s, and `fill` must write so many from the first.
+    #[inline(always)]
+    unsafe fn written<T>(
+        &mut self,
+        kind: Kind,
+        most: usize,
+        fill: impl FnOnce(&mut [MaybeUninit<T>]) -> usize,
+    ) -> Outcome<Value> {
+        let object = self.allocate(kind.header(most))?;
+        // SAFETY: the object has this room. What is cut off is cleared where the collector may scan it word by word.
+        unsafe {
+            let header = kind.header(fill(std::slice::from_raw_parts_mut(object.slot(1).cast(), most)));
+            object.slot(0).write(header);
+            if !self.is_young(object) {
+                let kept = object_words(header);
+                object.slot(kept).write_bytes(0, object_words(kind.header(most)) - kept);
+            }
+        }
+        Ok(object)
     }
 
     fn decode_short(&mut self, bytes: &[u8]) -> Outcome<Result<Str, usize>> {
-        let (mut chars, mut low_bytes, mut bits) = (['\0'; SHORT], [0; SHORT], 0);
-        let (mut rest, mut length) = (bytes, 0);
-        while !rest.is_empty() {
-            let Some((Some(c), size)) = decode(rest) else { return Ok(Err(bytes.len() - rest.len())) };
-            (chars[length], low_bytes[length], bits) = (c, c as u8, bits | u32::from(c));
-            (rest, length) = (&rest[size..], length + 1);
+        let mut rest = bytes;
+        let narrow = |latin1: &mut [MaybeUninit<u8>]| {
+            let next = || {
+                let (code, later) = match *rest {
+                    [code @ ..0x80, ref later @ ..] => (code, later),
+                    [high @ 0xC2..FIRST_WIDE, low @ 0x80..0xC0, ref later @ ..] => {
+                        (high << 6 | low & 0x3F, later)
+                    }
+                    _ => return None,
+                };
+                rest = later;
+                Some(code)
+            };
+            write_all(latin1, next)
+        };
+        // SAFETY: it counts what it writes.
+        let mut string = unsafe { self.written(Kind::NarrowString, bytes.len(), narrow) }?;
+        if !rest.is_empty() {
+            rest = bytes;
+            let wide = |chars: &mut [MaybeUninit<char>]| {
+                let next = || {
+                    let (Some(c), size) = decode(rest)? else { return None };
+                    rest = &rest[size..];
+                    Some(c)
+                };
+                write_all(chars, next)
+            };
+            // SAFETY: as above.
+            string = unsafe { self.written(Kind::WideString, bytes.len(), wide) }?;
         }
-        match u8::try_from(bits) {
-            Ok(_) => self.latin1_string(&low_bytes[..length]).map(Ok),
-            Err(_) => self.string_from(length, false, chars[..length].iter().copied()).map(Ok),
-        }
+        Ok(if rest.is_empty() { Ok(view(string)) } else { Err(bytes.len() - rest.len()) })
     }
 
     /// A string, or else how many of the bytes are UTF-8.
@@ -152,16 +215,18 @@ impl Heap {
         let text = unsafe { std::mem::transmute::<Chars<'_>, Chars<'static>>(string.text(self)) };
         let size = match text {
             Chars::Narrow(bytes) if is_ascii(&bytes[range.clone()]) => return self.bytevector(&bytes[range]),
-            _ if range.len() <= SHORT => {
-                return self.bytevector(text.encode(range, &mut [0; SHORT * char::MAX_LEN_UTF8]));
-            }
+            _ if range.len() <= SHORT => range.len() * char::MAX_LEN_UTF8,
             Chars::Narrow(bytes) => {
                 bytes[range.clone()].iter().map(|&byte| char::from(byte).len_utf8()).sum()
             }
             Chars::Wide(chars) => chars[range.clone()].iter().map(|c| c.len_utf8()).sum(),
         };
-        let bytevector = self.unwritten_bytevector(size)?;
-        text.encode(range, bytevector.bytes_mut(self));
-        Ok(bytevector)
+        self.check_size(size, 1)?;
+        let fill = |room: &mut [MaybeUninit<u8>]| {
+            // SAFETY: every space is zeroed before its first use.
+            text.encode(range, unsafe { room.assume_init_mut() }).len()
+        };
+        // SAFETY: it counts what it writes.
+        unsafe { self.written(Kind::Bytevector, size, fill) }.map(|it| it.as_bytevector().expect("it is one"))
     }
 }

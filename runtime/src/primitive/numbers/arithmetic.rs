@@ -79,7 +79,7 @@ fixnums_first!(add, checked_add, add_any);
 fixnums_first!(subtract, checked_sub, subtract_any);
 fixnums_first!(multiply, checked_mul, multiply_any);
 
-fn add_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
+pub fn add_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match Operands::of(a, b) {
         Operands::Fixnums(m, n) => integer_value(heap, (m + n).into()),
         Operands::Integers(m, n) => m.add(heap, n),
@@ -96,7 +96,7 @@ fn add_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     }
 }
 
-fn subtract_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
+pub fn subtract_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match Operands::of(a, b) {
         Operands::Fixnums(m, n) => integer_value(heap, (m - n).into()),
         Operands::Integers(m, n) => m.add(heap, n.negated()),
@@ -112,7 +112,7 @@ fn subtract_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     }
 }
 
-fn multiply_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
+pub fn multiply_any(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match Operands::of(a, b) {
         Operands::Fixnums(m, n) => integer_value(heap, i128::from(m) * i128::from(n)),
         Operands::Integers(..) if a == ZERO || b == ZERO => Ok(ZERO),

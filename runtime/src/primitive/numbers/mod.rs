@@ -17,7 +17,7 @@ pub mod words;
 
 use std::cmp::Ordering;
 
-use arithmetic::{add, chain, compare_with_zero, divide, equal, fold, multiply, negate, reduce, subtract};
+use arithmetic::*;
 use bits::{Place, bitwise};
 use functions::*;
 use integers::*;
@@ -36,12 +36,19 @@ const INTEGER: Type = Type::EXACT_INTEGER.or(Type::FLONUM);
 
 /// A pure row, from a closure over the heap and the checked arguments.
 macro_rules! pure {
-    ($name:literal, |$heap:pat_param $(, $argument:ident: $kind:ty)*| $body:expr $(, shortcut: $shortcut:expr)?) => {
+    ($name:literal, |$heap:pat_param $(, $argument:ident: $kind:ty)*| $body:expr $(, shortcut: $shortcut:expr $(, binary: $binary:expr)?)?) => {
         native!($name, |machine: &mut Machine $(, $argument: $kind)*| -> Outcome<_> {
             let $heap = &mut machine.heap;
             $body
-        } $(, shortcut: $shortcut)?)
+        } $(, shortcut: $shortcut $(, binary: $binary)?)?)
         .pure()
+    };
+}
+
+/// An operation that checks its two operands itself, when they are none of its quick cases.
+macro_rules! binary {
+    ($operation:ident) => {
+        |machine: &mut Machine, a: Value, b: Value| $operation(&mut machine.heap, a, b)
     };
 }
 
@@ -148,14 +155,16 @@ pub const TABLE: &[Row] = &[
         .returns(Type::REAL).total().inline(Inline::Min),
 
     pure!("+", |heap, terms: Rest<AnyNumber>| reduce(heap, &terms, ZERO, add, Number::add),
-        shortcut: |a, b| shortcuts::arithmetic(a, b, i64::checked_add, |x, y| x + y))
+        shortcut: |a, b| shortcuts::arithmetic(a, b, i64::checked_add, |x, y| x + y), binary: binary!(add_any))
         .returns(Type::NUMBER).total().inline(Inline::Add),
     pure!("*", |heap, factors: Rest<AnyNumber>| reduce(heap, &factors, ONE, multiply, Number::multiply),
-        shortcut: |a, b| shortcuts::arithmetic(a, b, i64::checked_mul, |x, y| x * y))
+        shortcut: |a, b| shortcuts::arithmetic(a, b, i64::checked_mul, |x, y| x * y), binary: binary!(multiply_any))
         .returns(Type::NUMBER).inline(Inline::Multiply),
-    native!("-", difference, shortcut: |a, b| shortcuts::arithmetic(a, b, i64::checked_sub, |x, y| x - y))
+    native!("-", difference, shortcut: |a, b| shortcuts::arithmetic(a, b, i64::checked_sub, |x, y| x - y),
+        binary: binary!(subtract_any))
         .pure().returns(Type::NUMBER).total().inline(Inline::Subtract),
-    native!("/", ratio).pure().returns(Type::NUMBER).inline(Inline::Divide),
+    native!("/", ratio, shortcut: shortcuts::quotient, binary: binary!(divide))
+        .pure().returns(Type::NUMBER).inline(Inline::Divide),
     pure!("abs", |heap, x: Real| magnitude(heap, x.0)).returns(Type::REAL).total().inline(Inline::Abs),
     pure!("square", |heap, z: AnyNumber| multiply(heap, z.0, z.0))
         .returns(Type::NUMBER).inline(Inline::Square),

@@ -54,3 +54,8 @@ pub fn arithmetic(
         _ => Value::small_flonum(inexact(double(a)?, double(b)?)),
     }
 }
+
+#[inline(always)]
+pub fn quotient(a: Value, b: Value) -> Option<Value> {
+    Value::small_flonum(double(a)? / b.as_flonum()?)
+}
