@@ -1,7 +1,7 @@
 //! Compiled calls of primitives and library procedures, given anything at all, do what first-class calls do.
 //!
-//! A first-class primitive runs its Rust function, so this holds the code that is compiled in line, the
-//! constant folder and the removal of checks to that one definition.
+//! The first-class call of a primitive runs its Rust function, so this holds the code that is compiled in line, the
+//! short cuts of closures, the constant folder and the removal of checks to that one definition.
 
 #[path = "../support/mod.rs"]
 mod support;
@@ -90,7 +90,8 @@ fn run(level: &str, exports: &[Export], checks: &str) {
     let harness = include_str!("harness.scm");
     // The explicit status overrides the one that failed SRFI 64 checks leave behind.
     let program = format!(
-        "(import (scheme base) (scheme cxr) (scheme write) (scheme case-lambda) (scheme process-context) {imports})
+        "(import (scheme base) (scheme cxr) (scheme write) (scheme case-lambda) (scheme process-context)
+                 (only (thence internal) %in-rust) {imports})
          {harness} {checks} (write comparisons) (exit 0)"
     );
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();

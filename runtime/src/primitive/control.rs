@@ -37,6 +37,7 @@ pub const TABLE: &[Row] = &[
     native!("%parameter?", is_parameter).reads().total().inline(Inline::IsParameter),
     native!("%parameter-key", parameter_key).total(),
     native!("%accepts?", accepts).reads(),
+    native!("%in-rust", in_rust).allocates().total(),
     native!("%abort", abort).writes(Regions::OUTSIDE),
     native!("raise", raise).writes(Regions::OUTSIDE).inline(Inline::Raise),
     native!("error", error).writes(Regions::OUTSIDE).inline(Inline::RaiseError),
@@ -73,6 +74,12 @@ fn values_ref(_: &mut Machine, values: Value, index: usize) -> Outcome<Value> {
 /// Fails as a call of the procedure `name` with these arguments would.
 fn wrong_count(_: &mut Machine, name: Value, required: usize, rest: bool, given: usize) -> Outcome<Never> {
     Err(Failure::arity(name.as_symbol(), &[Arity::new(required, rest)], given))
+}
+
+/// A procedure like this one, but with no short cut if it is a primitive. Tests hold compiled code to what that does.
+fn in_rust(machine: &mut Machine, procedure: Procedure) -> Outcome<Value> {
+    let plain = machine.primitive_of(procedure).map(|primitive| primitive.closure(&mut machine.heap));
+    plain.unwrap_or(Ok(procedure)).map(Value::from)
 }
 
 fn only_compiled() -> Failure {

@@ -12,7 +12,7 @@ use super::{Argument, Native, Primitive};
 use crate::abi::{CallInfo, FAILED, REGISTER_ARGUMENTS, Site};
 use crate::processor::Stub;
 use crate::value::Procedure;
-use crate::{Failure, Machine, Outcome, Symbol, Value};
+use crate::{Failure, Heap, Machine, Outcome, Symbol, Value};
 
 /// Takes the first arguments, of which those beyond the count mean nothing. Any others are in the buffer.
 pub type Entry = extern "C" fn(CallInfo, Value, Value, Value, Value, &mut Machine) -> Value;
@@ -69,6 +69,15 @@ impl Primitive {
         }
     }
 
+    /// A new procedure that runs it in Rust.
+    pub(crate) fn closure(self, heap: &mut Heap) -> Outcome<Procedure> {
+        // SAFETY: with a count of zero the call info has a fixnum's tag. It is what the stub expects.
+        unsafe {
+            let info = Value::from_bits(CallInfo::new(Site::NONE, 0).primitive(self).0);
+            heap.closure(Stub::Primitive.address(), &[info])
+        }
+    }
+
     /// Why this primitive's entry has just returned [`FAILED`].
     pub(crate) fn failure(self, machine: &mut Machine) -> Failure {
         let pending = machine.pending.take().expect("an entry that fails says why");
@@ -82,11 +91,7 @@ impl Machine {
         if let Some(&procedure) = self.primitives.get(&primitive) {
             return Ok(procedure);
         }
-        // SAFETY: with a count of zero the call info has a fixnum's tag. It is what the stub expects.
-        let procedure = self.heap.permanently(|heap| unsafe {
-            let info = Value::from_bits(CallInfo::new(Site::NONE, 0).primitive(primitive).0);
-            heap.closure(Stub::Primitive.address(), &[info])
-        })?;
+        let procedure = self.heap.permanently(|heap| primitive.closure(heap))?;
         self.primitives.insert(primitive, procedure);
         Ok(procedure)
     }
