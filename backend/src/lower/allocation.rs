@@ -120,8 +120,19 @@ impl Lowering<'_> {
         if is_fresh || is_permanent {
             return UNSPECIFIED;
         }
-        self.barrier(object, value, address, offset);
-        self.locals.owe(Debt::Stored);
+        if (self.is_tight || self.is_lean) && self.locals.debt == Debt::None && self.is_only_case() {
+            // One test that is rarely true, so that only the stores which are logged pay for a poll.
+            let (into_young, nothing) = (self.is_young(object), self.word(0));
+            let suspect = self.ins().select(into_young, nothing, value);
+            let is_logged = self.is_young(suspect);
+            self.detour(is_logged, true, |lowering| {
+                lowering.remember(address, offset);
+                Some(lowering.heap_is_full())
+            });
+        } else {
+            self.barrier(object, value, address, offset);
+            self.locals.owe(Debt::Stored);
+        }
         UNSPECIFIED
     }
 
@@ -138,20 +149,25 @@ impl Lowering<'_> {
         UNSPECIFIED
     }
 
+    fn is_young(&mut self, value: Value) -> Value {
+        let region = self.ins().ushr_imm_u(value, i64::from(REGION_BITS));
+        self.equals(region, (self.assumptions.state >> REGION_BITS) as u64)
+    }
+
+    fn remember(&mut self, address: Value, offset: i32) {
+        let slot = self.ins().iadd_imm_s(address, i64::from(offset));
+        self.request(Stub::Remember, slot, &[]);
+    }
+
     fn barrier(&mut self, object: Value, value: Value, address: Value, offset: i32) {
         self.record_allocation();
         let (done, remember) = (self.new_block(), self.cold_block());
-        let is_young = |lowering: &mut Self, value: Value| {
-            let region = lowering.ins().ushr_imm_u(value, i64::from(REGION_BITS));
-            lowering.equals(region, (lowering.assumptions.state >> REGION_BITS) as u64)
-        };
-        let stores_young = is_young(self, value);
+        let stores_young = self.is_young(value);
         self.continue_if(stores_young, true, done);
-        let into_young = is_young(self, object);
+        let into_young = self.is_young(object);
         self.choose(into_young, done, remember);
         self.in_cold_block(remember, |lowering| {
-            let slot = lowering.ins().iadd_imm_s(address, i64::from(offset));
-            lowering.request(Stub::Remember, slot, &[]);
+            lowering.remember(address, offset);
             lowering.goto(done, &[]);
         });
         self.builder.switch_to_block(done);
