@@ -471,6 +471,7 @@ stub thence_resume
     b .Lrestore
 
     // Brings back the parent segment, moves the barrier past it, and returns into its first frame.
+    // It always copies, so it has no use for the field at {intact}.
 stub thence_underflow
     find_state
     mov w9, 1

@@ -259,7 +259,7 @@ stub thence_capture
         test al, {tag_mask}
         jz .Lgeneral
         operand 0, xmm0, \otherwise
-        operand 1, xmm1, .Lgeneral
+        operand 1, xmm1, \otherwise
     .endm
 
     .macro arithmetic name, instruction, otherwise
@@ -274,30 +274,52 @@ stub thence_capture
         end_short_cut
     .endm
 
-    // Puts the parts of two inexact complex numbers, a + bi and c + di, in the red zone.
-    .macro complex_operands
-        .irp index, 0, 1
+    .macro unless_object index, otherwise
+        mov rax, [r11 + {arguments} + 8 * \index]
+        lea ecx, [rax - {object_tag}]
+        test cl, {tag_mask}
+        jnz \otherwise
+    .endm
+
+    // Puts the parts of the object in rax in the red zone, if it is an inexact complex number.
+    .macro complex_parts index
+        cmp qword ptr [rax - {object_tag}], {complex_header}
+        jne .Lgeneral
+        .irp part, 0, 1
             mov rax, [r11 + {arguments} + 8 * \index]
-            lea ecx, [rax - {object_tag}]
-            test cl, {tag_mask}
-            jnz .Lgeneral
-            cmp qword ptr [rax - {object_tag}], {complex_header}
-            jne .Lgeneral
-            .irp part, 0, 1
-                mov rax, [r11 + {arguments} + 8 * \index]
-                mov rax, [rax + 8 + 8 * \part - {object_tag}]
-                untag_flonum xmm0, .Lgeneral
-                mov [rsp - 48 - 16 * \index - 8 * \part], rax
-            .endr
+            mov rax, [rax + 8 + 8 * \part - {object_tag}]
+            untag_flonum xmm0, .Lgeneral
+            mov [rsp - 48 - 16 * \index - 8 * \part], rax
         .endr
     .endm
 
-    .macro complex_sum instruction
-        complex_operands
+    // A real term gets the zero, by its sign bit, that leaves the other's imaginary part as it would be.
+    .macro complex_term index, sign
+        unless_object \index, 4f
+        complex_parts \index
+        jmp 5f
+    4:  operand \index, xmm0, .Lgeneral
+        movsd [rsp - 48 - 16 * \index], xmm0
+        mov rax, \sign << 63
+        mov [rsp - 56 - 16 * \index], rax
+    5:
+    .endm
+
+    .macro complex_sum instruction, sign
+        complex_term 0, 1
+        complex_term 1, \sign
         movsd xmm0, [rsp - 48]
         \instruction xmm0, [rsp - 64]
         movsd xmm1, [rsp - 56]
         \instruction xmm1, [rsp - 72]
+        jmp .Lcomplex_result
+    .endm
+
+    .macro complex_scale index, real
+        operand \real, xmm0, .Lgeneral
+        movaps xmm1, xmm0
+        mulsd xmm0, [rsp - 48 - 16 * \index]
+        mulsd xmm1, [rsp - 56 - 16 * \index]
         jmp .Lcomplex_result
     .endm
 
@@ -330,13 +352,22 @@ stub thence_capture
 
     arithmetic thence_add, addsd, .Lcomplex_add
 .Lcomplex_add:
-    complex_sum addsd
+    complex_sum addsd, 1
     arithmetic thence_subtract, subsd, .Lcomplex_subtract
 .Lcomplex_subtract:
-    complex_sum subsd
+    complex_sum subsd, 0
     arithmetic thence_multiply, mulsd, .Lcomplex_multiply
+.Lreal_times_complex:
+    mov rax, [r11 + {arguments} + 8]
+    complex_parts 1
+    complex_scale 1, 0
+.Lcomplex_times_real:
+    complex_scale 0, 1
 .Lcomplex_multiply:
-    complex_operands
+    unless_object 0, .Lreal_times_complex
+    complex_parts 0
+    unless_object 1, .Lcomplex_times_real
+    complex_parts 1
     movsd xmm0, [rsp - 48]
     mulsd xmm0, [rsp - 64]
     movsd xmm1, [rsp - 56]
@@ -549,7 +580,10 @@ stub thence_stubs_end
     .irp name, stub, find_state, store_arguments, serve, copy_pair, copy_frames, begin_short_cut
         .purgem \name
     .endr
-    .irp name, end_short_cut, untag_flonum, tag_flonum, operand, operands, arithmetic, complex_operands
+    .irp name, end_short_cut, untag_flonum, tag_flonum, operand, operands, arithmetic, unless_object
+        .purgem \name
+    .endr
+    .irp name, complex_parts, complex_term, complex_scale
         .purgem \name
     .endr
     .irp name, run_primitive, find_target, begin_native, complex_sum, comparison, begin_preserving, restore_scratch

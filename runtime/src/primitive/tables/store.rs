@@ -100,14 +100,14 @@ impl Argument for Store {
 
 impl Store {
     pub fn create(heap: &mut Heap, kind: Value, salt: u64) -> Outcome<Store> {
-        let slots = heap.vector(SLOTS, std::iter::repeat(Value::index(0)))?;
-        let (entries, buckets) = allocate(heap, FIRST_CAPACITY, std::iter::empty())?;
-        let store = Store { slots, entries, buckets, used: 0 };
-        store.set(heap, Slot::Kind, kind);
-        store.set(heap, Slot::Salt, Value::index((salt >> 4) as usize));
-        store.set(heap, Slot::Moving, Value::FALSE);
-        store.save(heap);
-        Ok(store)
+        let (entries, buckets) = allocate(heap, FIRST_CAPACITY)?;
+        let mut slots = [Value::index(0); SLOTS];
+        slots[Slot::Entries as usize] = entries.into();
+        slots[Slot::Buckets as usize] = buckets.into();
+        slots[Slot::Kind as usize] = kind;
+        slots[Slot::Salt as usize] = Value::index((salt >> 4) as usize);
+        slots[Slot::Moving as usize] = Value::FALSE;
+        Ok(Store { slots: heap.vector(SLOTS, slots)?, entries, buckets, used: 0 })
     }
 
     pub fn copy(self, heap: &mut Heap) -> Outcome<Store> {
@@ -315,9 +315,17 @@ impl Store {
         let live =
             |newest: usize| (1..=newest.min(old.used)).map(Entry).filter(move |&it| old.link(it).is_some());
         let count = live(old.used).count();
-        let words = live(old.used).flat_map(|it| [0, 1, 2].map(|word| old.entries.get(it.position() + word)));
         let capacity = (count + count / 2 + 1).next_power_of_two().max(FIRST_CAPACITY);
-        (self.entries, self.buckets) = allocate(heap, capacity, words)?;
+        (self.entries, self.buckets) = allocate(heap, capacity)?;
+        if count == old.used {
+            self.entries.copy_from(heap, 0, old.entries, 0..count * ENTRY_WORDS);
+        } else {
+            for (to, from) in (1..).map(Entry).zip(live(old.used)) {
+                (0..ENTRY_WORDS).for_each(|word| {
+                    self.entries.set(heap, to.position() + word, old.entries.get(from.position() + word))
+                });
+            }
+        }
         self.used = count;
         self.set(heap, Slot::Skipped, Value::index(0));
         self.save(heap);
@@ -374,14 +382,11 @@ impl Store {
     }
 }
 
-fn allocate(
-    heap: &mut Heap,
-    capacity: usize,
-    words: impl Iterator<Item = Value>,
-) -> Outcome<(Vector, Bytevector)> {
+#[inline(always)]
+fn allocate(heap: &mut Heap, capacity: usize) -> Outcome<(Vector, Bytevector)> {
     if capacity * BUCKETS_PER_ENTRY > 1 << CODE_BITS {
         return Err(Failure::error("a hash table cannot grow any further", &[]).unnamed());
     }
-    let entries = heap.vector(capacity * ENTRY_WORDS, words)?;
+    let entries = heap.filled_vector(capacity * ENTRY_WORDS, Value::UNSPECIFIED)?;
     Ok((entries, heap.make_bytevector(capacity * BUCKETS_PER_ENTRY * size_of::<u32>(), 0)?))
 }
