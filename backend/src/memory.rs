@@ -16,8 +16,8 @@ use cranelift_module::{ModuleError, ModuleResult};
 use rustix::mm::{self, Advice, MapFlags, MprotectFlags, ProtFlags};
 use thence_runtime::processor::flush_code;
 
-use crate::placement::LINE;
 use crate::image::Referent;
+use crate::placement::LINE;
 
 pub struct CodeMemory {
     reservation: Range<usize>,
