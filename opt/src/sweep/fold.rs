@@ -84,6 +84,11 @@ impl Sweep<'_> {
             {
                 return Some((Rule::Fold, Atom::boolean(false)));
             }
+            Some(Inline::Eq | Inline::Eqv)
+                if let Some(truth) = self.is_same_primitive(&operation.arguments) =>
+            {
+                return Some((Rule::Fold, Atom::boolean(truth)));
+            }
             Some(Inline::IsRecord)
                 if !known.overlaps(Type::RECORD)
                     && self.type_of(operation.arguments[1]) == Type::RECORD_TYPE =>
@@ -112,6 +117,16 @@ impl Sweep<'_> {
         let result = self.machine.fold(primitive, &constants)?;
         drop(constants);
         Some((Rule::Fold, self.program.literal(result)))
+    }
+
+    /// Each primitive has one closure, which is no function's.
+    fn is_same_primitive(&self, operands: &[Atom]) -> Option<bool> {
+        match [operands[0], operands[1]].map(|atom| (atom, self.program.datum(atom))) {
+            [(_, Some(Datum::Primitive(a))), (_, Some(Datum::Primitive(b)))] => Some(a == b),
+            [(_, Some(Datum::Primitive(_))), (Atom::Fun(_), _)]
+            | [(Atom::Fun(_), _), (_, Some(Datum::Primitive(_)))] => Some(false),
+            _ => None,
+        }
     }
 
     /// The elements and the tail of the list that `append` or `reverse` makes of known lists.

@@ -42,7 +42,7 @@ mod signature;
 mod strings;
 mod symbols;
 mod system;
-mod tables;
+pub(crate) mod tables;
 mod templates;
 mod unicode;
 mod variables;

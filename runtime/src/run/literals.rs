@@ -3,6 +3,7 @@
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
+use crate::primitive::tables::table_kind;
 use crate::value::View;
 use crate::{Datum, Heap, Literal, Machine, Outcome, Primitive, UnitInfo, Value};
 
@@ -43,6 +44,9 @@ impl Machine {
     /// that fails for run time.
     pub fn fold(&mut self, primitive: Primitive, arguments: &[&Datum]) -> Option<Datum> {
         let row = primitive.row();
+        if let ("%table-kind", &[&Datum::Primitive(same)]) = (row.name, arguments) {
+            return Some(table_kind(same).map_or(Datum::Boolean(false), |kind| Datum::Fixnum(kind as i64)));
+        }
         let may_explode = row.explosive
             && !arguments.iter().skip(1).all(|datum| matches!(datum, Datum::Fixnum(-256..=256)));
         if !row.effects.is_pure() || may_explode {

@@ -87,3 +87,9 @@
                                             (lambda ($env) (+ ($a $env) ($b $env)))
                                             (lambda ($env) (* ($a $env) ($b $env))))))))))
        (($compile '[- (op formula)]) (list (cons 'a [- int]) (cons 'b [- int])))))
+
+;; A procedure that asks which primitive it is given.
+(leaf (op primitive) car cdr + (lambda ($x) $x))
+(rule int
+  @2 (let (($which (lambda ($f) (cond ((eq? $f car) [- int]) ((eqv? + $f) [- int]) (else [- int])))))
+       (+ ($which [- (op primitive)]) ($which [- (op primitive)]))))

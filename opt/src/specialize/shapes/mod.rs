@@ -52,6 +52,8 @@ const MAX_DEPTH: usize = 200;
 const MAX_NODES: usize = 48;
 /// The same, by a procedure that makes closures of it, as a compiler of formulas or patterns does.
 const MAX_STAGED_NODES: usize = 4 * MAX_NODES;
+/// The same, by one whose copies double with each node.
+const MAX_FORKED_NODES: usize = 5;
 /// A quoted pair counts as so many, since unrolling saves no allocation there.
 const QUOTED_NODES: usize = 3;
 /// A kept object counts as so many, unless a procedure is among the parts. Its fields are seldom constants.
@@ -246,7 +248,7 @@ impl Specializer {
             (Shape::Object(true, _), uses) if uses.is_opened || uses.is_passed => PROCEDURE_SIZE,
             (Shape::Object(false, 1..), uses) if uses.is_opened => OBJECT_SIZE,
             (Shape::Object(false, 1..), uses) if uses.is_passed => SMALL_SIZE,
-            (Shape::Constant, _) if summary.governor == Some(position) => OBJECT_SIZE,
+            (Shape::Constant | Shape::Procedure, _) if summary.governor == Some(position) => OBJECT_SIZE,
             (Shape::Constant | Shape::Object(..), uses) if uses.is_opened => SMALL_SIZE,
             _ => 0,
         };
@@ -264,6 +266,7 @@ impl Specializer {
         }
         let outer = self.enclosing_copies(program[fun].home, context.mark)?;
         let (most_nodes, least_limit) = match summary.product {
+            _ if summary.forks => (MAX_FORKED_NODES, OBJECT_SIZE),
             Product::Closure => (MAX_STAGED_NODES, PROCEDURE_SIZE),
             _ => (MAX_NODES, OBJECT_SIZE),
         };

@@ -35,6 +35,8 @@ pub struct Summary {
     pub mentions_itself: bool,
     /// Whether it has plain calls of itself, and no other mention.
     pub recurs_plainly: bool,
+    /// Whether it recurs on the same part of its governor in several places, as a filter does.
+    pub forks: bool,
 }
 
 impl Summary {
@@ -46,7 +48,7 @@ impl Summary {
         let mut roots: FxHashMap<Atom, usize> =
             parameters.iter().enumerate().map(|(at, &var)| (var.into(), at)).collect();
         let mut uses = vec![Uses { is_invariant: true, ..Uses::default() }; parameters.len()];
-        let (mut mentions, mut own_calls) = (0, 0);
+        let (mut mentions, mut own_calls) = (0, Vec::new());
         for continuation in conts.iter().map(|&cont| &program[cont]) {
             continuation.for_each_atom(|atom| mentions += usize::from(atom == fun.into()));
             for (var, operation) in continuation
@@ -64,7 +66,7 @@ impl Summary {
             };
             match &continuation.exit {
                 Exit::Call(call) if program.plain_callee(call) == Some(fun) => {
-                    own_calls += 1;
+                    own_calls.push(&call.arguments);
                     (0..parameters.len())
                         .for_each(|at| uses[at].is_invariant &= call.arguments[at] == parameters[at].into());
                 }
@@ -101,9 +103,20 @@ impl Summary {
             governor: tested.copied(),
             product: product(program, &conts[..own]),
             mentions_itself: mentions > 0,
-            recurs_plainly: mentions > 0 && mentions == own_calls,
+            recurs_plainly: mentions > 0 && mentions == own_calls.len(),
+            forks: tested
+                .is_some_and(|&at| repeats_a_part(program, &conts, own_calls.iter().map(|it| it[at]))),
         })
     }
+}
+
+/// Whether two of these are the same variable, or the same load.
+fn repeats_a_part(program: &Program, conts: &[Cont], parts: impl ExactSizeIterator<Item = Atom>) -> bool {
+    let lets = || conts.iter().flat_map(|&cont| program[cont].lets());
+    let load =
+        |part: Atom| lets().find(|(var, _)| part == (*var).into()).map(|(_, it)| (it.op, &it.arguments));
+    let mut seen = FxHashSet::default();
+    parts.len() > 1 && parts.into_iter().any(|part| !seen.insert(load(part).ok_or(part)))
 }
 
 /// The continuations of a clause and then of the functions in it, how many are its own, and their weight.

@@ -65,15 +65,18 @@ impl Kind {
 
 /// `eq?` tables compare numbers as `eqv?` does, so no optimization can change what they find.
 fn kind_of(machine: &mut Machine, same: Procedure) -> Outcome<Option<usize>> {
-    Ok(machine.primitive_of(same).and_then(|primitive| {
-        Some(match primitive.row().name {
-            "eq?" | "eqv?" => Kind::Eqv,
-            "equal?" => Kind::Equal,
-            "string=?" => Kind::String,
-            "string-ci=?" => Kind::FoldedString,
-            _ => return None,
-        } as usize)
-    }))
+    Ok(machine.primitive_of(same).and_then(table_kind))
+}
+
+/// The kind of table that the runtime keeps by itself for this equivalence, if there is one.
+pub(crate) fn table_kind(same: crate::Primitive) -> Option<usize> {
+    Some(match same.row().name {
+        "eq?" | "eqv?" => Kind::Eqv,
+        "equal?" => Kind::Equal,
+        "string=?" => Kind::String,
+        "string-ci=?" => Kind::FoldedString,
+        _ => return None,
+    } as usize)
 }
 
 fn make(machine: &mut Machine, kind: Value) -> Outcome<Vector> {
