@@ -165,3 +165,35 @@ fn a_generator_that_a_loop_consumes_allocates_nothing_for_each_step() {
         assert_eq!(allocated("100"), allocated("1"), "{file}");
     }
 }
+
+const WITH_EVAL: &str = "(import (scheme base) (scheme eval) (scheme read) (scheme write) (thence control))
+                         (define env (environment '(scheme base) '(thence control)))";
+
+#[test]
+fn an_eval_that_is_given_nothing_spoils_nothing() {
+    let source = std::fs::read_to_string("bench/abstraction/lenses.abstract.scm").unwrap();
+    let source = source.replacen("(import ", "(import (scheme eval) ", 1)
+        + "(when (< size 0) (display (eval (list '+ 1 (abs size)) (environment '(scheme base)))))";
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, source).unwrap();
+    let allocated =
+        |size: &str| thence(&["--stats=json", file.path().to_str().unwrap()], size).stat("allocated_bytes");
+    assert_eq!(allocated("2"), allocated("200"));
+}
+
+#[test]
+fn evaluated_code_may_store_to_whatever_reaches_it() {
+    for way in [
+        "(eval (list 'set-car! (list 'quote p) 2) env)",
+        "((eval '(lambda (p) (set-car! p 2)) env) p)",
+        "((car (eval '(list (lambda (p) (set-car! p 2))) env)) p)",
+        "(for-each (eval 'set-car! env) (list p) '(2))",
+        "(guard (store (#t (store p 2))) (eval '(raise set-car!) env))",
+        "((reset (eval '(shift k set-car!) env) #f) p 2)",
+        "(let ((get (lambda () p))) (get) (eval (list 'set-car! (list 'quote (get)) 2) env))",
+        "(apply eval (list (list 'set-car! (list 'quote p) 2) env))",
+    ] {
+        let source = format!("{WITH_EVAL} (let ((p (list 1))) {way} (display (car p)))");
+        assert_eq!(thence(&["-"], &source).printed(), "2", "{way}");
+    }
+}

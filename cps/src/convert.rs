@@ -20,6 +20,7 @@ use thence_runtime::abi::MAX_ARGUMENTS;
 use thence_runtime::primitive::{Checks, Control, Inline};
 use thence_runtime::{Datum, Literal, Primitive, Span, deep};
 
+use crate::analysis::apart::evaluates_apart;
 use crate::ir::*;
 
 /// A longer sequence of effects is cut into functions, which Cranelift compiles faster than one.
@@ -52,7 +53,9 @@ pub fn convert(source: &ast::Program) -> Program {
             None => converter.close(Exit::jump(Cont::RETURN, [Atom::UNSPECIFIED])),
         }
     });
-    converter.program
+    let mut program = converter.program;
+    program.evaluates_apart = source.is_program && !program.alone && evaluates_apart(&program);
+    program
 }
 
 /// The innermost frame of the evaluation context.

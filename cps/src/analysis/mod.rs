@@ -1,6 +1,7 @@
 //! What can be found out about a program without knowing its values. Each analysis is a value that
 //! describes the program as it was, so it ends with the pass that took it. Only the census can be updated.
 
+pub(crate) mod apart;
 pub mod calls;
 mod census;
 mod digest;

@@ -26,7 +26,7 @@ impl Mutation {
             exposed: census.exposed.clone(),
             written: digests().fold(Regions::default(), |all, digest| all.or(digest.written)),
             fields: digests().flat_map(|digest| &digest.fields).copied().collect(),
-            is_open: !program.alone,
+            is_open: !program.alone && !program.evaluates_apart,
         }
     }
 

@@ -10,6 +10,7 @@ use crate::ir::*;
 pub struct Reentry {
     known: SecondaryMap<Fun, bool>,
     unknown: bool,
+    is_possible: bool,
 }
 
 impl Reentry {
@@ -18,23 +19,32 @@ impl Reentry {
         let does = |fun: Fun| {
             census.digests[fun].captures_continuation && program.home(fun).intrinsic != Some(Intrinsic::Try)
         };
-        let unknown = !program.alone || census.funs.iter().any(|&fun| does(fun));
-        let mut reentry = Reentry { known: SecondaryMap::new(), unknown };
-        if unknown {
-            for group in CallGraph::of(census).groups {
+        let is_possible = !program.alone || census.funs.iter().any(|&fun| does(fun));
+        let unknown = !program.alone && !program.evaluates_apart;
+        let mut reentry = Reentry { known: SecondaryMap::new(), unknown, is_possible };
+        let groups = if is_possible { CallGraph::of(census).groups } else { Vec::new() };
+        // An unknown call may capture only if some function that is used as a value may.
+        loop {
+            for group in &groups {
                 let may = group.iter().any(|&fun| {
                     let digest = &census.digests[fun];
-                    does(fun) || digest.calls_value || digest.callees().any(|callee| reentry.known[callee])
+                    does(fun)
+                        || digest.calls_value && reentry.unknown
+                        || digest.callees().any(|it| reentry.known[it])
                 });
-                group.into_iter().for_each(|fun| reentry.known[fun] = may);
+                group.iter().for_each(|&fun| reentry.known[fun] = may);
             }
+            let mut mentions = groups.iter().flatten().flat_map(|&fun| &census.digests[fun].mentions);
+            if reentry.unknown || !mentions.any(|it| !it.is_operator && reentry.known[it.fun]) {
+                return reentry;
+            }
+            reentry.unknown = true;
         }
-        reentry
     }
 
     /// Whether any may.
     pub fn is_possible(&self) -> bool {
-        self.unknown
+        self.is_possible
     }
 
     pub fn may_return_twice(&self, call: &Call) -> bool {

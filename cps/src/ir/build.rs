@@ -23,6 +23,7 @@ impl Program {
             origins,
             main: Fun::from_u32(0),
             alone: true,
+            evaluates_apart: false,
             flat_fields: Default::default(),
             free_cell: 0,
             edits: Edits::default(),

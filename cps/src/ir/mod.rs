@@ -50,6 +50,9 @@ pub struct Program {
     pub main: Fun,
     /// No other unit runs before it, after it or within it, so all the code there will be is in view.
     pub alone: bool,
+    /// It is not alone, but the only other code is what it evaluates, and that has none of its objects to store to.
+    /// Only the built-in procedures that evaluate call that code.
+    pub evaluates_apart: bool,
     /// A claim: for some record types, a bit for each field that is held as a bare double.
     pub flat_fields: FxHashMap<Literal, u16>,
     /// No unit has a global in a cell from this one on.

@@ -38,17 +38,18 @@
     ;; among the parameters has the depth and the continuation of the innermost form that is being run. A
     ;; form with that same continuation takes its place, so a loop through `eval` needs no space.
     (define (run-form thunk)
-      (let ((stack (%capture)) (outer (cond ((binding-of 1 (%dynamic)) => cdr) (else '(0 . #f)))))
-        (cond ((eq? stack (cdr outer)) (thunk))
-              ((= (car outer) 50000) (error "eval: forms evaluate one another 50,000 deep"))
-              (else (let ((inner (cons (+ (car outer) 1) #f)))
+      (let ((stack (%capture)) (outer (cond ((binding-of 1 (%dynamic)) => cdr) (else '#(0 #f)))))
+        (cond ((eq? stack (vector-ref outer 1)) (thunk))
+              ((= (vector-ref outer 0) 50000) (error "eval: forms evaluate one another 50,000 deep"))
+              (else (let ((inner (vector (+ (vector-ref outer 0) 1) #f)))
                       (%set-dynamic! (bound (%dynamic) (list (cons 1 inner))))
                       (let ((result (run-as inner thunk)))
                         (%set-dynamic! (outside (%dynamic)))
                         result))))))
 
+    ;; A store to a pair here would stop the optimizer from trusting any list in a program that has an `eval`.
     (define (run-as inner thunk)
-      (set-cdr! inner (%capture))
+      (vector-set! inner 1 (%capture))
       (thunk))
 
     (define load
