@@ -9,3 +9,8 @@
   (let all (list a b c))
   (let _ (display all))
   (jump k all))
+;; =>
+;; (letfun main (k)
+;;   (let all.1 (list #t #f #f))
+;;   (let _.2 (display all.1))
+;;   (jump k all.1))
