@@ -14,10 +14,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use thence_cps::{Origin, Origins};
 use thence_runtime::abi::{Frame, ProcedureInfo, Site};
-use thence_runtime::{Datum, KeptType, Literal, Symbol};
+use thence_runtime::{Datum, KeptType, Literal, Primitive, Symbol};
 
 use crate::processor::RELOCATIONS;
-use crate::short_cuts::ShortCuts;
 
 /// Each function starts at a multiple of this.
 pub const CODE_ALIGNMENT: usize = 16;
@@ -53,6 +52,15 @@ pub struct Image {
     #[serde(skip)]
     pub(crate) functions: Vec<CodeRange>,
     pub(crate) short_cuts: ShortCuts,
+}
+
+/// The code of primitives that are used as values.
+#[derive(Default, Serialize, Deserialize)]
+pub struct ShortCuts {
+    pub code: Vec<u8>,
+    pub relocations: Vec<Relocation>,
+    /// With their offsets.
+    pub primitives: Vec<(Primitive, u32)>,
 }
 
 impl Image {

@@ -24,12 +24,12 @@ use thence_runtime::{Cell, Held, Limits, Primitive, Runner, Sample, Sampler, Uni
 use crate::compile::{Compiler, Instructions, Scratch, host_isa};
 use crate::error::JitError;
 use crate::first_order::Unit;
-use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, Lazy, Referent, Relocation};
+use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, Lazy, Referent, Relocation, ShortCuts};
 use crate::link::{link, link_short_cuts};
 use crate::listing::{Listing, Stage};
 use crate::lower::Source;
 use crate::memory::{Block, CodeMemory};
-use crate::short_cuts::{self, ShortCuts};
+use crate::short_cuts;
 
 /// About what an origin takes, and a unit apart from its origins, its code and what the heap keeps.
 const ORIGIN_BYTES: usize = 32;

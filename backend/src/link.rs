@@ -8,10 +8,9 @@ use thence_runtime::{Literal, Primitive, Symbol};
 
 use crate::compile::{Compiled, Reference};
 use crate::first_order::{Convention, Unit};
-use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, Lazy, Referent, Relocation};
+use crate::image::{Assumptions, CODE_ALIGNMENT, CodeRange, Image, Lazy, Referent, Relocation, ShortCuts};
 use crate::lower::Target;
 use crate::placement::LINE;
-use crate::short_cuts::ShortCuts;
 
 /// `compiled` has each of the unit's functions, in order.
 pub fn link(unit: Unit, compiled: Vec<Compiled>, short_cuts: ShortCuts, assumptions: Assumptions) -> Image {

@@ -1,22 +1,12 @@
 //! Which primitives get code of their own for their closures. A machine keeps that code for good.
 
 use rustc_hash::FxHashSet;
-use serde::{Deserialize, Serialize};
 use thence_cps::{Op, Operation, Origin, Variable};
 use thence_runtime::abi::REGISTER_ARGUMENTS;
 use thence_runtime::{Datum, Primitive};
 
 use crate::first_order::Unit;
-use crate::image::Relocation;
 use crate::lower::runs_in_rust;
-
-#[derive(Default, Serialize, Deserialize)]
-pub struct ShortCuts {
-    pub code: Vec<u8>,
-    pub relocations: Vec<Relocation>,
-    /// With their offsets.
-    pub primitives: Vec<(Primitive, u32)>,
-}
 
 /// The primitives that a unit uses as values, each with its calls that have a common case.
 pub fn wanted(unit: &mut Unit, done: &FxHashSet<Primitive>) -> Vec<(Primitive, Vec<Operation>)> {

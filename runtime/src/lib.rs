@@ -11,6 +11,7 @@
 pub mod abi;
 mod allocation;
 mod datum;
+mod declaration;
 mod failure;
 mod frames;
 mod hash_seed;

@@ -1,12 +1,10 @@
 //! What an object holds outside the heap, such as the state of a port. It is dropped once the object is dead.
 
 use std::any::Any;
-use std::cell::RefCell;
 
 use super::Heap;
 use super::policy::LEAST_NURSERY_BYTES;
 use crate::Value;
-use crate::port::Port;
 
 pub trait Resource: Any {
     /// The memory that it holds, which counts towards the heap's limit.
@@ -19,18 +17,13 @@ pub trait Reusable: Resource {
 }
 
 /// Resources that are made often and die young. Those after the first `taken` have no object, and wait for one.
-struct Pool<T> {
-    members: Vec<(Value, Box<T>)>,
+#[derive(Default)]
+struct Pool {
+    members: Vec<(Value, Box<dyn Reusable>)>,
     taken: usize,
 }
 
-impl<T> Default for Pool<T> {
-    fn default() -> Pool<T> {
-        Pool { members: Vec::new(), taken: 0 }
-    }
-}
-
-impl<T: Reusable> Pool<T> {
+impl Pool {
     /// A collection is asked for when so many have been taken for each least nursery. They then stay in the cache.
     const SIZE: usize = 512;
 
@@ -60,7 +53,7 @@ pub struct Resources {
     young: Vec<Owned>,
     old: Vec<Owned>,
     /// The young ports in memory: those for output, then those for input.
-    ports: [Pool<RefCell<Port>>; 2],
+    ports: [Pool; 2],
 }
 
 impl Resources {
@@ -96,24 +89,24 @@ impl Heap {
 
     /// As `own`, with the state of a dead port in memory if there is one. Asking hastens the collection that makes more.
     #[inline(always)]
-    pub(crate) fn reuse_port(
+    pub(crate) fn reuse_port<T: Reusable>(
         &mut self,
         is_input: bool,
         object: Value,
-        make: impl FnOnce() -> RefCell<Port>,
-    ) -> &RefCell<Port> {
+        make: impl FnOnce() -> T,
+    ) -> &T {
         #[cold]
-        fn add<T>(pool: &mut Pool<T>, make: impl FnOnce() -> T) {
+        fn add<T: Reusable>(pool: &mut Pool, make: impl FnOnce() -> T) {
             pool.members.push((Value::FALSE, Box::new(make())));
         }
-        self.add_pressure(LEAST_NURSERY_BYTES / Pool::<RefCell<Port>>::SIZE);
+        self.add_pressure(LEAST_NURSERY_BYTES / Pool::SIZE);
         let pool = &mut self.resources.ports[usize::from(is_input)];
         if pool.taken == pool.members.len() {
             add(pool, make);
         }
         let (owner, port) = &mut pool.members[pool.taken];
         (*owner, pool.taken) = (object, pool.taken + 1);
-        port
+        (&**port as &dyn Any).downcast_ref().expect("all ports have one type")
     }
 
     pub(crate) fn resources<T: Resource>(&self) -> impl Iterator<Item = &T> {

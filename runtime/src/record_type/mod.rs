@@ -3,7 +3,6 @@
 //!
 //! Its shape lasts as long as it is [kept](KeptType): by a heap, a pool of literals or the front end's forms.
 
-mod declaration;
 mod registry;
 
 use std::borrow::Cow;
@@ -86,7 +85,7 @@ impl RecordType {
         RecordType::of(RecordShape { name, fields, declared: None })
     }
 
-    fn of(shape: RecordShape) -> Option<KeptType> {
+    pub(crate) fn of(shape: RecordShape) -> Option<KeptType> {
         let count = Some(shape.fields.len()).filter(|&count| count <= Self::MAX_FIELDS)?;
         let depth = shape.parent().map_or(0, |parent| Self::MAX_DEPTH.min(parent.depth() + 1));
         let (serial, run) = registry::deal(shape);

@@ -1,7 +1,7 @@
 //! The record types of R6RS as data, which a literal pool or a program's text can hold.
 
-use super::{KeptType, RecordShape, RecordType, Traits};
 use crate::Datum;
+use crate::record_type::{KeptType, RecordShape, RecordType, Traits};
 
 impl RecordType {
     /// Makes a type of R6RS. One declaration with a uid always gives the same type.
