@@ -158,9 +158,7 @@ impl Lowering<'_> {
     pub(super) fn byte_address(&mut self, object: Value, index: Value) -> Value {
         let (base, plus) = self.constant_sum(index).unwrap_or((index, 0));
         let offset = self.locals.byte_index(base).unwrap_or_else(|| self.untag_fixnum(base));
-        if !self.cold && self.is_only_case() {
-            self.locals.note_byte_index(base, offset);
-        }
+        self.locals.note_byte_index(base, offset);
         let address = self.ins().iadd(object, offset);
         if plus == 0 { address } else { self.ins().iadd_imm_s(address, plus) }
     }

@@ -52,7 +52,7 @@ pub struct Locals {
     /// Bytes allocated in line since the last poll.
     pub allocated: usize,
     /// The latest fixnums that have served as the indices of bytes, each with its integer.
-    byte_indices: [Option<(Value, Value)>; 3],
+    pub byte_indices: [Option<(Value, Value)>; 3],
 }
 
 fn set_bit(bits: &mut SmallVec<[u64; 2]>, index: u32) {

@@ -245,6 +245,7 @@ impl Lowering<'_> {
     pub(super) fn begin_operation(&mut self, operation: &Operation, decided: [Option<Block>; 2]) {
         self.locate(operation.origin);
         let mut locals = Locals::default();
+        locals.byte_indices = self.locals.byte_indices;
         for var in operation.arguments.iter().filter_map(|atom| atom.as_var()) {
             self.register(var);
             locals.places.insert(var, self.locals.places[&var]);
@@ -254,6 +255,7 @@ impl Lowering<'_> {
 
     /// A conversion that the common case made is not there on the other paths.
     pub(super) fn forget_conversions(&mut self, operation: &Operation) {
+        self.locals.byte_indices = self.detours.locals.byte_indices;
         for var in operation.arguments.iter().filter_map(|atom| atom.as_var()) {
             let before = self.detours.locals.places[&var].converted;
             let place = self.locals.place_mut(var);

@@ -244,3 +244,11 @@
      (let* (($n [- small]) ($v (make-vector $n [- (op fill)])))
        (do (($i 0 (+ $i 1))) ((= $i $n) (show $v) [- flo])
          (if [- bool $i small] (vector-set! $v $i (* 0.5 $i)) [- effect $v (vector flo)]))))
+
+;; Neighbouring bytes and characters, which share their index, after stores that may widen a string.
+(rule char
+  @12 (let (($s (make-string 4 #\a)) ($t (make-string 3 [- char])) ($i [- small]))
+        (string-set! $s $i [- char])
+        (string-set! $t [- (op near) $i small] [- char])
+        (show $t)
+        (string-ref $s [- (op near) $i small])))
