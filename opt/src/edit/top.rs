@@ -1,4 +1,4 @@
-//! Adds to the top level: functions that need nothing of their scope, and globals.
+//! Edits the top level: adds functions that need nothing of their scope and globals, and opens built-in procedures.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use thence_cps::*;
@@ -68,4 +68,11 @@ impl NewGlobals {
             program[cont].body = body;
         }
     }
+}
+
+/// Makes ordinary procedures of these built-in ones, which passes knew by their meaning. They can then be inlined.
+pub fn make_ordinary(program: &mut Program, is_wanted: impl Fn(&Home) -> bool) {
+    let funs: Vec<Fun> = program.funs.keys().filter(|&fun| is_wanted(program.home(fun))).collect();
+    program.edits.funs.extend(funs);
+    program.origins.homes.values_mut().filter(|home| is_wanted(home)).for_each(|home| home.intrinsic = None);
 }

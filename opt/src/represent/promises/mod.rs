@@ -21,6 +21,7 @@ use thence_runtime::Type;
 use thence_verify::facts::Fact;
 
 use crate::context::Optimizer;
+use crate::edit::make_ordinary;
 use crate::flow::Flow;
 use crate::report::{Log, Rule};
 
@@ -31,15 +32,7 @@ pub(crate) fn run(Optimizer { program, log, .. }: &mut Optimizer) {
     let is_lazy = |home: &Home| matches!(home.intrinsic, Some(Intrinsic::Delay | Intrinsic::Force));
     if program.origins.homes.values().any(is_lazy) {
         forget_values(program, log);
-        // They are ordinary procedures from here on.
-        let lazy: Vec<Fun> = program.funs.keys().filter(|&fun| is_lazy(program.home(fun))).collect();
-        program.edits.funs.extend(lazy);
-        program
-            .origins
-            .homes
-            .values_mut()
-            .filter(|home| is_lazy(home))
-            .for_each(|home| home.intrinsic = None);
+        make_ordinary(program, is_lazy);
     }
 }
 

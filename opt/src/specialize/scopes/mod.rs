@@ -32,6 +32,7 @@ use thence_cps::analysis::calls::call_at;
 use thence_cps::*;
 
 use crate::context::Optimizer;
+use crate::edit::make_ordinary;
 use crate::report::Rule;
 use rewrite::Rewriter;
 use survey::Survey;
@@ -42,17 +43,10 @@ const SPARE_BUDGET: usize = 2500;
 /// No later pass knows a read of a parameter by its meaning, so those that are left may be inlined.
 pub(crate) fn open_reads(Optimizer { program, log, .. }: &mut Optimizer) {
     let is_read = |home: &Home| home.intrinsic == Some(Intrinsic::ReadParameter);
-    let reads: Vec<Fun> = program.funs.keys().filter(|&fun| is_read(program.home(fun))).collect();
-    let Some(&read) = reads.first() else { return };
+    let Some(read) = program.funs.keys().find(|&fun| is_read(program.home(fun))) else { return };
     let message = || "opened the reads of parameters to inlining".to_owned();
     if log.rewrite(program, Rule::Scope, program[read].origin, message) {
-        program.edits.funs.extend(reads);
-        program
-            .origins
-            .homes
-            .values_mut()
-            .filter(|home| is_read(home))
-            .for_each(|home| home.intrinsic = None);
+        make_ordinary(program, is_read);
     }
 }
 
