@@ -197,3 +197,12 @@ fn evaluated_code_may_store_to_whatever_reaches_it() {
         assert_eq!(thence(&["-"], &source).printed(), "2", "{way}");
     }
 }
+
+#[test]
+fn a_library_body_that_waits_for_its_call_still_defines_its_exports() {
+    let source = "(define-library (b) (import (scheme base)) (begin 0))
+                  (define-library (a) (export r) (import (scheme base) (scheme eval)) (begin (define r (eval 5 (environment)))))
+                  (import (a) (b) (scheme base) (scheme write))
+                  (display (+ r 1))";
+    assert_eq!(thence(&["--check-facts", "-"], source).printed(), "6");
+}

@@ -11,7 +11,7 @@
 use std::sync::{Arc, Weak};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use thence_ast::{Clause, Expr, Kind, Lambda, Presence, Procedure, Program, Var};
+use thence_ast::{Clause, Expr, Kind, Lambda, Presence, Procedure, Program, Sharing, Var};
 use thence_backend::JitError;
 use thence_runtime::{
     Cell, Datum, ErrorKind, Heap, Held, Literal, Primitive, Runner, Span, Stop, Trace, Value,
@@ -58,13 +58,18 @@ impl Rewriter<'_> {
             own.program.lambdas.values().filter(|it| it.builtin).map(|it| it.span.source).collect();
         let compared = builtins_as_values(&own.program, |span| !builtin.contains(&span.source));
 
+        // The optimizer takes this unit to have every store to these.
+        let guarded =
+            unit.globals.values().filter(|it| it.sharing != Sharing::Writable).map(|it| it.cell).collect();
+
         let (mut shared, forms) = (None, unit.forms.clone());
         for form in forms {
             let Some((_, lambda)) = defined_procedure(unit, form) else { continue };
             let is_plain = |it: &Clause| it.rest.is_none() && it.parameters.len() <= MOST_PARAMETERS;
             // A unit of its own would have other copies of the built-in procedures, which `eq?` could tell.
             let is_separable = |alone: Program| {
-                compared.is_empty() || builtins_as_values(&alone, |_| true).is_disjoint(&compared)
+                !stores_to(&alone, &guarded)
+                    && (compared.is_empty() || builtins_as_values(&alone, |_| true).is_disjoint(&compared))
             };
             if !unit.lambdas[lambda].clauses.iter().all(is_plain)
                 || !unit_of(&trial, lambda, self.heap).is_some_and(is_separable)
@@ -90,6 +95,11 @@ impl Rewriter<'_> {
         unit.lease.0.push(own.text.clone());
         Some(())
     }
+}
+
+fn stores_to(unit: &Program, cells: &FxHashSet<Cell>) -> bool {
+    let is_store = |kind: &Kind| matches!(*kind, Kind::SetGlobal(global, _) if cells.contains(&unit.globals[global].cell));
+    unit.exprs.values().any(|node| is_store(&node.kind))
 }
 
 fn can_suspend(unit: &Program) -> bool {
